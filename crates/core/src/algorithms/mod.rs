@@ -1,0 +1,68 @@
+//! The [`Algorithm`] trait, and the built-in algorithms.
+
+mod balance_ocs;
+mod balance_swor;
+mod dual_ranking;
+mod greedy;
+mod min_degree;
+mod perturbed_greedy;
+mod random;
+mod ranking;
+mod ranking_load;
+mod registry;
+mod rule;
+mod spec;
+mod swor;
+mod uniform;
+mod water;
+
+pub use dual_ranking::dual_ranking;
+pub use registry::{BUILT_IN, BuiltIn};
+pub use spec::AlgorithmSpec;
+
+use crate::{Error, Instance, Number, Rational, Turn};
+
+/// An online algorithm. Written once for any [`Number`], it can be sampled, enumerated and proved.
+///
+/// All its randomness must come through the [`Turn`], and all its state must live there too.
+///
+/// ```
+/// use ratiolab_core::{Algorithm, Error, Evaluator, Instance, Number, Order, Rational, Ties, Turn};
+///
+/// /// Draws between the two largest gains, in proportion to their squares.
+/// struct TwoChoices;
+///
+/// impl<N: Number> Algorithm<N> for TwoChoices {
+///     fn choose(&self, turn: &mut Turn<N>) -> Result<(), Error> {
+///         let slots = turn.view.slots();
+///         turn.keep_largest_gains(2 * slots, Ties::LowestIndex);
+///         turn.take_drawn(slots, |view, offer| view.gain(offer) * &view.gain(offer))
+///     }
+/// }
+///
+/// let instance = Instance::from_rows(1, &[1, 1], &[vec![1.0, 0.5], vec![1.0, 0.0]])?;
+/// let value: Rational = Evaluator::default().expectation(&instance, &TwoChoices, Order::Given, 10_000)?;
+/// assert_eq!(value.to_string(), "11/10");
+/// # Ok::<(), Error>(())
+/// ```
+pub trait Algorithm<N: Number>: Send + Sync {
+    /// Takes at most s nodes for an arrival that has at least one feasible node.
+    fn choose(&self, turn: &mut Turn<N>) -> Result<(), Error>;
+
+    /// The expectation in the given order, where there is a faster way to it than enumerating
+    /// [`Algorithm::choose`], within about `work` steps. A test should hold the two equal.
+    fn shortcut(&self, _instance: &Instance, _work: u64) -> Option<N> {
+        None
+    }
+
+    /// Whether renumbering the nodes never changes the expectation. Exhaustive search then skips
+    /// renumbered copies. Breaking ties by index does not qualify.
+    fn ignores_node_indices(&self) -> bool {
+        false
+    }
+}
+
+/// An algorithm in both arithmetics. Any type that implements [`Algorithm`] for both is one.
+pub trait Online: Algorithm<f64> + Algorithm<Rational> {}
+
+impl<T: Algorithm<f64> + Algorithm<Rational>> Online for T {}

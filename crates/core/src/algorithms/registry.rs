@@ -1,0 +1,127 @@
+use std::sync::Arc;
+
+use super::balance_ocs::BalanceOcs;
+use super::balance_swor::BalanceSwor;
+use super::greedy::Greedy;
+use super::min_degree::min_degree;
+use super::perturbed_greedy::perturbed_greedy;
+use super::random::Random;
+use super::ranking::Ranking;
+use super::ranking_load::RankingLoad;
+use super::swor::Swor;
+use super::uniform::Uniform;
+use crate::Online;
+
+/// A built-in algorithm, and what is known about it.
+#[derive(Debug, serde::Serialize)]
+pub struct BuiltIn {
+    /// Its name on the command line and in configs.
+    pub name: &'static str,
+    /// What it does.
+    pub rule: &'static str,
+    /// Where it comes from.
+    pub source: &'static str,
+    /// Its proved competitive ratio.
+    pub guarantee: &'static str,
+    /// Where that guarantee holds.
+    pub regime: &'static str,
+    #[serde(skip)]
+    pub(super) make: Make,
+}
+
+#[derive(Debug)]
+pub(super) enum Make {
+    Alone(fn() -> Arc<dyn Online>),
+    /// From how often the optimum uses each edge.
+    FromUsage(fn(Vec<f64>) -> Arc<dyn Online>),
+}
+
+const PAPER: &str =
+    "Chen, Tang, Wang, Xiao and Yang, A Competitive Analysis of Online Failure-Aware Assignment";
+const SAMPLING: &str = "Huang, Lee, Lu and Shu, Online Matching Meets Sampling Without Replacement";
+const MATCHING: &str = "p = c = s = 1";
+const EQUAL: &str = "equal capacities, p in {0, p}; the proof is plain for s = 1 only";
+
+/// Every built-in algorithm.
+pub const BUILT_IN: &[BuiltIn] = &[
+    BuiltIn {
+        name: "greedy",
+        rule: "the s largest gains; ties to the lowest index",
+        source: PAPER,
+        guarantee: "1/2, the best of any deterministic algorithm",
+        regime: "every instance",
+        make: Make::Alone(|| Arc::new(Greedy)),
+    },
+    BuiltIn {
+        name: "random",
+        rule: "of the s·(m−i+1) largest gains, draw s in proportion to gain",
+        source: PAPER,
+        guarantee: "3/4; it tends to 0 as instances grow",
+        regime: "m ≤ 2, s = 1",
+        make: Make::Alone(|| Arc::new(Random)),
+    },
+    BuiltIn {
+        name: "ranking",
+        rule: "the s largest gains; ties by one random order of the nodes",
+        source: PAPER,
+        guarantee: "1 − 1/e",
+        regime: EQUAL,
+        make: Make::Alone(|| Arc::new(Ranking)),
+    },
+    BuiltIn {
+        name: "ranking-load",
+        rule: "the s feasible nodes of least load; ties by one random order of the nodes",
+        source: PAPER,
+        guarantee: "1 − 1/e",
+        regime: EQUAL,
+        make: Make::Alone(|| Arc::new(RankingLoad)),
+    },
+    BuiltIn {
+        name: "uniform",
+        rule: "s uniformly random nodes among those not surely full",
+        source: "Karp, Vazirani and Vazirani, An Optimal Algorithm for On-line Bipartite Matching",
+        guarantee: "1/2",
+        regime: MATCHING,
+        make: Make::Alone(|| Arc::new(Uniform)),
+    },
+    BuiltIn {
+        name: "perturbed-greedy",
+        rule: "the s highest of gain * (1 - exp(rank - 1))",
+        source: "Aggarwal, Goel, Karande and Mehta, Online Vertex-Weighted Bipartite Matching and Single-bid Budgeted Allocations",
+        guarantee: "1 − 1/e",
+        regime: MATCHING,
+        make: Make::Alone(|| Arc::new(perturbed_greedy())),
+    },
+    BuiltIn {
+        name: "min-degree",
+        rule: "the s highest of gain / seen; ties to the lowest index",
+        source: "Borodin, Karavasilis and Pankratov, An Experimental Study of Algorithms for Online Bipartite Matching",
+        guarantee: "1/2",
+        regime: MATCHING,
+        make: Make::Alone(|| Arc::new(min_degree())),
+    },
+    BuiltIn {
+        name: "balance-swor",
+        rule: "water-fill the free nodes' levels; draw in proportion to share × gain",
+        source: SAMPLING,
+        guarantee: "0.513",
+        regime: MATCHING,
+        make: Make::Alone(|| Arc::new(BalanceSwor)),
+    },
+    BuiltIn {
+        name: "balance-ocs",
+        rule: "as balance-swor, each share weighted by exp(y + y²/2 + (4 − 2√3)y³/3) at level y",
+        source: "Gao, He, Huang, Nie, Yuan and Zhong, Improved Online Correlated Selection",
+        guarantee: "0.593",
+        regime: MATCHING,
+        make: Make::Alone(|| Arc::new(BalanceOcs)),
+    },
+    BuiltIn {
+        name: "swor",
+        rule: "draw in proportion to the optimum's use of the edge × P[not full]",
+        source: SAMPLING,
+        guarantee: "0.707",
+        regime: "p = c = s = 1, i.i.d. arrivals, weights from the paper's linear program",
+        make: Make::FromUsage(|usage| Arc::new(Swor { usage })),
+    },
+];

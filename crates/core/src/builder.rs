@@ -1,0 +1,174 @@
+//! Ways to make an [`Instance`].
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use crate::{Error, Instance, Labels, NodeId, Probability, Rational};
+
+/// How far a fraction's float may move to differ from every other value's.
+const MAX_NUDGE: usize = 8;
+
+/// Builds an instance one arrival at a time.
+#[derive(Debug, Default)]
+pub struct InstanceBuilder {
+    ends: Vec<u32>,
+    nodes: Vec<NodeId>,
+    /// A float, or −k for the k-th distinct fraction.
+    p: Vec<f64>,
+    fractions: Vec<(f64, Rational)>,
+    fraction_numbers: FxHashMap<Rational, usize>,
+}
+
+impl InstanceBuilder {
+    /// A builder with no arrivals.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a pair to the current arrival. Nodes come in ascending order; p = 0 adds nothing.
+    #[inline]
+    pub fn add(&mut self, node: NodeId, p: &Probability) {
+        if p.float == 0.0 {
+            return;
+        }
+        self.nodes.push(node);
+        self.p.push(match p.fraction.as_deref() {
+            None => p.float,
+            Some(exact) => {
+                let number = self.fraction_numbers.entry(exact.clone()).or_insert_with(|| {
+                    self.fractions.push((p.float, exact.clone()));
+                    self.fractions.len()
+                });
+                -(*number as f64)
+            }
+        });
+    }
+
+    /// Closes the current arrival, which may have no pairs.
+    pub fn end_arrival(&mut self) {
+        self.ends.push(self.p.len() as u32);
+    }
+
+    /// Checks the whole and returns it.
+    pub fn build(mut self, s: usize, capacities: Vec<u64>) -> Result<Instance, Error> {
+        let invalid = |message: String| Err(Error::Invalid(message));
+        if s == 0 {
+            return invalid("s is 0, but each arrival must be given at least 1 node".into());
+        }
+        if let Some(node) = capacities.iter().position(|&c| c == 0) {
+            return invalid(format!("node {node} has capacity 0, but a capacity is at least 1"));
+        }
+        if self.p.len().max(self.ends.len()).max(capacities.len()) >= u32::MAX as usize {
+            return invalid(format!("an instance holds fewer than {} edges", u32::MAX));
+        }
+        if self.ends.last().map_or(0, |&end| end as usize) != self.p.len() {
+            return invalid("the last arrival was not ended".into());
+        }
+        let fractions = self.place_fractions()?;
+        let Self { ends: mut starts, nodes, p, .. } = self;
+        starts.insert(0, 0);
+        let instance =
+            Instance { s, capacities, starts, nodes, p, fractions, labels: Labels::default() };
+        for arrival in instance.arrivals() {
+            let nodes = instance.row(arrival).0;
+            if !nodes.is_sorted_by(|a, b| a < b) {
+                return invalid(format!("the nodes of arrival {} are not ascending", arrival.0));
+            }
+            if let Some(last) = nodes.last().filter(|last| last.index() >= instance.node_count()) {
+                let n = instance.node_count();
+                return invalid(format!(
+                    "arrival {} names node {}, but n is {n}",
+                    arrival.0, last.0
+                ));
+            }
+        }
+        Ok(instance)
+    }
+
+    /// Gives each fraction a float that no other value in the instance has, so that comparing
+    /// floats for equality is comparing the typed values.
+    fn place_fractions(&mut self) -> Result<BTreeMap<u64, Rational>, Error> {
+        let mut placed = BTreeMap::new();
+        if self.fractions.is_empty() {
+            return Ok(placed);
+        }
+        let mut plain: Vec<u64> = self
+            .p
+            .iter()
+            .filter(|&&p| p > 0.0)
+            .map(|p| p.to_bits())
+            .chain([1f64.to_bits()])
+            .collect();
+        plain.sort_unstable();
+        for (float, exact) in &mut self.fractions {
+            let bits = (0..MAX_NUDGE as u64)
+                .map(|nudge| float.to_bits() - nudge)
+                .find(|bits| plain.binary_search(bits).is_err() && !placed.contains_key(bits))
+                .ok_or_else(|| {
+                    Error::Invalid(format!(
+                        "past the limit of {MAX_NUDGE} different probabilities that agree with {float} to 15 digits"
+                    ))
+                })?;
+            *float = f64::from_bits(bits);
+            placed.insert(bits, exact.clone());
+        }
+        for p in self.p.iter_mut().filter(|p| **p < 0.0) {
+            *p = self.fractions[-*p as usize - 1].0;
+        }
+        Ok(placed)
+    }
+}
+
+/// An instance that is refilled from a dense matrix without allocating, for searches.
+#[derive(Debug, Clone)]
+pub struct MatrixBuffer {
+    instance: Instance,
+    levels: Vec<f64>,
+}
+
+impl MatrixBuffer {
+    /// A buffer whose cells may hold any of `levels`, besides short decimals.
+    pub fn new(s: usize, levels: &[Probability]) -> Result<Self, Error> {
+        let mut builder = InstanceBuilder::new();
+        for level in levels {
+            builder.add(NodeId(0), level);
+            builder.end_arrival();
+        }
+        let instance = builder.build(s, vec![1])?;
+        let stored = |arrival| instance.row(arrival).1.first().copied().unwrap_or(0.0);
+        Ok(Self { levels: instance.arrivals().map(stored).collect(), instance })
+    }
+
+    /// The cell values that stand for the levels, in their order.
+    pub fn levels(&self) -> &[f64] {
+        &self.levels
+    }
+
+    /// The instance with these capacities and these cells, row by row.
+    ///
+    /// # Panics
+    /// If a capacity is 0, a cell is outside [0, 1], or the cells do not fill whole rows.
+    pub fn load(&mut self, capacities: &[u64], cells: &[f64]) -> &Instance {
+        assert!(!capacities.contains(&0) && cells.len().is_multiple_of(capacities.len()));
+        let instance = &mut self.instance;
+        instance.capacities.clear();
+        instance.capacities.extend_from_slice(capacities);
+        instance.starts.truncate(1);
+        instance.nodes.resize(cells.len(), NodeId(0));
+        instance.p.resize(cells.len(), 0.0);
+        let mut edges = 0;
+        for row in cells.chunks(capacities.len()) {
+            for (node, &p) in row.iter().enumerate() {
+                assert!((0.0..=1.0).contains(&p));
+                instance.nodes[edges] = NodeId(node as u32);
+                instance.p[edges] = p;
+                edges += usize::from(p > 0.0);
+            }
+            instance.starts.push(edges as u32);
+        }
+        instance.nodes.truncate(edges);
+        instance.p.truncate(edges);
+        instance
+    }
+}

@@ -1,0 +1,252 @@
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, InstanceBuilder, Ledger, Number, Probability, Rational};
+
+macro_rules! index_type {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(
+            Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+        )]
+        pub struct $name(pub u32);
+
+        impl $name {
+            /// The position, counted from 0.
+            #[inline]
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+
+index_type!(
+    /// A row of an instance.
+    ArrivalId
+);
+index_type!(
+    /// A column of an instance.
+    NodeId
+);
+
+/// The nodes given to each arrival.
+pub type Assignment = Vec<Vec<NodeId>>;
+
+/// The names that a file gave to arrivals and nodes. An empty list means plain indices.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Labels {
+    /// One name per arrival, or none.
+    pub arrivals: Vec<String>,
+    /// One name per node, or none.
+    pub nodes: Vec<String>,
+}
+
+/// Nodes with capacities, and a sparse row of success probabilities per arrival.
+///
+/// Probabilities are stored as floats, and two are equal as floats only if they are equal as
+/// typed. [`Number::probability`] recovers the typed value.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Instance {
+    pub(crate) s: usize,
+    pub(crate) capacities: Vec<u64>,
+    pub(crate) starts: Vec<u32>,
+    pub(crate) nodes: Vec<NodeId>,
+    pub(crate) p: Vec<f64>,
+    /// By float bits, the values that are not their float's shortest decimal.
+    pub(crate) fractions: BTreeMap<u64, Rational>,
+    pub(crate) labels: Labels,
+}
+
+impl Instance {
+    /// An instance from dense rows. Each float means its shortest decimal.
+    pub fn from_rows(s: usize, capacities: &[u64], rows: &[Vec<f64>]) -> Result<Self, Error> {
+        let mut builder = InstanceBuilder::new();
+        for (arrival, row) in rows.iter().enumerate() {
+            if row.len() != capacities.len() {
+                return Err(Error::Invalid(format!(
+                    "row {arrival} has {} entries, but there are {} nodes",
+                    row.len(),
+                    capacities.len()
+                )));
+            }
+            for (node, &p) in row.iter().enumerate() {
+                builder.add(NodeId(node as u32), &Probability::from_f64(p)?);
+            }
+            builder.end_arrival();
+        }
+        builder.build(s, capacities.to_vec())
+    }
+
+    /// m, the number of arrivals.
+    pub fn arrival_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// n, the number of nodes.
+    pub fn node_count(&self) -> usize {
+        self.capacities.len()
+    }
+
+    /// The number of pairs with p > 0.
+    pub fn edge_count(&self) -> usize {
+        self.p.len()
+    }
+
+    /// How many nodes each arrival is given, as stated. It may exceed n.
+    pub fn s(&self) -> usize {
+        self.s
+    }
+
+    /// The capacity of each node.
+    pub fn capacities(&self) -> &[u64] {
+        &self.capacities
+    }
+
+    /// The arrivals in their given order.
+    pub fn arrivals(
+        &self,
+    ) -> impl ExactSizeIterator<Item = ArrivalId> + DoubleEndedIterator + use<> {
+        (0..self.arrival_count() as u32).map(ArrivalId)
+    }
+
+    /// The positions of an arrival's edges among all edges.
+    #[inline]
+    pub fn edges(&self, arrival: ArrivalId) -> Range<usize> {
+        self.starts[arrival.index()] as usize..self.starts[arrival.index() + 1] as usize
+    }
+
+    /// An arrival's feasible nodes, ascending, and their probabilities.
+    #[inline]
+    pub fn row(&self, arrival: ArrivalId) -> (&[NodeId], &[f64]) {
+        let edges = self.edges(arrival);
+        (&self.nodes[edges.clone()], &self.p[edges])
+    }
+
+    /// An arrival's feasible nodes, each with its probability.
+    #[inline]
+    pub fn entries(&self, arrival: ArrivalId) -> impl ExactSizeIterator<Item = (NodeId, f64)> {
+        let (nodes, p) = self.row(arrival);
+        nodes.iter().copied().zip(p.iter().copied())
+    }
+
+    /// The probabilities of all edges, arrival by arrival.
+    pub fn probabilities(&self) -> &[f64] {
+        &self.p
+    }
+
+    /// The position of a pair among all edges, if it is feasible.
+    pub fn edge(&self, arrival: ArrivalId, node: NodeId) -> Option<usize> {
+        let offset = self.row(arrival).0.binary_search(&node).ok()?;
+        Some(self.edges(arrival).start + offset)
+    }
+
+    /// The typed value behind a float taken from this instance.
+    pub fn typed(&self, p: f64) -> Probability {
+        match self.fraction(p) {
+            Some(exact) => {
+                Probability { float: exact.float(), fraction: Some(Box::new(exact.clone())) }
+            }
+            None => Probability { float: p, fraction: None },
+        }
+    }
+
+    /// An arrival's row with its zeros filled in.
+    pub fn dense_row(&self, arrival: ArrivalId) -> Vec<Probability> {
+        let mut row = vec![Probability::ZERO; self.node_count()];
+        for (node, p) in self.entries(arrival) {
+            row[node.index()] = self.typed(p);
+        }
+        row
+    }
+
+    #[inline]
+    pub(crate) fn has_fractions(&self) -> bool {
+        !self.fractions.is_empty()
+    }
+
+    pub(crate) fn fraction(&self, p: f64) -> Option<&Rational> {
+        self.fractions.get(&p.to_bits())
+    }
+
+    /// Whether p = c = s = 1 throughout, which is plain bipartite matching.
+    pub fn is_matching(&self) -> bool {
+        self.s == 1 && self.capacities.iter().all(|&c| c == 1) && self.p.iter().all(|&p| p == 1.0)
+    }
+
+    /// The names of arrivals and nodes.
+    pub fn labels(&self) -> &Labels {
+        &self.labels
+    }
+
+    /// An arrival's name, or else its index.
+    pub fn arrival_name(&self, arrival: ArrivalId) -> String {
+        self.labels.arrivals.get(arrival.index()).cloned().unwrap_or_else(|| arrival.0.to_string())
+    }
+
+    /// A node's name, or else its index.
+    pub fn node_name(&self, node: NodeId) -> String {
+        self.labels.nodes.get(node.index()).cloned().unwrap_or_else(|| node.0.to_string())
+    }
+
+    /// Attaches names. Each list is empty or complete.
+    pub fn with_labels(mut self, labels: Labels) -> Result<Self, Error> {
+        for (names, count, what) in [
+            (&labels.arrivals, self.arrival_count(), "arrivals"),
+            (&labels.nodes, self.node_count(), "nodes"),
+        ] {
+            if !names.is_empty() && names.len() != count {
+                return Err(Error::Invalid(format!("{} labels for {count} {what}", names.len())));
+            }
+        }
+        self.labels = labels;
+        Ok(self)
+    }
+
+    /// The instance whose rows are these rows, in this order and with any repeats.
+    pub fn select(&self, arrivals: &[ArrivalId]) -> Self {
+        let (mut starts, mut nodes, mut p) = (vec![0], Vec::new(), Vec::new());
+        for &arrival in arrivals {
+            nodes.extend_from_slice(self.row(arrival).0);
+            p.extend_from_slice(self.row(arrival).1);
+            starts.push(p.len() as u32);
+        }
+        let (capacities, fractions) = (self.capacities.clone(), self.fractions.clone());
+        Self { s: self.s, capacities, starts, nodes, p, fractions, labels: Labels::default() }
+    }
+
+    /// The expected number of successes within capacity under an assignment.
+    pub fn value<N: Number>(&self, assignment: &Assignment) -> Result<N, Error> {
+        if assignment.len() != self.arrival_count() {
+            return Err(Error::Invalid(format!(
+                "the assignment has {} rows for {} arrivals",
+                assignment.len(),
+                self.arrival_count()
+            )));
+        }
+        let mut ledger = Ledger::<N>::new(self);
+        let mut total = N::ZERO;
+        let mut last_use = vec![None; self.node_count()];
+        for (arrival, nodes) in self.arrivals().zip(assignment) {
+            let fault =
+                |what| Err(Error::Invalid(format!("arrival {} is given {what}", arrival.0)));
+            if nodes.len() > self.s {
+                return fault("more than s nodes");
+            }
+            for &node in nodes {
+                let Some(last) = last_use.get_mut(node.index()) else {
+                    return fault("a node that does not exist");
+                };
+                if last.replace(arrival) == Some(arrival) {
+                    return fault("one node twice");
+                }
+                if let Some(edge) = self.edge(arrival, node) {
+                    total += &ledger.assign(self, node, self.p[edge]);
+                }
+            }
+        }
+        Ok(total)
+    }
+}

@@ -1,0 +1,35 @@
+//! The model of online failure-aware assignment, its algorithms and their expectations.
+//!
+//! An [`Instance`] has nodes with capacities and a row of success probabilities per arrival. An
+//! [`Algorithm`] sees one arrival at a time through a [`Turn`]. An [`Evaluator`] either samples the
+//! algorithm's random choices or enumerates them, in `f64` or in [`Rational`]s. This crate does no
+//! I/O.
+
+pub mod algorithms;
+mod builder;
+mod chance;
+mod error;
+mod evaluator;
+pub mod formula;
+mod instance;
+mod ledger;
+mod number;
+mod probability;
+mod shortcuts;
+pub mod statistics;
+mod stop;
+mod stream;
+mod ties;
+mod turn;
+
+pub use algorithms::{Algorithm, AlgorithmSpec, Online};
+pub use builder::{InstanceBuilder, MatrixBuffer};
+pub use error::{Error, nearest_name};
+pub use evaluator::{EdgeTally, Evaluator, Order};
+pub use instance::{ArrivalId, Assignment, Instance, Labels, NodeId};
+pub use ledger::Ledger;
+pub use number::{Number, Rational, parse_rational, rational_text};
+pub use probability::Probability;
+pub use stop::Stop;
+pub use stream::{Rng, Stream};
+pub use turn::{Offer, Ties, Turn, View};

@@ -1,0 +1,95 @@
+//! Comparing gains so that floats make the choices that exact arithmetic makes.
+//!
+//! Floats decide when they differ by more than their rounding error. Closer calls are settled from
+//! the nodes' histories, in rationals if need be. So rounding neither breaks a tie nor makes one.
+
+use std::cmp::Ordering;
+
+use dashu_int::{IBig, UBig};
+
+use crate::{NodeId, Number, Offer, Rational, View};
+
+/// Floats further apart than this, relatively, are in the right order at any load below 10^7.
+pub(crate) const CLEAR_GAP: f64 = 1e-7;
+/// A bound on the relative error that one assignment adds to a node's distribution.
+const ERROR_PER_TRIAL: f64 = 4e-15;
+/// Gains below this are close to underflow, and cannot move a value.
+pub(crate) const NEGLIGIBLE: f64 = 1e-200;
+
+/// The order of two nonnegative floats, if they differ by more than the relative `gap`.
+#[inline]
+pub(crate) fn apart(a: f64, b: f64, gap: f64) -> Option<Ordering> {
+    if a * (1.0 - gap) > b {
+        Some(Ordering::Greater)
+    } else {
+        (b * (1.0 - gap) > a).then_some(Ordering::Less)
+    }
+}
+
+impl<N: Number> View<'_, N> {
+    /// The order of two gains in exact arithmetic, whichever arithmetic is in use.
+    #[inline]
+    pub fn compare_gains(&self, a: Offer, b: Offer) -> Ordering {
+        let (gain_a, gain_b) = (self.gain(a), self.gain(b));
+        if N::EXACT {
+            return gain_a.partial_cmp(&gain_b).unwrap_or(Ordering::Equal);
+        }
+        if let Some(order) = apart(gain_a.float(), gain_b.float(), CLEAR_GAP) {
+            return order;
+        }
+        if a.p == b.p && self.ledger.alike(a.node, b.node) {
+            return Ordering::Equal;
+        }
+        self.settle(a, b)
+    }
+
+    #[cold]
+    fn settle(&self, a: Offer, b: Offer) -> Ordering {
+        let (gain_a, gain_b) = (self.gain(a).float(), self.gain(b).float());
+        if gain_a.max(gain_b) < NEGLIGIBLE {
+            return gain_a.total_cmp(&gain_b);
+        }
+        let error = ERROR_PER_TRIAL * (f64::from(self.load(a)) + f64::from(self.load(b)) + 2.0);
+        if let Some(order) = apart(gain_a, gain_b, error) {
+            return order;
+        }
+        // Two nodes that are hardly ever full differ visibly in P[full], not in P[not full].
+        let (full_a, full_b) = (self.full(a).float(), self.full(b).float());
+        if a.p == b.p
+            && full_a.max(full_b) > NEGLIGIBLE
+            && let Some(order) = apart(full_b, full_a, error)
+        {
+            return order;
+        }
+        let exact = |offer: Offer| {
+            Rational::probability(self.instance, offer.p) * self.exact_open(offer.node)
+        };
+        exact(a).cmp(&exact(b))
+    }
+
+    /// P[not full] in rationals, recomputed from the node's history over one common denominator.
+    pub(crate) fn exact_open(&self, node: NodeId) -> Rational {
+        let capacity = self.instance.capacities()[node.index()];
+        if u64::from(self.ledger.load(node)) < capacity {
+            return Rational::ONE;
+        }
+        if self.ledger.open()[node.index()].float() == 0.0 {
+            return Rational::ZERO;
+        }
+        let mut masses = vec![IBig::ZERO; capacity as usize];
+        masses[0] = IBig::ONE;
+        let mut denominator = UBig::ONE;
+        for p in self.ledger.trials(node) {
+            let (success, scale) = Rational::probability(self.instance, p).into_parts();
+            let failure = IBig::from(scale.clone()) - &success;
+            let mut moving_up = IBig::ZERO;
+            for mass in &mut masses {
+                let next = &*mass * &success;
+                *mass = &*mass * &failure + moving_up;
+                moving_up = next;
+            }
+            denominator *= scale;
+        }
+        Rational::from_parts(masses.into_iter().sum(), denominator)
+    }
+}
