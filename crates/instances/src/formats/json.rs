@@ -1,0 +1,306 @@
+//! The native format: `{"s": 1, "capacities": [1, 2], "p": [[0.5, "1/3"], {"1": 0.25}]}`.
+//!
+//! Numbers are kept as raw text until they are probabilities, so none is rounded on the way.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::io::{self, Write};
+
+use ratiolab_core::{Instance, InstanceBuilder, Labels, NodeId, Probability, nearest_name};
+use serde::de::{Error as _, MapAccess, Visitor};
+use serde::ser::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::value::RawValue;
+
+use crate::entries::{Parsed, SPARE_NODES};
+use crate::error::{Fault, quote};
+use crate::{Format, ReadOptions, weights};
+
+const KEYS: [&str; 8] =
+    ["s", "capacities", "p", "arrival_labels", "node_labels", "version", "name", "comment"];
+/// Rows this short are written in full even if they are mostly 0.
+const DENSE_NODES: usize = 16;
+
+/// An instance as a part of a larger JSON document.
+#[derive(Debug, Clone, PartialEq)]
+pub struct InstanceJson(pub Instance);
+
+impl Serialize for InstanceJson {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut text = Vec::new();
+        write(&self.0, "", &mut text).map_err(S::Error::custom)?;
+        serde_json::from_slice::<&RawValue>(&text).map_err(S::Error::custom)?.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for InstanceJson {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let raw = Box::<RawValue>::deserialize(deserializer)?;
+        let instance =
+            read(raw.get(), &ReadOptions::default(), &mut Vec::new()).and_then(crate::read::finish);
+        instance.map(Self).map_err(|fault| D::Error::custom(fault.in_file("").cause))
+    }
+}
+
+/// An object's members in order, with any repeats.
+struct Members<'a>(Vec<(Cow<'a, str>, &'a RawValue)>);
+
+impl<'de> Deserialize<'de> for Members<'de> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
+        struct Collect;
+        impl<'de> Visitor<'de> for Collect {
+            type Value = Members<'de>;
+
+            fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+                f.write_str("an object")
+            }
+
+            fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+                let members = std::iter::from_fn(|| map.next_entry().transpose());
+                members
+                    .map(|member| member.map(|(Key(key), value)| (key, value)))
+                    .collect::<Result<_, _>>()
+                    .map(Members)
+            }
+        }
+        deserializer.deserialize_map(Collect)
+    }
+}
+
+/// The whole text, which gives each raw value its line.
+struct Document<'a>(&'a str);
+
+impl<'a> Document<'a> {
+    fn fault(&self, value: &RawValue, cause: impl ToString) -> Fault {
+        let offset = value.get().as_ptr().addr() - self.0.as_ptr().addr();
+        Fault::at(self.0[..offset].matches('\n').count() as u64 + 1, cause)
+    }
+
+    fn parse<T: Deserialize<'a>>(
+        &self,
+        value: &'a RawValue,
+        expected: impl fmt::Display,
+    ) -> Result<T, Fault> {
+        serde_json::from_str(value.get())
+            .map_err(|_| self.fault(value, format!("{expected}, but it is {}", quote(value.get()))))
+    }
+
+    fn root(&self) -> Result<&'a RawValue, Fault> {
+        serde_json::from_str(self.0).map_err(|error| {
+            let line = self.0.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
+            let near = line.get(error.column().saturating_sub(1)..).unwrap_or_default();
+            let cause = match ["NaN", "Infinity"].into_iter().find(|word| near.starts_with(word)) {
+                Some(word) => format!(
+                    "column {}: {word} is not a number that JSON or a probability allows",
+                    error.column()
+                ),
+                None => format!("this is not valid JSON: {error}"),
+            };
+            Fault::at(error.line() as u64, cause)
+        })
+    }
+
+    /// The members of the instance: the document, the `instance` of a certificate, or bare rows.
+    fn members(&self) -> Result<Members<'a>, Fault> {
+        let root = self.root()?;
+        if root.get().starts_with('[') {
+            return Ok(Members(vec![("p".into(), root)]));
+        }
+        let mut members: Members = self.parse(root, "an instance must be an object")?;
+        if let Some(&(_, inner)) = members.0.iter().find(|(key, _)| key == "instance") {
+            members = self.parse(inner, "`instance` must be an object")?;
+        }
+        for (place, (key, value)) in members.0.iter().enumerate() {
+            if !KEYS.contains(&&**key) {
+                let nearest = nearest_name(key, KEYS).unwrap_or_default();
+                return Err(self.fault(
+                    value,
+                    format!("unknown key {}; the nearest valid key is `{nearest}`", quote(key)),
+                ));
+            }
+            if members.0[..place].iter().any(|(earlier, _)| earlier == key) {
+                return Err(self.fault(value, format!("the key `{key}` appears twice")));
+            }
+        }
+        Ok(members)
+    }
+
+    fn count(&self, value: &RawValue, what: &str) -> Result<u64, Fault> {
+        weights::count(scalar(value), what).map_err(|cause| self.fault(value, cause))
+    }
+
+    /// Fills `cells` with a row's values by ascending node. Returns its length if it is dense.
+    fn row(
+        &self,
+        arrival: usize,
+        row: &'a RawValue,
+        cells: &mut Vec<(u64, &'a RawValue)>,
+    ) -> Result<Option<usize>, Fault> {
+        cells.clear();
+        let expected = format_args!("p[{arrival}] must be a list or an object");
+        if !row.get().starts_with('{') {
+            cells.extend((0..).zip(self.parse::<Vec<&RawValue>>(row, expected)?));
+            return Ok(Some(cells.len()));
+        }
+        for (key, value) in self.parse::<Members>(row, expected)?.0 {
+            let fault = |_| {
+                self.fault(
+                    value,
+                    format!("p[{arrival}] has the key {}, which is not a node index", quote(&key)),
+                )
+            };
+            cells.push((key.trim().parse().map_err(fault)?, value));
+        }
+        cells.sort_by_key(|cell| cell.0);
+        match cells.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            Some(pair) => {
+                Err(self.fault(pair[1].1, format!("p[{arrival}] lists node {} twice", pair[1].0)))
+            }
+            None => Ok(None),
+        }
+    }
+}
+
+fn scalar(value: &RawValue) -> &str {
+    value.get().trim_matches('"').trim()
+}
+
+pub(crate) fn read(
+    text: &str,
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<Parsed, Fault> {
+    let document = Document(text);
+    let members = document.members()?;
+    let get = |name: &str| {
+        members
+            .0
+            .iter()
+            .find(|(key, value)| key == name && value.get() != "null")
+            .map(|member| member.1)
+    };
+    if let Some(version) = get("version").filter(|version| version.get() != "1") {
+        return Err(document.fault(
+            version,
+            format!(
+                "format version {} is unknown to this release, which reads 1",
+                quote(version.get())
+            ),
+        ));
+    }
+    let s = get("s").map(|s| document.count(s, "s")).transpose()?.map(|s| s as usize);
+    let mut capacities = None;
+    if let Some(list) = get("capacities") {
+        let list: Vec<&RawValue> = document.parse(list, "`capacities` must be a list")?;
+        let counts = list
+            .iter()
+            .enumerate()
+            .map(|(node, value)| document.count(value, &format!("capacities[{node}]")));
+        capacities = Some(counts.collect::<Result<Vec<_>, _>>()?);
+    }
+    let names = |key: &str| {
+        get(key).map_or(Ok(Vec::new()), |list| {
+            document.parse(list, format!("`{key}` must be a list of strings"))
+        })
+    };
+    let mut labels = Labels { arrivals: names("arrival_labels")?, nodes: names("node_labels")? };
+    let rows = get("p")
+        .ok_or_else(|| Fault::whole("the key `p`, with one row per arrival, is missing"))?;
+    let rows: Vec<&RawValue> = document.parse(rows, "`p` must be a list of rows")?;
+
+    let mut cells = Vec::new();
+    let mut nodes = capacities
+        .as_ref()
+        .map(Vec::len)
+        .or((!labels.nodes.is_empty()).then_some(labels.nodes.len()));
+    if nodes.is_none()
+        && let Some(arrival) = rows.iter().position(|row| row.get().starts_with('['))
+    {
+        nodes = document.row(arrival, rows[arrival], &mut cells)?;
+    }
+    // With only sparse rows to go by, huge indices must not cost memory: keep the nodes in use.
+    let mut in_use = Vec::new();
+    if nodes.is_none() {
+        for (arrival, row) in rows.iter().enumerate() {
+            document.row(arrival, row, &mut cells)?;
+            in_use.extend(cells.iter().map(|cell| cell.0));
+        }
+        let span = in_use.iter().max().map_or(0, |last| last.saturating_add(1));
+        if span <= in_use.len() as u64 + SPARE_NODES {
+            (nodes, in_use) = (Some(span as usize), Vec::new());
+        } else {
+            in_use.sort_unstable();
+            in_use.dedup();
+            labels.nodes = in_use.iter().map(u64::to_string).collect();
+            notes.push(
+                "nodes without an edge are left out, and the others keep their index as a label"
+                    .into(),
+            );
+        }
+    }
+    let nodes = nodes.unwrap_or(in_use.len());
+
+    let mut builder = InstanceBuilder::new();
+    for (arrival, row) in rows.iter().enumerate() {
+        if let Some(length) =
+            document.row(arrival, row, &mut cells)?.filter(|&length| length != nodes)
+        {
+            return Err(document.fault(row, format!("p[{arrival}] is a ragged row: it has {length} entries, but there are {nodes} nodes")));
+        }
+        for &(id, value) in &cells {
+            let fault =
+                |cause: String| document.fault(value, format!("p[{arrival}][{id}]: {cause}"));
+            let node = in_use.binary_search(&id).map_or(id, |place| place as u64);
+            if node >= nodes as u64 {
+                return Err(fault(format!(
+                    "there is no such node: there are {nodes}, counted from 0"
+                )));
+            }
+            builder.add(
+                NodeId(node as u32),
+                &weights::probability(scalar(value), options).map_err(fault)?,
+            );
+        }
+        builder.end_arrival();
+    }
+    Ok(Parsed { s, capacities, ..Parsed::new(Format::Json, builder, nodes, labels) })
+}
+
+/// Writes the instance, with `newline` before each key and each row.
+pub(crate) fn write(instance: &Instance, newline: &str, out: &mut dyn Write) -> io::Result<()> {
+    let value =
+        |p: Probability| if p.is_short_decimal() { p.to_string() } else { format!("\"{p}\"") };
+    let next = if newline.is_empty() { ", ".to_owned() } else { format!(",{newline}") };
+    write!(
+        out,
+        "{{{newline}\"s\": {}{next}\"capacities\": {:?}",
+        instance.s(),
+        instance.capacities()
+    )?;
+    let Labels { arrivals, nodes } = instance.labels();
+    for (key, names) in [("arrival_labels", arrivals), ("node_labels", nodes)] {
+        if !names.is_empty() {
+            write!(out, "{next}\"{key}\": {}", serde_json::to_string(names)?)?;
+        }
+    }
+    write!(out, "{next}\"p\": [")?;
+    let dense = instance.node_count() <= DENSE_NODES
+        || 3 * instance.edge_count() > instance.node_count() * instance.arrival_count();
+    let indent = if newline.is_empty() { "" } else { "  " };
+    for arrival in instance.arrivals() {
+        let cells: Vec<_> = if dense {
+            instance.dense_row(arrival).into_iter().map(value).collect()
+        } else {
+            instance
+                .entries(arrival)
+                .map(|(node, p)| format!("\"{}\": {}", node.0, value(instance.typed(p))))
+                .collect()
+        };
+        let (open, close) = if dense { ('[', ']') } else { ('{', '}') };
+        let before = if arrival.0 == 0 { newline } else { &next };
+        write!(out, "{before}{indent}{open}{}{close}", cells.join(", "))?;
+    }
+    write!(out, "{newline}]{}}}", newline.trim_end_matches(' '))
+}

@@ -1,0 +1,53 @@
+//! A table with one row per arrival and one column per node.
+
+use ratiolab_core::{InstanceBuilder, Labels, NodeId};
+
+use super::layout::Layout;
+use super::table::each_row;
+use crate::entries::Parsed;
+use crate::error::Fault;
+use crate::source::Source;
+use crate::{Format, ReadOptions, weights};
+
+pub(super) fn read(
+    source: &mut Source,
+    layout: &Layout,
+    header: Option<&[String]>,
+    row_labels: bool,
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<Parsed, Fault> {
+    let first = usize::from(row_labels);
+    let nodes = header.map_or(layout.width.saturating_sub(first), <[String]>::len);
+    let mut labels = Labels { arrivals: Vec::new(), nodes: header.unwrap_or_default().to_vec() };
+    let (mut builder, mut empty_cells) = (InstanceBuilder::new(), 0u64);
+    each_row(source, layout, |line, cells| {
+        if cells.len() < first + nodes || cells.filled() > first + nodes {
+            let entries = cells.filled().saturating_sub(first);
+            return Err(Fault::at(
+                line,
+                format!(
+                    "this is a ragged row: it has {entries} entries, but the matrix has {nodes} nodes"
+                ),
+            ));
+        }
+        for node in 0..nodes {
+            let cell = cells.get(first + node);
+            if cell.is_empty() {
+                empty_cells += 1;
+                continue;
+            }
+            let fault = |cause| {
+                Fault::at(line, format!("column {} of the matrix: {cause}", first + node + 1))
+            };
+            builder.add(NodeId(node as u32), &weights::probability(cell, options).map_err(fault)?);
+        }
+        builder.end_arrival();
+        labels.arrivals.extend(row_labels.then(|| cells.get(0).to_owned()));
+        Ok(())
+    })?;
+    notes.extend(header.map(|_| "the header names the nodes".into()));
+    notes.extend(row_labels.then(|| "the first column names the arrivals".into()));
+    notes.extend((empty_cells > 0).then(|| format!("{empty_cells} empty cells are read as p = 0")));
+    Ok(Parsed::new(Format::Matrix, builder, nodes, labels))
+}

@@ -1,0 +1,199 @@
+//! Matrix Market, by NIST's specification. Rows are arrivals, in index order.
+
+use ratiolab_core::{Labels, Probability};
+
+use crate::entries::{Entries, MAX_ENTRIES, Parsed, SPARE_NODES, check_complete};
+use crate::error::{Fault, quote};
+use crate::source::{Source, is_comment};
+use crate::{Format, ReadOptions, weights};
+
+/// The most rows that a size line may declare. Each is an arrival, with or without edges.
+const MAX_ROWS: u64 = 20_000_000;
+const AS_EDGES: &str =
+    "if the file has no size line and every line is an edge, read it with --format edges";
+
+/// The Network Data Repository writes the banner with one `%`, not two.
+pub(crate) fn is_banner(line: &str) -> bool {
+    line.starts_with('%')
+        && line.trim_start_matches('%').trim_start().to_lowercase().starts_with("matrixmarket")
+}
+
+struct Header {
+    coordinate: bool,
+    pattern: bool,
+    symmetric: bool,
+    size_line: u64,
+    rows: u64,
+    columns: u64,
+    entries: u64,
+}
+
+fn header(head: &[(u64, String)]) -> Result<Header, Fault> {
+    let Some((first, banner)) = head.first().filter(|(_, line)| is_banner(line)) else {
+        return Err(Fault::at(
+            1,
+            format!("a Matrix Market file starts with `%%MatrixMarket`; {AS_EDGES}"),
+        ));
+    };
+    let banner = banner.to_lowercase();
+    let words: Vec<_> = banner
+        .split_whitespace()
+        .skip_while(|word| !word.contains("matrixmarket"))
+        .skip(1)
+        .collect();
+    let [
+        "matrix",
+        storage @ ("coordinate" | "array"),
+        field @ ("real" | "double" | "integer" | "pattern"),
+        symmetry @ ("general" | "symmetric"),
+    ] = words[..]
+    else {
+        return Err(Fault::at(
+            *first,
+            format!(
+                "cannot read probabilities from {}: expected matrix; coordinate or array; real, integer or pattern; general or symmetric",
+                quote(&words.join(" "))
+            ),
+        ));
+    };
+    let (coordinate, pattern, symmetric) =
+        (storage == "coordinate", field == "pattern", symmetry == "symmetric");
+    let (size_line, text) = head
+        .iter()
+        .find(|(_, line)| !is_comment(line))
+        .ok_or_else(|| Fault::whole("there is no size line"))?;
+    let fault = |cause: String| Err(Fault::at(*size_line, cause));
+    let sizes: Option<Vec<u64>> = text.split_whitespace().map(|word| word.parse().ok()).collect();
+    let (rows, columns, entries) = match (coordinate, sizes.as_deref()) {
+        (true, Some(&[rows, columns, entries])) => (rows, columns, entries),
+        (false, _) if pattern => return fault("an array cannot have the field `pattern`".into()),
+        (false, Some(&[rows, columns])) if symmetric => {
+            (rows, columns, rows.saturating_mul(rows.saturating_add(1)) / 2)
+        }
+        (false, Some(&[rows, columns])) => (rows, columns, rows.saturating_mul(columns)),
+        _ => {
+            return fault(format!(
+                "the Matrix Market banner promises a size line, but {} is not one; {AS_EDGES}",
+                quote(text.trim())
+            ));
+        }
+    };
+    if rows > MAX_ROWS || columns >= u32::MAX.into() || entries > MAX_ENTRIES {
+        return fault(format!(
+            "the declared size is past the limit of {MAX_ROWS} rows, {} columns and {MAX_ENTRIES} entries",
+            u32::MAX - 1
+        ));
+    }
+    if symmetric && rows != columns {
+        return fault(format!(
+            "a symmetric matrix is square, but this declares {rows} by {columns}; {AS_EDGES}"
+        ));
+    }
+    Ok(Header { coordinate, pattern, symmetric, size_line: *size_line, rows, columns, entries })
+}
+
+impl Header {
+    fn index(&self, word: Option<&str>, bound: u64, what: &str) -> Result<u32, String> {
+        let word = word.ok_or_else(|| format!("the {what} index is missing"))?;
+        match word.parse::<u64>() {
+            Ok(index) if (1..=bound).contains(&index) => Ok(index as u32 - 1),
+            _ => Err(format!(
+                "the {what} index {} is not from 1 to {bound}, as line {} declares; {AS_EDGES}",
+                quote(word),
+                self.size_line
+            )),
+        }
+    }
+
+    /// One line's row, column and probability. `next` is where an array's next value goes.
+    fn entry(
+        &self,
+        line: &str,
+        next: &mut (u32, u32),
+        options: &ReadOptions,
+    ) -> Result<(u32, u32, Probability), String> {
+        let mut words = line.split_whitespace();
+        let (row, column) = if self.coordinate {
+            (
+                self.index(words.next(), self.rows, "row")?,
+                self.index(words.next(), self.columns, "column")?,
+            )
+        } else {
+            let (row, column) = *next;
+            let top = if self.symmetric { column + 1 } else { 0 };
+            *next =
+                if u64::from(row) + 1 < self.rows { (row + 1, column) } else { (top, column + 1) };
+            (row, column)
+        };
+        let weight = if self.pattern { Some("1") } else { words.next() };
+        let p = weights::probability(weight.ok_or("the value is missing")?, options)?;
+        match words.next() {
+            Some(extra) => {
+                Err(format!("{} is one more value than the banner allows", quote(extra)))
+            }
+            None => Ok((row, column, p)),
+        }
+    }
+}
+
+pub(crate) fn read(
+    source: &mut Source,
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<Parsed, Fault> {
+    let header = header(source.head()?)?;
+    let (mut entries, mut found, mut next) = (Entries::default(), 0, (0, 0));
+    source.each_line(|number, line| {
+        if number <= header.size_line || is_comment(line) {
+            return Ok(());
+        }
+        found += 1;
+        if found > header.entries {
+            let (line, entries) = (header.size_line, header.entries);
+            return Err(Fault::at(
+                number,
+                format!("line {line} declares only {entries} entries; {AS_EDGES}"),
+            ));
+        }
+        let (row, column, p) =
+            header.entry(line, &mut next, options).map_err(|cause| Fault::at(number, cause))?;
+        if !header.coordinate && p == Probability::ZERO {
+            return Ok(());
+        }
+        if header.symmetric && row != column {
+            entries.push(number, column, row, p.clone())?;
+        }
+        entries.push(number, row, column, p)
+    })?;
+    check_complete(header.size_line, header.entries, found, options, notes)?;
+    notes.extend(
+        header.symmetric.then(|| {
+            "the matrix is symmetric, so each entry also stands for its mirror image".into()
+        }),
+    );
+
+    let affordable = entries.len() as u64 + SPARE_NODES;
+    let name = |index: u32| (index + 1).to_string();
+    let mut labels = Labels::default();
+    if header.rows <= affordable {
+        labels.arrivals = (0..header.rows as u32).map(name).collect();
+    }
+    if header.columns <= affordable {
+        labels.nodes = (0..header.columns as u32).map(name).collect();
+    } else {
+        let mut in_use = entries.nodes.clone();
+        in_use.sort_unstable();
+        in_use.dedup();
+        entries
+            .nodes
+            .iter_mut()
+            .for_each(|node| *node = in_use.partition_point(|other| other < node) as u32);
+        labels.nodes = in_use.into_iter().map(name).collect();
+        notes.push(
+            "columns without an entry are left out, and the others keep their number as a label"
+                .into(),
+        );
+    }
+    let builder = entries.into_rows(header.rows as usize, &labels, options, notes)?;
+    Ok(Parsed::new(Format::MatrixMarket, builder, labels.nodes.len(), labels))
+}

@@ -1,0 +1,8 @@
+//! One reader per format.
+
+pub(crate) mod json;
+mod layout;
+mod long;
+mod matrix;
+pub(crate) mod matrix_market;
+pub(crate) mod table;

@@ -1,0 +1,23 @@
+//! Reading, writing and generating instances.
+//!
+//! [`read`] takes the files that researchers have, in any usual encoding. Where a file could mean
+//! two things it refuses, and names the line, the cause and the option that settles it.
+
+mod capacities;
+mod cells;
+mod entries;
+mod error;
+pub mod families;
+mod formats;
+mod options;
+mod read;
+mod source;
+mod weights;
+mod write;
+
+pub use error::ReadError;
+pub use formats::json::InstanceJson;
+pub use options::{Duplicates, Format, ReadOptions};
+pub use read::{Loaded, read, read_from};
+pub use source::read_text;
+pub use write::{write, write_capacities};

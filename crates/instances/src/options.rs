@@ -1,0 +1,115 @@
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use ratiolab_core::{Probability, Rational};
+
+/// A file format.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// The native format, which alone holds s and capacities.
+    Json,
+    /// `arrival node [p]` on each line.
+    Edges,
+    /// Matrix Market.
+    MatrixMarket,
+    /// CSV or TSV, in whichever of the next two forms it turns out to be.
+    Csv,
+    /// A table with one row per pair.
+    Long,
+    /// A table with one row per arrival and one column per node.
+    Matrix,
+}
+
+const FORMAT_NAMES: [(&str, Format); 8] = [
+    ("json", Format::Json),
+    ("edges", Format::Edges),
+    ("mtx", Format::MatrixMarket),
+    ("csv", Format::Csv),
+    ("long", Format::Long),
+    ("matrix", Format::Matrix),
+    ("tsv", Format::Csv),
+    ("matrix-market", Format::MatrixMarket),
+];
+
+impl Format {
+    /// The format that a file name's extension suggests, looking past `.gz`.
+    pub fn of_path(path: &Path) -> Option<Self> {
+        let name = path.file_name()?.to_string_lossy().to_lowercase();
+        match name.trim_end_matches(".gz").rsplit_once('.')?.1 {
+            "mm" => Some(Self::MatrixMarket),
+            "edgelist" | "el" => Some(Self::Edges),
+            extension @ ("json" | "edges" | "mtx" | "csv" | "tsv") => extension.parse().ok(),
+            _ => None,
+        }
+    }
+}
+
+impl FromStr for Format {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let named = FORMAT_NAMES.iter().find(|(name, _)| name.eq_ignore_ascii_case(text));
+        named.map(|&(_, format)| format).ok_or_else(|| {
+            format!("unknown format `{text}`: use json, edges, mtx, csv, long or matrix")
+        })
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(FORMAT_NAMES.iter().find(|(_, format)| format == self).map_or("", |(name, _)| name))
+    }
+}
+
+/// Which probability counts when a pair is listed with several.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Duplicates {
+    /// The earliest in the file.
+    First,
+    /// The latest in the file.
+    Last,
+    /// The largest.
+    Max,
+}
+
+impl FromStr for Duplicates {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match text {
+            "first" => Ok(Self::First),
+            "last" => Ok(Self::Last),
+            "max" => Ok(Self::Max),
+            _ => Err(format!("unknown rule for duplicates `{text}`: use first, last or max")),
+        }
+    }
+}
+
+/// What a file does not say, or says otherwise than wanted. Start from the default.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The format, in place of detecting it.
+    pub format: Option<Format>,
+    /// s, in place of the file's.
+    pub s: Option<usize>,
+    /// Every node's capacity, or with `capacities`, that of the nodes which that file leaves out.
+    pub capacity: Option<u64>,
+    /// A second file that holds capacities.
+    pub capacities: Option<PathBuf>,
+    /// The probability of every pair whose weight is not 0.
+    pub p: Option<Probability>,
+    /// What to divide each weight by to make it a probability.
+    pub scale: Option<Rational>,
+    /// How to settle conflicting duplicates, which are otherwise refused.
+    pub duplicates: Option<Duplicates>,
+    /// Whether a table's first row is a header, in place of detecting it.
+    pub header: Option<bool>,
+    /// Whether a matrix's first column names the arrivals, in place of detecting it.
+    pub row_labels: Option<bool>,
+    /// Accept fewer entries than a header declares.
+    pub allow_partial: bool,
+}

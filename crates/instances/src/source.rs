@@ -1,0 +1,233 @@
+//! Bytes to lines: gzip, encodings and line ends, streamed so that memory follows the data kept.
+
+use std::cell::Cell;
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::path::Path;
+use std::rc::Rc;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use crate::ReadError;
+use crate::error::Fault;
+
+const MIB: u64 = 1 << 20;
+/// The most text read from one file, after decompression.
+const MAX_TEXT: u64 = 8192 * MIB;
+/// The most text held at once: a JSON file.
+pub(crate) const MAX_WHOLE: u64 = 1024 * MIB;
+const MAX_LINE: u64 = 16 * MIB;
+/// The most text in a config or a certificate.
+const MAX_DOCUMENT: u64 = 16 * MIB;
+/// Past `FREE_EXPANSION` bytes, gzip data may expand `MAX_EXPANSION`-fold.
+const FREE_EXPANSION: u64 = 32 * MIB;
+const MAX_EXPANSION: u64 = 200;
+/// How much of a file's start is examined to tell its layout: lines of data, and bytes.
+const HEAD_LINES: usize = 200;
+const HEAD_BYTES: usize = 4 << 20;
+
+/// A small text file, such as a config, in any of the encodings that instances may have.
+pub fn read_text(path: &Path) -> Result<String, ReadError> {
+    let text = || Source::new(Box::new(open(path)?))?.whole(MAX_DOCUMENT);
+    text().map_err(|fault| fault.in_file(&path.display().to_string()))
+}
+
+pub(crate) fn open(path: &Path) -> Result<std::fs::File, Fault> {
+    std::fs::File::open(path).map_err(|error| Fault::whole(format!("cannot open it: {error}")))
+}
+
+pub(crate) fn is_comment(line: &str) -> bool {
+    line.trim_start().starts_with(['#', '%'])
+}
+
+pub(crate) struct Source<'a> {
+    reader: BufReader<Box<dyn Read + 'a>>,
+    /// Lines read ahead by [`Source::head`].
+    head: Vec<(u64, String)>,
+    lines_read: u64,
+    after_carriage_return: bool,
+    /// The first character that is not white space.
+    pub first_byte: Option<u8>,
+    pub encoding: &'static str,
+    pub gzip: bool,
+}
+
+/// Counts the bytes that pass, and fails past a limit that may depend on another count.
+struct Metered<R> {
+    inner: R,
+    count: Rc<Cell<u64>>,
+    compressed: Option<Rc<Cell<u64>>>,
+}
+
+impl<R: Read> Read for Metered<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.inner.read(buffer)?;
+        let count = self.count.get() + read as u64;
+        self.count.set(count);
+        if count > MAX_TEXT {
+            return Err(io::Error::other(format!(
+                "it is past the limit of {} MiB",
+                MAX_TEXT / MIB
+            )));
+        }
+        if self
+            .compressed
+            .as_ref()
+            .is_some_and(|packed| count > FREE_EXPANSION.max(MAX_EXPANSION * packed.get()))
+        {
+            return Err(io::Error::other(format!(
+                "it expands past the limit of {MAX_EXPANSION} times its size; if that is right, decompress it first"
+            )));
+        }
+        Ok(read)
+    }
+}
+
+fn unreadable(error: io::Error) -> Fault {
+    Fault::whole(format!("cannot read it: {error}"))
+}
+
+/// The first bytes of a stream, which still has them afterwards.
+fn peek<'a>(reader: &mut Box<dyn Read + 'a>) -> Result<Vec<u8>, Fault> {
+    let mut start = Vec::new();
+    reader.take(4096).read_to_end(&mut start).map_err(unreadable)?;
+    let rest = std::mem::replace(reader, Box::new(io::empty()));
+    *reader = Box::new(Cursor::new(start.clone()).chain(rest));
+    Ok(start)
+}
+
+impl<'a> Source<'a> {
+    pub fn new(reader: Box<dyn Read + 'a>) -> Result<Self, Fault> {
+        let raw_count = Rc::new(Cell::new(0));
+        let mut reader: Box<dyn Read> =
+            Box::new(Metered { inner: reader, count: raw_count.clone(), compressed: None });
+        let gzip = peek(&mut reader)?.starts_with(&[0x1f, 0x8b]);
+        if gzip {
+            let inner = flate2::read::MultiGzDecoder::new(reader);
+            reader = Box::new(Metered { inner, count: Rc::default(), compressed: Some(raw_count) });
+        }
+        let start = peek(&mut reader)?;
+        if start.starts_with(b"PK\x03\x04") {
+            return Err(Fault::whole(
+                "this is a zip archive or a spreadsheet: unpack it, or save it as CSV",
+            ));
+        }
+        let marked = Encoding::for_bom(&start).map(|(encoding, _)| encoding);
+        let wide = marked.filter(|&encoding| encoding != encoding_rs::UTF_8).or(match start[..] {
+            [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
+            [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
+            _ => None,
+        });
+        if marked.or(wide).is_some() {
+            reader = Box::new(
+                DecodeReaderBytesBuilder::new()
+                    .encoding(wide)
+                    .utf8_passthru(true)
+                    .strip_bom(true)
+                    .build(reader),
+            );
+        }
+        Ok(Self {
+            first_byte: peek(&mut reader)?.trim_ascii_start().first().copied(),
+            reader: BufReader::with_capacity(1 << 16, reader),
+            head: Vec::new(),
+            lines_read: 0,
+            after_carriage_return: false,
+            encoding: wide.map_or("UTF-8", Encoding::name),
+            gzip,
+        })
+    }
+
+    /// All the text, for a source from which no line has been read.
+    pub fn whole(&mut self, limit: u64) -> Result<String, Fault> {
+        let mut bytes = Vec::new();
+        (&mut self.reader).take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+        if bytes.len() as u64 > limit {
+            return Err(Fault::whole(format!(
+                "it is past the limit of {} MiB for this kind of file",
+                limit / MIB
+            )));
+        }
+        let text =
+            String::from_utf8(bytes).unwrap_or_else(|error| self.decode_legacy(error.as_bytes()));
+        Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
+    }
+
+    fn decode_legacy(&mut self, bytes: &[u8]) -> String {
+        self.encoding = WINDOWS_1252.name();
+        WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned()
+    }
+
+    /// The first lines that are not blank, with their numbers. They are not consumed.
+    pub fn head(&mut self) -> Result<&[(u64, String)], Fault> {
+        let (mut line, mut data_lines, mut bytes) = (String::new(), 0, 0);
+        if self.lines_read == 0 {
+            while data_lines < HEAD_LINES
+                && (bytes < HEAD_BYTES || data_lines == 1)
+                && self.read_line(&mut line)?
+            {
+                bytes += line.len() + 32;
+                data_lines += usize::from(!is_comment(&line));
+                self.head.push((self.lines_read, line.clone()));
+            }
+        }
+        Ok(&self.head)
+    }
+
+    /// Hands over every line that is not blank, with its number.
+    pub fn each_line(
+        &mut self,
+        mut visit: impl FnMut(u64, &str) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        for (number, line) in std::mem::take(&mut self.head) {
+            visit(number, &line)?;
+        }
+        let mut line = String::new();
+        while self.read_line(&mut line)? {
+            visit(self.lines_read, &line)?;
+        }
+        Ok(())
+    }
+
+    /// Reads the next line that is not blank. Lines end in LF, CRLF or CR.
+    fn read_line(&mut self, line: &mut String) -> Result<bool, Fault> {
+        let mut bytes = std::mem::take(line).into_bytes();
+        bytes.clear();
+        loop {
+            let buffer = self.reader.fill_buf().map_err(unreadable)?;
+            if std::mem::take(&mut self.after_carriage_return) && buffer.first() == Some(&b'\n') {
+                self.reader.consume(1);
+                continue;
+            }
+            let end = memchr::memchr3(b'\n', b'\r', 0, buffer);
+            let (length, ending) = (end.unwrap_or(buffer.len()), end.map(|end| buffer[end]));
+            let at_end = buffer.is_empty();
+            bytes.extend_from_slice(&buffer[..length]);
+            self.reader.consume(length + usize::from(ending.is_some()));
+            if ending == Some(0) {
+                return Err(Fault::at(self.lines_read + 1, "this is not text: it has a NUL byte"));
+            }
+            if bytes.len() as u64 > MAX_LINE {
+                return Err(Fault::at(
+                    self.lines_read + 1,
+                    format!("the line is past the limit of {} MiB", MAX_LINE / MIB),
+                ));
+            }
+            if ending.is_none() && !at_end {
+                continue;
+            }
+            self.after_carriage_return = ending == Some(b'\r');
+            self.lines_read += 1;
+            // DOS tools end a file with Ctrl-Z.
+            if !matches!(bytes.trim_ascii(), b"" | b"\x1a") {
+                *line = String::from_utf8(bytes)
+                    .unwrap_or_else(|error| self.decode_legacy(error.as_bytes()));
+                return Ok(true);
+            }
+            if at_end {
+                return Ok(false);
+            }
+            bytes.clear();
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! Turning the numbers in a file into probabilities and counts.
+
+use ratiolab_core::{Number, Probability, Rational, parse_rational};
+
+use crate::ReadOptions;
+use crate::cells::{as_float, plain_number};
+use crate::error::quote;
+
+/// The largest capacity or s.
+const MAX_COUNT: u64 = 1_000_000_000_000_000_000;
+
+/// The probability that a weight stands for under `--p` and `--scale`.
+#[inline]
+pub(crate) fn probability(cell: &str, options: &ReadOptions) -> Result<Probability, String> {
+    let text = plain_number(cell);
+    if let Some(p) = &options.p {
+        let weight = as_float(&text).filter(|weight| !weight.is_nan());
+        let weight = weight.ok_or_else(|| format!("{} is not a number", quote(cell)))?;
+        let mantissa = text.split(['e', 'E', '/']).next().unwrap_or_default();
+        let is_zero = weight == 0.0 && !mantissa.contains(|c| ('1'..='9').contains(&c));
+        return Ok(if is_zero { Probability::ZERO } else { p.clone() });
+    }
+    let Some(scale) = &options.scale else {
+        return text.parse().map_err(|error| match as_float(&text) {
+            Some(weight) if weight > 1.0 => format!(
+                "{error}. If these are weights, give every edge one probability with --p P, or divide them with --scale X"
+            ),
+            Some(weight) if weight < 0.0 => format!("{error}. If these are weights, give every edge one probability with --p P"),
+            _ => format!("{error}"),
+        });
+    };
+    if cell.split_once(',').is_some_and(|(whole, rest)| rest.len() == 3 && whole != "0") {
+        return Err(format!(
+            "the comma in {} could mark decimals or thousands; write it with a point or without",
+            quote(cell)
+        ));
+    }
+    let weight = parse_rational(&text).map_err(|error| error.to_string())?;
+    Probability::from_rational(weight / scale).map_err(|_| {
+        format!("{} over the scale of {} is not a probability: --scale must be at least the largest weight", quote(cell), scale.float())
+    })
+}
+
+/// A whole number from 1 up, however it is spelled.
+pub(crate) fn count(cell: &str, what: &str) -> Result<u64, String> {
+    let fault = || format!("{what} is {}, but must be a whole number from 1 to 10^18", quote(cell));
+    let whole = |value: Rational| value.is_int().then(|| u64::try_from(value.numerator()).ok())?;
+    if cell.split_once([',', '.']).is_some_and(|(_, rest)| rest == "000") {
+        return Err(format!(
+            "{what} is {}, which could have decimals or thousands; write digits only",
+            quote(cell)
+        ));
+    }
+    let value = cell.parse().ok().or_else(|| whole(parse_rational(&plain_number(cell)).ok()?));
+    value.filter(|value| (1..=MAX_COUNT).contains(value)).ok_or_else(fault)
+}
