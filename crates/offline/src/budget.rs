@@ -1,0 +1,34 @@
+use ratiolab_core::Stop;
+
+/// What a computation may still spend. Work is counted in inner-loop steps, which makes results
+/// reproducible; the clock matters only if the [`Stop`] has a deadline.
+#[derive(Debug, Clone)]
+pub(crate) struct Budget {
+    pub left: u64,
+    pub spent: u64,
+    pub stop: Stop,
+}
+
+impl Budget {
+    pub fn new(work: u64, stop: Stop) -> Self {
+        Self { left: work, spent: 0, stop }
+    }
+
+    pub fn spend(&mut self, work: u64) {
+        self.left = self.left.saturating_sub(work);
+        self.spent += work;
+    }
+
+    pub fn is_out(&self) -> bool {
+        self.left == 0 || self.stop.fired()
+    }
+
+    /// Runs `task` on at most `work` steps and the share `fraction` of what is left.
+    pub fn lend<T>(&mut self, work: u64, fraction: f64, task: impl FnOnce(&mut Budget) -> T) -> T {
+        let stop = self.stop.within(self.stop.remaining().map(|time| time.mul_f64(fraction)));
+        let mut part = Self::new(work.min((self.left as f64 * fraction) as u64), stop);
+        let result = task(&mut part);
+        self.spend(part.spent);
+        result
+    }
+}

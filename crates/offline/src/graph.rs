@@ -1,0 +1,107 @@
+use std::ops::Range;
+
+use ratiolab_core::{ArrivalId, Assignment, Instance, Number};
+
+/// An instance's edges, numbered as in the instance, and reachable from either end.
+pub(crate) struct Graph<'a> {
+    pub instance: &'a Instance,
+    pub p: &'a [f64],
+    pub arrival_of: Vec<u32>,
+    pub node_of: Vec<u32>,
+    column_starts: Vec<u32>,
+    columns: Vec<u32>,
+}
+
+impl<'a> Graph<'a> {
+    pub fn new(instance: &'a Instance) -> Self {
+        let (mut arrival_of, mut node_of) = (Vec::new(), Vec::new());
+        let mut column_starts = vec![0u32; instance.node_count() + 1];
+        for arrival in instance.arrivals() {
+            for node in instance.row(arrival).0 {
+                arrival_of.push(arrival.0);
+                node_of.push(node.0);
+                column_starts[node.index() + 1] += 1;
+            }
+        }
+        (0..instance.node_count()).for_each(|node| column_starts[node + 1] += column_starts[node]);
+        let (mut next, mut columns) = (column_starts.clone(), vec![0; node_of.len()]);
+        for (edge, &node) in node_of.iter().enumerate() {
+            columns[next[node as usize] as usize] = edge as u32;
+            next[node as usize] += 1;
+        }
+        Self { instance, p: instance.probabilities(), arrival_of, node_of, column_starts, columns }
+    }
+
+    pub fn arrivals(&self) -> usize {
+        self.instance.arrival_count()
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.instance.node_count()
+    }
+
+    pub fn edges(&self) -> usize {
+        self.p.len()
+    }
+
+    /// An arrival's edges.
+    #[inline]
+    pub fn row(&self, arrival: usize) -> Range<usize> {
+        self.instance.edges(ArrivalId(arrival as u32))
+    }
+
+    /// A node's edges, by ascending arrival.
+    #[inline]
+    pub fn column(&self, node: usize) -> &[u32] {
+        &self.columns[self.column_starts[node] as usize..self.column_starts[node + 1] as usize]
+    }
+
+    /// How many edges an arrival uses. More never hurts, so some optimum uses exactly this many.
+    #[inline]
+    pub fn slots(&self, arrival: usize) -> usize {
+        self.instance.s().min(self.row(arrival).len())
+    }
+
+    /// A node's capacity, or its degree if that is less, which comes to the same.
+    #[inline]
+    pub fn capacity(&self, node: usize) -> usize {
+        self.instance.capacities()[node].min(self.column(node).len().max(1) as u64) as usize
+    }
+
+    /// The assignment that uses the chosen edges.
+    pub fn assignment(&self, chosen: &[bool]) -> Assignment {
+        let row = |arrival| {
+            let nodes =
+                self.instance.row(arrival).0.iter().zip(&chosen[self.instance.edges(arrival)]);
+            nodes.filter(|(_, chosen)| **chosen).map(|(&node, _)| node).collect()
+        };
+        self.instance.arrivals().map(row).collect()
+    }
+
+    /// The value of the chosen edges.
+    pub fn value<N: Number>(&self, chosen: &[bool]) -> N {
+        self.instance.value(&self.assignment(chosen)).expect("solvers keep to s edges an arrival")
+    }
+}
+
+/// Adds a trial to `masses`, the probabilities of 0, …, c − 1 successes. Returns their new sum,
+/// which is the probability that the node is not full.
+#[inline]
+pub(crate) fn add_trial(masses: &mut [f64], p: f64) -> f64 {
+    let (mut moving_up, mut open) = (0.0, 0.0);
+    for mass in masses {
+        let next = *mass * p;
+        *mass = *mass * (1.0 - p) + moving_up;
+        open += *mass;
+        moving_up = next;
+    }
+    open
+}
+
+/// Sets `masses` to those of a node of this capacity with no trials.
+#[inline]
+pub(crate) fn start_masses(masses: &mut Vec<f64>, capacity: usize) {
+    masses.clear();
+    masses.resize(capacity, 0.0);
+    masses[0] = 1.0;
+}

@@ -1,0 +1,65 @@
+//! Lazy greedy: always the edge of largest gain. Gains only fall, so a stale one is an upper bound,
+//! and only the top of the heap needs a fresh look. Any assignment is a lower bound on OPT.
+
+use std::cmp::{Ordering, Reverse};
+use std::collections::BinaryHeap;
+
+use ratiolab_core::{Ledger, NodeId};
+
+use crate::graph::Graph;
+
+/// An index with a priority. Among equal priorities the lowest index comes first.
+#[derive(PartialEq)]
+pub(crate) struct Ranked<N>(pub N, pub Reverse<u32>);
+
+impl<N: PartialOrd> Eq for Ranked<N> {}
+
+impl<N: PartialOrd> PartialOrd for Ranked<N> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<N: PartialOrd> Ord for Ranked<N> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.0.partial_cmp(&other.0).unwrap_or(Ordering::Equal).then(self.1.cmp(&other.1))
+    }
+}
+
+/// Adds edges to `chosen` until every arrival has its slots filled.
+pub(crate) fn complete(graph: &Graph, chosen: &mut [bool]) {
+    let mut ledger = Ledger::<f64>::new(graph.instance);
+    let mut free: Vec<_> = (0..graph.arrivals()).map(|arrival| graph.slots(arrival)).collect();
+    for edge in (0..graph.edges()).filter(|&edge| chosen[edge]) {
+        ledger.assign(graph.instance, NodeId(graph.node_of[edge]), graph.p[edge]);
+        free[graph.arrival_of[edge] as usize] -= 1;
+    }
+    let best_edge = |arrival: usize, ledger: &Ledger<f64>, chosen: &[bool]| {
+        let unused = graph.row(arrival).filter(|&edge| !chosen[edge]);
+        unused
+            .map(|edge| {
+                Ranked(
+                    graph.p[edge] * ledger.open()[graph.node_of[edge] as usize],
+                    Reverse(edge as u32),
+                )
+            })
+            .max()
+    };
+    let waiting = (0..graph.arrivals()).filter(|&arrival| free[arrival] > 0);
+    let mut heap: BinaryHeap<_> =
+        waiting.filter_map(|arrival| best_edge(arrival, &ledger, chosen)).collect();
+    while let Some(Ranked(stale, Reverse(edge))) = heap.pop() {
+        let arrival = graph.arrival_of[edge as usize] as usize;
+        let Some(fresh) = best_edge(arrival, &ledger, chosen) else { continue };
+        // Within 1% is close enough for a start that local search refines, and it bounds the retries.
+        if fresh.0 < 0.99 * stale && fresh.0 > 1e-12 * graph.p[edge as usize] {
+            heap.push(fresh);
+            continue;
+        }
+        let edge = fresh.1.0 as usize;
+        chosen[edge] = true;
+        ledger.assign(graph.instance, NodeId(graph.node_of[edge]), graph.p[edge]);
+        free[arrival] -= 1;
+        heap.extend((free[arrival] > 0).then(|| best_edge(arrival, &ledger, chosen)).flatten());
+    }
+}

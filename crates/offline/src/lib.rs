@@ -1,0 +1,24 @@
+//! The offline optimum, OPT: exact where that is within reach, and otherwise a valid bracket.
+//!
+//! [`solve`] splits an instance into connected components and picks a method for each. The other
+//! entry points serve callers with millions of small problems.
+
+mod anytime;
+mod branch;
+mod budget;
+mod components;
+mod flow;
+mod graph;
+mod greedy;
+mod local_search;
+mod lp;
+mod matching;
+mod node_problem;
+mod relaxation;
+mod separable;
+mod solve;
+mod tiny;
+
+pub use matching::Matcher;
+pub use solve::{DEFAULT_WORK, Optimum, solve, solve_exact};
+pub use tiny::TinySolver;

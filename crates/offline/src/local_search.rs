@@ -1,0 +1,239 @@
+//! Better assignments, by rounding the relaxation and annealing with ejection chains.
+//!
+//! Whatever is found is an assignment, and so a lower bound on OPT.
+
+use rand::RngExt;
+use ratiolab_core::Rng;
+
+use crate::budget::Budget;
+use crate::graph::{Graph, add_trial, start_masses};
+use crate::greedy;
+
+/// The most arrivals that one chain moves.
+const MAX_CHAIN: usize = 8;
+/// The weight of an edge that the relaxation never chose, next to 1 for one that it always chose.
+const UNSEEN_WEIGHT: f64 = 0.004;
+
+/// The edges that the relaxation chose most of the time, completed greedily.
+pub(crate) fn round(graph: &Graph, usage: &[f64]) -> Vec<bool> {
+    let (mut chosen, mut row) = (vec![false; graph.edges()], Vec::new());
+    for arrival in 0..graph.arrivals() {
+        row.clear();
+        row.extend(graph.row(arrival).filter(|&edge| usage[edge] > 0.5));
+        row.sort_by(|&a, &b| usage[b].total_cmp(&usage[a]));
+        row.iter().take(graph.slots(arrival)).for_each(|&edge| chosen[edge] = true);
+    }
+    greedy::complete(graph, &mut chosen);
+    chosen
+}
+
+/// An assignment with every slot filled, and what is needed to price a move in O(1).
+pub(crate) struct Placement<'a> {
+    graph: &'a Graph<'a>,
+    pub chosen: Vec<bool>,
+    /// Per node, its chosen edges.
+    members: Vec<Vec<u32>>,
+    /// Per node, P[not full].
+    open: Vec<f64>,
+    /// Per chosen edge, P[its node is not full without it], or NaN until it is needed.
+    open_without: Vec<f64>,
+    masses: Vec<f64>,
+    /// Each step of the chain being tried: the edge left and the edge taken.
+    chain: Vec<(usize, usize)>,
+    work: u64,
+}
+
+impl<'a> Placement<'a> {
+    pub fn new(graph: &'a Graph, chosen: Vec<bool>) -> Self {
+        let members = (0..graph.nodes())
+            .map(|node| {
+                graph.column(node).iter().copied().filter(|&edge| chosen[edge as usize]).collect()
+            })
+            .collect();
+        let (open, open_without) = (vec![1.0; graph.nodes()], vec![f64::NAN; graph.edges()]);
+        let mut placement = Self {
+            graph,
+            chosen,
+            members,
+            open,
+            open_without,
+            masses: Vec::new(),
+            chain: Vec::new(),
+            work: 10 * graph.edges() as u64,
+        };
+        (0..graph.nodes()).for_each(|node| placement.refresh(node));
+        placement
+    }
+
+    fn node(&self, edge: usize) -> usize {
+        self.graph.node_of[edge] as usize
+    }
+
+    fn compute_open(&mut self, node: usize, without: Option<usize>) -> f64 {
+        let (members, capacity) = (&self.members[node], self.graph.capacity(node));
+        if members.len() < capacity + usize::from(without.is_some()) {
+            return 1.0;
+        }
+        self.work += (members.len() * (capacity + 2)) as u64;
+        start_masses(&mut self.masses, capacity);
+        let others = members.iter().filter(|&&edge| Some(edge as usize) != without);
+        others.fold(1.0, |_, &edge| add_trial(&mut self.masses, self.graph.p[edge as usize]))
+    }
+
+    fn refresh(&mut self, node: usize) {
+        self.open[node] = self.compute_open(node, None);
+        self.members[node].iter().for_each(|&edge| self.open_without[edge as usize] = f64::NAN);
+    }
+
+    #[inline]
+    fn open_without(&mut self, edge: usize) -> f64 {
+        if self.open_without[edge].is_nan() {
+            self.open_without[edge] = self.compute_open(self.node(edge), Some(edge));
+        }
+        self.open_without[edge]
+    }
+
+    /// Per arrival, a price between what its edges add and what another edge would.
+    pub fn prices(&self) -> Vec<f64> {
+        let price = |arrival: usize| {
+            let (mut kept, mut other) = (f64::INFINITY, 0.0f64);
+            for edge in self.graph.row(arrival) {
+                let gain = self.graph.p[edge] * self.open[self.node(edge)];
+                if self.chosen[edge] { kept = kept.min(gain) } else { other = other.max(gain) }
+            }
+            if other == 0.0 { 0.0 } else { other.max(kept) }
+        };
+        (0..self.graph.arrivals()).map(price).collect()
+    }
+
+    /// Tries `chains` random chains while cooling from `heat` to 0, or faster if the budget is short.
+    /// `usage` and `prices`, from the relaxation, steer the chains.
+    pub fn anneal(
+        &mut self,
+        usage: &[f64],
+        prices: &[f64],
+        chains: u64,
+        heat: f64,
+        rng: &mut Rng,
+        budget: &mut Budget,
+    ) {
+        let (work, time) = (budget.left as f64, budget.stop.remaining());
+        let mut temperature = heat;
+        for step in 0..chains {
+            if step % 256 == 0 || self.work > 1_000_000 {
+                budget.spend(std::mem::take(&mut self.work));
+                if budget.is_out() {
+                    return;
+                }
+                let time_left = time
+                    .zip(budget.stop.remaining())
+                    .map_or(1.0, |(all, left)| left.div_duration_f64(all));
+                let left = (1.0 - step as f64 / chains as f64)
+                    .min(budget.left as f64 / work)
+                    .min(time_left);
+                temperature = heat * (left - 0.1).max(0.0);
+            }
+            let arrival = rng.random_range(0..self.graph.arrivals());
+            let slot = rng.random_range(0..self.graph.slots(arrival));
+            let start = self
+                .graph
+                .row(arrival)
+                .filter(|&edge| self.chosen[edge])
+                .nth(slot)
+                .expect("every slot is filled");
+            self.work += 20;
+            // An edge that the relaxation agrees with is seldom worth moving.
+            if rng.random::<f64>() < 1.1 - usage[start] {
+                let (gain, steps) = self.grow_chain(start, usage, prices, rng);
+                if gain > temperature * libm::log(rng.random::<f64>()) {
+                    self.apply_chain(steps);
+                }
+            }
+        }
+        budget.spend(std::mem::take(&mut self.work));
+    }
+
+    /// Moves an arrival off the edge `start` to another node, which ejects one of its own, and so
+    /// on. Returns the best gain of stopping along the way, and the number of steps to there.
+    fn grow_chain(
+        &mut self,
+        start: usize,
+        usage: &[f64],
+        prices: &[f64],
+        rng: &mut Rng,
+    ) -> (f64, usize) {
+        let graph = self.graph;
+        let (origin, origin_open) = (self.node(start), self.open_without(start));
+        let (mut leaving, mut balance) = (start, -graph.p[start] * origin_open);
+        let mut best = (f64::NEG_INFINITY, 0);
+        self.chain.clear();
+        while self.chain.len() < MAX_CHAIN {
+            let row = graph.row(graph.arrival_of[leaving] as usize);
+            self.work += 20 + 4 * row.len() as u64;
+            // No node is entered twice, so each step's gain stands on its own.
+            let allowed = |edge: &usize| {
+                !self.chosen[*edge]
+                    && self.chain.iter().all(|step| graph.node_of[step.1] != graph.node_of[*edge])
+            };
+            let closes = |edge: usize| graph.node_of[edge] as usize == origin;
+            let weight = |edge: usize| usage[edge] + if closes(edge) { 1.0 } else { UNSEEN_WEIGHT };
+            let mut left =
+                rng.random::<f64>() * row.clone().filter(allowed).map(weight).sum::<f64>();
+            let Some(entering) = row.filter(allowed).find(|&edge| {
+                left -= weight(edge);
+                left < 0.0
+            }) else {
+                break;
+            };
+            self.chain.push((leaving, entering));
+            let (node, p) = (self.node(entering), graph.p[entering]);
+            let gain = balance + p * if node == origin { origin_open } else { self.open[node] };
+            best = if gain > best.0 { (gain, self.chain.len()) } else { best };
+            let ejected =
+                if node == origin { None } else { self.pick_ejected(node, p, usage, prices, rng) };
+            let Some(ejected) = ejected else { break };
+            balance += (p - graph.p[ejected]) * self.open_without(ejected);
+            leaving = ejected;
+        }
+        best
+    }
+
+    /// A member of `node` to make way for an arrival of probability `p`: of a few, the one whose
+    /// price best makes up for its loss, favouring those that the relaxation doubts.
+    fn pick_ejected(
+        &mut self,
+        node: usize,
+        p: f64,
+        usage: &[f64],
+        prices: &[f64],
+        rng: &mut Rng,
+    ) -> Option<usize> {
+        let (count, mut best) = (self.members[node].len(), None);
+        let first = rng.random_range(0..count.max(1));
+        for place in (first..first + count.min(12)).map(|place| place % count) {
+            let edge = self.members[node][place] as usize;
+            let arrival = self.graph.arrival_of[edge];
+            self.work += 8;
+            if self.chain.iter().any(|step| self.graph.arrival_of[step.0] == arrival) {
+                continue;
+            }
+            let price = prices[arrival as usize];
+            let score = (p - self.graph.p[edge]) * self.open_without(edge)
+                + price * (1.0 + 0.3 * rng.random::<f64>() * (1.05 - usage[edge]));
+            best = best.filter(|&(most, _)| most >= score).or(Some((score, edge)));
+        }
+        best.map(|(_, edge)| edge)
+    }
+
+    fn apply_chain(&mut self, steps: usize) {
+        for step in 0..steps {
+            let (left, taken) = self.chain[step];
+            (self.chosen[left], self.chosen[taken]) = (false, true);
+            let (from, to) = (self.node(left), self.node(taken));
+            self.members[from].retain(|&edge| edge as usize != left);
+            self.members[to].push(taken as u32);
+        }
+        self.refresh(self.node(self.chain[0].0));
+        (0..steps).for_each(|step| self.refresh(self.node(self.chain[step].1)));
+    }
+}

@@ -1,0 +1,133 @@
+//! The Lagrangian of the configuration LP.
+//!
+//! Charge each use of arrival i a price λ_i ≥ 0 and refund its s uses. No assignment loses by that,
+//! and the nodes then choose alone: OPT ≤ Σ_i s·λ_i + Σ_j max_S (f_j(S) − λ(S)), for any prices.
+
+use rayon::prelude::*;
+
+use crate::budget::Budget;
+use crate::graph::Graph;
+use crate::node_problem::{NodeProblem, Precision};
+
+/// From this many edges on, the nodes are worth sharing among threads.
+const PARALLEL_EDGES: usize = 3000;
+/// The nodes are cut into this many runs whatever the number of threads, so that sums repeat.
+const RUNS: usize = 32;
+
+/// What exact search has decided about an edge.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Status {
+    Free,
+    In,
+    Out,
+}
+
+#[derive(Clone, Default)]
+struct Run {
+    problem: NodeProblem,
+    chosen: Vec<u32>,
+}
+
+pub(crate) struct Relaxation<'a> {
+    pub graph: &'a Graph<'a>,
+    pub status: Vec<Status>,
+    /// Per arrival, the slots that its edges with status `In` leave.
+    pub slots: Vec<u32>,
+    /// Per node, its term in the last bound.
+    pub terms: Vec<f64>,
+    /// Per arrival, how many nodes chose it in the last bound, less its slots.
+    pub excess: Vec<f64>,
+    runs: Vec<Run>,
+}
+
+impl<'a> Relaxation<'a> {
+    pub fn new(graph: &'a Graph) -> Self {
+        Self {
+            graph,
+            status: vec![Status::Free; graph.edges()],
+            slots: (0..graph.arrivals()).map(|arrival| graph.slots(arrival) as u32).collect(),
+            terms: vec![0.0; graph.nodes()],
+            excess: vec![0.0; graph.arrivals()],
+            runs: vec![Run::default(); if graph.edges() < PARALLEL_EDGES { 1 } else { RUNS }],
+        }
+    }
+
+    /// The free edges that the nodes chose in the last bound, node by node.
+    pub fn chosen(&self) -> impl Iterator<Item = usize> {
+        self.runs.iter().flat_map(|run| &run.chosen).map(|&edge| edge as usize)
+    }
+
+    /// The bound at these prices.
+    pub fn bound(&mut self, prices: &[f64], precision: Precision, budget: &mut Budget) -> f64 {
+        let (graph, status) = (self.graph, &self.status[..]);
+        let length = graph.nodes().div_ceil(self.runs.len());
+        let solve_run = |(index, (run, terms)): (usize, (&mut Run, &mut [f64]))| {
+            run.chosen.clear();
+            for (node, term) in (index * length..).zip(terms) {
+                *term = node_term(graph, status, node, prices, precision, &mut run.problem);
+                run.chosen.extend_from_slice(&run.problem.chosen);
+            }
+            std::mem::take(&mut run.problem.work)
+        };
+        budget.spend(match &mut self.runs[..] {
+            [only] => solve_run((0, (only, &mut self.terms))),
+            runs => runs
+                .par_iter_mut()
+                .zip(self.terms.par_chunks_mut(length))
+                .enumerate()
+                .map(solve_run)
+                .sum(),
+        });
+        let mut refund = 0.0;
+        for ((excess, &slots), price) in self.excess.iter_mut().zip(&self.slots).zip(prices) {
+            *excess = -f64::from(slots);
+            refund += f64::from(slots) * price;
+        }
+        for &edge in self.runs.iter().flat_map(|run| &run.chosen) {
+            self.excess[graph.arrival_of[edge as usize] as usize] += 1.0;
+        }
+        refund + self.terms.iter().sum::<f64>()
+    }
+
+    /// How far the last bound falls if a free edge takes `status`, at the same prices.
+    pub fn penalty(
+        &mut self,
+        edge: usize,
+        status: Status,
+        prices: &[f64],
+        precision: Precision,
+        budget: &mut Budget,
+    ) -> f64 {
+        let (node, problem) = (self.graph.node_of[edge] as usize, &mut self.runs[0].problem);
+        self.status[edge] = status;
+        let term = node_term(self.graph, &self.status, node, prices, precision, problem);
+        self.status[edge] = Status::Free;
+        budget.spend(std::mem::take(&mut problem.work));
+        let price =
+            if status == Status::In { prices[self.graph.arrival_of[edge] as usize] } else { 0.0 };
+        self.terms[node] - (term - price)
+    }
+}
+
+#[inline]
+fn node_term(
+    graph: &Graph,
+    status: &[Status],
+    node: usize,
+    prices: &[f64],
+    precision: Precision,
+    problem: &mut NodeProblem,
+) -> f64 {
+    problem.start(graph.capacity(node));
+    for &edge in graph.column(node) {
+        let p = graph.p[edge as usize];
+        match status[edge as usize] {
+            Status::Free => {
+                problem.offer(edge, p, prices[graph.arrival_of[edge as usize] as usize])
+            }
+            Status::In => problem.force(p),
+            Status::Out => {}
+        }
+    }
+    problem.solve(precision)
+}

@@ -1,0 +1,41 @@
+//! Each arrival on its own. A gain is at most its p, so the sum over arrivals of their s largest
+//! probabilities bounds OPT. It is OPT if giving every arrival those nodes overfills none.
+
+use ratiolab_core::Number;
+
+use crate::graph::Graph;
+
+/// Each arrival's s edges of largest p.
+pub(crate) fn favourites<N: Number>(graph: &Graph) -> Vec<bool> {
+    let (mut chosen, mut row) = (vec![false; graph.edges()], Vec::new());
+    for arrival in (0..graph.arrivals()).filter(|&arrival| graph.slots(arrival) > 0) {
+        row.clear();
+        row.extend(
+            graph.row(arrival).map(|edge| (N::probability(graph.instance, graph.p[edge]), edge)),
+        );
+        let slots = graph.slots(arrival);
+        row.select_nth_unstable_by(slots - 1, |a, b| {
+            b.partial_cmp(a).expect("probabilities are ordered")
+        });
+        row[..slots].iter().for_each(|&(_, edge)| chosen[edge] = true);
+    }
+    chosen
+}
+
+/// Whether the favourites are optimal: they overfill no node, or they are all the edges there are.
+pub(crate) fn are_optimal(graph: &Graph, favourites: &[bool]) -> bool {
+    let load = |node| graph.column(node).iter().filter(|&&edge| favourites[edge as usize]).count();
+    !favourites.contains(&false)
+        || (0..graph.nodes()).all(|node| load(node) <= graph.capacity(node))
+}
+
+/// A bound that costs one pass: the less of the favourites' total p, and of what the nodes can hold.
+pub(crate) fn upper_bound(graph: &Graph, favourites: &[bool]) -> f64 {
+    let by_arrival: f64 =
+        graph.p.iter().zip(favourites).filter(|(_, chosen)| **chosen).map(|(p, _)| p).sum();
+    let by_node = (0..graph.nodes()).map(|node| {
+        let offered: f64 = graph.column(node).iter().map(|&edge| graph.p[edge as usize]).sum();
+        offered.min(graph.capacity(node) as f64)
+    });
+    by_arrival.min(by_node.sum())
+}

@@ -1,0 +1,148 @@
+//! Choosing a method for each component, and adding up.
+
+use std::collections::BTreeSet;
+
+use ratiolab_core::{Assignment, Error, Instance, Number, Rational, Stop};
+
+use crate::budget::Budget;
+use crate::graph::Graph;
+use crate::{Matcher, TinySolver, anytime, branch, components, flow, separable};
+
+/// The work that [`solve`] is given unless the user says otherwise: a few seconds' worth.
+pub const DEFAULT_WORK: u64 = 1_000_000_000;
+/// The work after which the tiny solver hands over to the general one.
+const TINY_WORK: u64 = 30_000;
+/// In rationals the tiny solver has longer, since only it can prune a tie.
+const TINY_WORK_EXACT: u64 = 3_000_000;
+/// An upper bound is raised by this, relatively, to cover the rounding in its sums.
+const ROUNDING: f64 = 1e-11;
+
+/// What is known of OPT: `lower ≤ OPT ≤ upper`.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Optimum {
+    /// The value of `assignment`.
+    pub lower: f64,
+    /// A bound on every assignment's value. It equals `lower` if `optimal`.
+    pub upper: f64,
+    /// Whether `assignment` is proved optimal, to a relative 1e-12.
+    pub optimal: bool,
+    /// The methods used, joined by `+`: `separable`, `matching`, `flow`, `branch-and-bound`, and
+    /// `lagrangian` where a gap is left.
+    pub method: String,
+    /// The best assignment found.
+    pub assignment: Assignment,
+    /// What went wrong without making the result wrong.
+    pub warnings: Vec<String>,
+}
+
+struct Part {
+    assignment: Assignment,
+    method: &'static str,
+    upper: Option<f64>,
+    warning: Option<String>,
+}
+
+/// OPT, or a bracket around it once `work` steps are spent or `stop` fires. Methods that are exact
+/// in polynomial time ignore `work`. Without a deadline the result is the same on every run.
+pub fn solve(instance: &Instance, work: u64, stop: &Stop) -> Optimum {
+    solve_in::<f64>(instance, work, stop)
+}
+
+/// OPT in rationals with an assignment that attains it, if that can be proved within `work`.
+pub fn solve_exact(
+    instance: &Instance,
+    work: u64,
+    stop: &Stop,
+) -> Result<(Rational, Assignment), Error> {
+    let optimum = solve_in::<Rational>(instance, work, stop);
+    match optimum.optimal {
+        true => Ok((instance.value(&optimum.assignment)?, optimum.assignment)),
+        false if stop.interrupted() => Err(Error::Interrupted),
+        false => Err(Error::NoExactValue("OPT could not be proved in rationals within the limit")),
+    }
+}
+
+fn solve_in<N: Number>(instance: &Instance, work: u64, stop: &Stop) -> Optimum {
+    let mut assignment = vec![Vec::new(); instance.arrival_count()];
+    let (mut methods, mut warnings, mut gap) = (BTreeSet::new(), BTreeSet::new(), None);
+    let (mut budget, mut edges_left) = (Budget::new(work, stop.clone()), instance.edge_count());
+    if instance.is_matching() {
+        assignment = matching(instance);
+        methods.insert("matching");
+    } else {
+        for component in components::split(instance) {
+            let piece = component.instance(instance);
+            // Small components come first, and what they do not use passes to the large ones.
+            let share = (component.edges as f64 / edges_left as f64).sqrt();
+            let part =
+                budget.lend(u64::MAX, share, |budget| solve_component::<N>(&piece, budget, stop));
+            edges_left -= component.edges;
+            if let Some(upper) = part.upper {
+                let lower: f64 =
+                    piece.value(&part.assignment).expect("solvers return valid assignments");
+                *gap.get_or_insert(0.0) += (upper - lower).max(0.0);
+            }
+            for (arrival, nodes) in component.arrivals.iter().zip(part.assignment) {
+                assignment[arrival.index()] =
+                    nodes.into_iter().map(|node| component.nodes[node.index()]).collect();
+            }
+            methods.insert(part.method);
+            warnings.extend(part.warning);
+        }
+    }
+    let lower: f64 = instance.value(&assignment).expect("solvers return valid assignments");
+    Optimum {
+        lower,
+        upper: gap.map_or(lower, |gap| (lower + gap) * (1.0 + ROUNDING)),
+        optimal: gap.is_none(),
+        method: if methods.is_empty() {
+            "separable".into()
+        } else {
+            Vec::from_iter(methods).join("+")
+        },
+        assignment,
+        warnings: warnings.into_iter().collect(),
+    }
+}
+
+fn matching(instance: &Instance) -> Assignment {
+    let (mut matcher, arrivals) = (Matcher::default(), instance.arrivals().collect::<Vec<_>>());
+    matcher.reset(instance, arrivals.len());
+    matcher.maximise(instance, &arrivals);
+    matcher.matching().map(Vec::from_iter).collect()
+}
+
+fn solve_component<N: Number>(instance: &Instance, budget: &mut Budget, stop: &Stop) -> Part {
+    let graph = Graph::new(instance);
+    let proved = |assignment, method| Part { assignment, method, upper: None, warning: None };
+    let favourites = separable::favourites::<N>(&graph);
+    if separable::are_optimal(&graph, &favourites) {
+        return proved(graph.assignment(&favourites), "separable");
+    }
+    let mut start = vec![false; graph.edges()];
+    if flow::applies(&graph) {
+        match flow::solve::<N>(&graph, stop) {
+            Ok(chosen) => return proved(graph.assignment(&chosen), "flow"),
+            Err(unfinished) => start = unfinished,
+        }
+    }
+    let mut tiny = TinySolver::<N>::default();
+    if !stop.fired()
+        && tiny.optimum(instance, if N::EXACT { TINY_WORK_EXACT } else { TINY_WORK }).is_ok()
+    {
+        return proved(tiny.assignment(instance), "branch-and-bound");
+    }
+    if N::EXACT && graph.edges() > branch::MAX_EDGES {
+        // Only exact search proves anything in rationals, and it will not be tried.
+        budget.left = 0;
+    }
+    let exact = N::EXACT && budget.left > 0;
+    let bracket =
+        anytime::solve(&graph, start, separable::upper_bound(&graph, &favourites), exact, budget);
+    let assignment = graph.assignment(&bracket.chosen);
+    let upper =
+        bracket.upper.or_else(|| (N::EXACT && !exact).then(|| graph.value(&bracket.chosen)));
+    let method = if upper.is_some() { "lagrangian" } else { "branch-and-bound" };
+    Part { assignment, method, upper, warning: bracket.warning }
+}
