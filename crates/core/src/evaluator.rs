@@ -163,10 +163,11 @@ impl<N: Number> Evaluator<N> {
         Ok(assignment)
     }
 
-    /// The product of the numbers of options at the last sampled run's discrete choices. It
-    /// estimates how many paths an enumeration has (Knuth, 1975).
-    pub fn sampled_branches(&self) -> f64 {
-        self.chance.branches
+    /// The product of the numbers of options at the last sampled run's choices, which estimates how
+    /// many paths an enumeration has (Knuth, 1975). It is 1 if the algorithm is deterministic on
+    /// the instance, and `None` if the run looked at a continuous rank.
+    pub fn sampled_branches(&self) -> Option<f64> {
+        (!self.memory.asked_rank.get()).then_some(self.chance.branches)
     }
 
     /// The exact expectation over the algorithm's random choices and the order of arrival.
@@ -218,6 +219,7 @@ impl<N: Number> Evaluator<N> {
         self.ledger.reset(instance, undoable);
         self.memory.values.clear();
         self.memory.overwritten.clear();
+        self.memory.asked_rank.set(false);
     }
 
     /// Lets the algorithm fill `desk.taken`.

@@ -1,5 +1,6 @@
 //! What an algorithm sees and does when one arrival comes.
 
+use std::cell::Cell;
 use std::cmp::Ordering;
 
 use crate::chance::Chance;
@@ -107,6 +108,7 @@ impl<'a, N: Number> View<'a, N> {
         let stream = self
             .stream
             .ok_or(Error::NoExactValue("`rank` is continuous, so it can only be sampled"))?;
+        self.memory.asked_rank.set(true);
         Ok(stream.rank(offer.node))
     }
 
@@ -135,6 +137,8 @@ pub(crate) struct Memory<N> {
     pub values: Vec<N>,
     /// Kept only while enumerating.
     pub overwritten: Vec<(NodeId, N)>,
+    /// Whether the run has looked at a continuous rank.
+    pub asked_rank: Cell<bool>,
 }
 
 /// Working space that outlives a turn, so that a turn allocates nothing.

@@ -7,6 +7,10 @@ use crate::{Instance, Number};
 const MAX_SIDE: usize = 8;
 /// Gains closer than this go to the general path, which can settle them exactly.
 const CLOSE: f64 = 1e-12;
+/// Stands in for a gain of 0, which a tag would make subnormal and slow.
+const ALMOST_ZERO: f64 = 1e-280;
+/// A tagged gain below this stands for 0.
+const TAG_ONLY: f64 = 1e-270;
 
 #[derive(Clone, Copy)]
 struct Row<const NODES: usize> {
@@ -65,13 +69,58 @@ fn expected<const NODES: usize>(rows: &[Row<NODES>], open: [f64; NODES]) -> Opti
         let after: [f64; NODES] =
             std::array::from_fn(|k| open[k] * if k == node { row.failure[k] } else { 1.0 });
         let future = match later {
-            [last] => (0..NODES).map(|k| last.p[k] * after[k]).fold(0.0, larger),
+            [second_last, last] => {
+                last_two(second_last, last, &after).or_else(|| expected(later, after))?
+            }
             _ => expected(later, after)?,
         };
         weighted += gains[node] * (gains[node] + future);
         total += gains[node];
     }
     Some(weighted / total)
+}
+
+/// The last two arrivals, where most of the time goes, without a branch on the data.
+/// It is `None` if second place in the pool is too close to call.
+#[inline(always)]
+fn last_two<const NODES: usize>(
+    row: &Row<NODES>,
+    last: &Row<NODES>,
+    open: &[f64; NODES],
+) -> Option<f64> {
+    // With the node in its lowest bits, a float keeps its order and can be sorted by min and max.
+    let tagged = |value: f64, node: usize| {
+        f64::from_bits(larger(value, ALMOST_ZERO).to_bits() & !7 | node as u64)
+    };
+    let node_of = |value: f64| (value.to_bits() & 7) as usize % NODES;
+    let (mut top, mut last_top) = ([0.0; 3], [0.0; 2]);
+    for node in 0..NODES {
+        insert(&mut top, tagged(row.p[node] * open[node], node));
+        insert(&mut last_top, tagged(last.p[node] * open[node], node));
+    }
+    if top[0] < TAG_ONLY || (top[2] > TAG_ONLY && apart(top[1], top[2], CLOSE).is_none()) {
+        return None;
+    }
+    let (favourite, best) = (node_of(last_top[0]), last_top[0]);
+    let (mut weighted, mut total) = (0.0, 0.0);
+    for gain in [top[0], if top[1] > TAG_ONLY { top[1] } else { 0.0 }] {
+        let future = if node_of(gain) == favourite {
+            larger(best * row.failure[favourite], last_top[1])
+        } else {
+            best
+        };
+        weighted += gain * (gain + future);
+        total += gain;
+    }
+    Some(weighted / total)
+}
+
+/// Puts `value` in its place in a descending list, whose smallest drops out.
+#[inline(always)]
+fn insert(list: &mut [f64], mut value: f64) {
+    for kept in list {
+        (*kept, value) = (larger(value, *kept), if value < *kept { value } else { *kept });
+    }
 }
 
 /// The set of the `size` largest positive gains, or `None` if the cut is too close to call.

@@ -1,0 +1,25 @@
+//! The adversary: how bad an algorithm gets, whether that is the worst, and whether any algorithm
+//! could do better.
+//!
+//! A [`Search`] or an [`Exhaustive`] scan looks through a [`Space`] and ends in a [`Finding`].
+//! [`game::solve`] plays against every algorithm at once. Both give a [`Certificate`], which is
+//! checked in rationals by code that shares nothing with them but the model.
+
+mod arrangements;
+mod certificate;
+mod chain;
+mod exhaustive;
+mod finding;
+pub mod game;
+mod moves;
+mod objective;
+mod polish;
+mod search;
+mod space;
+
+pub use certificate::{Certificate, Verdict};
+pub use chain::{Chain, Tactics};
+pub use exhaustive::{Exhaustive, Scan};
+pub use finding::{Evidence, Finding};
+pub use search::Search;
+pub use space::{Space, Values};

@@ -1,0 +1,164 @@
+//! The sets of instances that the adversary chooses from.
+
+use std::fmt;
+
+use ratiolab_core::{Error, MatrixBuffer, Number, Probability, Rational};
+use serde::{Deserialize, Serialize};
+
+/// The most cells in a searched matrix.
+const MAX_CELLS: usize = 10_000;
+const MAX_GRID: u32 = 10_000;
+
+/// The probabilities that a cell may hold.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Values {
+    /// [0, 1], to six decimals.
+    Interval,
+    /// 0 or this p.
+    Equal(Probability),
+    /// The multiples of 1 over this number.
+    Grid(u32),
+}
+
+impl Values {
+    /// The values for the options `--p` and `--grid`, of which at most one may be given.
+    pub fn from_options(p: Option<Probability>, grid: Option<u32>) -> Result<Self, Error> {
+        match (p, grid) {
+            (None, None) => Ok(Self::Interval),
+            (Some(p), None) => Ok(Self::Equal(p)),
+            (None, Some(grid)) => Ok(Self::Grid(grid)),
+            (Some(_), Some(_)) => Err(Error::Invalid("give p or grid, but not both".into())),
+        }
+    }
+
+    /// The values in ascending order, or none for the interval.
+    pub(crate) fn levels(&self) -> Result<Vec<Probability>, Error> {
+        match self {
+            Self::Interval => Ok(Vec::new()),
+            Self::Equal(p) if *p == Probability::ZERO => {
+                Err(Error::Invalid("p must be above 0".into()))
+            }
+            Self::Equal(p) => Ok(vec![Probability::ZERO, p.clone()]),
+            &Self::Grid(grid @ 1..=MAX_GRID) => (0..=grid)
+                .map(|k| Probability::from_rational(Rational::from_fraction(k.into(), grid.into())))
+                .collect(),
+            Self::Grid(grid) => {
+                Err(Error::Invalid(format!("grid is {grid}, but must be from 1 to {MAX_GRID}")))
+            }
+        }
+    }
+}
+
+impl fmt::Display for Values {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Interval => write!(f, "[0, 1]"),
+            Self::Equal(p) => write!(f, "{{0, {p}}}"),
+            Self::Grid(1) => write!(f, "{{0, 1}}"),
+            Self::Grid(grid) => write!(f, "multiples of 1/{grid}"),
+        }
+    }
+}
+
+/// All instances of one size. Start from [`Space::new`].
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Space {
+    /// m.
+    pub arrivals: usize,
+    /// n.
+    pub nodes: usize,
+    /// How many nodes each arrival is given.
+    pub s: usize,
+    /// The least capacity of a node.
+    pub capacity: u64,
+    /// The greatest capacity of a node, if capacities are searched too.
+    pub capacity_max: Option<u64>,
+    /// What a cell may hold.
+    pub values: Values,
+}
+
+impl Space {
+    /// The matrices over [0, 1] of this size, with c = s = 1.
+    pub fn new(arrivals: usize, nodes: usize) -> Self {
+        Self { arrivals, nodes, s: 1, capacity: 1, capacity_max: None, values: Values::Interval }
+    }
+
+    /// The capacities worth trying: a node of capacity m never overfills, like any larger one.
+    pub(crate) fn capacities(&self) -> std::ops::RangeInclusive<u64> {
+        self.capacity..=self.capacity_max.unwrap_or(0).min(self.arrivals as u64).max(self.capacity)
+    }
+
+    /// Checks the sizes, and returns a buffer for the space's instances.
+    pub(crate) fn buffer(&self) -> Result<MatrixBuffer, Error> {
+        let sizes = [
+            ("arrivals", self.arrivals as u64),
+            ("nodes", self.nodes as u64),
+            ("s", self.s as u64),
+            ("capacity", self.capacity),
+        ];
+        if let Some((name, _)) = sizes.iter().find(|(_, size)| *size == 0) {
+            return Err(Error::Invalid(format!("{name} is 0, but must be at least 1")));
+        }
+        if self.capacity_max.is_some_and(|most| most < self.capacity) {
+            return Err(Error::Invalid("capacity-max is below capacity".into()));
+        }
+        if self.arrivals.saturating_mul(self.nodes) > MAX_CELLS {
+            return Err(Error::Invalid(format!(
+                "{} × {} is past the limit of {MAX_CELLS} cells",
+                self.arrivals, self.nodes
+            )));
+        }
+        MatrixBuffer::new(self.s, &self.values.levels()?)
+    }
+}
+
+impl fmt::Display for Space {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { arrivals, nodes, s, capacity, values, .. } = self;
+        let most = self
+            .capacity_max
+            .filter(|most| most > capacity)
+            .map(|most| format!(" to {most}"))
+            .unwrap_or_default();
+        write!(
+            f,
+            "{arrivals} arrivals × {nodes} nodes over {values}, s = {s}, c = {capacity}{most}"
+        )
+    }
+}
+
+/// A point of a space, or of a smaller one on the way there.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Matrix {
+    pub capacities: Vec<u64>,
+    /// Row by row.
+    pub cells: Vec<f64>,
+}
+
+impl Matrix {
+    pub fn nodes(&self) -> usize {
+        self.capacities.len()
+    }
+
+    pub fn arrivals(&self) -> usize {
+        self.cells.len() / self.nodes().max(1)
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.capacities.clone_from(&other.capacities);
+        self.cells.clone_from(&other.cells);
+    }
+
+    pub fn swap_rows(&mut self, a: usize, b: usize) {
+        let nodes = self.nodes();
+        (0..nodes).for_each(|node| self.cells.swap(a * nodes + node, b * nodes + node));
+    }
+
+    pub fn swap_columns(&mut self, a: usize, b: usize) {
+        self.cells.chunks_mut(self.capacities.len()).for_each(|row| row.swap(a, b));
+        self.capacities.swap(a, b);
+    }
+}
