@@ -76,10 +76,10 @@ impl Finding {
             RATIONAL_WORK,
         ))? {
             Some(value) => {
-                if let (true, Ok((_, proved))) =
+                if let (true, Ok(proved)) =
                     (optimum.optimal, ratiolab_offline::solve_exact(&instance, OPTIMUM_WORK, &stop))
                 {
-                    assignment = proved;
+                    assignment = proved.assignment;
                 }
                 let best: Rational = instance.value(&assignment)?;
                 (lower, upper) = (best.float(), if optimum.optimal { best.float() } else { upper });

@@ -202,17 +202,47 @@ impl<N: Number> Evaluator<N> {
         self.explore(&Run { instance, algorithm, order }, 0, 1.0, 0)
     }
 
-    /// For every edge, what the algorithm does there in the given order, by enumeration.
+    /// For every edge, what the algorithm does there in the given order. It is enumerated if that
+    /// is possible within `work`. Otherwise it is sampled, and the number of samples comes with it.
     pub fn tally(
         &mut self,
         instance: &Instance,
         algorithm: &dyn Algorithm<N>,
         work: u64,
-    ) -> Result<Vec<EdgeTally>, Error> {
+    ) -> Result<(Vec<EdgeTally>, Option<u64>), Error> {
         self.tally = vec![EdgeTally::default(); instance.edge_count()];
-        let outcome = self.enumerate(instance, algorithm, Order::Given, work);
+        let outcome = match self.enumerate(instance, algorithm, Order::Given, work) {
+            Err(Error::TooLarge | Error::NoExactValue(_)) => {
+                self.tally_samples(instance, algorithm, work).map(Some)
+            }
+            other => other.map(|_| None),
+        };
         let tally = std::mem::take(&mut self.tally);
-        outcome.map(|_| tally)
+        outcome.map(|samples| (tally, samples))
+    }
+
+    fn tally_samples(
+        &mut self,
+        instance: &Instance,
+        algorithm: &dyn Algorithm<N>,
+        work: u64,
+    ) -> Result<u64, Error> {
+        let samples = (work / instance.edge_count().max(1) as u64).clamp(100, 100_000);
+        self.tally.fill(EdgeTally::default());
+        self.work_left = u64::MAX;
+        for sample in 0..samples {
+            self.reset(instance, false);
+            self.chance.start_sampling(Stream::new(sample));
+            self.chance.rewind(0);
+            for place in 0..instance.arrival_count() {
+                self.step(
+                    &Run { instance, algorithm, order: Order::Given },
+                    place,
+                    1.0 / samples as f64,
+                )?;
+            }
+        }
+        Ok(samples)
     }
 
     fn reset(&mut self, instance: &Instance, undoable: bool) {

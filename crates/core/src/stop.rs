@@ -22,6 +22,11 @@ impl Stop {
         Self { flag: self.flag.clone(), deadline: deadline.into_iter().chain(self.deadline).min() }
     }
 
+    /// This stop, firing only when its flag is raised.
+    pub fn without_deadline(&self) -> Self {
+        Self::on_flag(self.flag.clone())
+    }
+
     /// Raises the flag, for this stop and all made from it.
     pub fn interrupt(&self) {
         self.flag.store(true, Ordering::Relaxed);

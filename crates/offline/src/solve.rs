@@ -27,6 +27,8 @@ pub struct Optimum {
     pub upper: f64,
     /// Whether `assignment` is proved optimal, to a relative 1e-12.
     pub optimal: bool,
+    /// OPT as a fraction, from [`solve_exact`].
+    pub exact: Option<Rational>,
     /// The methods used, joined by `+`: `separable`, `matching`, `flow`, `branch-and-bound`, and
     /// `lagrangian` where a gap is left.
     pub method: String,
@@ -49,17 +51,15 @@ pub fn solve(instance: &Instance, work: u64, stop: &Stop) -> Optimum {
     solve_in::<f64>(instance, work, stop)
 }
 
-/// OPT in rationals with an assignment that attains it, if that can be proved within `work`.
-pub fn solve_exact(
-    instance: &Instance,
-    work: u64,
-    stop: &Stop,
-) -> Result<(Rational, Assignment), Error> {
+/// As [`solve`], but with a proof in rationals and [`Optimum::exact`] set, or else an error.
+pub fn solve_exact(instance: &Instance, work: u64, stop: &Stop) -> Result<Optimum, Error> {
     let optimum = solve_in::<Rational>(instance, work, stop);
     match optimum.optimal {
-        true => Ok((instance.value(&optimum.assignment)?, optimum.assignment)),
+        true => Ok(Optimum { exact: Some(instance.value(&optimum.assignment)?), ..optimum }),
         false if stop.interrupted() => Err(Error::Interrupted),
-        false => Err(Error::NoExactValue("OPT could not be proved in rationals within the limit")),
+        false => Err(Error::NoExactValue(
+            "proving OPT in rationals is past the limit on this instance; drop --exact for a bracket",
+        )),
     }
 }
 
@@ -96,6 +96,7 @@ fn solve_in<N: Number>(instance: &Instance, work: u64, stop: &Stop) -> Optimum {
         lower,
         upper: gap.map_or(lower, |gap| (lower + gap) * (1.0 + ROUNDING)),
         optimal: gap.is_none(),
+        exact: None,
         method: if methods.is_empty() {
             "separable".into()
         } else {

@@ -122,6 +122,11 @@ impl Solution {
     }
 }
 
+/// Refuses a space whose game is plainly past the limits, without building it.
+pub fn check(space: &Space) -> Result<(), Error> {
+    Rules::new(space).map(drop)
+}
+
 /// Solves the game on `space`, which has a grid, or brackets it when `work` is spent or `stop`
 /// fires. Without a deadline the result is the same on every run.
 pub fn solve(space: &Space, work: u64, stop: &Stop) -> Result<Solution, Error> {

@@ -5,7 +5,7 @@ mod random;
 
 use std::collections::BTreeMap;
 
-use ratiolab_core::{Error, Instance, Probability, Stream, nearest_name};
+use ratiolab_core::{Error, Instance, Probability, Stream, nearest_name, parse_rational};
 
 use crate::weights;
 
@@ -112,12 +112,8 @@ impl Family {
         })
     }
 
-    /// Generates an instance. Values are text, so that decimals and fractions stay as typed.
-    pub fn generate(
-        &self,
-        values: &BTreeMap<String, String>,
-        seed: u64,
-    ) -> Result<Instance, Error> {
+    /// Refuses unknown parameters and values of the wrong kind, without generating anything.
+    pub fn check(&self, values: &BTreeMap<String, String>) -> Result<(), Error> {
         let names = || self.parameters.iter().map(|parameter| parameter.0);
         if let Some(unknown) = values.keys().find(|key| names().all(|name| name != *key)) {
             let nearest = nearest_name(unknown, names())
@@ -127,9 +123,31 @@ impl Family {
                 self.name
             )));
         }
-        let arguments = Arguments { family: self, values, stream: Stream::new(seed) };
-        (self.make)(&arguments)
-            .map_err(|error| Error::Invalid(format!("family `{}`: {error}", self.name)))
+        let arguments = Arguments { family: self, values, stream: Stream::new(0) };
+        let check = |name: &String| match name.as_str() {
+            "p" | "p-min" | "p-max" | "density" | "epsilon" => {
+                arguments.probability(name).map(drop)
+            }
+            "nodes" | "arrivals" | "degree" | "copies" => arguments.size(name).map(drop),
+            "exponent" => parse_rational(arguments.text(name)).map(drop),
+            _ => arguments.count(name).map(drop),
+        };
+        values.keys().try_for_each(check).map_err(|error| self.fault(&error))
+    }
+
+    /// Generates an instance. Values are text, so that decimals and fractions stay as typed.
+    pub fn generate(
+        &self,
+        values: &BTreeMap<String, String>,
+        seed: u64,
+    ) -> Result<Instance, Error> {
+        self.check(values)?;
+        (self.make)(&Arguments { family: self, values, stream: Stream::new(seed) })
+            .map_err(|error| self.fault(&error))
+    }
+
+    fn fault(&self, error: &Error) -> Error {
+        Error::Invalid(format!("family `{}`: {error}", self.name))
     }
 }
 

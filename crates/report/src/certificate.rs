@@ -1,0 +1,73 @@
+//! A certificate as LaTeX.
+
+use ratiolab_adversary::Certificate;
+use ratiolab_core::{Assignment, Instance, NodeId};
+
+use crate::escape;
+
+/// A number or a fraction in math mode.
+fn math(number: &str) -> String {
+    match (number.split_once('/'), number.split_once('e')) {
+        (Some((above, below)), _) => {
+            format!("\\frac{{{}}}{{{}}}", escape::latex(above), escape::latex(below))
+        }
+        (_, Some((digits, exponent))) => {
+            format!("{}\\cdot 10^{{{}}}", escape::latex(digits), escape::latex(exponent))
+        }
+        _ => escape::latex(number),
+    }
+}
+
+fn matrix(instance: &Instance, assignment: &Assignment) -> String {
+    let row = |(arrival, nodes): (_, &Vec<NodeId>)| {
+        let cells = instance.dense_row(arrival).into_iter().zip(0..).map(|(p, node)| {
+            match math(&p.to_string()) {
+                cell if nodes.contains(&NodeId(node)) => format!("\\mathbf{{{cell}}}"),
+                cell => cell,
+            }
+        });
+        format!("    {}", cells.collect::<Vec<_>>().join(" & "))
+    };
+    let rows: Vec<_> = instance.arrivals().zip(assignment).map(row).collect();
+    format!(
+        "\\left(\\begin{{array}}{{{}}}\n{}\n  \\end{{array}}\\right)",
+        "c".repeat(instance.node_count()),
+        rows.join(" \\\\\n")
+    )
+}
+
+/// The claim as a sentence, and the instances as matrices. It needs no LaTeX package.
+pub fn certificate_latex(certificate: &Certificate) -> String {
+    let (outcomes, bound) = (certificate.outcomes(), math(certificate.ratio_at_most()));
+    let mut text = match certificate.algorithm() {
+        Some(algorithm) => format!(
+            "The competitive ratio of \\texttt{{{}}} is at most ${bound}$, by the instance\n",
+            escape::latex(&algorithm.to_string())
+        ),
+        None => format!(
+            "No online algorithm has a competitive ratio above ${bound}$, by the distribution\n"
+        ),
+    };
+    for (probability, instance, assignment) in &outcomes {
+        let weight = if outcomes.len() > 1 {
+            format!(" \\quad \\mbox{{with probability }} {}", math(probability))
+        } else {
+            String::new()
+        };
+        text += &format!("\\[\n  p = {}{weight}\n\\]\n", matrix(instance, assignment));
+    }
+    if let Some((_, instance, _)) = outcomes.first() {
+        let capacities: Vec<_> = instance.capacities().iter().map(u64::to_string).collect();
+        let shuffled = if certificate.shuffles_nodes() {
+            ", whose columns are put in uniformly random order"
+        } else {
+            ""
+        };
+        text += &format!(
+            "with $s = {}$ and $c = ({})${shuffled}.\n",
+            instance.s(),
+            capacities.join(", ")
+        );
+    }
+    text + "Rows are arrivals, and bold entries are the offline assignment.\n"
+}

@@ -1,0 +1,141 @@
+//! Printing a ratio with the digits that it has earned, in a form that says what kind it is.
+
+use std::fmt;
+use std::str::FromStr;
+
+use ratiolab_core::statistics::Estimate;
+
+/// The decimals of a figure that has no uncertainty.
+const PLACES: usize = 5;
+/// The longest fraction that is shown as one.
+const SHORT_FRACTION: usize = 9;
+
+/// What kind of number a ratio is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Status {
+    /// Enumerated, against a proved optimum.
+    Exact,
+    /// An estimate with a 95% interval.
+    Sampled,
+    /// Known to lie in an interval, because OPT or a game's value is bracketed.
+    Bounded,
+    /// Both of those.
+    SampledAndBounded,
+    /// The least that a search found. The true worst case is at most this.
+    WorstFound,
+    /// The least over a whole finite space.
+    WorstPossible,
+    /// The value of a game.
+    GameValue,
+}
+
+const NAMES: [(Status, &str); 7] = [
+    (Status::Exact, "exact"),
+    (Status::Sampled, "sampled"),
+    (Status::Bounded, "bounded"),
+    (Status::SampledAndBounded, "sampled+bounded"),
+    (Status::WorstFound, "worst-found"),
+    (Status::WorstPossible, "worst-possible"),
+    (Status::GameValue, "game-value"),
+];
+
+impl Status {
+    /// The status of an algorithm's ratio on one instance.
+    pub fn of_ratio(sampled: bool, bracketed: bool) -> Self {
+        match (sampled, bracketed) {
+            (false, false) => Self::Exact,
+            (true, false) => Self::Sampled,
+            (false, true) => Self::Bounded,
+            (true, true) => Self::SampledAndBounded,
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(NAMES[*self as usize].1)
+    }
+}
+
+impl FromStr for Status {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        NAMES
+            .iter()
+            .find(|(_, name)| *name == text)
+            .map(|(status, _)| *status)
+            .ok_or_else(|| format!("unknown status `{text}`"))
+    }
+}
+
+/// The places that show an uncertainty to one significant digit, or two if it starts with 1 or 2.
+fn places(uncertainty: f64) -> usize {
+    (0..9).find(|&places| uncertainty * libm::exp10(places as f64) >= 3.0).unwrap_or(9)
+}
+
+/// `value` rounded down or up, so that a bound stays a bound. Float noise does not round up.
+fn directed(value: f64, places: usize, up: bool) -> String {
+    let scale = libm::exp10(places as f64);
+    let units = if up {
+        (value * scale - 1e-12 * scale).ceil()
+    } else {
+        (value * scale + 1e-12 * scale).floor()
+    };
+    format!("{:.places$}", units / scale + 0.0)
+}
+
+/// A ratio as text: `3/4`, `13/18 (0.7222)` or `0.72222` if exact, `0.859 ± 0.003` if sampled, `[0.965, 0.967]` if
+/// bounded, and with `≤` in front if it is only the worst found.
+pub fn ratio_text(ratio: Estimate, exact: Option<&str>, status: Status) -> String {
+    let prefix = if status == Status::WorstFound { "≤ " } else { "" };
+    let margin = (ratio.high - ratio.estimate).max(ratio.estimate - ratio.low);
+    let is_interval = matches!(status, Status::Bounded | Status::SampledAndBounded);
+    let body = match exact.filter(|exact| exact.len() <= SHORT_FRACTION) {
+        _ if is_interval => {
+            let places = places(ratio.high - ratio.low).max(2);
+            format!(
+                "[{}, {}]",
+                directed(ratio.low, places, false),
+                directed(ratio.high, places, true)
+            )
+        }
+        Some(exact) if exact.len() <= 3 => exact.to_owned(),
+        Some(exact) => format!("{exact} ({:.4})", ratio.estimate),
+        None if margin > 1e-9 || status == Status::Sampled => {
+            let places = places(margin);
+            format!("{:.places$} ± {}", ratio.estimate, directed(margin, places, true))
+        }
+        None if status == Status::WorstFound => directed(ratio.estimate, PLACES, true),
+        None => format!("{:.PLACES$}", ratio.estimate),
+    };
+    format!("{prefix}{body}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn digits_follow_the_uncertainty_and_bounds_round_outwards() {
+        let around = |estimate: f64, margin| Estimate {
+            estimate,
+            low: estimate - margin,
+            high: estimate + margin,
+        };
+        assert_eq!(ratio_text(around(0.859_31, 0.0042), None, Status::Sampled), "0.859 ± 0.005");
+        assert_eq!(
+            ratio_text(around(0.859_31, 0.000_12), None, Status::Sampled),
+            "0.85931 ± 0.00012"
+        );
+        assert_eq!(ratio_text(around(0.9655, 0.0021), None, Status::Bounded), "[0.963, 0.968]");
+        assert_eq!(ratio_text(Estimate::point(0.584_651), None, Status::WorstFound), "≤ 0.58466");
+        assert_eq!(ratio_text(Estimate::point(0.75), Some("3/4"), Status::Exact), "3/4");
+    }
+
+    #[test]
+    fn every_status_reads_back_from_its_name() {
+        assert!(NAMES.iter().all(|(status, _)| status.to_string().parse() == Ok(*status)));
+    }
+}

@@ -1,0 +1,226 @@
+//! Drawing in typographic points, through plotters' SVG back end.
+
+use std::cell::RefCell;
+use std::sync::LazyLock;
+
+use plotters::coord::Shift;
+use plotters::element::DashedPathElement;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+pub(super) const FONT_FAMILY: &str = "DejaVu Sans";
+/// Font sizes in points: for ticks and legends, and for titles and axis labels.
+pub(super) const SMALL: f64 = 7.0;
+pub(super) const NORMAL: f64 = 8.0;
+pub(super) const INK: RGBColor = RGBColor(0x1a, 0x1a, 0x1a);
+pub(super) const GREY: RGBColor = RGBColor(0x66, 0x66, 0x66);
+pub(super) const FAINT: RGBColor = RGBColor(0xe6, 0xe6, 0xe6);
+/// plotters has whole coordinates only, so it draws this many to the point.
+const UNITS: f64 = 20.0;
+/// plotters divides a font's size by this when it writes SVG.
+const PLOTTERS_FONT_SCALE: f64 = 1.24;
+const MARGIN: f64 = 3.0;
+
+pub(super) static FACE: LazyLock<ttf_parser::Face<'static>> = LazyLock::new(|| {
+    ttf_parser::Face::parse(dejavu::sans::regular(), 0).expect("the bundled font is valid")
+});
+
+pub(super) type Point = (f64, f64);
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Rect {
+    pub left: f64,
+    pub top: f64,
+    pub right: f64,
+    pub bottom: f64,
+}
+
+impl Rect {
+    pub fn at((left, top): Point, width: f64, height: f64) -> Self {
+        Self { left, top, right: left + width, bottom: top + height }
+    }
+
+    pub fn width(&self) -> f64 {
+        self.right - self.left
+    }
+
+    pub fn height(&self) -> f64 {
+        self.bottom - self.top
+    }
+
+    pub fn centre(&self) -> Point {
+        (self.left.midpoint(self.right), self.top.midpoint(self.bottom))
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Align {
+    Left,
+    Centre,
+    Right,
+    /// Centred, and reading upwards.
+    Upwards,
+}
+
+pub(super) fn text_width(text: &str, size: f64) -> f64 {
+    let advance = |c| {
+        FACE.glyph_index(c)
+            .and_then(|glyph| FACE.glyph_hor_advance(glyph))
+            .unwrap_or(FACE.units_per_em())
+    };
+    text.chars().map(|c| f64::from(advance(c))).sum::<f64>() * size / f64::from(FACE.units_per_em())
+}
+
+pub(super) fn widest<'a>(texts: impl IntoIterator<Item = &'a String>, size: f64) -> f64 {
+    texts.into_iter().map(|text| text_width(text, size)).fold(0.0, f64::max)
+}
+
+/// `text`, cut short with an ellipsis if it is wider than `room`.
+pub(super) fn fitted(text: &str, size: f64, room: f64) -> String {
+    let mut kept: String = text.chars().take(300).collect();
+    if text_width(text, size) <= room + 1e-6 {
+        return kept;
+    }
+    while text_width(&format!("{kept}…"), size) > room && kept.pop().is_some() {}
+    kept + "…"
+}
+
+pub(super) struct Canvas<'a> {
+    area: DrawingArea<SVGBackend<'a>, Shift>,
+    size: Point,
+    /// The first drawing error. Keeping it here spares every stroke a `?`.
+    error: RefCell<Option<String>>,
+}
+
+fn units((x, y): Point) -> (i32, i32) {
+    ((x * UNITS).round() as i32, (y * UNITS).round() as i32)
+}
+
+fn stroke(colour: impl Color, width: f64) -> ShapeStyle {
+    colour.stroke_width((width * UNITS).round() as u32)
+}
+
+impl Canvas<'_> {
+    /// The SVG of what `paint` draws on a white page of this size.
+    pub fn paint<T>(
+        size: Point,
+        paint: impl FnOnce(&Canvas) -> Result<T, String>,
+    ) -> Result<(String, T), String> {
+        let (mut svg, (width, height)) = (String::new(), units(size));
+        let result = {
+            let area = SVGBackend::with_string(&mut svg, (width as u32, height as u32))
+                .into_drawing_area();
+            let canvas = Canvas { area, size, error: RefCell::default() };
+            canvas.keep(canvas.area.fill(&WHITE));
+            let result = paint(&canvas)?;
+            canvas.keep(canvas.area.present());
+            canvas.error.take().map_or(Ok(result), Err)?
+        };
+        let in_points = format!(
+            "width=\"{:.2}pt\" height=\"{:.2}pt\" stroke-linejoin=\"round\"",
+            size.0, size.1
+        );
+        Ok((svg.replacen(&format!("width=\"{width}\" height=\"{height}\""), &in_points, 1), result))
+    }
+
+    fn keep(&self, outcome: Result<(), impl ToString>) {
+        if let Err(error) = outcome {
+            self.error.borrow_mut().get_or_insert_with(|| error.to_string());
+        }
+    }
+
+    /// Draws the title, wrapped to the page, and returns the room below it.
+    pub fn title(&self, title: Option<&str>) -> Rect {
+        let mut room = Rect {
+            left: MARGIN,
+            top: MARGIN,
+            right: self.size.0 - MARGIN,
+            bottom: self.size.1 - MARGIN,
+        };
+        let mut lines = Vec::<String>::new();
+        for word in title.unwrap_or_default().split_whitespace() {
+            match lines.last_mut() {
+                Some(line) if text_width(&format!("{line} {word}"), NORMAL) <= room.width() => {
+                    *line += &format!(" {word}")
+                }
+                _ => lines.push(fitted(word, NORMAL, room.width())),
+            }
+        }
+        for line in &lines {
+            self.text(line, (room.centre().0, room.top + 5.0), NORMAL, Align::Centre, INK);
+            room.top += 11.0;
+        }
+        room
+    }
+
+    /// Text whose middle is at the height of `at`.
+    pub fn text(&self, text: &str, at: Point, size: f64, align: Align, colour: RGBColor) {
+        let side = match align {
+            Align::Left => HPos::Left,
+            Align::Right => HPos::Right,
+            Align::Centre | Align::Upwards => HPos::Center,
+        };
+        let turn =
+            if align == Align::Upwards { FontTransform::Rotate270 } else { FontTransform::None };
+        let style = (FONT_FAMILY, size * UNITS * PLOTTERS_FONT_SCALE)
+            .into_font()
+            .transform(turn)
+            .color(&colour)
+            .pos(Pos::new(side, VPos::Center));
+        // plotters centres small letters; digits and capitals sit a little higher.
+        let at = if align == Align::Upwards { at } else { (at.0, at.1 + 0.09 * size) };
+        self.keep(self.area.draw_text(
+            &text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " "),
+            &style,
+            units(at),
+        ));
+    }
+
+    pub fn line(&self, points: &[Point], colour: impl Color, width: f64) {
+        self.keep(self.area.draw(&PathElement::new(
+            points.iter().copied().map(units).collect::<Vec<_>>(),
+            stroke(colour, width),
+        )));
+    }
+
+    pub fn dashed(&self, points: &[Point], colour: RGBColor, width: f64, (dash, gap): (f64, f64)) {
+        let (dash, gap) = units((dash, gap));
+        self.keep(self.area.draw(&DashedPathElement::new(
+            points.iter().copied().map(units),
+            dash,
+            gap,
+            stroke(colour, width),
+        )));
+    }
+
+    pub fn polygon(&self, points: &[Point], colour: impl Color) {
+        self.keep(self.area.draw(&Polygon::new(
+            points.iter().copied().map(units).collect::<Vec<_>>(),
+            colour.filled(),
+        )));
+    }
+
+    pub fn fill(&self, rect: Rect, colour: impl Color) {
+        self.keep(self.area.draw(&Rectangle::new(
+            [units((rect.left, rect.top)), units((rect.right, rect.bottom))],
+            colour.filled(),
+        )));
+    }
+
+    /// As a path, since plotters writes no stroke width for a rectangle.
+    pub fn outline(&self, rect: Rect, colour: RGBColor, width: f64) {
+        let Rect { left, top, right, bottom } = rect;
+        self.line(
+            &[
+                (left, top),
+                (right, top),
+                (right, bottom),
+                (left, bottom),
+                (left, top),
+                (right, top),
+            ],
+            colour,
+            width,
+        );
+    }
+}

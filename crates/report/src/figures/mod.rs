@@ -1,0 +1,66 @@
+//! One file per kind of figure, on a shared canvas and axes.
+
+mod axes;
+mod canvas;
+mod distribution;
+mod export;
+mod heatmap;
+mod instance;
+mod legend;
+mod line;
+mod progress;
+mod scale;
+mod series;
+
+use crate::results::Row;
+use crate::spec::Kind;
+use crate::{Figure, Results, WorstCase};
+use canvas::Canvas;
+
+/// The widths of one column and of two in a usual two-column paper, in millimetres.
+const COLUMN_WIDTHS: [f64; 2] = [84.0, 174.0];
+const DEFAULT_HEIGHT: f64 = 66.0;
+const POINTS_PER_MM: f64 = 72.0 / 25.4;
+
+pub(crate) struct Drawn {
+    pub svg: String,
+    pub pdf: Vec<u8>,
+    pub png: Vec<u8>,
+    /// The numbers drawn.
+    pub data: Results,
+}
+
+pub(crate) fn draw(
+    figure: &Figure,
+    results: &Results,
+    worst: &[WorstCase],
+) -> Result<Drawn, String> {
+    let rows = results.select(&figure.blocks, &figure.filter)?;
+    let width = figure.width.unwrap_or(COLUMN_WIDTHS[usize::from(figure.columns == Some(2))]);
+    let size = (width * POINTS_PER_MM, figure.height.unwrap_or(DEFAULT_HEIGHT) * POINTS_PER_MM);
+    let (plain_svg, data) = Canvas::paint(size, |canvas| {
+        let room = canvas.title(figure.title.as_deref());
+        match figure.kind {
+            Kind::Line => line::draw(canvas, room, figure, &rows),
+            Kind::Heatmap => heatmap::draw(canvas, room, figure, &rows),
+            Kind::Distribution => distribution::draw(canvas, room, figure, &rows),
+            Kind::Progress => progress::draw(canvas, room, figure, &searches(&rows, worst)?),
+            Kind::Instance => instance::draw(canvas, room, &searches(&rows, worst)?),
+        }
+    })?;
+    let (pdf, png) = export::pdf_and_png(&plain_svg)?;
+    Ok(Drawn { svg: export::with_font(&plain_svg)?, pdf, png, data: data.for_pgfplots() })
+}
+
+/// The rows that come from a search, each with what it found. There is at least one.
+fn searches<'a>(
+    rows: &[Row<'a>],
+    worst: &'a [WorstCase],
+) -> Result<Vec<(Row<'a>, &'a WorstCase)>, String> {
+    let found = rows
+        .iter()
+        .filter_map(|row| Some((*row, worst.iter().find(|case| case.id == row.text("id"))?)));
+    Some(found.collect::<Vec<_>>())
+        .filter(|found| !found.is_empty())
+        .ok_or_else(|| "this kind of figure needs rows from a [[search]]".into())
+}

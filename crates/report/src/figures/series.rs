@@ -1,0 +1,74 @@
+//! From rows of results to the numbers that a figure shows.
+
+use std::collections::BTreeSet;
+
+use ratiolab_core::statistics::{Estimate, mean, ratio_of_means};
+
+use crate::results::{Row, cell_number, worst_row};
+use crate::spec::Reduce;
+use crate::{Figure, Status};
+
+/// The name of the series that a row belongs to: by default, its algorithm.
+pub(super) fn name(figure: &Figure, row: &Row) -> String {
+    let part = |column: &str| match (column, row.text(column)) {
+        (_, "") => None,
+        ("algorithm" | "block" | "instance", cell) => Some(figure.label(cell).to_owned()),
+        (_, cell) => Some(format!("{} = {cell}", figure.label(column))),
+    };
+    let parts: Vec<_> = figure
+        .series
+        .iter()
+        .map(String::as_str)
+        .chain(figure.series.is_empty().then_some("algorithm"))
+        .filter_map(part)
+        .collect();
+    figure.label(&parts.join(", ")).to_owned()
+}
+
+/// One figure for rows that fall on the same point. The interval of a mean covers both the spread
+/// among the rows and their own intervals.
+pub(super) fn reduce(figure: &Figure, rows: &[Row]) -> Estimate {
+    if figure.reduce == Reduce::Worst || rows.len() == 1 {
+        return worst_row(rows).ratio();
+    }
+    let ratios: Vec<_> = rows.iter().map(Row::ratio).collect();
+    let spread = ratio_of_means(ratios.iter().map(|ratio| (ratio.estimate, 1.0)))
+        .expect("the denominators are 1");
+    let (low, high) =
+        (mean(ratios.iter().map(|ratio| ratio.low)), mean(ratios.iter().map(|ratio| ratio.high)));
+    Estimate { low: spread.low.min(low).max(0.0), high: spread.high.max(high).min(1.0), ..spread }
+}
+
+/// The kinds of number among some rows.
+pub(super) fn statuses(rows: &[Row]) -> String {
+    let statuses: BTreeSet<_> = rows.iter().map(Row::status).collect();
+    statuses.iter().map(Status::to_string).collect::<Vec<_>>().join(" ")
+}
+
+/// What to call the ratio, unless the config says. `combined` says whether any point has many rows.
+pub(super) fn ratio_label(figure: &Figure, rows: &[Row], combined: bool) -> &'static str {
+    match figure.reduce {
+        Reduce::Mean if combined => "mean ratio",
+        _ if rows.iter().any(|row| row.status() == Status::WorstFound) => "worst ratio found",
+        Reduce::Worst if combined => "worst ratio measured",
+        _ => "ratio to OPT",
+    }
+}
+
+/// The distinct cells of a column: ascending if they are numbers, or else in order of appearance.
+/// The flag says whether they are numbers.
+pub(super) fn levels<'a>(rows: &[Row<'a>], column: &str) -> Result<(Vec<&'a str>, bool), String> {
+    if let Some(row) = rows.iter().find(|row| row.text(column).is_empty()) {
+        return Err(format!("the block `{}` has no value for `{column}`", row.text("block")));
+    }
+    let mut seen = BTreeSet::new();
+    let mut cells: Vec<_> =
+        rows.iter().map(|row| row.text(column)).filter(|cell| seen.insert(*cell)).collect();
+    let numeric = cells.iter().all(|cell| cell_number(cell).is_some());
+    if numeric {
+        cells.sort_by(|a, b| {
+            cell_number(a).partial_cmp(&cell_number(b)).expect("the numbers are finite")
+        });
+    }
+    Ok((cells, numeric))
+}

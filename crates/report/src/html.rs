@@ -1,0 +1,93 @@
+//! The report: one HTML file that needs no other.
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+
+use crate::escape::html;
+use crate::{Presentation, Rendered, Results, WorstCase, claims_table, matrix_table};
+
+/// The most worst instances shown, and the most cells in one.
+const MAX_INSTANCES: usize = 200;
+const MAX_CELLS: usize = 400;
+
+const STYLE: &str = "
+body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 72rem; margin: 2rem auto; padding: 0 1rem }
+h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccc }
+h3 { margin-bottom: .3rem }
+.table, pre { overflow-x: auto }
+table { border-collapse: collapse; border-block: 2px solid; font-variant-numeric: tabular-nums; font-size: 14px }
+th { border-bottom: 1px solid }
+th, td { padding: .15rem .7rem; text-align: left }
+td + td { white-space: nowrap }
+figure { display: inline-block; margin: 0 1.5rem 1.5rem 0; vertical-align: top; max-width: 100% }
+img { max-width: 100%; zoom: 1.5 }
+figcaption { color: #555 }
+details { margin: .3rem 0 }
+pre { background: #f4f4f4; padding: .8rem }
+";
+
+/// How to read the cells of a table of ratios.
+pub const KEY: &str = "A fraction or a plain decimal is exact. a ± b is sampled, with a 95% interval. [a, b] is a bracket. ≤ a is the worst that a search found.";
+
+pub(crate) fn report(
+    presentation: &Presentation,
+    results: &Results,
+    rendered: &Rendered,
+    svgs: &[String],
+    worst: &[WorstCase],
+) -> String {
+    let title = html(presentation.title);
+    let mut page = format!(
+        "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n<title>{title}</title>\n<style>{STYLE}</style>\n<h1>{title}</h1>\n<p>{}</p>\n<p>{KEY}</p>\n",
+        html(presentation.description)
+    );
+    if !rendered.claims.is_empty() {
+        page += "<h2>Claims</h2>\n<p>A verdict speaks of the cases measured, and proves nothing about others.</p>\n";
+        page += &claims_table(&rendered.claims).html();
+    }
+    page += if svgs.is_empty() { "" } else { "<h2>Figures</h2>\n" };
+    for (figure, svg) in presentation.figures.iter().zip(svgs) {
+        let (name, alt) = (html(&figure.name), html(figure.title.as_ref().unwrap_or(&figure.name)));
+        page += &format!(
+            "<figure><img alt=\"{alt}\" src=\"data:image/svg+xml;base64,{}\"><figcaption>{name}</figcaption></figure>\n",
+            STANDARD.encode(svg)
+        );
+    }
+    page += "<h2>Tables</h2>\n";
+    for (block, table) in &rendered.tables {
+        let table = table.as_ref().map_or_else(
+            || "<p>This block is too long to show; see results.csv.</p>\n".into(),
+            |table| table.html(),
+        );
+        page += &format!("<h3>{}</h3>\n{table}", html(block));
+    }
+    page += if worst.is_empty() {
+        ""
+    } else {
+        "<h2>Worst instances</h2>\n<p>* marks the offline assignment.</p>\n"
+    };
+    for case in worst.iter().take(MAX_INSTANCES) {
+        let instance = &case.instance.0;
+        let row = results.rows().find(|row| row.text("id") == case.id);
+        let outcome =
+            row.map(|row| format!(": {} ({})", row.ratio_text(), row.status())).unwrap_or_default();
+        let is_small = instance.arrival_count() * instance.node_count() <= MAX_CELLS;
+        let matrix = if is_small {
+            matrix_table(instance, &case.assignment).html()
+        } else {
+            "<p>See worst.json.</p>".into()
+        };
+        page += &format!(
+            "<details><summary>{}{}</summary>\n{matrix}</details>\n",
+            html(&case.id),
+            html(&outcome)
+        );
+    }
+    page += if worst.len() > MAX_INSTANCES { "<p>The rest are in worst.json.</p>\n" } else { "" };
+    page + &format!(
+        "<h2>Reproducing</h2>\n<p>With ratiolab {} and the config below:</p>\n<pre>{}</pre>\n<details><summary>config</summary><pre>{}</pre></details>\n</html>\n",
+        html(presentation.version),
+        html(presentation.command),
+        html(presentation.config)
+    )
+}

@@ -1,0 +1,102 @@
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+
+use crate::files::write_bytes;
+use crate::results::group_by;
+use crate::{
+    Claim, ClaimOutcome, Error, Figure, Results, Table, WorstCase, claims, claims_table, figures,
+    html, write_atomically,
+};
+
+/// A block with more rows gets no table: its rows are for a program to read.
+const MAX_TABLE_ROWS: usize = 2000;
+
+/// What a config says about showing its results.
+#[derive(Debug, Clone, Copy)]
+pub struct Presentation<'a> {
+    /// The experiment's title.
+    pub title: &'a str,
+    /// A paragraph about it, such as credit for its data.
+    pub description: &'a str,
+    /// The claims to check.
+    pub claims: &'a [Claim],
+    /// The figures to draw.
+    pub figures: &'a [Figure],
+    /// The command that reproduces the results.
+    pub command: &'a str,
+    /// The text of the config.
+    pub config: &'a str,
+    /// The release that computed the results.
+    pub version: &'a str,
+}
+
+/// What [`render`] made.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Rendered {
+    /// Each block's name, with its table unless that would be too long.
+    pub tables: Vec<(String, Option<Table>)>,
+    /// The verdicts.
+    pub claims: Vec<ClaimOutcome>,
+    /// The SVG files. Each has a PDF, a PNG and a CSV beside it.
+    pub figures: Vec<PathBuf>,
+}
+
+/// Writes `tables/`, `figures/` and `report.html` into `folder`.
+pub fn render(
+    folder: &Path,
+    presentation: &Presentation,
+    results: &Results,
+    worst: &[WorstCase],
+) -> Result<Rendered, Error> {
+    let mut rendered = Rendered::default();
+    let write_table = |name: &str, table: &Table, key: &str| {
+        write_bytes(
+            &folder.join(format!("tables/{name}.md")),
+            format!("{}\n{}\n", table.markdown(), crate::escape::markdown(key)),
+        )?;
+        write_bytes(&folder.join(format!("tables/{name}.tex")), table.latex())
+    };
+    for (block, rows) in group_by(results.rows(), |row| row.text("block")) {
+        if block.contains(['/', '\\']) {
+            return Err(Error::Invalid(format!("the block `{block}` cannot name a file")));
+        }
+        let table = (rows.len() <= MAX_TABLE_ROWS).then(|| Table::of_block(results, &rows));
+        table.iter().try_for_each(|table| write_table(block, table, html::KEY))?;
+        rendered.tables.push((block.to_owned(), table));
+    }
+    for claim in presentation.claims {
+        rendered.claims.push(
+            claims::judge(claim, results)
+                .map_err(|cause| Error::Invalid(format!("claim `{}`: {cause}", claim.name)))?,
+        );
+    }
+    if !rendered.claims.is_empty() {
+        write_table(
+            "claims",
+            &claims_table(&rendered.claims),
+            "A verdict speaks of the cases measured, and proves nothing about others.",
+        )?;
+    }
+    let file = |figure: &Figure, extension: &str| {
+        folder.join(format!("figures/{}.{extension}", figure.name))
+    };
+    let draw = |figure: &Figure| {
+        let drawn = figures::draw(figure, results, worst)
+            .map_err(|cause| Error::Invalid(format!("figure `{}`: {cause}", figure.name)))?;
+        write_bytes(&file(figure, "svg"), &drawn.svg)?;
+        write_bytes(&file(figure, "pdf"), &drawn.pdf)?;
+        write_bytes(&file(figure, "png"), &drawn.png)?;
+        write_atomically(&file(figure, "csv"), |out| drawn.data.write(out))?;
+        Ok(drawn.svg)
+    };
+    let svgs: Vec<Result<_, Error>> = presentation.figures.par_iter().map(draw).collect();
+    let svgs = svgs.into_iter().collect::<Result<Vec<_>, _>>()?;
+    rendered.figures = presentation.figures.iter().map(|figure| file(figure, "svg")).collect();
+    write_bytes(
+        &folder.join("report.html"),
+        html::report(presentation, results, &rendered, &svgs, worst),
+    )?;
+    Ok(rendered)
+}

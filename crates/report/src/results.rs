@@ -1,0 +1,253 @@
+//! `results.csv`: one row per algorithm and point.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::path::Path;
+
+use ratiolab_core::statistics::Estimate;
+use ratiolab_core::{Number, nearest_name, parse_rational};
+
+use crate::spec::Scalar;
+use crate::{Error, Status, escape, ratio_text};
+
+/// A number as a cell: 13 significant digits, which hides the noise in a float's last bits.
+pub fn number_cell(value: f64) -> String {
+    let rounded: f64 = format!("{value:.12e}").parse().unwrap_or(value);
+    if rounded != 0.0 && rounded.abs() < 1e-6 {
+        format!("{rounded:e}")
+    } else {
+        (rounded + 0.0).to_string()
+    }
+}
+
+/// The number in a cell, which may be a fraction.
+pub(crate) fn cell_number(cell: &str) -> Option<f64> {
+    cell.parse()
+        .ok()
+        .filter(|value: &f64| value.is_finite())
+        .or_else(|| Some(parse_rational(cell).ok()?.float()))
+}
+
+/// A tidy table of text cells. An empty cell means that the column does not apply.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Results {
+    columns: Vec<String>,
+    rows: Vec<Vec<String>>,
+}
+
+/// One row of [`Results`].
+#[derive(Debug, Clone, Copy)]
+pub struct Row<'a> {
+    columns: &'a [String],
+    cells: &'a [String],
+}
+
+impl Results {
+    /// The columns before the parameters, which say what was measured.
+    pub const LEADING: [&str; 8] =
+        ["block", "kind", "instance", "algorithm", "order", "arrivals", "nodes", "s"];
+    /// The columns after the parameters, which say what came out.
+    pub const TRAILING: [&str; 15] = [
+        "repeat",
+        "seed",
+        "ratio",
+        "ratio_low",
+        "ratio_high",
+        "ratio_exact",
+        "status",
+        "value",
+        "method",
+        "samples",
+        "opt_lower",
+        "opt_upper",
+        "opt_method",
+        "evaluations",
+        "id",
+    ];
+
+    /// An empty table with a column for each of these parameters.
+    pub fn new<'a>(parameters: impl IntoIterator<Item = &'a str>) -> Self {
+        let parameters = parameters.into_iter().filter(|name| !Self::LEADING.contains(name));
+        Self::with_columns(Self::LEADING.into_iter().chain(parameters).chain(Self::TRAILING))
+    }
+
+    /// An empty table with just these columns.
+    pub fn with_columns<'a>(columns: impl IntoIterator<Item = &'a str>) -> Self {
+        Self { columns: columns.into_iter().map(String::from).collect(), rows: Vec::new() }
+    }
+
+    /// Adds a row from cells by column. A later cell replaces an earlier one of its column.
+    ///
+    /// # Panics
+    /// If a column does not exist.
+    pub fn push<'a>(&mut self, cells: impl IntoIterator<Item = (&'a str, String)>) {
+        let mut row = vec![String::new(); self.columns.len()];
+        for (column, cell) in cells {
+            row[self
+                .columns
+                .iter()
+                .position(|name| name == column)
+                .expect("the column was declared")] = cell;
+        }
+        self.rows.push(row);
+    }
+
+    /// The rows.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
+        self.rows.iter().map(|cells| Row { columns: &self.columns, cells })
+    }
+
+    /// The columns that tell one point of a sweep from another.
+    pub(crate) fn point_columns(&self) -> impl Iterator<Item = &str> {
+        let is_point = |name: &&str| {
+            *name == "repeat"
+                || !(Self::TRAILING.contains(name) || ["block", "kind", "algorithm"].contains(name))
+        };
+        self.columns.iter().map(String::as_str).filter(is_point)
+    }
+
+    pub(crate) fn columns(&self) -> Vec<&str> {
+        self.columns.iter().map(String::as_str).collect()
+    }
+
+    /// Refuses a name that is not a column.
+    pub(crate) fn check_column(&self, name: &str) -> Result<(), String> {
+        match self.columns.iter().any(|column| column == name) {
+            true => Ok(()),
+            false => Err(format!(
+                "there is no column `{name}`; the nearest is `{}`",
+                nearest_name(name, self.columns()).unwrap_or_default()
+            )),
+        }
+    }
+
+    /// The rows of these blocks, or of all, whose cells are among the values in `filter`.
+    pub(crate) fn select(
+        &self,
+        blocks: &[String],
+        filter: &BTreeMap<String, Vec<Scalar>>,
+    ) -> Result<Vec<Row<'_>>, String> {
+        filter.keys().try_for_each(|column| self.check_column(column))?;
+        let same = |cell: &str, Scalar(value): &Scalar| {
+            cell == value
+                || cell_number(cell).is_some_and(|number| Some(number) == cell_number(value))
+        };
+        let in_blocks =
+            |row: &Row| blocks.is_empty() || blocks.iter().any(|block| block == row.text("block"));
+        let passes = |row: &Row| {
+            filter
+                .iter()
+                .all(|(column, values)| values.iter().any(|value| same(row.text(column), value)))
+        };
+        Some(self.rows().filter(in_blocks).filter(passes).collect::<Vec<_>>())
+            .filter(|rows| !rows.is_empty())
+            .ok_or_else(|| "no row of the results matches it".into())
+    }
+
+    /// Readies a figure's data for pgfplots, which knows no quoting and filters by numbers only:
+    /// commas become semicolons, and a column numbers the series.
+    pub(crate) fn for_pgfplots(mut self) -> Self {
+        self.rows.iter_mut().flatten().for_each(|cell| *cell = cell.replace(',', ";"));
+        if self.columns[0] == "series" {
+            self.columns.push("number".into());
+            for (number, rows) in self.rows.chunk_by_mut(|a, b| a[0] == b[0]).enumerate() {
+                rows.iter_mut().for_each(|row| row.push(number.to_string()));
+            }
+        }
+        self
+    }
+
+    /// Writes the table as CSV.
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut writer = csv::Writer::from_writer(out);
+        for cells in [&self.columns].into_iter().chain(&self.rows) {
+            cells.iter().try_for_each(|cell| writer.write_field(escape::csv(cell).as_bytes()))?;
+            writer.write_record(None::<&[u8]>)?;
+        }
+        writer.flush()
+    }
+
+    /// Reads `results.csv`, and checks that every row has a ratio.
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let text = std::fs::read_to_string(path).map_err(Error::io("read", path))?;
+        let damaged = |cause: String| Error::Invalid(format!("{}: {cause}", path.display()));
+        let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes());
+        let cells = |record: csv::StringRecord| {
+            record.iter().map(|cell| escape::from_csv(cell).to_owned()).collect::<Vec<_>>()
+        };
+        let mut rows = reader
+            .records()
+            .map(|record| record.map(cells))
+            .collect::<Result<Vec<_>, _>>()
+            .map_err(|error| damaged(error.to_string()))?;
+        let results =
+            Self { columns: if rows.is_empty() { Vec::new() } else { rows.remove(0) }, rows };
+        Self::LEADING
+            .iter()
+            .chain(&Self::TRAILING)
+            .try_for_each(|column| results.check_column(column))
+            .map_err(damaged)?;
+        let is_whole = |row: &Row| {
+            ["ratio", "ratio_low", "ratio_high"].iter().all(|column| row.number(column).is_some())
+                && row.text("status").parse::<Status>().is_ok()
+        };
+        let broken = results.rows().position(|row| !is_whole(&row));
+        match broken {
+            Some(row) => Err(damaged(format!("row {} has no readable ratio and status", row + 1))),
+            None => Ok(results),
+        }
+    }
+}
+
+impl<'a> Row<'a> {
+    /// A cell, which is empty if there is no such column.
+    pub fn text(&self, column: &str) -> &'a str {
+        self.columns.iter().position(|name| name == column).map_or("", |place| &self.cells[place])
+    }
+
+    /// The number in a cell.
+    pub fn number(&self, column: &str) -> Option<f64> {
+        cell_number(self.text(column))
+    }
+
+    pub(crate) fn ratio(&self) -> Estimate {
+        let number = |column| self.number(column).unwrap_or(f64::NAN);
+        Estimate { estimate: number("ratio"), low: number("ratio_low"), high: number("ratio_high") }
+    }
+
+    pub(crate) fn status(&self) -> Status {
+        self.text("status").parse().unwrap_or(Status::SampledAndBounded)
+    }
+
+    pub(crate) fn ratio_text(&self) -> String {
+        ratio_text(
+            self.ratio(),
+            Some(self.text("ratio_exact")).filter(|exact| !exact.is_empty()),
+            self.status(),
+        )
+    }
+}
+
+/// Groups items by a key, in order of first appearance.
+pub(crate) fn group_by<T, K: Ord + Clone>(
+    items: impl IntoIterator<Item = T>,
+    key: impl Fn(&T) -> K,
+) -> Vec<(K, Vec<T>)> {
+    let (mut groups, mut places) = (Vec::<(K, Vec<T>)>::new(), BTreeMap::new());
+    for item in items {
+        let place = *places.entry(key(&item)).or_insert_with_key(|key| {
+            groups.push((key.clone(), Vec::new()));
+            groups.len() - 1
+        });
+        groups[place].1.push(item);
+    }
+    groups
+}
+
+/// The row of least ratio. `rows` is not empty.
+pub(crate) fn worst_row<'a>(rows: &[Row<'a>]) -> Row<'a> {
+    *rows
+        .iter()
+        .min_by(|a, b| a.ratio().estimate.total_cmp(&b.ratio().estimate))
+        .expect("a selection has rows")
+}

@@ -1,0 +1,256 @@
+//! The `[[claim]]` and `[[figure]]` tables of a config.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use ratiolab_core::formula::Formula;
+use serde::Deserialize;
+use serde::de::{self, Deserializer, SeqAccess, Visitor};
+
+use crate::Results;
+
+/// A number or a string from a config, as text.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Scalar(pub String);
+
+/// One scalar or a list of them.
+struct Scalars(Vec<Scalar>);
+
+struct ScalarsVisitor;
+
+impl<'de> Visitor<'de> for ScalarsVisitor {
+    type Value = Vec<Scalar>;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a number or a string")
+    }
+
+    fn visit_i64<E>(self, value: i64) -> Result<Self::Value, E> {
+        Ok(vec![Scalar(value.to_string())])
+    }
+
+    fn visit_f64<E>(self, value: f64) -> Result<Self::Value, E> {
+        Ok(vec![Scalar(if value.abs() < 1e-20 && value != 0.0 {
+            format!("{value:e}")
+        } else {
+            value.to_string()
+        })])
+    }
+
+    fn visit_str<E>(self, value: &str) -> Result<Self::Value, E> {
+        Ok(vec![Scalar(value.trim().to_owned())])
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Self::Value, A::Error> {
+        std::iter::from_fn(|| list.next_element().transpose()).collect()
+    }
+}
+
+impl<'de> Deserialize<'de> for Scalars {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(ScalarsVisitor).map(Self)
+    }
+}
+
+impl<'de> Deserialize<'de> for Scalar {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let single = <[Scalar; 1]>::try_from(Scalars::deserialize(deserializer)?.0);
+        single.map(|[value]| value).map_err(|_| de::Error::custom("expected one value, not a list"))
+    }
+}
+
+fn names<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
+    Ok(Scalars::deserialize(deserializer)?.0.into_iter().map(|Scalar(text)| text).collect())
+}
+
+fn filter<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<BTreeMap<String, Vec<Scalar>>, D::Error> {
+    Ok(BTreeMap::<String, Scalars>::deserialize(deserializer)?
+        .into_iter()
+        .map(|(column, values)| (column, values.0))
+        .collect())
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Relation {
+    /// No ratio is below the bound.
+    AtLeast,
+    /// That, and the worst ratio is within the tolerance of the bound.
+    Tight,
+    /// Every ratio is within the tolerance of the bound.
+    Equals,
+}
+
+/// A statement about some rows of the results, to be checked.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Claim {
+    pub(crate) name: String,
+    #[serde(default, deserialize_with = "names")]
+    pub(crate) blocks: Vec<String>,
+    #[serde(default, rename = "where", deserialize_with = "filter")]
+    pub(crate) filter: BTreeMap<String, Vec<Scalar>>,
+    pub(crate) relation: Relation,
+    /// A formula, in which a column's name stands for its cell.
+    pub(crate) bound: Scalar,
+    #[serde(default)]
+    pub(crate) tolerance: f64,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Kind {
+    #[default]
+    Line,
+    Heatmap,
+    Distribution,
+    Progress,
+    Instance,
+}
+
+/// How rows that fall on one point of a figure are combined.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Reduce {
+    #[default]
+    Worst,
+    Mean,
+}
+
+/// A formula of the x column, drawn beside the data.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Curve {
+    pub formula: String,
+    pub label: Option<String>,
+}
+
+/// A figure of some rows of the results.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub struct Figure {
+    pub(crate) name: String,
+    #[serde(default)]
+    pub(crate) kind: Kind,
+    #[serde(default, deserialize_with = "names")]
+    pub(crate) blocks: Vec<String>,
+    #[serde(default, rename = "where", deserialize_with = "filter")]
+    pub(crate) filter: BTreeMap<String, Vec<Scalar>>,
+    pub(crate) x: Option<String>,
+    pub(crate) y: Option<String>,
+    #[serde(default, deserialize_with = "names")]
+    pub(crate) series: Vec<String>,
+    #[serde(default)]
+    pub(crate) reduce: Reduce,
+    pub(crate) title: Option<String>,
+    pub(crate) x_label: Option<String>,
+    pub(crate) y_label: Option<String>,
+    pub(crate) x_range: Option<[f64; 2]>,
+    pub(crate) y_range: Option<[f64; 2]>,
+    #[serde(default)]
+    pub(crate) log_x: bool,
+    #[serde(default)]
+    pub(crate) log_y: bool,
+    /// Horizontal reference lines, as formulas.
+    #[serde(default, deserialize_with = "names")]
+    pub(crate) lines: Vec<String>,
+    #[serde(default)]
+    pub(crate) curves: Vec<Curve>,
+    /// What to print in place of a series' or a category's own name.
+    #[serde(default)]
+    pub(crate) labels: BTreeMap<String, String>,
+    /// 1 or 2: the columns of a paper that it spans.
+    pub(crate) columns: Option<u8>,
+    /// In millimetres.
+    pub(crate) width: Option<f64>,
+    pub(crate) height: Option<f64>,
+}
+
+pub(crate) fn formula(text: &str, variables: &[&str]) -> Result<Formula, String> {
+    Formula::parse(text, variables, &BTreeMap::new()).map_err(|error| error.to_string())
+}
+
+fn check_selection(
+    results: &Results,
+    known: &[&str],
+    blocks: &[String],
+    filter: &BTreeMap<String, Vec<Scalar>>,
+) -> Result<(), String> {
+    if let Some(block) = blocks.iter().find(|block| !known.contains(&block.as_str())) {
+        let nearest = ratiolab_core::nearest_name(block, known.iter().copied()).unwrap_or_default();
+        return Err(format!("there is no block `{block}`; the nearest is `{nearest}`"));
+    }
+    filter.keys().try_for_each(|column| results.check_column(column))
+}
+
+impl Claim {
+    /// Finds what can be found wrong before anything is computed. `results` need only have columns.
+    pub fn check(&self, results: &Results, blocks: &[&str]) -> Result<(), String> {
+        check_selection(results, blocks, &self.blocks, &self.filter)?;
+        formula(&self.bound.0, &results.columns())?;
+        (0.0..1.0)
+            .contains(&self.tolerance)
+            .then_some(())
+            .ok_or_else(|| "tolerance must be at least 0 and below 1".into())
+    }
+}
+
+impl Figure {
+    /// The stem of the figure's files.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Finds what can be found wrong before anything is computed. `results` need only have columns.
+    pub fn check(&self, results: &Results, blocks: &[&str]) -> Result<(), String> {
+        check_selection(results, blocks, &self.blocks, &self.filter)?;
+        self.x
+            .iter()
+            .chain(&self.y)
+            .chain(&self.series)
+            .try_for_each(|column| results.check_column(column))?;
+        self.lines.iter().try_for_each(|line| formula(line, &[]).map(drop))?;
+        self.curves.iter().try_for_each(|curve| {
+            formula(&curve.formula, &[self.x.as_deref().unwrap_or("x")]).map(drop)
+        })?;
+        let bad_range = |range: Option<[f64; 2]>, log: bool| {
+            range.is_some_and(|[low, high]| {
+                !(low.is_finite() && high.is_finite() && high - low > 1e-12) || (log && low <= 0.0)
+            })
+        };
+        let faults = [
+            (
+                self.x.is_none() && matches!(self.kind, Kind::Line | Kind::Heatmap),
+                "this kind of figure needs `x`, a column of the results",
+            ),
+            (
+                self.y.is_some() != (self.kind == Kind::Heatmap),
+                "`y` is the second parameter of a heatmap, which needs it; other figures show the ratio",
+            ),
+            (
+                bad_range(self.x_range, self.log_x) || bad_range(self.y_range, self.log_y),
+                "a range is [low, high], and above 0 on a log axis",
+            ),
+            (!matches!(self.columns, None | Some(1 | 2)), "`columns` is 1 or 2"),
+            (
+                self.width.iter().chain(&self.height).any(|size| !(40.0..=600.0).contains(size)),
+                "width and height are in millimetres, from 40 to 600",
+            ),
+        ];
+        faults
+            .iter()
+            .find(|(is_wrong, _)| *is_wrong)
+            .map_or(Ok(()), |(_, cause)| Err((*cause).into()))
+    }
+
+    pub(crate) fn label<'a>(&'a self, name: &'a str) -> &'a str {
+        self.labels.get(name).map_or(name, String::as_str)
+    }
+}
+
+/// A formula as a label: with a true minus sign, and no spaces.
+pub(crate) fn formula_label(text: &str) -> String {
+    text.replace(' ', "").replace('-', "−")
+}

@@ -1,0 +1,133 @@
+//! Tables for a terminal, Markdown, LaTeX and HTML.
+
+use std::fmt;
+
+use crate::results::{Row, group_by};
+use crate::{Results, escape};
+
+/// With more algorithms than this, they run down the table and not across.
+const MAX_ACROSS: usize = 4;
+
+/// A header and rows of text. It displays with aligned columns.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Table {
+    /// The header, then the rows.
+    lines: Vec<Vec<String>>,
+}
+
+impl Table {
+    /// A table with this header.
+    pub fn new(header: impl IntoIterator<Item = impl ToString>) -> Self {
+        let mut table = Self::default();
+        table.push(header);
+        table
+    }
+
+    /// Adds a row.
+    pub fn push(&mut self, cells: impl IntoIterator<Item = impl ToString>) {
+        self.lines.push(cells.into_iter().map(|cell| cell.to_string()).collect());
+    }
+
+    /// The ratios of one block: a line per point of its sweep and a column per algorithm.
+    pub(crate) fn of_block(results: &Results, rows: &[Row]) -> Self {
+        let varies =
+            |column: &&str| rows.iter().any(|row| row.text(column) != rows[0].text(column));
+        let mut varying: Vec<_> = results.point_columns().filter(varies).collect();
+        if varying.contains(&"instance") {
+            varying.retain(|column| !["arrivals", "nodes"].contains(column));
+        }
+        if varying.is_empty() {
+            varying = vec!["arrivals", "nodes"];
+        }
+        let algorithms: Vec<_> =
+            group_by(rows, |row| row.text("algorithm")).into_iter().map(|(name, _)| name).collect();
+        let points =
+            group_by(rows, |row| varying.iter().map(|column| row.text(column)).collect::<Vec<_>>());
+        let cell = |rows: &[&Row], algorithm: &str| {
+            rows.iter()
+                .find(|row| row.text("algorithm") == algorithm)
+                .map_or_else(String::new, |row| row.ratio_text())
+        };
+        if algorithms.len() > MAX_ACROSS && points.len() < algorithms.len() {
+            let mut table = Self::new(
+                [format!("algorithm \\ {}", varying.join(", "))]
+                    .into_iter()
+                    .chain(points.iter().map(|(point, _)| point.join(", "))),
+            );
+            for algorithm in algorithms {
+                table.push(
+                    [algorithm.to_owned()]
+                        .into_iter()
+                        .chain(points.iter().map(|(_, rows)| cell(rows, algorithm))),
+                );
+            }
+            return table;
+        }
+        let mut table = Self::new(varying.iter().chain(&algorithms));
+        for (point, rows) in &points {
+            table.push(
+                point
+                    .iter()
+                    .map(|&cell| cell.to_owned())
+                    .chain(algorithms.iter().map(|algorithm| cell(rows, algorithm))),
+            );
+        }
+        table
+    }
+
+    fn joined(
+        &self,
+        escape: impl Fn(&str) -> String,
+        (open, between, close): (&str, &str, &str),
+    ) -> (String, String) {
+        let line = |cells: &Vec<String>| {
+            format!(
+                "{open}{}{close}\n",
+                cells.iter().map(|cell| escape(cell)).collect::<Vec<_>>().join(between)
+            )
+        };
+        (line(&self.lines[0]), self.lines[1..].iter().map(line).collect())
+    }
+
+    pub(crate) fn markdown(&self) -> String {
+        let (header, body) = self.joined(escape::markdown, ("| ", " | ", " |"));
+        format!("{header}{}|\n{body}", "|---".repeat(self.lines[0].len()))
+    }
+
+    /// A `tabular` for the booktabs package.
+    pub(crate) fn latex(&self) -> String {
+        let (header, body) = self.joined(escape::latex, ("", " & ", " \\\\"));
+        let columns = "l".repeat(self.lines[0].len());
+        format!(
+            "\\begin{{tabular}}{{{columns}}}\n\\toprule\n{header}\\midrule\n{body}\\bottomrule\n\\end{{tabular}}\n"
+        )
+    }
+
+    pub(crate) fn html(&self) -> String {
+        let (header, _) = self.joined(escape::html, ("<tr><th>", "</th><th>", "</th></tr>"));
+        let (_, body) = self.joined(escape::html, ("<tr><td>", "</td><td>", "</td></tr>"));
+        format!("<div class=\"table\"><table>\n{header}{body}</table></div>\n")
+    }
+}
+
+impl fmt::Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let width = |column: usize| {
+            self.lines
+                .iter()
+                .filter_map(|cells| cells.get(column))
+                .map(|cell| cell.chars().count())
+                .max()
+        };
+        let widths: Vec<_> = (0..).map_while(width).map(|width| width.min(1000)).collect();
+        for cells in &self.lines {
+            let padded: Vec<_> = cells
+                .iter()
+                .zip(&widths)
+                .map(|(cell, &width)| format!("{:width$}", cell.replace(char::is_control, " ")))
+                .collect();
+            writeln!(f, "{}", padded.join("  ").trim_end())?;
+        }
+        Ok(())
+    }
+}
