@@ -1,0 +1,209 @@
+//! Arguments that several commands share.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::BoolishValueParser;
+use clap::{Args, value_parser};
+use ratiolab_adversary::{Space, Values};
+use ratiolab_core::{AlgorithmSpec, Probability, Rational, parse_rational};
+use ratiolab_instances::{Duplicates, Format, Loaded, ReadOptions};
+
+use crate::Failure;
+use crate::console::note;
+
+/// The most algorithms in one command, sweeps included.
+const MAX_ALGORITHMS: usize = 200;
+
+pub fn duration(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds
+        .or_else(|| humantime::parse_duration(text).ok())
+        .ok_or_else(|| "write a time as 500ms, 10s, 5m or 2h".into())
+}
+
+/// A whole number from 1 up, which may be written `1e6` or `1_000_000`.
+pub fn count(text: &str) -> Result<u64, String> {
+    let value = parse_rational(&text.replace('_', "")).ok().filter(Rational::is_int);
+    value
+        .and_then(|value| u64::try_from(value.numerator()).ok())
+        .filter(|&count| count > 0)
+        .ok_or_else(|| "it must be a whole number, at least 1 and below 2^64".into())
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading the file")]
+pub struct InstanceArgs {
+    /// An instance file, or - for standard input
+    #[arg(help_heading = "Arguments")]
+    pub file: PathBuf,
+    /// json, edges, mtx, csv, or for one form of table, long or matrix [default: detected]
+    #[arg(long)]
+    format: Option<Format>,
+    /// How many nodes each arrival is given [default: the file's, or 1]
+    #[arg(long, value_parser = count)]
+    s: Option<u64>,
+    /// The capacity of every node, or of those that --capacities leaves out [default: the file's, or 1]
+    #[arg(long, value_name = "C", value_parser = count)]
+    capacity: Option<u64>,
+    /// A file of `node,capacity` lines, or of one capacity per node
+    #[arg(long, value_name = "FILE")]
+    capacities: Option<PathBuf>,
+    /// Give every edge this probability
+    #[arg(long, allow_negative_numbers = true)]
+    p: Option<Probability>,
+    /// Divide every weight by this to make it a probability
+    #[arg(long, value_name = "X", value_parser = parse_rational)]
+    scale: Option<Rational>,
+    /// Which p counts for a pair listed with several: first, last or max [default: refuse]
+    #[arg(long, value_name = "RULE")]
+    duplicates: Option<Duplicates>,
+    /// Whether a table's first row is a header [default: detected]
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    header: Option<bool>,
+    /// Whether a matrix's first column names the arrivals [default: detected]
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    row_labels: Option<bool>,
+    /// Accept fewer entries than the file's header declares
+    #[arg(long)]
+    allow_partial: bool,
+}
+
+impl InstanceArgs {
+    pub fn read_quietly(&self) -> Result<Loaded, Failure> {
+        let mut options = ReadOptions::default();
+        (options.format, options.s, options.capacity) =
+            (self.format, self.s.map(|s| s as usize), self.capacity);
+        (options.capacities, options.p, options.scale) =
+            (self.capacities.clone(), self.p.clone(), self.scale.clone());
+        (options.duplicates, options.header, options.row_labels) =
+            (self.duplicates, self.header, self.row_labels);
+        options.allow_partial = self.allow_partial;
+        Ok(ratiolab_instances::read(&self.file, &options)?)
+    }
+
+    /// Reads the instance, and says on standard error what was skipped or assumed.
+    pub fn read(&self) -> Result<ratiolab_core::Instance, Failure> {
+        let loaded = self.read_quietly()?;
+        loaded
+            .notes
+            .iter()
+            .for_each(|text| note(format_args!("note: {}: {text}", self.file.display())));
+        Ok(loaded.instance)
+    }
+}
+
+#[derive(Args)]
+pub struct AlgorithmArgs {
+    /// Names or formulas, separated by commas; `ratiolab algorithms` lists both
+    #[arg(long, value_name = "A[,B]", required = true, allow_hyphen_values = true)]
+    alg: Vec<String>,
+    /// A formula's named parameter; several values sweep it
+    #[arg(long = "set", value_name = "NAME=X[,Y]")]
+    settings: Vec<String>,
+}
+
+impl AlgorithmArgs {
+    /// Each algorithm, once for every combination of the parameters that it uses.
+    pub fn specs(&self) -> Result<Vec<AlgorithmSpec>, Failure> {
+        let too_many = || {
+            Failure::bad_input(format!(
+                "that is past the limit of {MAX_ALGORITHMS} algorithms in one command; sweep in a config instead"
+            ))
+        };
+        let mut points = vec![BTreeMap::new()];
+        for setting in &self.settings {
+            let (name, values) = setting
+                .split_once('=')
+                .ok_or_else(|| Failure::bad_input(format!("--set {setting}: write NAME=VALUE")))?;
+            let with = |point: &BTreeMap<_, _>, value: &str| {
+                point
+                    .clone()
+                    .into_iter()
+                    .chain([(name.trim().to_owned(), value.trim().to_owned())])
+                    .collect()
+            };
+            points = points
+                .iter()
+                .flat_map(|point| values.split(',').map(move |value| with(point, value)))
+                .take(MAX_ALGORITHMS + 1)
+                .collect();
+        }
+        let mut specs = Vec::new();
+        for text in self.alg.iter().flat_map(|list| split_list(list)) {
+            for point in &points {
+                let spec = AlgorithmSpec::new(text, point)?;
+                if !specs.contains(&spec) {
+                    specs.push(spec);
+                }
+            }
+        }
+        match points[0]
+            .keys()
+            .find(|name| specs.iter().all(|spec| !spec.parameters().contains_key(*name)))
+        {
+            Some(name) => Err(Failure::bad_input(format!("--set {name}: no formula uses it"))),
+            None if specs.len() > MAX_ALGORITHMS => Err(too_many()),
+            None => Ok(specs),
+        }
+    }
+}
+
+/// Splits at the commas that are outside parentheses.
+fn split_list(list: &str) -> impl Iterator<Item = &str> {
+    let mut depth = 0;
+    list.split(move |c| {
+        depth += i32::from(c == '(') - i32::from(c == ')');
+        c == ',' && depth == 0
+    })
+}
+
+#[derive(Args)]
+pub struct SizeArgs {
+    /// n, the number of nodes
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    nodes: u32,
+    /// m, the number of arrivals
+    #[arg(long, value_name = "M", value_parser = value_parser!(u32).range(1..))]
+    arrivals: u32,
+    /// How many nodes each arrival is given
+    #[arg(long, default_value = "1", value_parser = count)]
+    s: u64,
+    /// The capacity of every node
+    #[arg(long, value_name = "C", default_value = "1", value_parser = count)]
+    capacity: u64,
+}
+
+impl SizeArgs {
+    pub fn space(&self, values: Values) -> Space {
+        let mut space = Space::new(self.arrivals as usize, self.nodes as usize);
+        (space.s, space.capacity, space.values) = (self.s as usize, self.capacity, values);
+        space
+    }
+}
+
+#[derive(Args)]
+pub struct ConfigArgs {
+    /// An experiment's TOML file
+    pub config: PathBuf,
+    /// The folder for results [default: results/ and the config's name]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// The folder that holds the config's input files [default: the config's `data`]
+    #[arg(long, value_name = "DIR")]
+    data: Option<PathBuf>,
+}
+
+impl ConfigArgs {
+    /// The experiment, and the folder for its results.
+    pub fn load(
+        &self,
+        seed: Option<u64>,
+    ) -> Result<(ratiolab_runner::Experiment, PathBuf), Failure> {
+        let experiment =
+            ratiolab_runner::Experiment::load(&self.config, self.data.as_deref(), seed)?;
+        let folder = self.out.clone().unwrap_or_else(|| experiment.default_folder());
+        Ok((experiment, folder))
+    }
+}

@@ -1,0 +1,37 @@
+use ratiolab_core::algorithms::BUILT_IN;
+use serde_json::json;
+
+use crate::{Console, Failure};
+
+const RULES: &str = "\
+A formula is an algorithm too. It takes the s highest scores, or with `draw:` in front, draws in
+proportion to them. It has + - * / ^, exp, ln, sqrt, abs, min, max, pow, e, and these variables:
+  p          the pair's probability
+  gain       p times the probability that the node is not full
+  load       the arrivals that the node has been given
+  full       the probability that the node is full
+  capacity   the node's capacity
+  rank       uniform in [0, 1), fixed per node and run
+  seen       the arrivals so far that could use the node, this one included
+  remaining  the arrivals after this one
+  s          the nodes that an arrival is given
+Other names are parameters, given with --set.";
+
+/// List the built-in algorithms, and what a formula can use
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  ratiolab algorithms --json")]
+pub struct Algorithms {}
+
+impl Algorithms {
+    pub fn run(&self, console: &Console) -> Result<(), Failure> {
+        console.show(&json!({"algorithms": BUILT_IN}), || {
+            let entries = BUILT_IN.iter().map(|entry| {
+                format!(
+                    "{}\n  rule       {}\n  guarantee  {}\n  regime     {}\n  source     {}\n\n",
+                    entry.name, entry.rule, entry.guarantee, entry.regime, entry.source
+                )
+            });
+            entries.collect::<String>() + RULES
+        })
+    }
+}

@@ -1,0 +1,201 @@
+use std::time::Duration;
+
+use ratiolab_core::{AlgorithmSpec, Instance, Order, Stop};
+use ratiolab_report::{Status, Table, number_cell, ratio_text};
+use ratiolab_runner::{Contender, EvalOptions, Evaluation, Method, Trace};
+use serde_json::json;
+
+use super::info::size_line;
+use crate::arguments::{AlgorithmArgs, InstanceArgs, count, duration};
+use crate::console::{stop_on_signals, warn};
+use crate::{Console, Failure};
+
+/// The longest fraction that the table shows. JSON has them all.
+const MAX_FRACTION: usize = 30;
+
+/// Measure algorithms' ratios on an instance
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  ratiolab gen triangle --nodes 4 | ratiolab eval - --alg greedy,ranking --exact\n  ratiolab gen influencer | ratiolab eval - --alg 'greedy,gain * (1 - exp(rank - 1))' --order random"
+)]
+pub struct Eval {
+    #[command(flatten)]
+    algorithms: AlgorithmArgs,
+    /// given, random, or iid: the rows are types, and m of them are drawn
+    #[arg(long, default_value = "given")]
+    order: Order,
+    /// Sample this many runs of whatever is random [default: enumerate if affordable]
+    #[arg(long, value_name = "N", value_parser = count)]
+    samples: Option<u64>,
+    /// Sample until each ratio is known to ± this, at 95%; --samples is then the most
+    #[arg(long, value_name = "X")]
+    precision: Option<f64>,
+    /// Compute in rationals
+    #[arg(long)]
+    exact: bool,
+    /// The time allowed for OPT [default: a fixed amount of work, which repeats]
+    #[arg(long, value_name = "T", value_parser = duration)]
+    time: Option<Duration>,
+    /// Explain a small instance arrival by arrival
+    #[arg(long)]
+    trace: bool,
+    #[command(flatten)]
+    instance: InstanceArgs,
+}
+
+impl Eval {
+    pub fn run(&self, console: &Console) -> Result<(), Failure> {
+        if self.trace && self.order != Order::Given {
+            return Err(Failure::bad_input(
+                "--trace follows the given order, so it cannot go with --order",
+            ));
+        }
+        let (specs, instance) = (self.algorithms.specs()?, self.instance.read()?);
+        let mut options = EvalOptions::default();
+        (options.order, options.samples, options.precision, options.exact) =
+            (self.order, self.samples, self.precision, self.exact);
+        (options.seed, options.work) =
+            (console.seed.unwrap_or(0), self.time.map_or(options.work, |_| u64::MAX));
+        let stop = stop_on_signals();
+        let traces = if self.trace { traces(&instance, &specs, &stop)? } else { Vec::new() };
+        let contenders: Vec<_> = specs.iter().cloned().map(Contender::Spec).collect();
+        let evaluation =
+            ratiolab_runner::evaluate(&instance, &contenders, &options, &stop.within(self.time))?;
+        warn(&evaluation.warnings);
+        let mut value = json!(evaluation);
+        traces
+            .iter()
+            .enumerate()
+            .for_each(|(place, trace)| value["algorithms"][place]["trace"] = json!(trace));
+        console.show(&value, || {
+            let traces = specs.iter().zip(&traces).map(|(spec, trace)| trace_text(spec, trace));
+            format!(
+                "{}, order {}\n{}{}",
+                size_line(&instance),
+                self.order,
+                summary(&evaluation),
+                traces.collect::<String>()
+            )
+        })
+    }
+}
+
+fn traces(
+    instance: &Instance,
+    specs: &[AlgorithmSpec],
+    stop: &Stop,
+) -> Result<Vec<Trace>, ratiolab_core::Error> {
+    let optimum = ratiolab_offline::solve(instance, ratiolab_offline::DEFAULT_WORK, stop);
+    specs
+        .iter()
+        .map(|spec| ratiolab_runner::trace(instance, &*spec.build()?, &optimum.assignment, stop))
+        .collect()
+}
+
+/// A value, as a fraction too if that is short.
+fn value_text(value: f64, exact: Option<&String>) -> String {
+    match exact.filter(|exact| exact.len() <= MAX_FRACTION && exact.contains('/')) {
+        Some(exact) => format!("{exact} = {}", number_cell(value)),
+        None => number_cell(value),
+    }
+}
+
+fn summary(evaluation: &Evaluation) -> String {
+    let opt = &evaluation.opt;
+    let name = if evaluation.order == Order::Iid { "E[OPT]" } else { "OPT" };
+    let (lower, upper, method) = (number_cell(opt.lower), number_cell(opt.upper), &opt.method);
+    let mut text = match (opt.optimal, opt.sampled) {
+        (true, false) => format!(
+            "{name} = {} (proved, by {method})",
+            value_text(opt.lower, opt.value_exact.as_ref())
+        ),
+        (false, false) => {
+            format!("{name} is between {lower} and {upper} (not proved; by {method})")
+        }
+        (true, true) => format!(
+            "{name} is about {:.2} (sampled; each draw solved exactly, by {method})",
+            opt.lower
+        ),
+        (false, true) => format!(
+            "{name} is about {:.2} to {:.2} (sampled; draws bracketed, by {method})",
+            opt.lower, opt.upper
+        ),
+    };
+    let mut table = Table::new(["algorithm", "value", "ratio", "method"]);
+    for measured in &evaluation.algorithms {
+        let (value, method) = match (measured.method, measured.samples) {
+            (Method::Sampled, Some(samples)) => {
+                (format!("{:.4}", measured.value), format!("sampled, {samples} runs, 95% interval"))
+            }
+            _ => (value_text(measured.value, measured.value_exact.as_ref()), "exact".into()),
+        };
+        table.push([
+            &measured.name,
+            &value,
+            &evaluation.ratio_text(measured),
+            &(method + if opt.optimal { "" } else { "; OPT bracketed" }),
+        ]);
+    }
+    text += &format!("\n\n{table}");
+    for measured in &evaluation.algorithms {
+        measured.note.iter().for_each(|note| text += &format!("{}: {note}\n", measured.name));
+    }
+    if !evaluation.differences.is_empty() {
+        let mut table = Table::new(["paired difference in ratio", "less", "95% interval"]);
+        let status = Status::of_ratio(true, !opt.optimal);
+        evaluation.differences.iter().for_each(|pair| {
+            table.push([&pair.first, &pair.second, &ratio_text(pair.difference, None, status)])
+        });
+        text += &format!("\n{table}");
+    }
+    text
+}
+
+fn trace_text(spec: &AlgorithmSpec, trace: &Trace) -> String {
+    let short = |value: f64| number_cell((value * 1e4).round() / 1e4);
+    let mut arrivals = Table::new([
+        "arrival",
+        "node",
+        "p",
+        "gain",
+        "chosen",
+        "offline",
+        "adds",
+        "offline adds",
+        "lost",
+    ]);
+    for step in &trace.arrivals {
+        if step.offers.is_empty() {
+            arrivals.push([&step.arrival, "none"]);
+        }
+        for (place, offer) in step.offers.iter().enumerate() {
+            let totals = [step.value, step.optimum, step.optimum - step.value]
+                .map(short)
+                .into_iter()
+                .filter(|_| place == 0);
+            let name = if place == 0 { step.arrival.clone() } else { String::new() };
+            let cells = [
+                name,
+                offer.node.clone(),
+                short(offer.p),
+                short(offer.gain),
+                short(offer.chosen),
+                if offer.in_optimum { "*" } else { "" }.into(),
+            ];
+            arrivals.push(cells.into_iter().chain(totals));
+        }
+    }
+    let mut nodes = Table::new(["node", "value", "offline value", "lost"]);
+    trace.nodes.iter().for_each(|node| {
+        nodes.push([
+            node.node.clone(),
+            short(node.value),
+            short(node.optimum),
+            short(node.optimum - node.value),
+        ])
+    });
+    let basis = trace.samples.map_or("exact".into(), |samples| format!("sampled, {samples} runs"));
+    format!(
+        "\nTrace of {spec} ({basis}). `gain` is averaged over earlier choices, and `chosen` is a probability.\n\n{arrivals}\n{nodes}"
+    )
+}

@@ -1,0 +1,91 @@
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+
+use clap::{Arg, ArgMatches, Args, FromArgMatches};
+use ratiolab_instances::Format;
+use ratiolab_instances::families::{FAMILIES, Family};
+
+use super::convert::write_instance;
+use crate::{Console, Failure};
+
+/// Generate an instance of a family
+#[derive(Args)]
+#[command(after_help = help())]
+pub struct Generate {
+    /// The family's name
+    family: String,
+    /// The file to write [default: standard output]
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// json, edges, mtx, csv or matrix [default: by the file's name, or json]
+    #[arg(long)]
+    format: Option<Format>,
+    #[command(flatten)]
+    parameters: Parameters,
+}
+
+impl Generate {
+    pub fn run(&self, console: &Console) -> Result<(), Failure> {
+        let instance =
+            Family::named(&self.family)?.generate(&self.parameters.0, console.seed.unwrap_or(0))?;
+        write_instance(&instance, self.out.as_deref(), self.format, console)
+    }
+}
+
+fn help() -> String {
+    let describe = |family: &Family| {
+        let option = |(name, default): &(&str, &str)| {
+            format!(" --{name} {}", if default.is_empty() { "X" } else { default })
+        };
+        format!(
+            "  {}{}\n      {}\n",
+            family.name,
+            family.parameters.iter().map(option).collect::<String>(),
+            family.about
+        )
+    };
+    let families: String = FAMILIES.iter().map(describe).collect();
+    format!(
+        "Families, with their defaults:\n{families}\nExample:\n  ratiolab gen triangle --nodes 6 --p 1/2 --out triangle.json"
+    )
+}
+
+/// One option for each parameter that any family has.
+struct Parameters(BTreeMap<String, String>);
+
+fn names() -> BTreeSet<&'static str> {
+    FAMILIES.iter().flat_map(|family| family.parameters).map(|parameter| parameter.0).collect()
+}
+
+impl FromArgMatches for Parameters {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        Ok(Self(
+            names()
+                .into_iter()
+                .filter_map(|name| {
+                    Some((name.to_owned(), matches.get_one::<String>(name)?.clone()))
+                })
+                .collect(),
+        ))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|parameters| self.0.extend(parameters.0))
+    }
+}
+
+impl Args for Parameters {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        command.args(names().into_iter().map(|name| {
+            Arg::new(name)
+                .long(name)
+                .value_name("X")
+                .allow_negative_numbers(true)
+                .help_heading("Parameters")
+        }))
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        Self::augment_args(command)
+    }
+}

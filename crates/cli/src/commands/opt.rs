@@ -1,0 +1,96 @@
+use std::time::Duration;
+
+use ratiolab_report::{Table, number_cell};
+use serde_json::json;
+
+use super::info::size_line;
+use crate::arguments::{InstanceArgs, duration};
+use crate::console::{stop_on_signals, warn};
+use crate::{Console, Failure};
+
+/// The most arrivals whose nodes the table lists. JSON has them all.
+const MAX_LISTED: usize = 50;
+
+/// Find the offline optimum, or a bracket around it
+///
+/// Ctrl-C gives the best valid bracket so far.
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  ratiolab gen influencer --nodes 300 --arrivals 900 | ratiolab opt - --time 2s"
+)]
+pub struct Opt {
+    /// The time allowed [default: a fixed amount of work, which repeats]
+    #[arg(long, value_name = "T", value_parser = duration)]
+    time: Option<Duration>,
+    /// Prove the optimum in rationals
+    #[arg(long)]
+    exact: bool,
+    #[command(flatten)]
+    instance: InstanceArgs,
+}
+
+impl Opt {
+    pub fn run(&self, console: &Console) -> Result<(), Failure> {
+        let started = std::time::Instant::now();
+        let instance = self.instance.read()?;
+        let stop =
+            stop_on_signals().within(self.time.map(|time| time.saturating_sub(started.elapsed())));
+        let work = self.time.map_or(ratiolab_offline::DEFAULT_WORK, |_| u64::MAX);
+        let optimum = if self.exact {
+            ratiolab_offline::solve_exact(&instance, work, &stop)?
+        } else {
+            ratiolab_offline::solve(&instance, work, &stop)
+        };
+        warn(&optimum.warnings);
+        let (exact, labels) = (optimum.exact.as_ref().map(ToString::to_string), instance.labels());
+        #[derive(serde::Serialize)]
+        struct Output<'a> {
+            #[serde(flatten)]
+            summary: serde_json::Value,
+            assignment: &'a ratiolab_core::Assignment,
+            #[serde(skip_serializing_if = "<[_]>::is_empty")]
+            arrival_labels: &'a [String],
+            #[serde(skip_serializing_if = "<[_]>::is_empty")]
+            node_labels: &'a [String],
+        }
+        let mut summary = json!({"lower": optimum.lower, "upper": optimum.upper, "optimal": optimum.optimal, "method": optimum.method});
+        exact.iter().for_each(|exact| summary["value_exact"] = json!(exact));
+        let output = Output {
+            summary,
+            assignment: &optimum.assignment,
+            arrival_labels: &labels.arrivals,
+            node_labels: &labels.nodes,
+        };
+        console.show(&output, || {
+            let (lower, upper, method) =
+                (number_cell(optimum.lower), number_cell(optimum.upper), &optimum.method);
+            let value = match optimum.optimal {
+                true => format!(
+                    "OPT = {}{lower} (proved, by {method})",
+                    exact.map(|exact| format!("{exact} = ")).unwrap_or_default()
+                ),
+                false => format!(
+                    "OPT is between {lower} and {upper} (not proved; a gap of {:.2e}, by {method})",
+                    optimum.upper / optimum.lower - 1.0
+                ),
+            };
+            let mut table = Table::new(["arrival", "nodes"]);
+            for (arrival, nodes) in instance.arrivals().zip(&optimum.assignment).take(MAX_LISTED) {
+                table.push([
+                    instance.arrival_name(arrival),
+                    nodes
+                        .iter()
+                        .map(|&node| instance.node_name(node))
+                        .collect::<Vec<_>>()
+                        .join(", "),
+                ]);
+            }
+            let listing = if instance.arrival_count() > MAX_LISTED {
+                "--json gives the assignment.".into()
+            } else {
+                table.to_string()
+            };
+            format!("{}\n{value}\n\n{listing}", size_line(&instance))
+        })
+    }
+}

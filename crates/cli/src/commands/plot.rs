@@ -1,0 +1,35 @@
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::run::rendered_text;
+use crate::{Console, Failure};
+
+/// Draw the figures, tables and report again from stored results
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  ratiolab init && ratiolab run starter.toml && ratiolab plot results/starter --config starter.toml"
+)]
+pub struct Plot {
+    /// A folder that `run` or `merge` has finished
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// Take figures and claims from this config [default: the one in the manifest]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+}
+
+impl Plot {
+    pub fn run(&self, console: &Console) -> Result<(), Failure> {
+        let rendered = ratiolab_runner::plot(&self.folder, self.config.as_deref())?;
+        let figures: Vec<_> = rendered.figures.iter().map(|path| path.to_string_lossy()).collect();
+        let summary = format!(
+            "Wrote {} figures, the tables and report.html in {}",
+            figures.len(),
+            self.folder.display()
+        );
+        console.show(&json!({"figures": figures, "claims": rendered.claims}), || {
+            rendered_text(&rendered, &summary)
+        })
+    }
+}

@@ -1,0 +1,48 @@
+use std::path::PathBuf;
+
+use ratiolab_adversary::Certificate;
+use ratiolab_core::Stop;
+
+use crate::console::save;
+use crate::{Console, Failure};
+
+/// Check a certificate in rational arithmetic
+///
+/// It exits 1 if the proof does not prove the claim.
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  ratiolab game --nodes 2 --arrivals 2 --grid 1 --out yao.json && ratiolab verify yao.json --latex yao.tex"
+)]
+pub struct Verify {
+    /// A file from `search --out`, `game --out` or an experiment
+    file: PathBuf,
+    /// If it is valid, write its claim and matrix as LaTeX
+    #[arg(long, value_name = "FILE")]
+    latex: Option<PathBuf>,
+}
+
+impl Verify {
+    pub fn run(&self, console: &Console) -> Result<(), Failure> {
+        let in_file = |error| Failure::bad_input(format!("{}: {error}", self.file.display()));
+        let certificate =
+            Certificate::from_json(&ratiolab_instances::read_text(&self.file)?).map_err(in_file)?;
+        let verdict = certificate.verify(&Stop::default()).map_err(in_file)?;
+        console.show(&verdict, || {
+            format!(
+                "{}: {}\n{}",
+                if verdict.valid { "valid" } else { "INVALID" },
+                verdict.claim,
+                verdict.reason
+            )
+        })?;
+        if !verdict.valid {
+            return Err(Failure::check_failed(format!(
+                "{} does not prove its claim",
+                self.file.display()
+            )));
+        }
+        self.latex
+            .iter()
+            .try_for_each(|path| save(path, &ratiolab_report::certificate_latex(&certificate)))
+    }
+}

@@ -1,0 +1,82 @@
+//! Standard output, standard error and signals.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use ratiolab_core::Stop;
+use serde::Serialize;
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use crate::Failure;
+
+/// The global options.
+pub struct Console {
+    pub json: bool,
+    pub seed: Option<u64>,
+}
+
+impl Console {
+    /// Prints `value` under `--json`, and otherwise the text.
+    pub fn show<T: Display>(
+        &self,
+        value: &impl Serialize,
+        text: impl FnOnce() -> T,
+    ) -> Result<(), Failure> {
+        print(|out| match self.json {
+            true => serde_json::to_writer(&mut *out, value)
+                .map_err(io::Error::from)
+                .and_then(|()| writeln!(out)),
+            false => writeln!(out, "{}", text().to_string().trim_end()),
+        })
+    }
+}
+
+/// Writes to standard output. A reader that has gone, as `head` does, is no error.
+pub fn print(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    /// Notes a closed pipe here, since a writer on top may disguise the error.
+    struct Pipe<W>(W, bool);
+    impl<W: Write> Write for Pipe<W> {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.0.write(bytes).inspect_err(|error| self.1 |= error.kind() == ErrorKind::BrokenPipe)
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            self.0.flush().inspect_err(|error| self.1 |= error.kind() == ErrorKind::BrokenPipe)
+        }
+    }
+    let mut out = BufWriter::new(Pipe(io::stdout().lock(), false));
+    match fill(&mut out).and_then(|()| out.flush()) {
+        Err(error) if !out.get_ref().1 => {
+            Err(Failure::bad_input(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn save(path: &Path, text: &str) -> Result<(), Failure> {
+    Ok(ratiolab_report::write_atomically(path, |out| out.write_all(text.as_bytes()))?)
+}
+
+/// Writes a line to standard error, if anyone is listening.
+pub fn note(message: impl Display) {
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+pub fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+}
+
+/// A stop that Ctrl-C and SIGTERM fire. A second Ctrl-C ends the process at once. A second SIGTERM
+/// does not, since Slurm and a batch script may each send one.
+pub fn stop_on_signals() -> Stop {
+    let flag = Arc::new(AtomicBool::new(false));
+    // Without handlers a signal ends the process, which loses work but gives no wrong result.
+    let _ = signal_hook::flag::register_conditional_default(SIGINT, flag.clone());
+    for signal in [SIGINT, SIGTERM] {
+        let _ = signal_hook::flag::register(signal, flag.clone());
+    }
+    Stop::on_flag(flag)
+}

@@ -1,0 +1,55 @@
+//! The `ratiolab` command: arguments and printing only. It is a library too so that the Python
+//! package can offer the same command.
+
+mod arguments;
+mod commands;
+mod console;
+mod failure;
+
+use std::ffi::OsString;
+
+use clap::Parser;
+
+use console::Console;
+use failure::Failure;
+
+/// A workbench for competitive ratios of online failure-aware assignment.
+#[derive(Parser)]
+#[command(name = "ratiolab", version, max_term_width = 100)]
+#[command(
+    after_help = "Example:\n  ratiolab init && ratiolab run paper.toml\n\nExit codes: 0 success, 1 a failed check, 2 bad input, 3 out of time, 130 interrupted."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: commands::Command,
+    /// Print one JSON object on standard output
+    #[arg(long, global = true, help_heading = "Global options")]
+    json: bool,
+    /// The seed of all random choices [default: 0, or the config's]
+    #[arg(long, global = true, value_name = "N", help_heading = "Global options")]
+    seed: Option<u64>,
+    /// How many threads to use [default: the CPUs granted by Slurm, or else all]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=4096), help_heading = "Global options")]
+    threads: Option<u32>,
+}
+
+/// Runs the command line `arguments`, the program's name first, and returns the exit code.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let cli = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli,
+        Err(error) => {
+            let _ = error.print();
+            return error.exit_code() as u8;
+        }
+    };
+    let granted = || std::env::var("SLURM_CPUS_PER_TASK").ok()?.parse().ok();
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(cli.threads.or_else(granted).unwrap_or(0) as usize)
+        .stack_size(16 << 20)
+        .build();
+    let console = Console { json: cli.json, seed: cli.seed };
+    let outcome = pool
+        .map_err(|error| Failure::bad_input(format!("cannot start the threads: {error}")))
+        .and_then(|pool| pool.install(|| cli.command.run(&console)));
+    outcome.map_or_else(|failure| failure.report(), |()| 0)
+}

@@ -1,0 +1,194 @@
+//! The TOML of an experiment.
+
+mod sweep;
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::time::Duration;
+
+use ratiolab_core::{Order, nearest_name};
+use ratiolab_report::{Claim, Figure, Scalar};
+use serde::{Deserialize, Deserializer};
+use toml::Spanned;
+
+pub(crate) use sweep::{MAX_TASKS, Point, Sweep, points};
+
+use crate::Error;
+
+pub(crate) type Sweeps = BTreeMap<Spanned<String>, Sweep>;
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct Config {
+    /// The format version. There is one.
+    pub version: Option<Spanned<u32>>,
+    pub title: Option<String>,
+    #[serde(default)]
+    pub description: String,
+    #[serde(default)]
+    pub seed: u64,
+    /// The folder that files are found in, from the config's own.
+    pub data: Option<String>,
+    /// The time between checkpoints.
+    #[serde(default, deserialize_with = "duration")]
+    pub checkpoint: Option<Duration>,
+    #[serde(default)]
+    pub eval: Vec<Spanned<EvalBlock>>,
+    #[serde(default)]
+    pub search: Vec<Spanned<SearchBlock>>,
+    #[serde(default)]
+    pub game: Vec<Spanned<GameBlock>>,
+    #[serde(default)]
+    pub claim: Vec<Spanned<Claim>>,
+    #[serde(default)]
+    pub figure: Vec<Spanned<Figure>>,
+    #[serde(default)]
+    pub slurm: SlurmConfig,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct EvalBlock {
+    pub name: String,
+    pub algorithms: Vec<Spanned<String>>,
+    #[serde(default)]
+    pub constants: Sweeps,
+    pub family: Option<Spanned<String>>,
+    #[serde(default)]
+    pub files: Vec<Spanned<String>>,
+    #[serde(default)]
+    pub parameters: Sweeps,
+    #[serde(default)]
+    pub read: ReadConfig,
+    #[serde(default)]
+    pub order: Order,
+    pub samples: Option<u64>,
+    pub precision: Option<f64>,
+    #[serde(default)]
+    pub exact: bool,
+    pub repeats: Option<u64>,
+    pub work: Option<u64>,
+}
+
+/// The reader's options that are not swept.
+#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Deserialize, serde::Serialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct ReadConfig {
+    pub format: Option<String>,
+    pub capacities: Option<String>,
+    #[serde(default, deserialize_with = "scalar")]
+    pub scale: Option<String>,
+    pub duplicates: Option<String>,
+    pub header: Option<bool>,
+    pub row_labels: Option<bool>,
+    #[serde(default)]
+    pub allow_partial: bool,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct SearchBlock {
+    pub name: String,
+    pub algorithms: Vec<Spanned<String>>,
+    #[serde(default)]
+    pub constants: Sweeps,
+    pub parameters: Sweeps,
+    pub evals: Option<u64>,
+    #[serde(default)]
+    pub exhaustive: bool,
+    /// The independent chains or ranges that each point is split into.
+    pub tasks: Option<u64>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct GameBlock {
+    pub name: String,
+    pub parameters: Sweeps,
+    pub work: Option<u64>,
+}
+
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct SlurmConfig {
+    pub partition: Option<String>,
+    pub account: Option<String>,
+    #[serde(default, deserialize_with = "duration")]
+    pub time: Option<Duration>,
+    #[serde(default, deserialize_with = "scalar")]
+    pub memory: Option<String>,
+    pub cpus: Option<u32>,
+    /// The array elements that the tasks are shared among.
+    pub jobs: Option<u64>,
+    #[serde(default)]
+    pub options: Vec<String>,
+    #[serde(default)]
+    pub setup: Vec<String>,
+}
+
+fn scalar<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<String>, D::Error> {
+    Scalar::deserialize(deserializer).map(|Scalar(text)| Some(text))
+}
+
+fn duration<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Duration>, D::Error> {
+    let Scalar(text) = Scalar::deserialize(deserializer)?;
+    let time = humantime::parse_duration(&text).ok().filter(|time| !time.is_zero());
+    time.map(Some).ok_or_else(|| {
+        serde::de::Error::custom(format!(
+            "`{text}` is not a time: write it as \"30s\", \"5m\" or \"1h 30m\""
+        ))
+    })
+}
+
+/// A config's name and text, which turn a span into a place.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Origin<'a> {
+    pub name: &'a str,
+    pub text: &'a str,
+}
+
+impl Origin<'_> {
+    pub fn fault(&self, span: Range<usize>, cause: impl std::fmt::Display) -> Error {
+        let line = self.text.as_bytes()[..span.start.min(self.text.len())]
+            .iter()
+            .filter(|&&byte| byte == b'\n')
+            .count()
+            + 1;
+        Error::Invalid(format!("{}, line {line}: {cause}", self.name))
+    }
+
+    pub fn parse(&self) -> Result<Config, Error> {
+        let config: Config = toml::from_str(self.text).map_err(|error| {
+            self.fault(error.span().unwrap_or_default(), explain(error.message()))
+        })?;
+        match &config.version {
+            Some(version) if *version.get_ref() != 1 => Err(self.fault(
+                version.span(),
+                "this config version is unknown to this release, which reads 1",
+            )),
+            _ => Ok(config),
+        }
+    }
+}
+
+/// Adds the nearest valid name to serde's "unknown field `a`, expected one of `b`, `c`".
+fn explain(message: &str) -> String {
+    let names: Vec<_> = message.split('`').skip(1).step_by(2).collect();
+    let what = [("unknown field", "key"), ("unknown variant", "value")]
+        .into_iter()
+        .find(|(start, _)| message.starts_with(start));
+    match (what, names.split_first()) {
+        (Some((_, what)), Some((unknown, valid))) => unknown_name(what, unknown, valid),
+        _ => message.replace("missing field", "missing key"),
+    }
+}
+
+pub(crate) fn unknown_name(what: &str, unknown: &str, valid: &[&str]) -> String {
+    match nearest_name(unknown, valid.iter().copied()) {
+        Some(nearest) => format!(
+            "unknown {what} `{unknown}`; the nearest valid {what} is `{nearest}` (there are {})",
+            valid.join(", ")
+        ),
+        None => format!("unknown {what} `{unknown}`; there is none to give here"),
+    }
+}

@@ -1,0 +1,126 @@
+//! Parameter sweeps: one value, a list, or `{ from, to, step }`.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use ratiolab_core::{Rational, parse_rational, rational_text};
+use ratiolab_report::Scalar;
+use serde::Deserialize;
+use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
+use serde::de::{self, Deserializer, IntoDeserializer, Visitor};
+
+use super::Sweeps;
+
+/// The most tasks in an experiment, and so the most points in a sweep.
+pub(crate) const MAX_TASKS: usize = 1_000_000;
+
+/// One value for each parameter, as text.
+pub(crate) type Point = BTreeMap<String, String>;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Sweep(Vec<String>);
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Steps {
+    from: Scalar,
+    to: Scalar,
+    step: Option<Scalar>,
+}
+
+impl Steps {
+    /// Steps are added in rationals, so that 0.1 + 0.2 is 0.3.
+    fn values(&self) -> Result<Vec<String>, String> {
+        let number =
+            |Scalar(text): &Scalar| parse_rational(text).map_err(|error| error.to_string());
+        let (from, to, step) = (
+            number(&self.from)?,
+            number(&self.to)?,
+            self.step.as_ref().map_or(Ok(Rational::ONE), number)?,
+        );
+        if step <= Rational::ZERO {
+            return Err("step must be above 0".into());
+        }
+        if (&to - &from) / &step >= Rational::from(MAX_TASKS) {
+            return Err(too_many());
+        }
+        Ok(std::iter::successors(Some(from), |value| Some(value + &step))
+            .take_while(|value| *value <= to)
+            .map(|value| rational_text(&value))
+            .collect())
+    }
+}
+
+fn too_many() -> String {
+    format!("the sweep is past the limit of {MAX_TASKS} tasks")
+}
+
+struct SweepVisitor;
+
+fn single<'de, E: de::Error>(value: impl IntoDeserializer<'de, E>) -> Result<Vec<String>, E> {
+    Ok(vec![Scalar::deserialize(value.into_deserializer())?.0])
+}
+
+impl<'de> Visitor<'de> for SweepVisitor {
+    type Value = Vec<String>;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a value, a list of values, or { from, to, step }")
+    }
+
+    fn visit_i64<E: de::Error>(self, value: i64) -> Result<Self::Value, E> {
+        single(value)
+    }
+
+    fn visit_f64<E: de::Error>(self, value: f64) -> Result<Self::Value, E> {
+        single(value)
+    }
+
+    fn visit_str<E: de::Error>(self, value: &str) -> Result<Self::Value, E> {
+        single(value)
+    }
+
+    fn visit_seq<A: de::SeqAccess<'de>>(self, list: A) -> Result<Self::Value, A::Error> {
+        Ok(Vec::<Scalar>::deserialize(SeqAccessDeserializer::new(list))?
+            .into_iter()
+            .map(|Scalar(text)| text)
+            .collect())
+    }
+
+    fn visit_map<A: de::MapAccess<'de>>(self, map: A) -> Result<Self::Value, A::Error> {
+        Steps::deserialize(MapAccessDeserializer::new(map))?.values().map_err(de::Error::custom)
+    }
+}
+
+impl<'de> Deserialize<'de> for Sweep {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let values = deserializer.deserialize_any(SweepVisitor)?;
+        let mut seen = std::collections::HashSet::new();
+        match values.iter().find(|value| !seen.insert(*value)) {
+            Some(repeated) => Err(de::Error::custom(format!("the sweep has {repeated} twice"))),
+            None if values.is_empty() => Err(de::Error::custom("the sweep has no values")),
+            None => Ok(Self(values)),
+        }
+    }
+}
+
+/// Every combination of the sweeps' values, with the last name varying fastest. It is refused if
+/// `copies` tasks for each would be too many.
+pub(crate) fn points(sweeps: &Sweeps, copies: usize) -> Result<Vec<Point>, String> {
+    sweeps
+        .values()
+        .try_fold(copies, |count, sweep| count.checked_mul(sweep.0.len()))
+        .filter(|&count| count <= MAX_TASKS)
+        .ok_or_else(too_many)?;
+    let mut points = vec![Point::new()];
+    for (name, Sweep(values)) in sweeps {
+        let with = |point: &Point, value: &String| {
+            point.clone().into_iter().chain([(name.get_ref().clone(), value.clone())]).collect()
+        };
+        points = points
+            .iter()
+            .flat_map(|point| values.iter().map(move |value| with(point, value)))
+            .collect();
+    }
+    Ok(points)
+}

@@ -1,0 +1,149 @@
+//! Running the tasks that the store lacks.
+
+use std::collections::HashSet;
+use std::path::Path;
+use std::str::FromStr;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::Duration;
+
+use ratiolab_core::Stop;
+use ratiolab_report::Rendered;
+
+use crate::job::Outcome;
+use crate::manifest::Manifest;
+use crate::store::{Contents, Heartbeat, Store};
+use crate::worker::Worker;
+use crate::{Error, Experiment, FailedTask};
+
+/// One of N equal shares of the tasks, counted from 0.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Shard {
+    pub(crate) index: u64,
+    pub(crate) count: u64,
+}
+
+impl Shard {
+    /// Tasks are dealt in turn, so that the long ones of a block spread over the shards.
+    pub(crate) fn holds(self, task: usize) -> bool {
+        task as u64 % self.count == self.index
+    }
+}
+
+impl FromStr for Shard {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let parsed = text.split_once('/').and_then(|(index, count)| {
+            Some(Self { index: index.parse().ok()?, count: count.parse().ok()? })
+        });
+        parsed
+            .filter(|shard| shard.index < shard.count)
+            .ok_or_else(|| format!("`{text}` is not a shard: write I/N, with I from 0 to N − 1"))
+    }
+}
+
+/// How to run an experiment. Start from the default.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// Run only this share, and leave the table to [`merge`](crate::merge).
+    pub shard: Option<Shard>,
+    /// The time between checkpoints, in place of the config's.
+    pub checkpoint: Option<Duration>,
+    /// When it fires, searches are saved and the run ends. Other tasks in hand are finished at a
+    /// deadline, and abandoned at an interrupt.
+    pub stop: Stop,
+}
+
+/// What a run or a merge came to.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct RunReport {
+    /// The tasks computed now.
+    pub computed: usize,
+    /// The tasks found in the store.
+    pub reused: usize,
+    /// The tasks left undone because the run was stopped.
+    pub unfinished: usize,
+    /// The checkpoints written.
+    pub checkpoints: usize,
+    /// The tasks that failed.
+    pub failed: Vec<FailedTask>,
+    /// What was noticed along the way.
+    pub warnings: Vec<String>,
+    /// The tables, verdicts and figures, if the whole table was written.
+    pub rendered: Option<Rendered>,
+}
+
+impl Experiment {
+    /// Computes what `folder` lacks and then, unless this is one shard or something is missing,
+    /// writes the table and the figures. `progress` hears the tasks done and the tasks to do.
+    pub fn run(
+        &self,
+        folder: &Path,
+        options: &RunOptions,
+        progress: &(dyn Fn(usize, usize) + Sync),
+    ) -> Result<RunReport, Error> {
+        self.manifest.write(&Manifest::started(folder))?;
+        let (store, mut contents) = (Store::new(folder), Contents::read(folder)?);
+        let tasks = &self.plan.tasks;
+        let mut keys = HashSet::new();
+        let mine = (0..tasks.len()).filter(|&task| {
+            options.shard.is_none_or(|shard| shard.holds(task)) && keys.insert(&tasks[task].key)
+        });
+        let (reused, pending): (Vec<_>, Vec<_>) =
+            mine.partition(|&task| contents.done(&tasks[task].key).is_some());
+
+        let worker = Worker::new(self, &store, options);
+        let (next, finished, broken) =
+            (AtomicUsize::new(0), Mutex::new(Vec::new()), AtomicBool::new(false));
+        progress(0, pending.len());
+        let work = |heartbeat: &Heartbeat| {
+            while let Some(&task) = pending.get(next.fetch_add(1, Ordering::Relaxed)) {
+                if options.stop.fired() || broken.load(Ordering::Relaxed) {
+                    break;
+                }
+                let outcome =
+                    heartbeat.mark(&tasks[task].key, || worker.perform(&tasks[task], &broken));
+                if let Some(outcome) =
+                    outcome.inspect_err(|_| broken.store(true, Ordering::Relaxed))?
+                {
+                    let mut finished = finished.lock().expect("no holder panics");
+                    finished.push((task, outcome));
+                    progress(finished.len(), pending.len());
+                }
+            }
+            Ok::<_, Error>(())
+        };
+        // Each thread takes tasks in turn. One that runs out helps with the others' inner loops.
+        let ends = Heartbeat::during(&store, |heartbeat| rayon::broadcast(|_| work(heartbeat)));
+        ends.into_iter().chain([store.sync()]).collect::<Result<(), _>>()?;
+
+        let mut finished = finished.into_inner().expect("no holder panics");
+        finished.sort_by_key(|(task, _)| *task);
+        let mut report = RunReport {
+            reused: reused.len(),
+            unfinished: pending.len() - finished.len(),
+            ..RunReport::default()
+        };
+        report.checkpoints = worker.saved.load(Ordering::Relaxed);
+        report.warnings = std::mem::take(&mut contents.warnings)
+            .into_iter()
+            .chain(worker.into_warnings())
+            .collect();
+        for (task, outcome) in finished {
+            match &outcome {
+                Outcome::Failed(reason) => report
+                    .failed
+                    .push(FailedTask { task: self.plan.label(task), reason: reason.clone() }),
+                _ => report.computed += 1,
+            }
+            contents.insert(tasks[task].key.clone(), outcome);
+        }
+        if options.shard.is_none() && report.unfinished == 0 && report.failed.is_empty() {
+            self.publish(folder, &store, contents, &options.stop, &mut report)?;
+        }
+        Ok(report)
+    }
+}

@@ -1,0 +1,138 @@
+use std::path::{Path, PathBuf};
+
+use ratiolab_report::{Presentation, Rendered, Results, WorstCase};
+
+use crate::Error;
+use crate::config::{Config, Origin};
+use crate::job::Digests;
+use crate::manifest::Manifest;
+use crate::plan::Plan;
+
+/// A config, checked and split into tasks.
+pub struct Experiment {
+    pub(crate) config: Config,
+    pub(crate) plan: Plan,
+    pub(crate) manifest: Manifest,
+    /// The folder that the config's files are found in.
+    pub(crate) data: PathBuf,
+}
+
+pub(crate) fn hash_file(path: &Path) -> std::io::Result<String> {
+    Ok(blake3::Hasher::new()
+        .update_reader(std::fs::File::open(path)?)?
+        .finalize()
+        .to_hex()
+        .to_string())
+}
+
+impl Experiment {
+    /// Reads a config. `data` replaces its folder of input files, and `seed` its seed.
+    pub fn load(path: &Path, data: Option<&Path>, seed: Option<u64>) -> Result<Self, Error> {
+        let (text, shown) = (ratiolab_instances::read_text(path)?, path.display().to_string());
+        let origin = Origin { name: &shown, text: &text };
+        let mut config = origin.parse()?;
+        config.seed = seed.unwrap_or(config.seed);
+        let beside =
+            path.parent().unwrap_or(Path::new("")).join(config.data.as_deref().unwrap_or("."));
+        let (data, mut inputs) = (data.map_or(beside, Path::to_owned), Digests::new());
+        let mut hasher = |name: &str| {
+            if !inputs.contains_key(name) {
+                let path = data.join(name);
+                let hash = hash_file(&path).map_err(|error| {
+                    format!(
+                        "cannot read {}: {error}; name the folder that holds it with --data DIR",
+                        path.display()
+                    )
+                })?;
+                inputs.insert(name.to_owned(), hash);
+            }
+            Ok(inputs[name].clone())
+        };
+        let plan = Plan::new(origin, &config, &mut hasher)?;
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        Ok(Self {
+            manifest: Manifest::new(&name, &text, config.seed, inputs, &plan),
+            config,
+            plan,
+            data,
+        })
+    }
+
+    /// The experiment that a manifest describes. Its input files are not needed.
+    pub(crate) fn from_manifest(manifest: Manifest) -> Result<Self, Error> {
+        let origin = Origin { name: &manifest.config_name, text: &manifest.config };
+        let config = Config { seed: manifest.seed, ..origin.parse()? };
+        let mut hasher = |name: &str| {
+            manifest
+                .inputs
+                .get(name)
+                .cloned()
+                .ok_or_else(|| format!("the manifest does not list the file {name}"))
+        };
+        Ok(Self {
+            plan: Plan::new(origin, &config, &mut hasher)?,
+            config,
+            manifest,
+            data: PathBuf::new(),
+        })
+    }
+
+    /// The experiment that was last started in a folder.
+    pub(crate) fn started_in(folder: &Path) -> Result<Self, Error> {
+        let path = Manifest::started(folder);
+        if !path.exists() {
+            return Err(Error::Invalid(format!(
+                "no experiment has been run or submitted in {}: it has no store",
+                folder.display()
+            )));
+        }
+        Self::from_manifest(Manifest::read(&path)?)
+    }
+
+    /// The config's file name without its extension.
+    pub fn name(&self) -> &str {
+        self.manifest
+            .config_name
+            .rsplit_once('.')
+            .map_or(&self.manifest.config_name, |(stem, _)| stem)
+    }
+
+    /// Where results go unless the user says: `results/` and the config's name.
+    pub fn default_folder(&self) -> PathBuf {
+        Path::new("results").join(self.name())
+    }
+
+    /// How many tasks there are.
+    pub fn task_count(&self) -> usize {
+        self.plan.tasks.len()
+    }
+
+    /// Draws the figures, tables and report of this config for results computed as `source` says.
+    pub(crate) fn render(
+        &self,
+        folder: &Path,
+        source: &Manifest,
+        results: &Results,
+        worst: &[WorstCase],
+    ) -> Result<Rendered, Error> {
+        let claims: Vec<_> =
+            self.config.claim.iter().map(|claim| claim.get_ref().clone()).collect();
+        let figures: Vec<_> =
+            self.config.figure.iter().map(|figure| figure.get_ref().clone()).collect();
+        let data = if source.inputs.is_empty() { "" } else { " --data DIR" };
+        let presentation = Presentation {
+            title: self.config.title.as_deref().unwrap_or(self.name()),
+            description: &self.config.description,
+            claims: &claims,
+            figures: &figures,
+            command: &format!(
+                "ratiolab run {} --seed {}{data}",
+                crate::slurm::quote(&source.config_name),
+                source.seed
+            ),
+            config: &source.config,
+            version: &source.version,
+        };
+        Ok(ratiolab_report::render(folder, &presentation, results, worst)?)
+    }
+}

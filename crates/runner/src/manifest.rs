@@ -1,0 +1,83 @@
+//! What a folder's results were computed from. It is enough to list the tasks again without the
+//! config file or the data.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+use crate::job::Digests;
+
+const VERSION: u32 = 1;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    /// The version of this file's format, and of `results.csv` and `worst.json` beside it.
+    pub format_version: u32,
+    /// The release that wrote it.
+    pub version: String,
+    pub config_name: String,
+    /// The root of the seeds in `results.csv`.
+    pub seed: u64,
+    pub tasks: usize,
+    /// A hash of the tasks' keys.
+    pub plan: String,
+    /// BLAKE3 hashes.
+    pub inputs: Digests,
+    pub config: String,
+}
+
+impl Manifest {
+    pub fn new(
+        config_name: &str,
+        config: &str,
+        seed: u64,
+        inputs: Digests,
+        plan: &crate::plan::Plan,
+    ) -> Self {
+        let (version, tasks) = (env!("CARGO_PKG_VERSION").into(), plan.tasks.len());
+        Self {
+            format_version: VERSION,
+            version,
+            config_name: config_name.into(),
+            seed,
+            tasks,
+            plan: plan.digest(),
+            inputs,
+            config: config.into(),
+        }
+    }
+
+    /// The manifest of the finished table in a folder.
+    pub fn finished(folder: &Path) -> PathBuf {
+        folder.join("manifest.json")
+    }
+
+    /// The manifest of the experiment that was last started in a folder.
+    pub fn started(folder: &Path) -> PathBuf {
+        crate::store::folder(folder).join("plan.json")
+    }
+
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let text = std::fs::read_to_string(path).map_err(Error::io("read", path))?;
+        match serde_json::from_str::<Self>(&text) {
+            Ok(manifest) if manifest.format_version == VERSION => Ok(manifest),
+            Ok(manifest) => Err(Error::Invalid(format!(
+                "{}: format version {} is unknown to this release, which reads {VERSION}",
+                path.display(),
+                manifest.format_version
+            ))),
+            Err(error) => Err(Error::Invalid(format!(
+                "{} is damaged ({error}); run the config again to rewrite it",
+                path.display()
+            ))),
+        }
+    }
+
+    pub fn write(&self, path: &Path) -> Result<(), Error> {
+        if Self::read(path).is_ok_and(|present| present == *self) {
+            return Ok(());
+        }
+        crate::publish::write_json(path, self)
+    }
+}

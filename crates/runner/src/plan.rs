@@ -1,0 +1,432 @@
+//! From a config to its tasks. All that can be checked without computing is checked here.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+use std::sync::Arc;
+
+use ratiolab_adversary::{Exhaustive, Search, Space, Values, game};
+use ratiolab_core::{AlgorithmSpec, Order};
+use ratiolab_instances::families::Family;
+use ratiolab_report::Results;
+use toml::Spanned;
+
+use crate::config::{
+    Config, EvalBlock, GameBlock, MAX_TASKS, Origin, Point, SearchBlock, Sweeps, points,
+    unknown_name,
+};
+use crate::job::{
+    Field, Input, Job, Key, Source, behaviour, derive_seed, digest, parameter, read_options,
+};
+use crate::{Error, EvalOptions};
+
+const FILE_PARAMETERS: [&str; 3] = ["p", "capacity", "s"];
+const SEARCH_PARAMETERS: [&str; 7] =
+    ["nodes", "arrivals", "s", "capacity", "capacity-max", "p", "grid"];
+const GAME_PARAMETERS: [&str; 5] = ["nodes", "arrivals", "s", "capacity", "grid"];
+const DEFAULT_EVALS: u64 = 200_000;
+const DEFAULT_CHAINS: u64 = 2;
+/// An enumeration is split into tasks of about this many instances unless the config says.
+const INSTANCES_PER_TASK: u64 = 200_000;
+
+pub(crate) struct Task {
+    pub key: Key,
+    pub job: Job,
+}
+
+/// One point of a block: the tasks that together make its rows.
+pub(crate) struct Case {
+    pub block: Arc<str>,
+    /// Its parameters and constants, and for an evaluation its instance and repeat.
+    pub cells: Point,
+    pub tasks: Range<usize>,
+}
+
+#[derive(Default)]
+pub(crate) struct Plan {
+    pub tasks: Vec<Task>,
+    pub cases: Vec<Case>,
+    pub blocks: Vec<Arc<str>>,
+    pub parameters: BTreeSet<String>,
+}
+
+/// Gives the content hash of a file that the config names.
+pub(crate) type Hasher<'a> = dyn FnMut(&str) -> Result<String, String> + 'a;
+
+impl Plan {
+    pub fn new(origin: Origin, config: &Config, hasher: &mut Hasher) -> Result<Self, Error> {
+        enum Block<'a> {
+            Eval(&'a EvalBlock),
+            Search(&'a SearchBlock),
+            Game(&'a GameBlock),
+        }
+        let evals = config
+            .eval
+            .iter()
+            .map(|block| (block.span(), &block.get_ref().name, Block::Eval(block.get_ref())));
+        let searches = config
+            .search
+            .iter()
+            .map(|block| (block.span(), &block.get_ref().name, Block::Search(block.get_ref())));
+        let games = config
+            .game
+            .iter()
+            .map(|block| (block.span(), &block.get_ref().name, Block::Game(block.get_ref())));
+        let mut blocks: Vec<_> = evals.chain(searches).chain(games).collect();
+        blocks.sort_by_key(|block| block.0.start);
+        if blocks.is_empty() {
+            return Err(Error::Invalid(format!(
+                "{}: there is no [[eval]], [[search]] or [[game]] to run",
+                origin.name
+            )));
+        }
+        let (mut plan, mut names) = (Self::default(), BTreeSet::from(["claims".to_owned()]));
+        for (span, name, block) in blocks {
+            claim_file_name(name, &mut names).map_err(|cause| origin.fault(span.clone(), cause))?;
+            plan.blocks.push(name.as_str().into());
+            let mut planner = Planner { plan: &mut plan, origin, span, seed: config.seed };
+            match block {
+                Block::Eval(block) => planner.evaluations(block, hasher)?,
+                Block::Search(block) => planner.searches(block)?,
+                Block::Game(block) => planner.games(block)?,
+            }
+        }
+        let (columns, blocks) =
+            (plan.empty_results(), plan.blocks.iter().map(|name| &**name).collect::<Vec<_>>());
+        for claim in &config.claim {
+            claim
+                .get_ref()
+                .check(&columns, &blocks)
+                .map_err(|cause| origin.fault(claim.span(), cause))?;
+        }
+        names.clear();
+        for figure in &config.figure {
+            let checked = claim_file_name(figure.get_ref().name(), &mut names)
+                .and_then(|()| figure.get_ref().check(&columns, &blocks));
+            checked.map_err(|cause| origin.fault(figure.span(), cause))?;
+        }
+        Ok(plan)
+    }
+
+    pub fn empty_results(&self) -> Results {
+        Results::new(self.parameters.iter().map(String::as_str))
+    }
+
+    /// A hash of all the tasks. Two folders can be merged if they have the same.
+    pub fn digest(&self) -> Key {
+        digest(&self.tasks.iter().map(|task| &task.key).collect::<Vec<_>>())
+    }
+
+    /// A task's name for people.
+    pub fn label(&self, task: usize) -> String {
+        let case = &self.cases[self.cases.partition_point(|case| case.tasks.end <= task)];
+        let mut label = case.block.to_string();
+        if let Job::Chain { algorithm, .. } | Job::Scan { algorithm, .. } = &self.tasks[task].job {
+            label += &format!(" {}", algorithm.0.text());
+        }
+        case.cells.iter().for_each(|(name, value)| label += &format!(" {name}={value}"));
+        if case.tasks.len() > 1 {
+            label += &format!(" part {} of {}", task - case.tasks.start + 1, case.tasks.len());
+        }
+        label
+    }
+}
+
+/// Names of blocks and figures become file names, which some systems compare without case.
+fn claim_file_name(name: &str, taken: &mut BTreeSet<String>) -> Result<(), String> {
+    if name.is_empty()
+        || name.len() > 100
+        || name.starts_with('.')
+        || name.contains(|c: char| c.is_control() || "/\\".contains(c))
+    {
+        return Err(format!(
+            "the name {name:?} will name files, so it needs 1 to 100 bytes, no slash and no leading dot"
+        ));
+    }
+    taken
+        .insert(name.to_lowercase())
+        .then_some(())
+        .ok_or_else(|| format!("the name `{name}` is already in use"))
+}
+
+struct Planner<'a> {
+    plan: &'a mut Plan,
+    origin: Origin<'a>,
+    /// The block being planned.
+    span: Range<usize>,
+    seed: u64,
+}
+
+impl Planner<'_> {
+    fn fault(&self, cause: impl std::fmt::Display) -> Error {
+        self.origin.fault(self.span.clone(), cause)
+    }
+
+    fn add(&mut self, cells: Point, jobs: impl IntoIterator<Item = Job>) -> Result<(), Error> {
+        let first = self.plan.tasks.len();
+        for job in jobs {
+            if self.plan.tasks.len() == MAX_TASKS {
+                return Err(
+                    self.fault(format!("the experiment is past the limit of {MAX_TASKS} tasks"))
+                );
+            }
+            self.plan.tasks.push(Task { key: digest(&job), job });
+        }
+        let block = self.plan.blocks.last().expect("a block is being planned").clone();
+        self.plan.cases.push(Case { block, cells, tasks: first..self.plan.tasks.len() });
+        Ok(())
+    }
+
+    fn points(
+        &mut self,
+        sweeps: &Sweeps,
+        valid: &[&str],
+        copies: usize,
+    ) -> Result<Vec<Point>, Error> {
+        if let Some(name) = sweeps.keys().find(|name| !valid.contains(&name.get_ref().as_str())) {
+            return Err(self.origin.fault(name.span(), unknown_name("key", name.get_ref(), valid)));
+        }
+        self.plan.parameters.extend(sweeps.keys().map(|name| name.get_ref().clone()));
+        points(sweeps, copies).map_err(|cause| self.fault(cause))
+    }
+
+    /// The block's algorithms, once for each combination of the rules' constants.
+    fn fields(
+        &mut self,
+        algorithms: &[Spanned<String>],
+        constants: &Sweeps,
+        parameters: &Sweeps,
+    ) -> Result<Vec<(Point, Field)>, Error> {
+        if algorithms.is_empty() {
+            return Err(self.fault("`algorithms` is empty"));
+        }
+        let (mut fields, mut behaviours) = (Vec::new(), BTreeMap::new());
+        for values in points(constants, 1).map_err(|cause| self.fault(cause))? {
+            let mut field = Vec::<(AlgorithmSpec, Key)>::new();
+            for text in algorithms {
+                let spec = AlgorithmSpec::new(text.get_ref(), &values)
+                    .map_err(|error| self.origin.fault(text.span(), error))?;
+                if field.iter().any(|(earlier, _)| *earlier == spec) {
+                    return Err(self
+                        .origin
+                        .fault(text.span(), format!("`{spec}` is listed twice")));
+                }
+                let behaviour =
+                    behaviours.entry(spec.to_string()).or_insert_with(|| behaviour(&spec)).clone();
+                field.push((spec, behaviour));
+            }
+            fields.push((values, Arc::new(field)));
+        }
+        for name in constants.keys() {
+            let text = name.get_ref().as_str();
+            if Results::LEADING.contains(&text)
+                || Results::TRAILING.contains(&text)
+                || parameters.contains_key(name)
+            {
+                return Err(self.origin.fault(
+                    name.span(),
+                    format!("`{text}` already names a column of the results"),
+                ));
+            }
+            if !fields[0].1.iter().any(|(spec, _)| spec.parameters().contains_key(text)) {
+                return Err(self.origin.fault(
+                    name.span(),
+                    format!("no algorithm of this block uses the constant `{text}`"),
+                ));
+            }
+            self.plan.parameters.insert(text.to_owned());
+        }
+        Ok(fields)
+    }
+
+    fn evaluations(&mut self, block: &EvalBlock, hasher: &mut Hasher) -> Result<(), Error> {
+        let EvalBlock { order, samples, precision, exact, .. } = *block;
+        let options = EvalOptions {
+            order,
+            samples,
+            precision,
+            exact,
+            seed: 0,
+            work: block.work.unwrap_or(ratiolab_offline::DEFAULT_WORK),
+        };
+        options.check().map_err(|error| self.fault(error))?;
+        let fields = self.fields(&block.algorithms, &block.constants, &block.parameters)?;
+        if order != Order::Iid {
+            fields[0]
+                .1
+                .iter()
+                .try_for_each(|(spec, _)| spec.build().map(drop))
+                .map_err(|error| self.fault(error))?;
+        }
+        let repeats = Some(block.repeats.unwrap_or(1))
+            .filter(|&repeats| repeats > 0)
+            .ok_or_else(|| self.fault("repeats must be at least 1"))?;
+        let copies = (repeats as usize).saturating_mul(fields.len());
+        for (name, source) in self.sources(block, copies, hasher)? {
+            for (constants, algorithms) in &fields {
+                for repeat in 0..repeats {
+                    // One seed for a whole sweep keeps the graph and the draws alike along it.
+                    let seed = derive_seed(&(self.seed, repeat, &name));
+                    let mut source = source.clone();
+                    if let Source::Family { seed: instance_seed, .. } = &mut source {
+                        *instance_seed = seed;
+                    }
+                    let (Source::Family { parameters, .. } | Source::File { parameters, .. }) =
+                        &source;
+                    let mut cells: Point =
+                        parameters.clone().into_iter().chain(constants.clone()).collect();
+                    cells.insert("instance".into(), name.clone());
+                    cells.extend(block.repeats.map(|_| ("repeat".into(), repeat.to_string())));
+                    self.add(
+                        cells,
+                        [Job::Eval {
+                            source,
+                            algorithms: algorithms.clone(),
+                            options: EvalOptions { seed, ..options },
+                        }],
+                    )?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The block's instances, each with the name of its family or file.
+    fn sources(
+        &mut self,
+        block: &EvalBlock,
+        copies: usize,
+        hasher: &mut Hasher,
+    ) -> Result<Vec<(String, Source)>, Error> {
+        let mut sources = Vec::new();
+        match (&block.family, &block.files[..]) {
+            (Some(name), []) if block.read == Default::default() => {
+                let family = Family::named(name.get_ref())
+                    .map_err(|error| self.origin.fault(name.span(), error))?;
+                let valid: Vec<_> = family.parameters.iter().map(|parameter| parameter.0).collect();
+                for parameters in self.points(&block.parameters, &valid, copies)? {
+                    family.check(&parameters).map_err(|error| self.fault(error))?;
+                    sources.push((
+                        family.name.into(),
+                        Source::Family { name: family.name.into(), parameters, seed: 0 },
+                    ));
+                }
+            }
+            (None, files @ [_, ..]) => {
+                let mut input =
+                    |name: &str| hasher(name).map(|digest| Input { name: name.into(), digest });
+                let capacities = block
+                    .read
+                    .capacities
+                    .as_deref()
+                    .map(&mut input)
+                    .transpose()
+                    .map_err(|cause| self.fault(cause))?;
+                for name in files {
+                    let file = input(name.get_ref())
+                        .map_err(|cause| self.origin.fault(name.span(), cause))?;
+                    for parameters in self.points(
+                        &block.parameters,
+                        &FILE_PARAMETERS,
+                        copies.saturating_mul(files.len()),
+                    )? {
+                        read_options(&block.read, &parameters)
+                            .map_err(|cause| self.fault(cause))?;
+                        sources.push((
+                            file.name.clone(),
+                            Source::File {
+                                file: file.clone(),
+                                capacities: capacities.clone(),
+                                read: block.read.clone(),
+                                parameters,
+                            },
+                        ));
+                    }
+                }
+            }
+            _ => {
+                return Err(self.fault(
+                    "an [[eval]] needs either `family` or `files`, and `read` goes with `files`",
+                ));
+            }
+        }
+        Ok(sources)
+    }
+
+    fn searches(&mut self, block: &SearchBlock) -> Result<(), Error> {
+        if block.tasks == Some(0) || (block.exhaustive && block.evals.is_some()) {
+            return Err(
+                self.fault("`tasks` is at least 1, and an exhaustive search takes no `evals`")
+            );
+        }
+        let fields = self.fields(&block.algorithms, &block.constants, &block.parameters)?;
+        let copies = (block.tasks.unwrap_or(1) as usize)
+            .saturating_mul(fields.len() * block.algorithms.len());
+        for point in self.points(&block.parameters, &SEARCH_PARAMETERS, copies)? {
+            let space = space(&point).map_err(|cause| self.fault(cause))?;
+            for (constants, field) in &fields {
+                for algorithm in field.iter() {
+                    let search =
+                        Search::new(&algorithm.0, &space).map_err(|error| self.fault(error))?;
+                    let cells = point.clone().into_iter().chain(constants.clone()).collect();
+                    if block.exhaustive {
+                        let count =
+                            Exhaustive::new(&search).map_err(|error| self.fault(error))?.count();
+                        let parts = block
+                            .tasks
+                            .unwrap_or(count.div_ceil(INSTANCES_PER_TASK).min(1000))
+                            .min(count);
+                        self.add(
+                            cells,
+                            (0..parts).map(|part| Job::Scan {
+                                algorithm: algorithm.clone(),
+                                space: space.clone(),
+                                part,
+                                parts,
+                            }),
+                        )?;
+                        continue;
+                    }
+                    let (chains, seed) = (
+                        block.tasks.unwrap_or(DEFAULT_CHAINS),
+                        derive_seed(&(self.seed, &algorithm.0, &space)),
+                    );
+                    let evaluations = block.evals.unwrap_or(DEFAULT_EVALS).div_ceil(chains);
+                    if evaluations == 0 {
+                        return Err(self.fault("`evals` is at least 1"));
+                    }
+                    self.add(
+                        cells,
+                        (0..chains).map(|chain| Job::Chain {
+                            algorithm: algorithm.clone(),
+                            space: space.clone(),
+                            seed,
+                            chain,
+                            evaluations,
+                        }),
+                    )?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn games(&mut self, block: &GameBlock) -> Result<(), Error> {
+        for point in self.points(&block.parameters, &GAME_PARAMETERS, 1)? {
+            let space = space(&point).map_err(|cause| self.fault(cause))?;
+            game::check(&space).map_err(|error| self.fault(error))?;
+            self.add(point, [Job::Game { space, work: block.work.unwrap_or(game::DEFAULT_WORK) }])?;
+        }
+        Ok(())
+    }
+}
+
+fn space(point: &Point) -> Result<Space, String> {
+    let nodes = parameter(point, "nodes")?.ok_or("`parameters` needs `nodes`")?;
+    let mut space = Space::new(parameter(point, "arrivals")?.unwrap_or(nodes), nodes);
+    space.s = parameter(point, "s")?.unwrap_or(1);
+    space.capacity = parameter(point, "capacity")?.unwrap_or(1);
+    space.capacity_max = parameter(point, "capacity-max")?;
+    space.values = Values::from_options(parameter(point, "p")?, parameter(point, "grid")?)
+        .map_err(|error| error.to_string())?;
+    Ok(space)
+}

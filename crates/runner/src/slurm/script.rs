@@ -1,0 +1,154 @@
+//! The batch scripts.
+
+use std::path::Path;
+use std::time::Duration;
+
+use crate::Error;
+use crate::config::SlurmConfig;
+
+/// The exit code of a run that saved its work because its time was up.
+pub const STOPPED_AT_DEADLINE: u8 = 3;
+const DEFAULT_TIME: Duration = Duration::from_secs(3600);
+/// A job ends itself this long before its limit, or a quarter of the limit if that is less.
+const MARGIN_SECONDS: u64 = 120;
+/// A task that cannot checkpoint and outlasts the limit would otherwise be requeued for ever.
+const MAX_REQUEUES: u32 = 200;
+
+/// One word for the shell.
+pub(crate) fn quote(text: &str) -> String {
+    shlex::Quoter::new().allow_nul(true).quote(text).map_or_else(|_| text.to_owned(), Into::into)
+}
+
+/// One value for an `#SBATCH` line, which sbatch splits by its own rules: quotes and backslashes.
+fn directive_value(text: &str) -> String {
+    if text.chars().all(|c| c.is_ascii_alphanumeric() || "-_./:,%".contains(c)) {
+        return text.to_owned();
+    }
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
+}
+
+pub(super) struct Scripts<'a> {
+    pub settings: &'a SlurmConfig,
+    pub name: &'a str,
+    pub program: &'a Path,
+    pub config: &'a Path,
+    pub data: &'a Path,
+    pub seed: u64,
+    pub folder: &'a Path,
+    pub logs: &'a Path,
+}
+
+impl Scripts<'_> {
+    /// Refuses what a script could not keep as text.
+    pub fn check(&self) -> Result<(), Error> {
+        let SlurmConfig { partition, account, memory, options, cpus, jobs, .. } = self.settings;
+        let paths = [self.program, self.config, self.data, self.folder]
+            .map(|path| path.to_str().unwrap_or("\0"));
+        let texts =
+            [partition, account, memory].into_iter().flatten().chain(options).map(String::as_str);
+        if let Some(text) =
+            texts.chain(paths).chain([self.name]).find(|text| text.contains(char::is_control))
+        {
+            return Err(Error::Invalid(format!(
+                "{text:?} cannot go into a batch script: it has a line break or is not plain text"
+            )));
+        }
+        if paths[3].contains('\\') {
+            return Err(Error::Invalid(format!(
+                "Slurm cannot write logs under {}, since it drops backslashes from their paths",
+                paths[3]
+            )));
+        }
+        if let Some(option) = options.iter().find(|option| !option.starts_with('-')) {
+            return Err(Error::Invalid(format!(
+                "[slurm] options holds sbatch options such as \"--qos=long\", and `{option}` is not one"
+            )));
+        }
+        if *cpus == Some(0) || *jobs == Some(0) {
+            return Err(Error::Invalid("[slurm] cpus and jobs are at least 1".into()));
+        }
+        Ok(())
+    }
+
+    /// Slurm counts a limit in whole minutes.
+    fn minutes(&self) -> u64 {
+        self.settings.time.unwrap_or(DEFAULT_TIME).as_secs().div_ceil(60).max(1)
+    }
+
+    fn header(&self, name: &str, log: &str, array: Option<usize>) -> String {
+        let SlurmConfig { partition, account, memory, cpus, options, setup, .. } = self.settings;
+        let log = format!("{}/{log}.out", self.logs.to_string_lossy().replace('%', "%%"));
+        let directives = [
+            ("job-name", Some(name.to_owned())),
+            ("array", array.map(|size| format!("0-{}", size - 1))),
+            ("partition", partition.clone()),
+            ("account", account.clone()),
+            ("time", Some(self.minutes().to_string())),
+            ("mem", memory.clone()),
+            ("ntasks", Some("1".into())),
+            ("cpus-per-task", Some(cpus.unwrap_or(1).to_string())),
+            ("output", Some(log)),
+            ("open-mode", Some("append".into())),
+        ];
+        let directives = directives
+            .into_iter()
+            .filter_map(|(option, value)| Some(format!("--{option}={}", directive_value(&value?))));
+        let extra = options.iter().map(|option| match option.split_once('=') {
+            Some((name, value)) if !name.contains(' ') && !value.starts_with(['"', '\'']) => {
+                format!("{name}={}", directive_value(value))
+            }
+            _ => option.clone(),
+        });
+        let lines = directives
+            .chain(["--requeue".into()])
+            .chain(extra)
+            .map(|line| format!("#SBATCH {line}\n"));
+        format!(
+            "#!/bin/bash\n{}\nset -e\n{}set +e\n\n",
+            lines.collect::<String>(),
+            setup.iter().map(|line| format!("{line}\n")).collect::<String>()
+        )
+    }
+
+    /// An array with one element for each of these shards, out of `count`.
+    pub fn array(&self, shards: &[u64], count: u64) -> String {
+        let [program, config, data, folder] = [self.program, self.config, self.data, self.folder]
+            .map(|path| quote(&path.to_string_lossy()));
+        let (limit, seed) = (self.minutes().saturating_mul(60), self.seed);
+        let allowed = limit - MARGIN_SECONDS.min(limit / 4);
+        let list: Vec<_> = shards.iter().map(u64::to_string).collect();
+        let header = self.header(self.name, "%A_%a", Some(shards.len()));
+        format!(
+            r#"{header}shards=({list})
+# The run keeps its own clock, so it needs no warning signal before the time limit.
+{program} run {config} --data {data} --seed {seed} --out {folder} \
+  --shard "${{shards[$SLURM_ARRAY_TASK_ID]}}/{count}" --threads "${{SLURM_CPUS_PER_TASK:-1}}" \
+  --time "$((SECONDS < {allowed} ? {allowed} - SECONDS : 1))s" &
+run=$!
+# TERM is a cancellation or a preemption: save, and leave any requeue to Slurm. USR1 is a warning.
+warned=0
+trap 'kill -TERM "$run" 2>/dev/null' TERM
+trap 'warned=1; kill -TERM "$run" 2>/dev/null' USR1
+# A trap cuts `wait` short, so wait again until the run has ended.
+wait "$run"; code=$?
+while kill -0 "$run" 2>/dev/null; do wait "$run"; code=$?; done
+if ((code == {STOPPED_AT_DEADLINE} || (warned && code > 128))) && ((${{SLURM_RESTART_COUNT:-0}} < {MAX_REQUEUES})); then
+  # Name this element: the last element's own job id is that of the whole array.
+  for pause in 2 10 30; do
+    scontrol requeue "${{SLURM_ARRAY_JOB_ID}}_${{SLURM_ARRAY_TASK_ID}}" && break
+    sleep "$pause"
+  done
+fi
+exit "$code"
+"#,
+            list = list.join(" ")
+        )
+    }
+
+    pub fn merge(&self) -> String {
+        let [program, folder] =
+            [self.program, self.folder].map(|path| quote(&path.to_string_lossy()));
+        let header = self.header(&format!("{}-merge", self.name), "merge-%j", None);
+        format!("{header}exec {program} merge {folder} --threads \"${{SLURM_CPUS_PER_TASK:-1}}\"\n")
+    }
+}

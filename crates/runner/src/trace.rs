@@ -1,0 +1,118 @@
+//! A small instance explained arrival by arrival.
+
+use ratiolab_core::{Assignment, Error, Evaluator, Instance, Ledger, NodeId, Online, Stop};
+use serde::Serialize;
+
+/// The most edges worth explaining, and the work allowed for it.
+const MAX_EDGES: usize = 2000;
+const WORK: u64 = 30_000_000;
+
+/// One feasible pair.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct OfferTrace {
+    /// The node's name.
+    pub node: String,
+    /// The pair's probability.
+    pub p: f64,
+    /// Its gain when the arrival comes, averaged over earlier choices.
+    pub gain: f64,
+    /// The probability that the algorithm takes it.
+    pub chosen: f64,
+    /// Whether the offline assignment takes it.
+    pub in_optimum: bool,
+}
+
+/// One arrival.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ArrivalTrace {
+    /// Its name.
+    pub arrival: String,
+    /// Its feasible nodes.
+    pub offers: Vec<OfferTrace>,
+    /// What it adds for the algorithm, in expectation.
+    pub value: f64,
+    /// What it adds in the offline assignment, after the arrivals before it.
+    pub optimum: f64,
+}
+
+/// One node at the end.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct NodeTrace {
+    /// Its name.
+    pub node: String,
+    /// Its expected value under the algorithm.
+    pub value: f64,
+    /// Its value in the offline assignment.
+    pub optimum: f64,
+}
+
+/// Where an algorithm gains and loses against an offline assignment.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Trace {
+    /// How many runs were averaged, or `None` if every random choice was enumerated.
+    pub samples: Option<u64>,
+    /// The arrivals in order.
+    pub arrivals: Vec<ArrivalTrace>,
+    /// The nodes that either side uses.
+    pub nodes: Vec<NodeTrace>,
+}
+
+/// Explains `algorithm` on `instance` in the given order, beside the assignment `optimum`.
+pub fn trace(
+    instance: &Instance,
+    algorithm: &dyn Online,
+    optimum: &Assignment,
+    stop: &Stop,
+) -> Result<Trace, Error> {
+    if instance.edge_count() > MAX_EDGES {
+        return Err(Error::Invalid(format!(
+            "a trace is limited to {MAX_EDGES} edges, and this instance has {}",
+            instance.edge_count()
+        )));
+    }
+    instance.value::<f64>(optimum)?;
+    let (tally, samples) = Evaluator::<f64>::new(stop.clone()).tally(instance, algorithm, WORK)?;
+    let (mut ledger, mut arrivals) = (Ledger::<f64>::new(instance), Vec::new());
+    let mut totals = std::collections::BTreeMap::<NodeId, (f64, f64)>::new();
+    for arrival in instance.arrivals() {
+        let mut step = ArrivalTrace {
+            arrival: instance.arrival_name(arrival),
+            offers: Vec::new(),
+            value: 0.0,
+            optimum: 0.0,
+        };
+        for (edge, (node, p)) in
+            tally[instance.edges(arrival)].iter().zip(instance.entries(arrival))
+        {
+            let in_optimum = optimum[arrival.index()].contains(&node);
+            let offline = if in_optimum { ledger.assign(instance, node, p) } else { 0.0 };
+            let total = totals.entry(node).or_default();
+            *total = (total.0 + edge.value, total.1 + offline);
+            (step.value, step.optimum) = (step.value + edge.value, step.optimum + offline);
+            step.offers.push(OfferTrace {
+                node: instance.node_name(node),
+                p,
+                gain: edge.gain,
+                chosen: edge.chosen,
+                in_optimum,
+            });
+        }
+        arrivals.push(step);
+    }
+    let used = totals.into_iter().filter(|(_, total)| *total != (0.0, 0.0));
+    Ok(Trace {
+        samples,
+        arrivals,
+        nodes: used
+            .map(|(node, (value, optimum))| NodeTrace {
+                node: instance.node_name(node),
+                value,
+                optimum,
+            })
+            .collect(),
+    })
+}

@@ -1,0 +1,202 @@
+//! Doing one task.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use ratiolab_adversary::{Chain, Exhaustive, Search, game};
+use ratiolab_core::{Instance, Stop, Stream};
+use ratiolab_instances::families::Family;
+
+use crate::experiment::hash_file;
+use crate::job::{Job, Key, Outcome, Source, read_options};
+use crate::plan::Task;
+use crate::store::Store;
+use crate::{Contender, Error, Experiment, RunOptions, evaluate};
+
+const DEFAULT_CHECKPOINT: Duration = Duration::from_secs(30);
+/// How many files stay loaded. Tasks on one file are neighbours, so a few are enough.
+const LOADED_FILES: usize = 2;
+
+pub(crate) struct Worker<'a> {
+    experiment: &'a Experiment,
+    store: &'a Store,
+    stop: &'a Stop,
+    interval: Duration,
+    loaded: Mutex<VecDeque<(Source, Arc<Instance>)>>,
+    warnings: Mutex<BTreeSet<String>>,
+    /// How many checkpoints have been written.
+    pub saved: AtomicUsize,
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(experiment: &'a Experiment, store: &'a Store, options: &'a RunOptions) -> Self {
+        let interval = options
+            .checkpoint
+            .or(experiment.config.checkpoint)
+            .unwrap_or(DEFAULT_CHECKPOINT)
+            .max(Duration::from_millis(5));
+        Self {
+            experiment,
+            store,
+            stop: &options.stop,
+            interval,
+            loaded: Mutex::default(),
+            warnings: Mutex::default(),
+            saved: AtomicUsize::new(0),
+        }
+    }
+
+    pub fn into_warnings(self) -> BTreeSet<String> {
+        self.warnings.into_inner().expect("no holder panics")
+    }
+
+    fn warn(&self, warnings: impl IntoIterator<Item = String>) {
+        self.warnings.lock().expect("no holder panics").extend(warnings);
+    }
+
+    /// Does a task and stores its outcome, which may be a failure. It is `None` if the run was
+    /// stopped first, or `broken` by another thread. An error is a store that cannot be written.
+    pub fn perform(&self, task: &Task, broken: &AtomicBool) -> Result<Option<Outcome>, Error> {
+        let outcome = match catch_unwind(AssertUnwindSafe(|| self.compute(task, broken))) {
+            Ok(Ok(outcome)) => outcome,
+            Ok(Err(Error::Core(ratiolab_core::Error::Interrupted))) => return Ok(None),
+            Ok(Err(error @ Error::Report(_))) => return Err(error),
+            Ok(Err(error)) => Outcome::Failed(error.to_string()),
+            Err(_) => Outcome::Failed("the task panicked, which is a bug in ratiolab".into()),
+        };
+        self.store.append(&task.key, &outcome)?;
+        if matches!(outcome, Outcome::Chain(_) | Outcome::Scan(_)) {
+            self.store.discard_checkpoint(&task.key)?;
+        }
+        Ok(Some(outcome))
+    }
+
+    fn compute(&self, Task { key, job }: &Task, broken: &AtomicBool) -> Result<Outcome, Error> {
+        // A result cut short by the clock would not repeat, so it is thrown away.
+        let stop = &self.stop.without_deadline();
+        let uncut = |outcome| {
+            if stop.interrupted() {
+                Err(ratiolab_core::Error::Interrupted.into())
+            } else {
+                Ok(outcome)
+            }
+        };
+        match job {
+            Job::Eval { source, algorithms, options } => {
+                let instance = self.instance(source)?;
+                let contenders: Vec<_> =
+                    algorithms.iter().map(|(spec, _)| Contender::Spec(spec.clone())).collect();
+                let evaluation = Box::new(evaluate(&instance, &contenders, options, stop)?);
+                self.warn(evaluation.warnings.clone());
+                uncut(Outcome::Eval {
+                    arrivals: instance.arrival_count(),
+                    nodes: instance.node_count(),
+                    s: instance.s(),
+                    evaluation,
+                })
+            }
+            Job::Game { space, work } => {
+                let solution = game::solve(space, *work, stop)?;
+                let (solved, upper, deterministic) = (
+                    solution.is_solved(),
+                    solution.upper.to_string(),
+                    solution.deterministic.to_string(),
+                );
+                uncut(Outcome::Game {
+                    lower: solution.lower,
+                    upper,
+                    solved,
+                    deterministic,
+                    instances: solution.instances,
+                    certificate: Box::new(solution.certificate),
+                })
+            }
+            Job::Chain { algorithm, space, seed, chain, evaluations } => {
+                let search = Search::new(&algorithm.0, space)?;
+                let mut chain = match self.checkpoint(key) {
+                    Some(Outcome::Chain(saved)) => saved,
+                    _ => Box::new(Chain::new(Stream::new(*seed).child(*chain), *evaluations)),
+                };
+                self.in_slices(key, broken, |slice| {
+                    chain
+                        .advance(&search, slice)
+                        .map(|()| (chain.is_done(), Outcome::Chain(chain.clone())))
+                })
+            }
+            Job::Scan { algorithm, space, part, parts } => {
+                let search = Search::new(&algorithm.0, space)?;
+                let exhaustive = Exhaustive::new(&search)?;
+                let mut scan = match self.checkpoint(key) {
+                    Some(Outcome::Scan(saved)) => saved,
+                    _ => exhaustive.part(*part, *parts),
+                };
+                self.in_slices(key, broken, |slice| {
+                    exhaustive
+                        .advance(&mut scan, slice)
+                        .map(|()| (scan.is_done(), Outcome::Scan(scan.clone())))
+                })
+            }
+        }
+    }
+
+    fn checkpoint(&self, key: &Key) -> Option<Outcome> {
+        self.store.checkpoint(key).map_err(|warning| self.warn([warning])).ok()?
+    }
+
+    /// Calls `advance` for one interval at a time, and saves its state after each until it is done.
+    fn in_slices(
+        &self,
+        key: &Key,
+        broken: &AtomicBool,
+        mut advance: impl FnMut(&Stop) -> Result<(bool, Outcome), ratiolab_core::Error>,
+    ) -> Result<Outcome, Error> {
+        loop {
+            let (is_done, state) = advance(&self.stop.within(Some(self.interval)))?;
+            if is_done {
+                return Ok(state);
+            }
+            self.store.save_checkpoint(key, &state)?;
+            self.saved.fetch_add(1, Ordering::Relaxed);
+            if self.stop.fired() || broken.load(Ordering::Relaxed) {
+                return Err(ratiolab_core::Error::Interrupted.into());
+            }
+        }
+    }
+
+    fn instance(&self, source: &Source) -> Result<Arc<Instance>, Error> {
+        let (file, capacities, read, parameters) = match source {
+            Source::Family { name, parameters, seed } => {
+                return Ok(Arc::new(Family::named(name)?.generate(parameters, *seed)?));
+            }
+            Source::File { file, capacities, read, parameters } => {
+                (file, capacities, read, parameters)
+            }
+        };
+        let mut loaded = self.loaded.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        if let Some((_, instance)) = loaded.iter().find(|(known, _)| known == source) {
+            return Ok(instance.clone());
+        }
+        let path = |name: &str| self.experiment.data.join(name);
+        let mut options = read_options(read, parameters).map_err(Error::Invalid)?;
+        options.capacities = capacities.as_ref().map(|input| path(&input.name));
+        let read = ratiolab_instances::read(&path(&file.name), &options)?;
+        if let Some(changed) = [file]
+            .into_iter()
+            .chain(capacities)
+            .find(|input| hash_file(&path(&input.name)).ok().as_ref() != Some(&input.digest))
+        {
+            return Err(Error::Invalid(format!(
+                "{} changed while the experiment was running",
+                changed.name
+            )));
+        }
+        self.warn(read.notes.iter().map(|note| format!("{}: {note}", file.name)));
+        let instance = Arc::new(read.instance);
+        loaded.push_front((source.clone(), instance.clone()));
+        loaded.truncate(LOADED_FILES);
+        Ok(instance)
+    }
+}
