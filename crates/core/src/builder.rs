@@ -68,8 +68,17 @@ impl InstanceBuilder {
         let fractions = self.place_fractions()?;
         let Self { ends: mut starts, nodes, p, .. } = self;
         starts.insert(0, 0);
-        let instance =
-            Instance { s, capacities, starts, nodes, p, fractions, labels: Labels::default() };
+        let mut instance = Instance {
+            s,
+            capacities,
+            starts,
+            nodes,
+            p,
+            fractions,
+            labels: Labels::default(),
+            is_matching: false,
+        };
+        instance.classify();
         for arrival in instance.arrivals() {
             let nodes = instance.row(arrival).0;
             if !nodes.is_sorted_by(|a, b| a < b) {
@@ -169,6 +178,7 @@ impl MatrixBuffer {
         }
         instance.nodes.truncate(edges);
         instance.p.truncate(edges);
+        instance.classify();
         instance
     }
 }

@@ -10,7 +10,8 @@ use serde::{Deserialize, Serialize};
 use crate::chance::Chance;
 use crate::turn::{Desk, Memory};
 use crate::{
-    Algorithm, ArrivalId, Assignment, Error, Instance, Ledger, Number, Stop, Stream, Turn, View,
+    Algorithm, ArrivalId, Assignment, Error, Instance, Ledger, NodeId, Number, Stop, Stream, Turn,
+    View, shortcuts,
 };
 
 /// The most arrivals with a random choice on one enumerated path. It bounds the recursion.
@@ -90,6 +91,7 @@ pub struct Evaluator<N> {
     chance: Chance<N>,
     desk: Desk<N>,
     sequence: Vec<ArrivalId>,
+    ranks: Vec<u64>,
     work_left: u64,
     tally: Vec<EdgeTally>,
     stop: Stop,
@@ -116,6 +118,7 @@ impl<N: Number> Evaluator<N> {
             chance: Chance::default(),
             desk: Desk::default(),
             sequence: Vec::new(),
+            ranks: Vec::new(),
             work_left: 0,
             tally: Vec::new(),
             stop,
@@ -131,7 +134,7 @@ impl<N: Number> Evaluator<N> {
         algorithm: &dyn Algorithm<N>,
         arrivals: &[ArrivalId],
         stream: Stream,
-        mut observe: impl FnMut(usize, crate::NodeId, &N),
+        mut observe: impl FnMut(usize, NodeId, &N),
     ) -> Result<N, Error> {
         self.reset(instance, false);
         self.chance.start_sampling(stream);
@@ -145,6 +148,28 @@ impl<N: Number> Evaluator<N> {
             }
         }
         Ok(total)
+    }
+
+    /// As [`Evaluator::sample`], with the same result, but by a tuned path where there is one. It
+    /// leaves [`Evaluator::sampled_branches`] as it was.
+    #[inline]
+    pub fn sample_quickly(
+        &mut self,
+        instance: &Instance,
+        algorithm: &dyn Algorithm<N>,
+        arrivals: &[ArrivalId],
+        stream: Stream,
+        mut observe: impl FnMut(usize, NodeId, &N),
+    ) -> Result<N, Error> {
+        if !(instance.is_matching() && algorithm.is_ranking()) {
+            return self.sample(instance, algorithm, arrivals, stream, observe);
+        }
+        let mut size = 0;
+        shortcuts::ranking_run(instance, arrivals, stream, &mut self.ranks, |place, node| {
+            size += 1;
+            observe(place, node, &N::ONE);
+        });
+        Ok(N::from_count(size))
     }
 
     /// The assignment that one run makes in the given order.

@@ -3,7 +3,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, InstanceBuilder, Ledger, Number, Probability, Rational};
+use crate::{Error, InstanceBuilder, Labels, Ledger, Number, Probability, Rational};
 
 macro_rules! index_type {
     ($(#[$doc:meta])* $name:ident) => {
@@ -35,15 +35,6 @@ index_type!(
 /// The nodes given to each arrival.
 pub type Assignment = Vec<Vec<NodeId>>;
 
-/// The names that a file gave to arrivals and nodes. An empty list means plain indices.
-#[derive(Debug, Clone, Default, PartialEq)]
-pub struct Labels {
-    /// One name per arrival, or none.
-    pub arrivals: Vec<String>,
-    /// One name per node, or none.
-    pub nodes: Vec<String>,
-}
-
 /// Nodes with capacities, and a sparse row of success probabilities per arrival.
 ///
 /// Probabilities are stored as floats, and two are equal as floats only if they are equal as
@@ -58,6 +49,8 @@ pub struct Instance {
     /// By float bits, the values that are not their float's shortest decimal.
     pub(crate) fractions: BTreeMap<u64, Rational>,
     pub(crate) labels: Labels,
+    /// Set by `classify` whenever the rest changes.
+    pub(crate) is_matching: bool,
 }
 
 impl Instance {
@@ -137,6 +130,11 @@ impl Instance {
         &self.p
     }
 
+    /// The nodes of all edges, in the same order.
+    pub fn edge_nodes(&self) -> &[NodeId] {
+        &self.nodes
+    }
+
     /// The position of a pair among all edges, if it is feasible.
     pub fn edge(&self, arrival: ArrivalId, node: NodeId) -> Option<usize> {
         let offset = self.row(arrival).0.binary_search(&node).ok()?;
@@ -173,7 +171,13 @@ impl Instance {
 
     /// Whether p = c = s = 1 throughout, which is plain bipartite matching.
     pub fn is_matching(&self) -> bool {
-        self.s == 1 && self.capacities.iter().all(|&c| c == 1) && self.p.iter().all(|&p| p == 1.0)
+        self.is_matching
+    }
+
+    pub(crate) fn classify(&mut self) {
+        self.is_matching = self.s == 1
+            && self.p.iter().all(|&p| p == 1.0)
+            && self.capacities.iter().all(|&c| c == 1);
     }
 
     /// The names of arrivals and nodes.
@@ -183,12 +187,12 @@ impl Instance {
 
     /// An arrival's name, or else its index.
     pub fn arrival_name(&self, arrival: ArrivalId) -> String {
-        self.labels.arrivals.get(arrival.index()).cloned().unwrap_or_else(|| arrival.0.to_string())
+        self.labels.arrivals.name(arrival.index())
     }
 
     /// A node's name, or else its index.
     pub fn node_name(&self, node: NodeId) -> String {
-        self.labels.nodes.get(node.index()).cloned().unwrap_or_else(|| node.0.to_string())
+        self.labels.nodes.name(node.index())
     }
 
     /// Attaches names. Each list is empty or complete.
@@ -214,7 +218,18 @@ impl Instance {
             starts.push(p.len() as u32);
         }
         let (capacities, fractions) = (self.capacities.clone(), self.fractions.clone());
-        Self { s: self.s, capacities, starts, nodes, p, fractions, labels: Labels::default() }
+        let mut selected = Self {
+            s: self.s,
+            capacities,
+            starts,
+            nodes,
+            p,
+            fractions,
+            labels: Labels::default(),
+            is_matching: false,
+        };
+        selected.classify();
+        selected
     }
 
     /// The expected number of successes within capacity under an assignment.

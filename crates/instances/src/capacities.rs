@@ -41,7 +41,7 @@ pub(crate) fn read(
     // Otherwise a header or title is a line of words, before the data, that does not name a node.
     let is_heading = |row: &&Row| {
         row.1.last().and_then(|cell| as_float(cell)).is_none()
-            && !parsed.labels.nodes.contains(&row.1[0])
+            && parsed.labels.nodes.iter().all(|name| name != row.1[0])
     };
     let data = &rows[named.map_or_else(
         || rows.iter().take(10).take_while(is_heading).count(),
@@ -78,7 +78,7 @@ fn in_order(rows: &[Row], parsed: &Parsed) -> Result<Vec<u64>, Fault> {
         )));
     }
     let by_appearance = matches!(parsed.format, Format::Edges | Format::Long);
-    if by_appearance && !parsed.labels.nodes.is_sorted_by_key(|name| (name.len(), name)) {
+    if by_appearance && !parsed.labels.nodes.iter().is_sorted_by_key(|name| (name.len(), name)) {
         return Err(Fault::whole(
             "a bare list could follow the nodes' names or their order of appearance, which differ; write `node,capacity` on each line",
         ));
@@ -110,7 +110,7 @@ fn by_name(
         }
     }
     let capacities = (0..parsed.nodes).map(|node| {
-        let name = parsed.labels.nodes.get(node).cloned().unwrap_or_else(|| node.to_string());
+        let name = parsed.labels.nodes.name(node);
         listed.remove(&*plain_label(&name).into_owned()).or(default).ok_or_else(|| {
             Fault::whole(format!(
                 "node {} has no capacity here; give the nodes left out one with --capacity C",

@@ -1,9 +1,8 @@
 //! Collecting pairs in any order, and putting them into rows.
 
-use ratiolab_core::{InstanceBuilder, Labels, NodeId, Probability};
+use ratiolab_core::{InstanceBuilder, Labels, Names, NodeId, Probability};
 use rustc_hash::FxHashMap;
 
-use crate::cells::plain_label;
 use crate::error::{Fault, quote};
 use crate::{Duplicates, Format, ReadOptions};
 
@@ -25,39 +24,6 @@ pub(crate) struct Parsed {
 impl Parsed {
     pub fn new(format: Format, builder: InstanceBuilder, nodes: usize, labels: Labels) -> Self {
         Self { format, builder, nodes, labels, s: None, capacities: None }
-    }
-}
-
-/// Numbers labels in their order of first appearance.
-#[derive(Default)]
-pub(crate) struct Interner {
-    names: Vec<String>,
-    /// Labels that are plain integers, which are most labels, skip the hashing of text.
-    integers: FxHashMap<u32, u32>,
-    words: FxHashMap<String, u32>,
-}
-
-impl Interner {
-    pub fn into_names(self) -> Vec<String> {
-        self.names
-    }
-
-    #[inline]
-    pub fn index(&mut self, cell: &str) -> u32 {
-        let label = plain_label(cell);
-        let next = self.names.len() as u32;
-        let canonical = label == "0" || !label.starts_with(['0', '+']);
-        let index = match label.parse::<u32>() {
-            Ok(integer) if canonical => *self.integers.entry(integer).or_insert(next),
-            _ => self.words.get(&*label).copied().unwrap_or_else(|| {
-                self.words.insert(label.to_string(), next);
-                next
-            }),
-        };
-        if index == next {
-            self.names.push(label.into_owned());
-        }
-        index
     }
 }
 
@@ -166,12 +132,11 @@ impl Entries {
                         Some(Duplicates::Last) => kept = p,
                         Some(Duplicates::Max) if p.exact() > kept.exact() => kept = p,
                         None if p != kept => {
-                            let name = |names: &[String], index: u32| {
+                            let name = |names: &Names, index: u32| {
                                 quote(
                                     &names
                                         .get(index as usize)
-                                        .cloned()
-                                        .unwrap_or_else(|| (index + 1).to_string()),
+                                        .map_or_else(|| (index + 1).to_string(), String::from),
                                 )
                             };
                             return Err(Fault::at(

@@ -9,6 +9,7 @@ mod entries;
 mod error;
 pub mod families;
 mod formats;
+mod interner;
 mod options;
 mod read;
 mod source;

@@ -8,6 +8,7 @@ use ratiolab_core::{ArrivalId, Instance, NodeId, Probability};
 use crate::Format;
 use crate::cells::plain_label;
 use crate::formats::json;
+use crate::interner::numeric_order;
 
 /// The most cells in a matrix that is written out in full.
 const MAX_CELLS: usize = 100_000_000;
@@ -67,8 +68,8 @@ fn nodes(instance: &Instance) -> impl Iterator<Item = NodeId> {
     (0..instance.node_count() as u32).map(NodeId)
 }
 
-fn names(instance: &Instance) -> impl Iterator<Item = &String> {
-    instance.labels().arrivals.iter().chain(&instance.labels().nodes)
+fn names(instance: &Instance) -> impl Iterator<Item = &str> {
+    instance.labels().arrivals.iter().chain(instance.labels().nodes.iter())
 }
 
 /// Labels that could pass for comments or separators are safe in quotes.
@@ -96,6 +97,11 @@ fn each_pair(
         }) {
             return refuse(format!("the label {name:?} is blank, repeated or spans lines"));
         }
+    }
+    if numeric_order(&instance.labels().nodes).is_some_and(|order| !order.is_sorted()) {
+        return refuse(
+            "its nodes have numbers for labels, and would be read back in their order".into(),
+        );
     }
     let mut introduced = 0;
     for arrival in instance.arrivals() {

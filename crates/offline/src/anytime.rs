@@ -16,7 +16,7 @@ const FIRST_UPDATES: u64 = 40;
 const FIRST_CHAINS: u64 = 20;
 const FIRST_SEARCH: u64 = 20_000_000;
 /// The last round that is longer than the one before.
-const LAST_DOUBLING: u32 = 30;
+const LAST_DOUBLING: u32 = 14;
 
 pub(crate) struct Bracket {
     pub chosen: Vec<bool>,
@@ -32,7 +32,7 @@ struct Solver<'a> {
     upper: f64,
     prices: Vec<f64>,
     /// Per edge, how often its node chose it lately: a fractional assignment.
-    usage: Vec<f64>,
+    usage: Vec<f32>,
     rng: Rng,
 }
 
@@ -67,7 +67,9 @@ pub(crate) fn solve(
         budget.lend(u64::MAX, share, |budget| {
             solver.lower_bound_prices(round, FIRST_UPDATES * scale, budget)
         });
-        solver.improve_assignment(round, FIRST_CHAINS * scale, budget);
+        if !budget.stop.interrupted() {
+            solver.improve_assignment(round, FIRST_CHAINS * scale, budget);
+        }
         if round == 2 && graph.arrivals() <= lp::MAX_ARRIVALS {
             warning = solver.refine_prices(budget).err().map(|error| {
                 format!("the LP solver failed ({error}), so the upper bound may be looser")
@@ -77,8 +79,7 @@ pub(crate) fn solve(
             let search = |budget: &mut Budget| {
                 branch::search(graph, &mut solver.incumbent, &solver.prices, budget)
             };
-            match budget.lend(FIRST_SEARCH.saturating_mul(scale).saturating_mul(scale), 1.0, search)
-            {
+            match budget.lend(FIRST_SEARCH * scale * scale, 1.0, search) {
                 Some(unexplored) => {
                     solver.upper =
                         solver.upper.min(unexplored.max(solver.incumbent.cutoff().next_up()))
@@ -103,7 +104,8 @@ impl Solver<'_> {
         let typical = self.prices.iter().sum::<f64>() / graph.arrivals() as f64;
         let floor = 0.05 * typical.max(1e-3 * self.incumbent.value / graph.arrivals() as f64);
         let (mut prices, mut best) = (self.prices.clone(), f64::INFINITY);
-        let (mut usage, mut counted) = (vec![0.0; graph.edges()], 0.0);
+        let mut counted = 0.0;
+        self.usage.fill(0.0);
         let (work, time) = (budget.left as f64, budget.stop.remaining());
         for update in 0..updates {
             let bound = self.relaxation.bound(&prices, precision, budget);
@@ -112,8 +114,8 @@ impl Solver<'_> {
                 best = bound;
                 self.prices.clone_from(&prices);
             }
-            self.relaxation.chosen().for_each(|edge| usage[edge] += update as f64 + 1.0);
-            counted += update as f64 + 1.0;
+            self.relaxation.chosen().for_each(|edge| self.usage[edge] += update as f32 + 1.0);
+            counted += update as f32 + 1.0;
             if budget.is_out() || self.upper <= self.incumbent.cutoff() {
                 break;
             }
@@ -128,7 +130,7 @@ impl Solver<'_> {
                 *price = (*price + step * (*price + floor) * excess.clamp(-4.0, 4.0)).max(0.0);
             }
         }
-        self.usage.iter_mut().zip(usage).for_each(|(share, count)| *share = count / counted);
+        self.usage.iter_mut().for_each(|share| *share /= counted);
     }
 
     fn improve_assignment(&mut self, round: u32, chains: u64, budget: &mut Budget) {

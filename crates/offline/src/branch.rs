@@ -142,7 +142,7 @@ impl Tree<'_, '_> {
             return None;
         }
         let doubt = |edge: usize| {
-            (usage[edge] * (1.0 - usage[edge]) + 1e-6 * usage[edge])
+            f64::from(usage[edge] * (1.0 - usage[edge]) + 1e-6 * usage[edge])
                 * (prices[graph.arrival_of[edge] as usize] + 1e-3 * graph.p[edge])
         };
         let Some(edge) = (0..graph.edges())
@@ -173,7 +173,7 @@ impl Tree<'_, '_> {
 
     /// Lowers the bound by deflected subgradient steps of Polyak's length. Leaves the best prices,
     /// and returns their bound with how often each edge was chosen.
-    fn tighten(&mut self, prices: &mut [f64], steps: usize) -> (f64, Vec<f64>) {
+    fn tighten(&mut self, prices: &mut [f64], steps: usize) -> (f64, Vec<f32>) {
         let graph = self.relaxation.graph;
         let (mut best, mut usage, mut taken) = (f64::INFINITY, vec![0.0; graph.edges()], 0.0);
         let (mut trial, mut direction) = (prices.to_vec(), vec![0.0; prices.len()]);
@@ -250,7 +250,7 @@ impl Tree<'_, '_> {
     /// The edge, and its images under a swap of nodes or of arrivals that are alike in this branch.
     fn orbit(&self, edge: usize) -> Vec<usize> {
         let (graph, status) = (self.relaxation.graph, &self.relaxation.status);
-        let (arrival, node) = (graph.arrival_of[edge] as usize, graph.node_of[edge] as usize);
+        let (arrival, node) = (graph.arrival_of[edge] as usize, graph.node_of(edge) as usize);
         let column = |node: usize| {
             graph
                 .column(node)
@@ -259,10 +259,10 @@ impl Tree<'_, '_> {
                 .map(|edge| (graph.arrival_of[edge], graph.p[edge], status[edge]))
         };
         let row = |arrival: usize| {
-            graph.row(arrival).map(|edge| (graph.node_of[edge], graph.p[edge], status[edge]))
+            graph.row(arrival).map(|edge| (graph.node_of(edge), graph.p[edge], status[edge]))
         };
         let twin_nodes = graph.row(arrival).filter(|&other| {
-            let other = graph.node_of[other] as usize;
+            let other = graph.node_of(other) as usize;
             graph.capacity(other) == graph.capacity(node) && column(other).eq(column(node))
         });
         let twin_arrivals = graph.column(node).iter().map(|&other| other as usize);

@@ -122,7 +122,7 @@ impl<'a> Network<'a> {
                 let first = graph.row(arrival).start;
                 for place in first..first + self.held_count[arrival] as usize {
                     let given_up = self.held[place];
-                    let holder = graph.node_of[given_up as usize];
+                    let holder = graph.node_of(given_up as usize);
                     if self.marks[holder as usize] >= self.searches {
                         continue;
                     }
@@ -151,7 +151,7 @@ impl<'a> Network<'a> {
             let given_up = std::mem::replace(&mut self.held[place as usize], wanted);
             self.chosen[given_up as usize] = false;
             self.chosen[wanted as usize] = true;
-            end = self.graph.node_of[wanted as usize];
+            end = self.graph.node_of(wanted as usize);
         }
     }
 }

@@ -1,31 +1,32 @@
 use std::ops::Range;
 
-use ratiolab_core::{ArrivalId, Assignment, Instance, Number};
+use ratiolab_core::{ArrivalId, Assignment, Instance, Ledger, NodeId, Number};
 
 /// An instance's edges, numbered as in the instance, and reachable from either end.
 pub(crate) struct Graph<'a> {
     pub instance: &'a Instance,
     pub p: &'a [f64],
     pub arrival_of: Vec<u32>,
-    pub node_of: Vec<u32>,
+    node_of: &'a [NodeId],
     column_starts: Vec<u32>,
     columns: Vec<u32>,
 }
 
 impl<'a> Graph<'a> {
     pub fn new(instance: &'a Instance) -> Self {
-        let (mut arrival_of, mut node_of) = (Vec::new(), Vec::new());
+        let (mut arrival_of, node_of) =
+            (Vec::with_capacity(instance.edge_count()), instance.edge_nodes());
         let mut column_starts = vec![0u32; instance.node_count() + 1];
         for arrival in instance.arrivals() {
             for node in instance.row(arrival).0 {
                 arrival_of.push(arrival.0);
-                node_of.push(node.0);
+
                 column_starts[node.index() + 1] += 1;
             }
         }
         (0..instance.node_count()).for_each(|node| column_starts[node + 1] += column_starts[node]);
         let (mut next, mut columns) = (column_starts.clone(), vec![0; node_of.len()]);
-        for (edge, &node) in node_of.iter().enumerate() {
+        for (edge, &NodeId(node)) in node_of.iter().enumerate() {
             columns[next[node as usize] as usize] = edge as u32;
             next[node as usize] += 1;
         }
@@ -42,6 +43,12 @@ impl<'a> Graph<'a> {
 
     pub fn edges(&self) -> usize {
         self.p.len()
+    }
+
+    /// An edge's node.
+    #[inline]
+    pub fn node_of(&self, edge: usize) -> u32 {
+        self.node_of[edge].0
     }
 
     /// An arrival's edges.
@@ -80,7 +87,11 @@ impl<'a> Graph<'a> {
 
     /// The value of the chosen edges.
     pub fn value<N: Number>(&self, chosen: &[bool]) -> N {
-        self.instance.value(&self.assignment(chosen)).expect("solvers keep to s edges an arrival")
+        let (mut ledger, edges) =
+            (Ledger::<N>::new(self.instance), (0..self.edges()).filter(|&edge| chosen[edge]));
+        edges.fold(N::ZERO, |total, edge| {
+            total + &ledger.assign(self.instance, self.node_of[edge], self.p[edge])
+        })
     }
 }
 

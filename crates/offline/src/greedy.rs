@@ -31,7 +31,7 @@ pub(crate) fn complete(graph: &Graph, chosen: &mut [bool]) {
     let mut ledger = Ledger::<f64>::new(graph.instance);
     let mut free: Vec<_> = (0..graph.arrivals()).map(|arrival| graph.slots(arrival)).collect();
     for edge in (0..graph.edges()).filter(|&edge| chosen[edge]) {
-        ledger.assign(graph.instance, NodeId(graph.node_of[edge]), graph.p[edge]);
+        ledger.assign(graph.instance, NodeId(graph.node_of(edge)), graph.p[edge]);
         free[graph.arrival_of[edge] as usize] -= 1;
     }
     let best_edge = |arrival: usize, ledger: &Ledger<f64>, chosen: &[bool]| {
@@ -39,7 +39,7 @@ pub(crate) fn complete(graph: &Graph, chosen: &mut [bool]) {
         unused
             .map(|edge| {
                 Ranked(
-                    graph.p[edge] * ledger.open()[graph.node_of[edge] as usize],
+                    graph.p[edge] * ledger.open()[graph.node_of(edge) as usize],
                     Reverse(edge as u32),
                 )
             })
@@ -58,7 +58,7 @@ pub(crate) fn complete(graph: &Graph, chosen: &mut [bool]) {
         }
         let edge = fresh.1.0 as usize;
         chosen[edge] = true;
-        ledger.assign(graph.instance, NodeId(graph.node_of[edge]), graph.p[edge]);
+        ledger.assign(graph.instance, NodeId(graph.node_of(edge)), graph.p[edge]);
         free[arrival] -= 1;
         heap.extend((free[arrival] > 0).then(|| best_edge(arrival, &ledger, chosen)).flatten());
     }

@@ -15,7 +15,7 @@ const MAX_CHAIN: usize = 8;
 const UNSEEN_WEIGHT: f64 = 0.004;
 
 /// The edges that the relaxation chose most of the time, completed greedily.
-pub(crate) fn round(graph: &Graph, usage: &[f64]) -> Vec<bool> {
+pub(crate) fn round(graph: &Graph, usage: &[f32]) -> Vec<bool> {
     let (mut chosen, mut row) = (vec![false; graph.edges()], Vec::new());
     for arrival in 0..graph.arrivals() {
         row.clear();
@@ -31,12 +31,11 @@ pub(crate) fn round(graph: &Graph, usage: &[f64]) -> Vec<bool> {
 pub(crate) struct Placement<'a> {
     graph: &'a Graph<'a>,
     pub chosen: Vec<bool>,
-    /// Per node, its chosen edges.
-    members: Vec<Vec<u32>>,
+    /// Per node, its chosen edges in ascending order, each with P[the node is not full without it], or NaN until that
+    /// is needed.
+    members: Vec<Vec<(u32, f64)>>,
     /// Per node, P[not full].
     open: Vec<f64>,
-    /// Per chosen edge, P[its node is not full without it], or NaN until it is needed.
-    open_without: Vec<f64>,
     masses: Vec<f64>,
     /// Each step of the chain being tried: the edge left and the edge taken.
     chain: Vec<(usize, usize)>,
@@ -47,16 +46,21 @@ impl<'a> Placement<'a> {
     pub fn new(graph: &'a Graph, chosen: Vec<bool>) -> Self {
         let members = (0..graph.nodes())
             .map(|node| {
-                graph.column(node).iter().copied().filter(|&edge| chosen[edge as usize]).collect()
+                graph
+                    .column(node)
+                    .iter()
+                    .copied()
+                    .filter(|&edge| chosen[edge as usize])
+                    .map(|edge| (edge, f64::NAN))
+                    .collect()
             })
             .collect();
-        let (open, open_without) = (vec![1.0; graph.nodes()], vec![f64::NAN; graph.edges()]);
+        let open = vec![1.0; graph.nodes()];
         let mut placement = Self {
             graph,
             chosen,
             members,
             open,
-            open_without,
             masses: Vec::new(),
             chain: Vec::new(),
             work: 10 * graph.edges() as u64,
@@ -66,7 +70,7 @@ impl<'a> Placement<'a> {
     }
 
     fn node(&self, edge: usize) -> usize {
-        self.graph.node_of[edge] as usize
+        self.graph.node_of(edge) as usize
     }
 
     fn compute_open(&mut self, node: usize, without: Option<usize>) -> f64 {
@@ -76,21 +80,25 @@ impl<'a> Placement<'a> {
         }
         self.work += (members.len() * (capacity + 2)) as u64;
         start_masses(&mut self.masses, capacity);
-        let others = members.iter().filter(|&&edge| Some(edge as usize) != without);
-        others.fold(1.0, |_, &edge| add_trial(&mut self.masses, self.graph.p[edge as usize]))
+        let others = members.iter().enumerate().filter(|(place, _)| Some(*place) != without);
+        others.fold(1.0, |_, (_, &(edge, _))| {
+            add_trial(&mut self.masses, self.graph.p[edge as usize])
+        })
     }
 
     fn refresh(&mut self, node: usize) {
         self.open[node] = self.compute_open(node, None);
-        self.members[node].iter().for_each(|&edge| self.open_without[edge as usize] = f64::NAN);
+        self.members[node].iter_mut().for_each(|member| member.1 = f64::NAN);
     }
 
     #[inline]
     fn open_without(&mut self, edge: usize) -> f64 {
-        if self.open_without[edge].is_nan() {
-            self.open_without[edge] = self.compute_open(self.node(edge), Some(edge));
+        let node = self.node(edge);
+        let place = self.members[node].partition_point(|member| (member.0 as usize) < edge);
+        if self.members[node][place].1.is_nan() {
+            self.members[node][place].1 = self.compute_open(node, Some(place));
         }
-        self.open_without[edge]
+        self.members[node][place].1
     }
 
     /// Per arrival, a price between what its edges add and what another edge would.
@@ -110,7 +118,7 @@ impl<'a> Placement<'a> {
     /// `usage` and `prices`, from the relaxation, steer the chains.
     pub fn anneal(
         &mut self,
-        usage: &[f64],
+        usage: &[f32],
         prices: &[f64],
         chains: u64,
         heat: f64,
@@ -143,7 +151,7 @@ impl<'a> Placement<'a> {
                 .expect("every slot is filled");
             self.work += 20;
             // An edge that the relaxation agrees with is seldom worth moving.
-            if rng.random::<f64>() < 1.1 - usage[start] {
+            if rng.random::<f64>() < 1.1 - f64::from(usage[start]) {
                 let (gain, steps) = self.grow_chain(start, usage, prices, rng);
                 if gain > temperature * libm::log(rng.random::<f64>()) {
                     self.apply_chain(steps);
@@ -158,7 +166,7 @@ impl<'a> Placement<'a> {
     fn grow_chain(
         &mut self,
         start: usize,
-        usage: &[f64],
+        usage: &[f32],
         prices: &[f64],
         rng: &mut Rng,
     ) -> (f64, usize) {
@@ -173,10 +181,12 @@ impl<'a> Placement<'a> {
             // No node is entered twice, so each step's gain stands on its own.
             let allowed = |edge: &usize| {
                 !self.chosen[*edge]
-                    && self.chain.iter().all(|step| graph.node_of[step.1] != graph.node_of[*edge])
+                    && self.chain.iter().all(|step| graph.node_of(step.1) != graph.node_of(*edge))
             };
-            let closes = |edge: usize| graph.node_of[edge] as usize == origin;
-            let weight = |edge: usize| usage[edge] + if closes(edge) { 1.0 } else { UNSEEN_WEIGHT };
+            let closes = |edge: usize| graph.node_of(edge) as usize == origin;
+            let weight = |edge: usize| {
+                f64::from(usage[edge]) + if closes(edge) { 1.0 } else { UNSEEN_WEIGHT }
+            };
             let mut left =
                 rng.random::<f64>() * row.clone().filter(allowed).map(weight).sum::<f64>();
             let Some(entering) = row.filter(allowed).find(|&edge| {
@@ -204,14 +214,14 @@ impl<'a> Placement<'a> {
         &mut self,
         node: usize,
         p: f64,
-        usage: &[f64],
+        usage: &[f32],
         prices: &[f64],
         rng: &mut Rng,
     ) -> Option<usize> {
         let (count, mut best) = (self.members[node].len(), None);
         let first = rng.random_range(0..count.max(1));
         for place in (first..first + count.min(12)).map(|place| place % count) {
-            let edge = self.members[node][place] as usize;
+            let edge = self.members[node][place].0 as usize;
             let arrival = self.graph.arrival_of[edge];
             self.work += 8;
             if self.chain.iter().any(|step| self.graph.arrival_of[step.0] == arrival) {
@@ -219,7 +229,7 @@ impl<'a> Placement<'a> {
             }
             let price = prices[arrival as usize];
             let score = (p - self.graph.p[edge]) * self.open_without(edge)
-                + price * (1.0 + 0.3 * rng.random::<f64>() * (1.05 - usage[edge]));
+                + price * (1.0 + 0.3 * rng.random::<f64>() * (1.05 - f64::from(usage[edge])));
             best = best.filter(|&(most, _)| most >= score).or(Some((score, edge)));
         }
         best.map(|(_, edge)| edge)
@@ -230,8 +240,9 @@ impl<'a> Placement<'a> {
             let (left, taken) = self.chain[step];
             (self.chosen[left], self.chosen[taken]) = (false, true);
             let (from, to) = (self.node(left), self.node(taken));
-            self.members[from].retain(|&edge| edge as usize != left);
-            self.members[to].push(taken as u32);
+            self.members[from].retain(|member| member.0 as usize != left);
+            let place = self.members[to].partition_point(|member| (member.0 as usize) < taken);
+            self.members[to].insert(place, (taken as u32, f64::NAN));
         }
         self.refresh(self.node(self.chain[0].0));
         (0..steps).for_each(|step| self.refresh(self.node(self.chain[step].1)));

@@ -35,7 +35,7 @@ pub(crate) fn refine(
         }
         let known = sets.len();
         let chosen: Vec<_> = relaxation.chosen().collect();
-        for set in chosen.chunk_by(|&a, &b| graph.node_of[a] == graph.node_of[b]) {
+        for set in chosen.chunk_by(|&a, &b| graph.node_of(a) == graph.node_of(b)) {
             sets.insert(set.iter().copied().collect::<BTreeSet<_>>());
         }
         if round == ROUNDS || sets.len() == known || budget.is_out() {
@@ -67,7 +67,7 @@ fn restricted_prices(
     let mut problem = variables.minimise(refund + terms.iter().sum::<Expression>()).using(microlp);
     let mut masses = Vec::new();
     for set in sets {
-        let node = set.first().map_or(0, |&edge| graph.node_of[edge] as usize);
+        let node = set.first().map_or(0, |&edge| graph.node_of(edge) as usize);
         start_masses(&mut masses, graph.capacity(node));
         let (mut value, mut open, mut covered) = (0.0, 1.0, Expression::from(terms[node]));
         for &edge in set {

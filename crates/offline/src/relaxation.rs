@@ -98,7 +98,7 @@ impl<'a> Relaxation<'a> {
         precision: Precision,
         budget: &mut Budget,
     ) -> f64 {
-        let (node, problem) = (self.graph.node_of[edge] as usize, &mut self.runs[0].problem);
+        let (node, problem) = (self.graph.node_of(edge) as usize, &mut self.runs[0].problem);
         self.status[edge] = status;
         let term = node_term(self.graph, &self.status, node, prices, precision, problem);
         self.status[edge] = Status::Free;

@@ -64,7 +64,7 @@ pub fn solve_exact(instance: &Instance, work: u64, stop: &Stop) -> Result<Optimu
 }
 
 fn solve_in<N: Number>(instance: &Instance, work: u64, stop: &Stop) -> Optimum {
-    let mut assignment = vec![Vec::new(); instance.arrival_count()];
+    let mut assignment = Assignment::new();
     let (mut methods, mut warnings, mut gap) = (BTreeSet::new(), BTreeSet::new(), None);
     let (mut budget, mut edges_left) = (Budget::new(work, stop.clone()), instance.edge_count());
     if instance.is_matching() {
@@ -78,6 +78,8 @@ fn solve_in<N: Number>(instance: &Instance, work: u64, stop: &Stop) -> Optimum {
             let part =
                 budget.lend(u64::MAX, share, |budget| solve_component::<N>(&piece, budget, stop));
             edges_left -= component.edges;
+            // Made only now, when the solver has given its memory back.
+            assignment.resize(instance.arrival_count(), Vec::new());
             if let Some(upper) = part.upper {
                 let lower: f64 =
                     piece.value(&part.assignment).expect("solvers return valid assignments");
@@ -91,6 +93,7 @@ fn solve_in<N: Number>(instance: &Instance, work: u64, stop: &Stop) -> Optimum {
             warnings.extend(part.warning);
         }
     }
+    assignment.resize(instance.arrival_count(), Vec::new());
     let lower: f64 = instance.value(&assignment).expect("solvers return valid assignments");
     Optimum {
         lower,

@@ -1,5 +1,6 @@
 use std::time::Duration;
 
+use ratiolab_core::Names;
 use ratiolab_report::{Table, number_cell};
 use serde_json::json;
 
@@ -48,10 +49,10 @@ impl Opt {
             #[serde(flatten)]
             summary: serde_json::Value,
             assignment: &'a ratiolab_core::Assignment,
-            #[serde(skip_serializing_if = "<[_]>::is_empty")]
-            arrival_labels: &'a [String],
-            #[serde(skip_serializing_if = "<[_]>::is_empty")]
-            node_labels: &'a [String],
+            #[serde(skip_serializing_if = "Names::is_empty")]
+            arrival_labels: &'a Names,
+            #[serde(skip_serializing_if = "Names::is_empty")]
+            node_labels: &'a Names,
         }
         let mut summary = json!({"lower": optimum.lower, "upper": optimum.upper, "optimal": optimum.optimal, "method": optimum.method});
         exact.iter().for_each(|exact| summary["value_exact"] = json!(exact));

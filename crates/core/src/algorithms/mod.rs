@@ -55,6 +55,12 @@ pub trait Algorithm<N: Number>: Send + Sync {
         None
     }
 
+    /// Whether for p = c = s = 1 it takes the free node of least rank, which has a tuned path.
+    #[doc(hidden)]
+    fn is_ranking(&self) -> bool {
+        false
+    }
+
     /// Whether renumbering the nodes never changes the expectation. Exhaustive search then skips
     /// renumbered copies. Breaking ties by index does not qualify.
     fn ignores_node_indices(&self) -> bool {

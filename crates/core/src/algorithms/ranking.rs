@@ -15,6 +15,10 @@ impl<N: Number> Algorithm<N> for Ranking {
         shortcuts::ranking_matching(instance, work)
     }
 
+    fn is_ranking(&self) -> bool {
+        true
+    }
+
     fn ignores_node_indices(&self) -> bool {
         true
     }

@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use std::fmt;
 use std::io::{self, Write};
 
-use ratiolab_core::{Instance, InstanceBuilder, Labels, NodeId, Probability, nearest_name};
+use ratiolab_core::{Instance, InstanceBuilder, Labels, Names, NodeId, Probability, nearest_name};
 use serde::de::{Error as _, MapAccess, Visitor};
 use serde::ser::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -205,7 +205,10 @@ pub(crate) fn read(
             document.parse(list, format!("`{key}` must be a list of strings"))
         })
     };
-    let mut labels = Labels { arrivals: names("arrival_labels")?, nodes: names("node_labels")? };
+    let mut labels = Labels {
+        arrivals: Names::from_iter::<Vec<String>>(names("arrival_labels")?),
+        nodes: Names::from_iter(names("node_labels")?),
+    };
     let rows = get("p")
         .ok_or_else(|| Fault::whole("the key `p`, with one row per arrival, is missing"))?;
     let rows: Vec<&RawValue> = document.parse(rows, "`p` must be a list of rows")?;

@@ -5,8 +5,9 @@ use ratiolab_core::{Labels, Probability};
 use super::layout::{Columns, Layout};
 use super::matrix_market::is_banner;
 use super::table::each_row;
-use crate::entries::{Entries, Interner, Parsed, check_complete};
+use crate::entries::{Entries, Parsed, check_complete};
 use crate::error::Fault;
+use crate::interner::{Interner, numeric_order};
 use crate::source::{Source, is_comment};
 use crate::{Format, ReadOptions, weights};
 
@@ -111,7 +112,13 @@ pub(super) fn read(
         (layout.is_edge_list && layout.width > 3)
             .then(|| "columns past the third are ignored".into()),
     );
-    let labels = Labels { arrivals: arrivals.into_names(), nodes: nodes.into_names() };
+    let mut labels = Labels { arrivals: arrivals.into_names(), nodes: nodes.into_names() };
+    if let Some(order) = numeric_order(&labels.nodes) {
+        let mut places = vec![0; order.len()];
+        order.iter().zip(0..).for_each(|(&node, place)| places[node as usize] = place);
+        entries.nodes.iter_mut().for_each(|node| *node = places[*node as usize]);
+        labels.nodes = order.iter().filter_map(|&node| labels.nodes.get(node as usize)).collect();
+    }
     let builder = entries.into_rows(labels.arrivals.len(), &labels, options, notes)?;
     let format = if layout.is_edge_list { Format::Edges } else { Format::Long };
     Ok(Parsed::new(format, builder, labels.nodes.len(), labels))

@@ -19,7 +19,8 @@ pub(super) fn read(
 ) -> Result<Parsed, Fault> {
     let first = usize::from(row_labels);
     let nodes = header.map_or(layout.width.saturating_sub(first), <[String]>::len);
-    let mut labels = Labels { arrivals: Vec::new(), nodes: header.unwrap_or_default().to_vec() };
+    let mut labels =
+        Labels { nodes: header.unwrap_or_default().iter().collect(), ..Labels::default() };
     let (mut builder, mut empty_cells) = (InstanceBuilder::new(), 0u64);
     each_row(source, layout, |line, cells| {
         if cells.len() < first + nodes || cells.filled() > first + nodes {
@@ -43,7 +44,9 @@ pub(super) fn read(
             builder.add(NodeId(node as u32), &weights::probability(cell, options).map_err(fault)?);
         }
         builder.end_arrival();
-        labels.arrivals.extend(row_labels.then(|| cells.get(0).to_owned()));
+        if row_labels {
+            labels.arrivals.push(cells.get(0));
+        }
         Ok(())
     })?;
     notes.extend(header.map(|_| "the header names the nodes".into()));

@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use ratiolab_core::{ArrivalId, Error, Evaluator, Instance, NodeId, Online, Order, Stop, Stream};
+use ratiolab_core::{
+    AlgorithmSpec, ArrivalId, Error, Evaluator, Instance, NodeId, Online, Order, Stop, Stream,
+};
 use ratiolab_offline::Matcher;
 use rayon::prelude::*;
 
@@ -36,7 +38,7 @@ pub(super) struct Sampler<'a> {
     /// The work and the time allowed for one sample's optimum.
     work: u64,
     time: Option<std::time::Duration>,
-    is_matching: bool,
+
     stop: Stop,
     pub samples: Samples,
 }
@@ -58,7 +60,7 @@ impl<'a> Sampler<'a> {
             planned,
             work: (options.work / planned).max(500 * instance.edge_count() as u64),
             time: stop.remaining().map(|time| time.div_f64(planned as f64)),
-            is_matching: instance.is_matching(),
+
             stop: stop.without_deadline(),
             samples: Samples::default(),
         }
@@ -69,7 +71,7 @@ impl<'a> Sampler<'a> {
             return Err(Error::Interrupted);
         }
         self.order.draw(self.instance, stream, &mut bench.arrivals);
-        if self.is_matching {
+        if self.instance.is_matching() {
             bench.matcher.reset(self.instance, bench.arrivals.len());
         }
         Ok(())
@@ -95,7 +97,7 @@ impl<'a> Sampler<'a> {
             (algorithms.len() + 2 * usize::from(with_optimum), Mutex::new(methods));
         let done = values.len() / width;
         values.resize(count as usize * width, 0.0);
-        let warm_start = with_optimum && self.is_matching;
+        let warm_start = with_optimum && self.instance.is_matching();
         let sample = |bench: &mut Bench, (index, row): (usize, &mut [f64])| {
             let stream = self.root.child(0).child((done + index) as u64);
             self.draw(stream.child(0), bench)?;
@@ -106,7 +108,7 @@ impl<'a> Sampler<'a> {
                         matcher.suggest(place, node);
                     }
                 };
-                row[column] = evaluator.sample(
+                row[column] = evaluator.sample_quickly(
                     self.instance,
                     algorithm,
                     arrivals,
@@ -143,16 +145,31 @@ impl<'a> Sampler<'a> {
 
     /// How often the optimum uses each edge, from draws that no evaluation sees.
     pub fn usage(&self) -> Result<Vec<f64>, Error> {
+        let ranking = "ranking".parse::<AlgorithmSpec>()?.build()?;
         let counts: Vec<_> = (0..self.instance.edge_count()).map(|_| AtomicU64::new(0)).collect();
-        let samples = if self.is_matching { self.planned.max(USAGE_SAMPLES) } else { self.planned };
+        let samples = if self.instance.is_matching() {
+            self.planned.max(USAGE_SAMPLES)
+        } else {
+            self.planned
+        };
         (0..samples).into_par_iter().try_for_each_init(Bench::default, |bench, index| {
-            self.draw(self.root.child(1).child(index), bench)?;
+            let stream = self.root.child(1).child(index);
+            self.draw(stream.child(0), bench)?;
             let count = |arrival: ArrivalId, node: NodeId| {
                 counts[self.instance.edge(arrival, node).expect("an optimum uses edges")]
                     .fetch_add(1, Ordering::Relaxed);
             };
-            if self.is_matching {
-                bench.matcher.maximise(self.instance, &bench.arrivals);
+            if self.instance.is_matching() {
+                // Growing it from a random order picks among the optima without regard to node numbers.
+                let Bench { evaluator, matcher, arrivals } = bench;
+                evaluator.sample_quickly(
+                    self.instance,
+                    &*ranking,
+                    arrivals,
+                    stream.child(1),
+                    |place, node, _| matcher.suggest(place, node),
+                )?;
+                matcher.maximise(self.instance, arrivals);
                 bench.arrivals.iter().zip(bench.matcher.matching()).for_each(|(&arrival, node)| {
                     node.into_iter().for_each(|node| count(arrival, node))
                 });
