@@ -9,9 +9,12 @@ use crate::moves::Moves;
 use crate::objective::{Objective, Sampling};
 use crate::space::Matrix;
 
-/// The samples on which candidates are compared within a run, and runs' winners with each other.
-const CANDIDATE_SAMPLES: u64 = 128;
+/// The samples on which candidates are compared at the start of a cooling and at its end, and on
+/// which coolings' winners are compared with each other.
+const CANDIDATE_SAMPLES: (f64, f64) = (32.0, 512.0);
 pub(crate) const WINNER_SAMPLES: u64 = 8192;
+/// The steps that share one set of samples. With many more, a search fits their noise.
+const STEPS_PER_DRAW: u64 = 16;
 
 /// A cooling's first temperature, times the matrix's shorter side, and its last temperature.
 const FRESH_HEAT: f64 = 0.03;
@@ -47,6 +50,8 @@ struct Cooling {
     step: u64,
     steps: u64,
     heat: f64,
+    /// Whether any of its ratios has been sampled.
+    sampled: bool,
 }
 
 /// The state of one independent line of search.
@@ -121,13 +126,20 @@ impl Chain {
                 Some(cooling) => cooling,
                 None => self.start_cooling(&sizes, &moves, &mut objective)?,
             };
-            objective.sampling = Some(self.candidate_sampling());
-
             while cooling.step < cooling.steps && !self.is_done() {
-                if (self.evaluations.is_multiple_of(16) || objective.has_sampled) && stop.fired() {
+                if (self.evaluations.is_multiple_of(16) || cooling.sampled) && stop.fired() {
                     self.cooling = Some(cooling);
                     return Ok(());
                 }
+                if cooling.step.is_multiple_of(STEPS_PER_DRAW) || objective.sampling.is_none() {
+                    objective.sampling = Some(self.candidate_sampling(cooling.step, cooling.steps));
+                }
+                if cooling.sampled && cooling.step.is_multiple_of(STEPS_PER_DRAW) {
+                    // Ratios from other samples cannot be compared, so the best starts again from here.
+                    cooling.current.ratio = objective.ratio(&cooling.current.matrix)?;
+                    cooling.best.clone_from(&cooling.current);
+                }
+                objective.has_sampled = false;
                 let progress = cooling.step as f64 / cooling.steps as f64;
                 let temperature =
                     cooling.heat * libm::exp(libm::log(COLD / cooling.heat) * progress * progress);
@@ -144,6 +156,7 @@ impl Chain {
                         cooling.best.clone_from(&cooling.current);
                     }
                 }
+                cooling.sampled |= objective.has_sampled;
                 cooling.step += 1;
                 self.evaluations += 1;
             }
@@ -160,8 +173,14 @@ impl Chain {
         (first..=longest).map(|side| (side.min(arrivals), side.min(nodes))).collect()
     }
 
-    fn candidate_sampling(&self) -> Sampling {
-        Sampling { stream: self.stream.child(0).child(self.coolings), samples: CANDIDATE_SAMPLES }
+    fn candidate_sampling(&self, step: u64, steps: u64) -> Sampling {
+        let (draw, (first, last)) = (step / STEPS_PER_DRAW, CANDIDATE_SAMPLES);
+        let samples =
+            first * libm::pow(last / first, (draw * STEPS_PER_DRAW) as f64 / steps.max(1) as f64);
+        Sampling {
+            stream: self.stream.child(0).child(self.coolings).child(draw),
+            samples: samples as u64,
+        }
     }
 
     /// Each pass climbs the ladder once. At a size it grows the best find of the size below,
@@ -191,7 +210,7 @@ impl Chain {
         let all_cells: usize = sizes.iter().map(|(arrivals, nodes)| arrivals * nodes).sum();
         let per_cell = (STEPS_PER_CELL * (1.0 + pass as f64).sqrt())
             .min(self.budget as f64 / (2 * all_cells) as f64);
-        objective.sampling = Some(self.candidate_sampling());
+        objective.sampling = Some(self.candidate_sampling(0, 1));
         let current = Scored { ratio: objective.ratio(&matrix)?, matrix };
         self.evaluations += 1;
         let steps = (per_cell * (arrivals * nodes) as f64) as u64;
@@ -201,6 +220,7 @@ impl Chain {
             step: 0,
             steps,
             heat: heat / arrivals.min(nodes) as f64,
+            sampled: false,
         })
     }
 

@@ -127,7 +127,7 @@ impl<'a> Exhaustive<'a> {
         let mut objective = self.search.objective()?;
         let mut list = self.list(scan.next);
         let mut matrix = self.matrix(&list);
-        while !scan.is_done() && !(scan.next.is_multiple_of(256) && stop.fired()) {
+        while !(scan.is_done() || (scan.next.is_multiple_of(256) && stop.fired())) {
             let threshold = scan.worst_ratio().map_or(f64::INFINITY, |ratio| ratio - ROUNDING);
             let ratio = objective.ratio_below(&matrix, threshold).map_err(|error| match error {
                 Error::TooLarge | Error::NoExactValue(_) => Error::Invalid(format!(

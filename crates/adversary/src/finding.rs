@@ -36,8 +36,8 @@ pub enum Evidence {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Finding {
-    /// The algorithm attacked.
-    pub algorithm: AlgorithmSpec,
+    /// The algorithm attacked, unless it was the caller's own.
+    pub algorithm: Option<AlgorithmSpec>,
     /// The instance.
     pub instance: InstanceJson,
     /// The best offline assignment known. The ratio divides by its value.
@@ -59,7 +59,7 @@ pub struct Finding {
 impl Finding {
     /// Measures `algorithm` on `instance` as exactly as is affordable.
     pub(crate) fn measure(
-        spec: &AlgorithmSpec,
+        spec: Option<AlgorithmSpec>,
         algorithm: &dyn Online,
         instance: Instance,
         stream: Stream,
@@ -112,7 +112,7 @@ impl Finding {
         }
         let ratio_exact = ratio_exact.map(|ratio| ratio.to_string());
         Ok(Self {
-            algorithm: spec.clone(),
+            algorithm: spec,
             instance: InstanceJson(instance),
             assignment,
             opt_lower: lower,
@@ -127,7 +127,12 @@ impl Finding {
     /// The proof of the finding, if its ratio is known in rationals.
     pub fn certificate(&self) -> Option<Certificate> {
         let ratio = self.ratio_exact.as_ref()?.parse().ok()?;
-        Some(Certificate::for_instance(&self.algorithm, &self.instance.0, &self.assignment, &ratio))
+        Some(Certificate::for_instance(
+            self.algorithm.as_ref()?,
+            &self.instance.0,
+            &self.assignment,
+            &ratio,
+        ))
     }
 }
 

@@ -20,7 +20,7 @@ const SEARCH_SHARE: f64 = 0.95;
 /// A hunt for an algorithm's worst instance in a space.
 #[derive(Clone)]
 pub struct Search {
-    pub(crate) spec: AlgorithmSpec,
+    spec: Option<AlgorithmSpec>,
     pub(crate) algorithm: Arc<dyn Online>,
     pub(crate) space: Space,
 }
@@ -28,18 +28,14 @@ pub struct Search {
 impl Search {
     /// A search against a built-in algorithm or a rule.
     pub fn new(spec: &AlgorithmSpec, space: &Space) -> Result<Self, Error> {
-        Self::against(spec, spec.build()?, space)
+        Ok(Self { spec: Some(spec.clone()), ..Self::against(spec.build()?, space)? })
     }
 
-    /// A search against an algorithm of the caller's. `spec` only names it in the finding, so a
-    /// certificate of that finding is valid only if `spec` is the same algorithm.
-    pub fn against(
-        spec: &AlgorithmSpec,
-        algorithm: Arc<dyn Online>,
-        space: &Space,
-    ) -> Result<Self, Error> {
+    /// A search against an algorithm of the caller's. Its findings have no certificate, since a
+    /// verifier could not rebuild the algorithm.
+    pub fn against(algorithm: Arc<dyn Online>, space: &Space) -> Result<Self, Error> {
         space.buffer()?;
-        Ok(Self { spec: spec.clone(), algorithm, space: space.clone() })
+        Ok(Self { spec: None, algorithm, space: space.clone() })
     }
 
     pub(crate) fn objective(&self) -> Result<Objective, Error> {
@@ -81,9 +77,9 @@ impl Search {
         let mut objective = self.objective()?;
         objective.sampling = Some(Sampling { stream: stream.child(2), samples: WINNER_SAMPLES });
         let mut best: Option<(f64, Matrix)> = None;
-        // A smaller find counts too, padded with zeros, in case the search was stopped on its way up.
+        // Smaller finds count too, padded with zeros: one may be the worst, or all that there is.
         for find in
-            chains.iter().flat_map(|chain| chain.finds().take(2).chain(chain.finds().last()))
+            chains.iter().flat_map(|chain| chain.finds().take(6).chain(chain.finds().last()))
         {
             let matrix = self.padded(&find.matrix);
             let ratio = objective.ratio(&matrix)?;
@@ -107,7 +103,12 @@ impl Search {
         stop: &Stop,
     ) -> Result<Finding, Error> {
         let matrix = polish(objective, &self.space, matrix, tolerance, stop)?;
-        Finding::measure(&self.spec, &*self.algorithm, objective.instance(&matrix).clone(), fresh)
+        Finding::measure(
+            self.spec.clone(),
+            &*self.algorithm,
+            objective.instance(&matrix).clone(),
+            fresh,
+        )
     }
 
     /// The matrix at full size. Empty arrivals go first, where they change no one's count of

@@ -17,7 +17,7 @@ use failure::Failure;
 #[derive(Parser)]
 #[command(name = "ratiolab", version, max_term_width = 100)]
 #[command(
-    after_help = "Example:\n  ratiolab init && ratiolab run paper.toml\n\nExit codes: 0 success, 1 a failed check, 2 bad input, 3 out of time, 130 interrupted."
+    after_help = "Example:\n  ratiolab init\n  ratiolab run paper.toml\n\nExit codes: 0 success, 1 a failed check, 2 bad input, 3 out of time, 130 interrupted."
 )]
 struct Cli {
     #[command(subcommand)]

@@ -112,6 +112,13 @@ impl<'a, N: Number> View<'a, N> {
         Ok(stream.rank(offer.node))
     }
 
+    /// The rank, if the run is sampled, for bindings that must hand it over before they know
+    /// whether it is used. If it is, they must call [`View::rank`] too.
+    #[doc(hidden)]
+    pub fn peek_rank(&self, offer: Offer) -> Option<f64> {
+        self.stream.map(|stream| stream.rank(offer.node))
+    }
+
     /// What the algorithm last stored for the node in this run, or 0.
     #[inline]
     pub fn memory(&self, offer: Offer) -> N {

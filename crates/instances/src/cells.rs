@@ -53,7 +53,13 @@ impl Separator {
         } else if most(&|line| line.contains('|')) {
             Self::Byte(b'|')
         } else {
-            Self::Spaces
+            // A ragged table may have no majority, and must not be read as one column of words.
+            let has = |byte: u8| {
+                lines.iter().any(|line| {
+                    line.contains(char::from(byte)) && (is_table || !line.trim().contains(' '))
+                })
+            };
+            [b';', b','].into_iter().find(|&byte| has(byte)).map_or(Self::Spaces, Self::Byte)
         }
     }
 

@@ -228,9 +228,9 @@ impl Tree<'_, '_> {
         let mut chosen = vec![false; graph.edges()];
         self.relaxation.chosen().for_each(|edge| chosen[edge] = true);
         let mut fixed = Vec::new();
-        for edge in 0..graph.edges() {
+        for (edge, chosen) in chosen.into_iter().enumerate() {
             let (stay, flip) =
-                if chosen[edge] { (Status::In, Status::Out) } else { (Status::Out, Status::In) };
+                if chosen { (Status::In, Status::Out) } else { (Status::Out, Status::In) };
             if self.is_free(edge)
                 && self.relaxation.penalty(edge, flip, prices, FULL_PRECISION, self.budget) >= gap
             {

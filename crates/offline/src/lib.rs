@@ -17,6 +17,8 @@ mod node_problem;
 mod relaxation;
 mod separable;
 mod solve;
+#[cfg(test)]
+mod tests;
 mod tiny;
 
 pub use matching::Matcher;

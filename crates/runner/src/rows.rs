@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use ratiolab_adversary::{Certificate, Evidence, Finding, Space};
 use ratiolab_core::statistics::Estimate;
-use ratiolab_core::{Number, Rational};
+use ratiolab_core::{AlgorithmSpec, Number, Rational};
 use ratiolab_report::{Results, Status, WorstCase, number_cell};
 
 use crate::job::{Job, Outcome};
@@ -192,14 +192,15 @@ impl Outputs {
             chains.flatten().map(|&(spent, ratio)| (spent * parts.len() as u64, ratio)).collect();
         records.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         records.dedup_by(|later, record| later.1 >= record.1 - 1e-12);
-        let id = self.id(case, Some(finding.algorithm.text()));
+        let algorithm = finding.algorithm.as_ref().map_or("", AlgorithmSpec::text);
+        let id = self.id(case, Some(algorithm));
         let samples = if let Evidence::Sampled(samples) = finding.evidence {
             samples.to_string()
         } else {
             String::new()
         };
         let own = [
-            ("algorithm", finding.algorithm.text().to_owned()),
+            ("algorithm", algorithm.to_owned()),
             ("order", "given".into()),
             ("seed", seed.map(|seed| seed.to_string()).unwrap_or_default()),
             ("value", number_cell(finding.value)),

@@ -16,7 +16,7 @@ const MAX_FRACTION: usize = 30;
 /// Measure algorithms' ratios on an instance
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  ratiolab gen triangle --nodes 4 | ratiolab eval - --alg greedy,ranking --exact\n  ratiolab gen influencer | ratiolab eval - --alg 'greedy,gain * (1 - exp(rank - 1))' --order random"
+    after_help = "Examples:\n  ratiolab gen triangle --nodes 4 | ratiolab eval - --alg greedy,ranking --exact\n  ratiolab gen influencer --out market.json\n  ratiolab eval market.json --alg 'greedy,gain * (1 - exp(rank - 1))' --order random"
 )]
 pub struct Eval {
     #[command(flatten)]

@@ -14,7 +14,7 @@ const TEMPLATES: [(&str, &str); 2] = [
 ///
 /// A file that is already there is left as it is.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  ratiolab init && ratiolab run starter.toml")]
+#[command(after_help = "Example:\n  ratiolab init\n  ratiolab run starter.toml")]
 pub struct Init {
     /// Where to write them
     #[arg(value_name = "DIR", default_value = ".")]

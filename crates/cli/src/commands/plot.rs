@@ -8,7 +8,7 @@ use crate::{Console, Failure};
 /// Draw the figures, tables and report again from stored results
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  ratiolab init && ratiolab run starter.toml && ratiolab plot results/starter --config starter.toml"
+    after_help = "Example:\n  ratiolab init\n  ratiolab run starter.toml\n  ratiolab plot results/starter --config starter.toml"
 )]
 pub struct Plot {
     /// A folder that `run` or `merge` has finished

@@ -23,7 +23,7 @@ const MAX_LINES: usize = 40;
 /// What is already in the folder's store is not computed again, so a second run resumes the first.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  ratiolab init && ratiolab run starter.toml\n  ratiolab run starter.toml --shard 0/2 && ratiolab run starter.toml --shard 1/2 && ratiolab merge results/starter"
+    after_help = "Examples:\n  ratiolab init\n  ratiolab run starter.toml\n  ratiolab run starter.toml --shard 0/2\n  ratiolab run starter.toml --shard 1/2\n  ratiolab merge results/starter"
 )]
 pub struct Run {
     #[command(flatten)]

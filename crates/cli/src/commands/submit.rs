@@ -7,7 +7,7 @@ use crate::{Console, Failure};
 ///
 /// Submitting again sends only what is unfinished and not in the queue.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  ratiolab init && ratiolab submit starter.toml --dry-run")]
+#[command(after_help = "Example:\n  ratiolab init\n  ratiolab submit starter.toml --dry-run")]
 pub struct Submit {
     #[command(flatten)]
     config: ConfigArgs,

@@ -94,9 +94,9 @@ fn last_two<const NODES: usize>(
     };
     let node_of = |value: f64| (value.to_bits() & 7) as usize % NODES;
     let (mut top, mut last_top) = ([0.0; 3], [0.0; 2]);
-    for node in 0..NODES {
-        insert(&mut top, tagged(row.p[node] * open[node], node));
-        insert(&mut last_top, tagged(last.p[node] * open[node], node));
+    for (node, open) in open.iter().enumerate() {
+        insert(&mut top, tagged(row.p[node] * open, node));
+        insert(&mut last_top, tagged(last.p[node] * open, node));
     }
     if top[0] < TAG_ONLY || (top[2] > TAG_ONLY && apart(top[1], top[2], CLOSE).is_none()) {
         return None;

@@ -255,6 +255,9 @@ pub(crate) fn read(
         for &(id, value) in &cells {
             let fault =
                 |cause: String| document.fault(value, format!("p[{arrival}][{id}]: {cause}"));
+            if value.get().starts_with(['[', '{']) {
+                return Err(fault("a row holds numbers, and cannot nest further".into()));
+            }
             let node = in_use.binary_search(&id).map_or(id, |place| place as u64);
             if node >= nodes as u64 {
                 return Err(fault(format!(

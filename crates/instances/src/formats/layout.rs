@@ -136,6 +136,7 @@ pub(super) fn detect(
         form,
     };
 
+    let wants_long = is_edge_list || format == Some(Format::Long);
     if format != Some(Format::Matrix) && options.header != Some(false) {
         let commented = comments
             .last()
@@ -145,6 +146,7 @@ pub(super) fn detect(
             rows.iter().take(MAX_TITLE_ROWS).enumerate().chain(commented.iter().map(|row| (0, row)))
         {
             if rows[..place].iter().all(|above| is_title(above, row.filled))
+                && (wants_long || !names_nodes(row, &rows))
                 && let Some(columns) = named_columns(row, options, notes)?
             {
                 note_skipped(&rows[..place], notes);
@@ -162,7 +164,7 @@ pub(super) fn detect(
     let titles = if options.header == Some(false) { 0 } else { titles.min(rows.len() - 1) };
     note_skipped(&rows[..titles], notes);
     let rows = &rows[titles..];
-    let wants_long = is_edge_list || format == Some(Format::Long);
+
     let has_header = options
         .header
         .map_or_else(|| has_header(rows, wants_long, format == Some(Format::Matrix)), Ok)?;
@@ -220,6 +222,14 @@ fn is_title(row: &Row, width: usize) -> bool {
 
 fn note_skipped(titles: &[Row], notes: &mut Vec<String>) {
     notes.extend(titles.iter().map(|row| format!("line {} is skipped as a title", row.line)));
+}
+
+/// Whether a header could name a matrix's nodes, though they be called `i` and `j`, or `left` and
+/// `right`: it has no column called `node`, and there are only probabilities under it.
+fn names_nodes(header: &Row, rows: &[Row]) -> bool {
+    let mut below =
+        rows.iter().filter(|row| row.line > header.line).flat_map(|row| &row.cells[1..]);
+    header.cells.iter().all(|cell| key(cell) != "node") && below.all(|cell| is_probability(cell))
 }
 
 /// The columns of the long form, if this row names them.
@@ -356,9 +366,7 @@ fn is_long(
     separator: Separator,
     options: &ReadOptions,
 ) -> Result<bool, Fault> {
-    let has_ids = data
-        .iter()
-        .all(|row| row.filled >= 2 && row.cells[..2].iter().all(|cell| could_be_id(cell)));
+    let has_ids = data.iter().all(|row| row.cells.iter().take(2).all(|cell| could_be_id(cell)));
     let width = data.iter().map(|row| row.filled).max().unwrap_or(0);
     let has_corner =
         header.is_some_and(|row| row.cells[0].is_empty() || key(&row.cells[0]) == "arrival");

@@ -29,6 +29,8 @@ pub(super) struct Axes {
     pub plot: Rect,
     pub x: Scale,
     pub y: Scale,
+    /// The values that have a reference line.
+    references: Vec<f64>,
 }
 
 impl Axes {
@@ -78,7 +80,7 @@ impl Axes {
         if plot.width() < LEAST_SIDE || plot.height() < LEAST_SIDE {
             return Err("its title, legend and labels leave no room for the data; raise `height` or `width`".into());
         }
-        let axes = Self { plot, x, y };
+        let axes = Self { plot, x, y, references: references.iter().map(|line| line.0).collect() };
 
         let stride = (y_ticks.len() as f64 * SMALL / plot.height()).ceil().max(1.0) as usize;
         for (value, label) in y_ticks.iter().step_by(stride) {
@@ -110,11 +112,11 @@ impl Axes {
         let mut floor = plot.top - 1.0;
         for (value, label) in references {
             let height = axes.y_at(*value);
-            canvas.dashed(&[(plot.left, height), (plot.right, height)], GREY, 0.6, (3.0, 2.0));
+
             canvas.text(label, (plot.right + 3.0, height.max(floor)), SMALL, Align::Left, INK);
             floor = height.max(floor) + SMALL + 1.0;
         }
-        canvas.outline(plot, INK, 0.5);
+        axes.draw_frame(canvas);
         let (across, down) = plot.centre();
         canvas.text(
             &fitted(x_label, NORMAL, 2.0 * (room.right - across)),
@@ -131,6 +133,19 @@ impl Axes {
             INK,
         );
         Ok(axes)
+    }
+
+    /// The reference lines and the border.
+    pub fn draw_frame(&self, canvas: &Canvas) {
+        for height in self.references.iter().map(|&value| self.y_at(value)) {
+            canvas.dashed(
+                &[(self.plot.left, height), (self.plot.right, height)],
+                GREY,
+                0.6,
+                (3.0, 2.0),
+            );
+        }
+        canvas.outline(self.plot, INK, 0.5);
     }
 
     pub fn x_at(&self, value: f64) -> f64 {

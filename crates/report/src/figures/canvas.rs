@@ -62,6 +62,14 @@ pub(super) enum Align {
     Upwards,
 }
 
+/// `colour` at a share of its strength, on white. Nothing is drawn transparent: printers dislike it,
+/// and svg2pdf would list the transparency groups in an order that differs from run to run.
+pub(super) fn tint(RGBColor(red, green, blue): RGBColor, share: f64) -> RGBColor {
+    let mix =
+        |channel: u8| (255.0 + share.clamp(0.0, 1.0) * (f64::from(channel) - 255.0)).round() as u8;
+    RGBColor(mix(red), mix(green), mix(blue))
+}
+
 pub(super) fn text_width(text: &str, size: f64) -> f64 {
     let advance = |c| {
         FACE.glyph_index(c)
@@ -96,7 +104,7 @@ fn units((x, y): Point) -> (i32, i32) {
     ((x * UNITS).round() as i32, (y * UNITS).round() as i32)
 }
 
-fn stroke(colour: impl Color, width: f64) -> ShapeStyle {
+fn stroke(colour: RGBColor, width: f64) -> ShapeStyle {
     colour.stroke_width((width * UNITS).round() as u32)
 }
 
@@ -176,7 +184,7 @@ impl Canvas<'_> {
         ));
     }
 
-    pub fn line(&self, points: &[Point], colour: impl Color, width: f64) {
+    pub fn line(&self, points: &[Point], colour: RGBColor, width: f64) {
         self.keep(self.area.draw(&PathElement::new(
             points.iter().copied().map(units).collect::<Vec<_>>(),
             stroke(colour, width),
@@ -193,14 +201,14 @@ impl Canvas<'_> {
         )));
     }
 
-    pub fn polygon(&self, points: &[Point], colour: impl Color) {
+    pub fn polygon(&self, points: &[Point], colour: RGBColor) {
         self.keep(self.area.draw(&Polygon::new(
             points.iter().copied().map(units).collect::<Vec<_>>(),
             colour.filled(),
         )));
     }
 
-    pub fn fill(&self, rect: Rect, colour: impl Color) {
+    pub fn fill(&self, rect: Rect, colour: RGBColor) {
         self.keep(self.area.draw(&Rectangle::new(
             [units((rect.left, rect.top)), units((rect.right, rect.bottom))],
             colour.filled(),

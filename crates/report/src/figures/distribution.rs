@@ -1,9 +1,7 @@
 //! The spread of the ratio over instances: a box per series, with whiskers to the extremes.
 
-use plotters::style::Color;
-
 use super::axes::{Axes, references};
-use super::canvas::{Canvas, INK, Rect};
+use super::canvas::{Canvas, INK, Rect, tint};
 use super::legend::Style;
 use super::scale::Scale;
 use super::series;
@@ -64,7 +62,7 @@ pub(super) fn draw(
         let [min, q1, median, q3, max] =
             summary.map(|value| axes.clamped((number as f64, value)).1);
         let body = Rect { left: x - reach, top: q3, right: x + reach, bottom: q1 };
-        canvas.fill(body, colour.mix(0.3));
+        canvas.fill(body, tint(colour, 0.3));
         canvas.outline(body, colour, 0.8);
         canvas.line(&[(body.left, median), (body.right, median)], INK, 1.0);
         for (from, to) in [(q1, min), (q3, max)] {

@@ -1,9 +1,8 @@
 //! The worst instance of a selection, twice: shaded by the algorithm's choices and by the optimum's.
 
-use plotters::style::RGBColor;
 use ratiolab_core::{ArrivalId, NodeId};
 
-use super::canvas::{Align, Canvas, GREY, INK, NORMAL, Rect, SMALL, fitted, widest};
+use super::canvas::{Align, Canvas, GREY, INK, NORMAL, Rect, SMALL, fitted, tint, widest};
 use super::legend::{Style, ink_on};
 use crate::results::Row;
 use crate::{Results, WorstCase, number_cell};
@@ -13,12 +12,6 @@ const LEAST_FONT: f64 = 5.0;
 const SIDE_LABEL: f64 = 22.0;
 const HEADING: f64 = 12.0;
 const FOOT: f64 = 32.0;
-
-fn shade(RGBColor(red, green, blue): RGBColor, share: f64) -> RGBColor {
-    let mix =
-        |channel: u8| (255.0 + share.clamp(0.0, 1.0) * (f64::from(channel) - 255.0)).round() as u8;
-    RGBColor(mix(red), mix(green), mix(blue))
-}
 
 pub(super) fn draw(
     canvas: &Canvas,
@@ -89,7 +82,7 @@ pub(super) fn draw(
             )
         };
         for (arrival, node, p, shares) in &edges {
-            let (cell, colour) = (cell(*arrival, *node), shade(Style(side).colour(), shares[side]));
+            let (cell, colour) = (cell(*arrival, *node), tint(Style(side).colour(), shares[side]));
             canvas.fill(cell, colour);
             canvas.outline(cell, GREY, 0.4);
             if font >= LEAST_FONT {

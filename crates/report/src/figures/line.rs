@@ -1,10 +1,9 @@
 //! The ratio against a parameter: lines with error bands, or points with error bars for categories.
 
-use plotters::style::Color;
 use ratiolab_core::statistics::Estimate;
 
 use super::axes::{Axes, references};
-use super::canvas::{Canvas, Rect};
+use super::canvas::{Canvas, Rect, tint};
 use super::legend::{self, Key, LINE_WIDTH, Style};
 use super::scale::Scale;
 use super::series;
@@ -110,6 +109,9 @@ pub(super) fn plot(
         &references,
     )?;
 
+    if joined {
+        bands(canvas, &axes, all);
+    }
     for (number, (_, points)) in all.iter().enumerate() {
         let style = Style(number);
         let shift =
@@ -144,17 +146,30 @@ pub(super) fn plot(
     Ok(())
 }
 
-fn join(canvas: &Canvas, axes: &Axes, points: &[(f64, Estimate)], style: Style, stepped: bool) {
-    let shown = || points.iter().filter(|point| axes.x.contains(point.0));
-    if shown().any(|(_, ratio)| ratio.high > ratio.low) {
+/// The error bands, under all the lines. Their edges come last, so that overlapping bands all show.
+fn bands(canvas: &Canvas, axes: &Axes, all: &[Series]) {
+    let outline = |(_, points): &Series| {
+        let shown = || points.iter().filter(|point| axes.x.contains(point.0));
         let edge = shown()
             .map(|(x, ratio)| (*x, ratio.low))
             .chain(shown().rev().map(|(x, ratio)| (*x, ratio.high)));
-        canvas.polygon(
-            &edge.map(|point| axes.clamped(point)).collect::<Vec<_>>(),
-            style.colour().mix(0.22),
-        );
+        shown()
+            .any(|(_, ratio)| ratio.high > ratio.low)
+            .then(|| edge.map(|point| axes.clamped(point)).collect::<Vec<_>>())
+    };
+    let bands: Vec<_> = all
+        .iter()
+        .enumerate()
+        .filter_map(|(number, series)| Some((outline(series)?, Style(number).colour())))
+        .collect();
+    bands.iter().for_each(|(outline, colour)| canvas.polygon(outline, tint(*colour, 0.2)));
+    bands.iter().for_each(|(outline, colour)| canvas.line(outline, tint(*colour, 0.45), 0.3));
+    if !bands.is_empty() {
+        axes.draw_frame(canvas);
     }
+}
+
+fn join(canvas: &Canvas, axes: &Axes, points: &[(f64, Estimate)], style: Style, stepped: bool) {
     let mut path = Vec::<(f64, f64)>::new();
     for &(x, ratio) in points {
         path.extend(path.last().filter(|_| stepped).map(|last| (x, last.1)));

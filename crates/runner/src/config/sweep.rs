@@ -51,6 +51,18 @@ impl Steps {
     }
 }
 
+/// A percentage or a decimal comma as a plain decimal. Other text stays as it is.
+fn plain(text: String) -> String {
+    let (number, scale) = text.strip_suffix('%').map_or((&*text, 1u8), |number| (number, 100));
+    // Only a leading `0,` is surely no thousands separator.
+    let number =
+        number.strip_prefix("0,").map_or(number.to_owned(), |decimals| format!("0.{decimals}"));
+    match parse_rational(&number) {
+        Ok(value) if number != text => rational_text(&(value / Rational::from(scale))),
+        _ => text,
+    }
+}
+
 fn too_many() -> String {
     format!("the sweep is past the limit of {MAX_TASKS} tasks")
 }
@@ -94,7 +106,8 @@ impl<'de> Visitor<'de> for SweepVisitor {
 
 impl<'de> Deserialize<'de> for Sweep {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let values = deserializer.deserialize_any(SweepVisitor)?;
+        let values: Vec<_> =
+            deserializer.deserialize_any(SweepVisitor)?.into_iter().map(plain).collect();
         let mut seen = std::collections::HashSet::new();
         match values.iter().find(|value| !seen.insert(*value)) {
             Some(repeated) => Err(de::Error::custom(format!("the sweep has {repeated} twice"))),
