@@ -1,0 +1,133 @@
+"""Worst cases, games and certificates."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from . import _native
+from ._algorithm import Algorithm, native
+from ._convert import Number, fraction, optional_fraction, text
+from ._evaluate import Ratio
+from ._instance import Instance
+
+_DEFAULT_SECONDS = 3.0
+
+
+@dataclass(frozen=True, repr=False)
+class Finding:
+    """The worst instance of a search. `status` is worst-found, or worst-possible if exhaustive.
+
+    `certificate` is JSON for `verify`. A Python function or a sampled ratio has none.
+    """
+
+    instance: Instance
+    assignment: list[list[int]]
+    ratio: Ratio
+    ratio_exact: Fraction | None
+    samples: int | None
+    status: str
+    evaluations: int
+    certificate: str | None
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True)
+class Game:
+    """`upper_exact` is proved by `certificate`. `lower` holds on the grid, in floats."""
+
+    lower: float
+    upper: float
+    upper_exact: Fraction
+    deterministic_exact: Fraction
+    solved: bool
+    certificate: str = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Whether a certificate proves its claim. It is true exactly when `valid` is."""
+
+    valid: bool
+    claim: str
+    reason: str
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+
+def search(
+    algorithm: Algorithm,
+    *,
+    nodes: int,
+    arrivals: int,
+    s: int = 1,
+    capacity: int = 1,
+    capacity_max: int | None = None,
+    p: Number | None = None,
+    grid: int | None = None,
+    exhaustive: bool = False,
+    evals: int | None = None,
+    time: float | None = None,
+    constants: Mapping[str, Number] | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+) -> Finding:
+    """Searches for an algorithm's worst instance, as `ratiolab search` does.
+
+    It stops after `evals` evaluations, which repeats, or after `time` seconds, 3 by default.
+    """
+    if evals is not None and (exhaustive or time is not None):
+        raise ValueError("evals cannot go with exhaustive or time")
+    if evals is None and time is None and not exhaustive:
+        time = _DEFAULT_SECONDS
+    space = dict(
+        arrivals=arrivals,
+        nodes=nodes,
+        s=s,
+        capacity=capacity,
+        capacity_max=capacity_max,
+        p=text(p),
+        grid=grid,
+    )
+    summary, instance = _native.search(
+        native(algorithm, constants), space, (exhaustive, evals, time), seed, threads or 0
+    )
+    result = json.loads(summary)
+    found = result.pop("finding")
+    return Finding(
+        instance=Instance._wrap(instance),
+        assignment=found["assignment"],
+        ratio=Ratio(**found["ratio"]),
+        ratio_exact=optional_fraction(found["ratio_exact"]),
+        samples=found["evidence"]["sampled"] if isinstance(found["evidence"], dict) else None,
+        **result,
+    )
+
+
+def game(
+    *,
+    nodes: int,
+    arrivals: int,
+    grid: int,
+    s: int = 1,
+    capacity: int = 1,
+    time: float | None = None,
+    threads: int | None = None,
+) -> Game:
+    """The best ratio of any online algorithm on a grid, as `ratiolab game` finds it."""
+    space = dict(
+        arrivals=arrivals, nodes=nodes, s=s, capacity=capacity, capacity_max=None, p=None, grid=grid
+    )
+    lower, upper, (exact, deterministic), solved, certificate = json.loads(
+        _native.game(space, time, threads or 0)
+    )
+    return Game(lower, upper, fraction(exact), fraction(deterministic), solved, certificate)
+
+
+def verify(certificate: str) -> Verdict:
+    """Checks the text of a certificate in rational arithmetic."""
+    return Verdict(**json.loads(_native.verify(certificate)))

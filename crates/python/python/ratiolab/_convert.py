@@ -1,0 +1,29 @@
+"""Small conversions on the way to the native half and back."""
+
+import warnings
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+from os import PathLike
+
+Number = float | Fraction | Decimal | str
+Path = str | PathLike[str]
+
+
+def text(value: Number | None) -> str | None:
+    return None if value is None else str(value)
+
+
+def fraction(value: str) -> Fraction:
+    """Goes through Decimal, since `int` refuses text of more than a few thousand digits."""
+    above, _, below = value.partition("/")
+    return Fraction(Decimal(above)) / Fraction(Decimal(below or 1))
+
+
+def optional_fraction(value: str | None) -> Fraction | None:
+    return None if value is None else fraction(value)
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)

@@ -1,0 +1,128 @@
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use ratiolab_core::{InstanceBuilder, NodeId, Probability};
+use ratiolab_instances::families::Family;
+use ratiolab_instances::{Format, ReadOptions};
+
+use crate::background::{Job, invalid};
+
+/// A float, which means its shortest decimal, or a decimal or fraction as text.
+#[derive(FromPyObject)]
+enum Value {
+    Float(f64),
+    Text(String),
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct ReadArguments {
+    format: Option<String>,
+    s: Option<usize>,
+    capacity: Option<u64>,
+    capacities: Option<PathBuf>,
+    p: Option<String>,
+    scale: Option<String>,
+    duplicates: Option<String>,
+    header: Option<bool>,
+    row_labels: Option<bool>,
+    allow_partial: bool,
+}
+
+#[pyclass(frozen, module = "ratiolab._native")]
+pub struct Instance(pub ratiolab_core::Instance);
+
+#[pymethods]
+impl Instance {
+    /// From compressed sparse rows.
+    #[new]
+    fn new(
+        ends: Vec<usize>,
+        nodes: Vec<u32>,
+        values: Vec<Value>,
+        s: usize,
+        capacities: Vec<u64>,
+    ) -> PyResult<Self> {
+        let (mut builder, mut entries, mut start) =
+            (InstanceBuilder::new(), nodes.into_iter().zip(values), 0);
+        for (arrival, end) in ends.into_iter().enumerate() {
+            for (node, value) in
+                entries.by_ref().take(end.saturating_sub(std::mem::replace(&mut start, end)))
+            {
+                let p = match value {
+                    Value::Float(float) => Probability::from_f64(float),
+                    Value::Text(text) => text.parse(),
+                };
+                builder.add(
+                    NodeId(node),
+                    &p.map_err(|error| invalid(format!("p[{arrival}][{node}]: {error}")))?,
+                );
+            }
+            builder.end_arrival();
+        }
+        builder.build(s, capacities).map(Self).map_err(invalid)
+    }
+
+    /// The instance, and the notes on how it was read.
+    #[staticmethod]
+    fn read(py: Python, path: PathBuf, arguments: ReadArguments) -> PyResult<(Self, Vec<String>)> {
+        let mut options = ReadOptions::default();
+        (options.s, options.capacity, options.capacities) =
+            (arguments.s, arguments.capacity, arguments.capacities);
+        (options.header, options.row_labels, options.allow_partial) =
+            (arguments.header, arguments.row_labels, arguments.allow_partial);
+        options.format = arguments.format.map(|text| text.parse()).transpose().map_err(invalid)?;
+        options.duplicates =
+            arguments.duplicates.map(|text| text.parse()).transpose().map_err(invalid)?;
+        options.p = arguments.p.map(|text| text.parse()).transpose().map_err(invalid)?;
+        options.scale = arguments
+            .scale
+            .map(|text| ratiolab_core::parse_rational(&text))
+            .transpose()
+            .map_err(invalid)?;
+        let loaded = Job::new(1).run(py, |_| ratiolab_instances::read(&path, &options))?;
+        Ok((Self(loaded.instance), loaded.notes))
+    }
+
+    #[staticmethod]
+    fn generate(
+        py: Python,
+        family: &str,
+        parameters: BTreeMap<String, String>,
+        seed: u64,
+    ) -> PyResult<Self> {
+        Job::new(1).run(py, |_| Family::named(family)?.generate(&parameters, seed)).map(Self)
+    }
+
+    /// Arrivals, nodes, edges and s.
+    fn size(&self) -> (usize, usize, usize, usize) {
+        (self.0.arrival_count(), self.0.node_count(), self.0.edge_count(), self.0.s())
+    }
+
+    fn capacities(&self) -> Vec<u64> {
+        self.0.capacities().to_vec()
+    }
+
+    fn labels(&self) -> (Vec<&str>, Vec<&str>) {
+        (self.0.labels().arrivals.iter().collect(), self.0.labels().nodes.iter().collect())
+    }
+
+    fn rows(&self) -> Vec<Vec<(u32, String)>> {
+        self.0
+            .arrivals()
+            .map(|arrival| {
+                self.0
+                    .entries(arrival)
+                    .map(|(node, p)| (node.0, self.0.typed(p).to_string()))
+                    .collect()
+            })
+            .collect()
+    }
+
+    fn to_json(&self) -> PyResult<String> {
+        let mut bytes = Vec::new();
+        ratiolab_instances::write(&self.0, Format::Json, b',', &mut bytes)?;
+        String::from_utf8(bytes).map_err(invalid)
+    }
+}

@@ -1,0 +1,130 @@
+import doctest
+import math
+import os
+import random
+import signal
+import subprocess
+import sys
+import threading
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse
+
+import ratiolab
+from ratiolab import Draw, Instance
+
+ROWS = [[0.3, 0.3], [0.7, 0]]
+
+
+def test_the_packages_own_example_is_true():
+    assert doctest.testmod(ratiolab) == (0, 3)
+
+
+@pytest.mark.parametrize(
+    "p",
+    [
+        ROWS,
+        [{0: "3/10", 1: Fraction(3, 10)}, {0: 0.7}],
+        np.array(ROWS),
+        np.array(ROWS, dtype=np.float32),
+        pd.DataFrame(ROWS),
+        scipy.sparse.csr_array(ROWS),
+        scipy.sparse.coo_matrix(np.array(ROWS, dtype=np.float32)),
+    ],
+)
+def test_every_kind_of_matrix_gives_the_same_instance(p):
+    assert Instance(p).rows() == [{0: Fraction(3, 10), 1: Fraction(3, 10)}, {0: Fraction(7, 10)}]
+
+
+def test_a_saved_instance_reads_back(tmp_path):
+    Instance([["1/3", 1]], s=2, capacities=np.array([2, 3])).save(tmp_path / "a.json")
+    back = Instance.read(tmp_path / "a.json")
+    assert (back.rows(), back.s, back.capacities) == ([{0: Fraction(1, 3), 1: 1}], 2, [2, 3])
+
+
+@pytest.mark.parametrize(
+    ("p", "options", "cause"),
+    [
+        ([[0.5], [1.5]], {}, r"p\[1\]\[0\]"),
+        (np.array([[np.nan]]), {}, "NaN"),
+        ([[1, 1], [1]], {}, "ragged"),
+        (ROWS, {"s": 0}, "at least 1"),
+        (ROWS, {"capacities": [1]}, "1 capacities for 2 nodes"),
+        (scipy.sparse.coo_array(([0.2, 0.3], ([0, 0], [0, 0]))), {}, "twice"),
+    ],
+)
+def test_bad_input_names_its_cause(p, options, cause):
+    with pytest.raises(ValueError, match=cause):
+        Instance(p, **options)
+
+
+def test_exact_values_are_fractions_and_load_into_pandas():
+    triangle = Instance.generate("triangle", nodes=4)
+    evaluation = ratiolab.evaluate(triangle, ["greedy", "ranking"], exact=True)
+    assert list(evaluation.to_pandas().ratio_exact) == [Fraction(1, 2), Fraction(67, 96)]
+    best = ratiolab.optimum(triangle, exact=True)
+    assert (best.value_exact, best.assignment) == (4, [[3], [2], [1], [0]])
+
+
+def test_a_fraction_of_thousands_of_digits_arrives_whole():
+    dense = Instance.generate("erdos-renyi", nodes=7, density=1)
+    measured = ratiolab.evaluate(dense, "random", exact=True)[0]
+    assert measured.value_exact.denominator > 10**4300
+    assert float(measured.value_exact) == pytest.approx(measured.value)
+
+
+def test_a_function_equals_the_same_formula():
+    market = Instance.generate("erdos-renyi", nodes=4, density=0.8, capacity_max=2)
+    pairs = [(lambda o: o.gain / o.seen, "min-degree"), (Draw(lambda o: o.gain**2), "draw: gain^2")]
+    for function, formula in pairs:
+        ours, theirs = ratiolab.evaluate(market, [function, formula], exact=True).algorithms
+        assert ours.value_exact == theirs.value_exact is not None
+    ranked = [lambda o: o.gain * (1 - math.exp(o.rank - 1)), "perturbed-greedy"]
+    ours, theirs = ratiolab.evaluate(market, ranked, samples=300).algorithms
+    assert (ours.value, ours.method) == (theirs.value, "sampled")
+
+
+def test_a_functions_exception_reaches_the_caller():
+    def broken(offer):
+        raise LookupError("mine")
+
+    with pytest.raises(LookupError, match="mine"):
+        ratiolab.evaluate(Instance(ROWS), broken)
+    with pytest.raises(LookupError, match="mine"):
+        ratiolab.search(broken, nodes=2, arrivals=2, evals=100)
+
+
+def test_a_function_with_hidden_randomness_is_never_called_exact():
+    with pytest.raises(ValueError, match="two scores"):
+        ratiolab.evaluate(Instance(ROWS), lambda offer: random.random())
+
+
+def test_search_and_game_give_certificates_that_verify():
+    found = ratiolab.search("ranking", nodes=3, arrivals=3, p=1, exhaustive=True)
+    solved = ratiolab.game(nodes=3, arrivals=3, grid=2)
+    assert found.ratio_exact == solved.upper_exact == Fraction(13, 18)
+    assert ratiolab.verify(found.certificate) and ratiolab.verify(solved.certificate)
+    assert not ratiolab.verify(solved.certificate.replace("13/18", "2/3"))
+    own = ratiolab.search(lambda o: o.gain, nodes=2, arrivals=2, evals=2000)
+    assert (own.ratio_exact, own.certificate) == (Fraction(1, 2), None)
+
+
+@pytest.mark.parametrize("algorithm", ["random", lambda o: o.gain])
+def test_a_long_call_releases_the_gil_and_obeys_ctrl_c(algorithm):
+    # The timer is a Python thread, so it fires only if the search lets go of the GIL.
+    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    with pytest.raises(KeyboardInterrupt):
+        ratiolab.search(algorithm, nodes=5, arrivals=5, evals=10**12)
+
+
+def test_the_command_and_run_work_in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    subprocess.run([sys.executable, "-m", "ratiolab", "init"], check=True)
+    experiment = ratiolab.run("starter.toml")
+    table = experiment.to_pandas().query("block == 'attack' and algorithm == 'greedy'")
+    assert set(table.ratio_exact) == {Fraction(1, 2)}
+    assert experiment.claims[0]["verdict"] == "holds"
+    assert experiment.figures["worst"]._repr_svg_().startswith("<svg")
