@@ -34,6 +34,7 @@ struct Cli {
 }
 
 /// Runs the command line `arguments`, the program's name first, and returns the exit code.
+/// It sets up the process's threads and signals, so a process calls it once.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let cli = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli,
@@ -46,10 +47,10 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(cli.threads.or_else(granted).unwrap_or(0) as usize)
         .stack_size(16 << 20)
-        .build();
+        .build_global();
     let console = Console { json: cli.json, seed: cli.seed };
     let outcome = pool
         .map_err(|error| Failure::bad_input(format!("cannot start the threads: {error}")))
-        .and_then(|pool| pool.install(|| cli.command.run(&console)));
+        .and_then(|()| cli.command.run(&console));
     outcome.map_or_else(|failure| failure.report(), |()| 0)
 }

@@ -7,7 +7,9 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
+use crate::algorithms::Shape;
 use crate::chance::Chance;
+use crate::ties::Leader;
 use crate::turn::{Desk, Memory};
 use crate::{
     Algorithm, ArrivalId, Assignment, Error, Instance, Ledger, NodeId, Number, Stop, Stream, Turn,
@@ -18,6 +20,11 @@ use crate::{
 const MAX_DEPTH: usize = 256;
 /// The most probabilities that an enumeration keeps for undoing.
 const MAX_LEDGER: usize = 1 << 24;
+/// With more nodes than this, a run is bound by cache misses, and looks this many arrivals ahead.
+const CACHED_NODES: usize = 4000;
+const LOOK_AHEAD: usize = 32;
+/// Rows longer than this on average are not worth reading twice to save one miss.
+const SHORT_ROW: usize = 20;
 /// What a step in rationals costs, in steps in floats.
 const RATIONAL_COST: u64 = 20;
 
@@ -138,10 +145,41 @@ impl<N: Number> Evaluator<N> {
     ) -> Result<N, Error> {
         self.reset(instance, false);
         self.chance.start_sampling(stream);
-        let mut total = N::ZERO;
+        let is_large = !N::EXACT && instance.s() == 1 && instance.node_count() > CACHED_NODES;
+        let follows_leader = is_large && algorithm.shape() != Shape::Other;
+        let looks_ahead = follows_leader
+            || (is_large && instance.edge_count() < SHORT_ROW * instance.arrival_count());
+        let (mut total, mut leaders) = (N::ZERO, Vec::new());
         for (place, &arrival) in arrivals.iter().enumerate() {
-            self.decide(instance, algorithm, arrival, arrivals.len() - place - 1)?;
-            for offer in &self.desk.taken {
+            if looks_ahead && place.is_multiple_of(LOOK_AHEAD) {
+                // Whatever the algorithm, the largest gain is a fair guess at the node to fetch.
+                leaders.clear();
+                leaders.extend(
+                    arrivals[place..]
+                        .iter()
+                        .take(LOOK_AHEAD)
+                        .map(|&arrival| Leader::of(instance, &self.ledger, arrival)),
+                );
+                self.ledger.warm(leaders.iter().map(|leader| leader.offer.node));
+            }
+            // Gains only fall, so a leader whose own gain has not changed still leads.
+            let still_leads = |leader: &&Leader| {
+                leader.is_clear
+                    && leader.offer.p * self.ledger.open()[leader.offer.node.index()].float()
+                        == leader.gain
+            };
+            let taken = match leaders
+                .get(place % LOOK_AHEAD)
+                .filter(|_| follows_leader)
+                .filter(still_leads)
+            {
+                Some(leader) => std::slice::from_ref(&leader.offer),
+                None => {
+                    self.decide(instance, algorithm, arrival, arrivals.len() - place - 1)?;
+                    &self.desk.taken
+                }
+            };
+            for offer in taken {
                 let gain = self.ledger.assign(instance, offer.node, offer.p);
                 observe(place, offer.node, &gain);
                 total += &gain;
@@ -161,7 +199,7 @@ impl<N: Number> Evaluator<N> {
         stream: Stream,
         mut observe: impl FnMut(usize, NodeId, &N),
     ) -> Result<N, Error> {
-        if !(instance.is_matching() && algorithm.is_ranking()) {
+        if !(instance.is_matching() && algorithm.shape() == Shape::Ranking) {
             return self.sample(instance, algorithm, arrivals, stream, observe);
         }
         let mut size = 0;

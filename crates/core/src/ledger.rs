@@ -4,26 +4,32 @@ use crate::stream::mix;
 use crate::{Instance, NodeId, Number};
 
 const NONE: u32 = u32::MAX;
+/// The largest capacity whose distribution is kept in the node's own record.
+const SMALL: usize = 3;
 
 /// The distribution of every node's number of successes, updated in O(c) per assignment.
 ///
-/// A node with fewer assignments than its capacity cannot be full, so it gets its distribution
-/// only when its load reaches its capacity. Memory therefore follows the assignments made, however
+/// A node with fewer assignments than its capacity cannot be full, so a large one gets its
+/// distribution only when its load reaches its capacity. Memory therefore follows the assignments made, however
 /// large a capacity is.
 #[derive(Debug, Clone, Default)]
 pub struct Ledger<N> {
     /// P[not full] per node, apart from the rest because every gain reads it.
     open: Vec<N>,
-    records: Vec<Record>,
-    /// For each node that can be full: P[0 successes], …, P[c − 1 successes], P[full].
+    records: Vec<Record<N>>,
+    /// For each large node that can be full: P[0 successes], …, P[c − 1 successes], P[full].
     masses: Vec<N>,
     history: Vec<Entry>,
     /// What each entry of `history` replaced, while assignments can be undone.
-    undo: Option<Vec<(NodeId, Record, N, usize)>>,
+    undo: Option<Vec<(NodeId, Record<N>, N, usize)>>,
 }
 
-#[derive(Debug, Clone, Copy)]
-struct Record {
+/// In floats, one cache line.
+#[derive(Debug, Clone)]
+#[repr(align(64))]
+struct Record<N> {
+    /// A small node's distribution, shifted so that P[full] is last whatever the capacity.
+    small: [N; SMALL + 1],
     load: u32,
     capacity: u32,
     last_entry: u32,
@@ -52,6 +58,9 @@ impl<N: Number> Ledger<N> {
         self.open.resize(instance.node_count(), N::ONE);
         self.records.clear();
         self.records.extend(instance.capacities().iter().map(|&capacity| Record {
+            small: std::array::from_fn(|k| {
+                if (SMALL - k) as u64 == capacity { N::ONE } else { N::ZERO }
+            }),
             load: 0,
             capacity: capacity.min(u32::MAX.into()) as u32,
             last_entry: NONE,
@@ -77,7 +86,7 @@ impl<N: Number> Ledger<N> {
     pub fn full(&self, node: NodeId) -> N {
         let record = &self.records[node.index()];
         if record.masses_at == NONE {
-            return N::ZERO;
+            return record.small[SMALL].clone();
         }
         self.masses[record.masses_at as usize + record.capacity as usize].clone()
     }
@@ -107,12 +116,17 @@ impl<N: Number> Ledger<N> {
         let record = &mut self.records[node.index()];
         let gain = N::probability(instance, p) * &*open;
         if let Some(undo) = &mut self.undo {
-            undo.push((node, *record, open.clone(), self.masses.len()));
+            undo.push((node, record.clone(), open.clone(), self.masses.len()));
         }
         self.history.push(Entry { p, previous: record.last_entry });
         record.last_entry = self.history.len() as u32 - 1;
         record.signature = record.signature.wrapping_add(mix(p.to_bits()));
         record.load += 1;
+        if record.capacity as usize <= SMALL {
+            let sum = add_trial(&mut record.small, instance, p);
+            *open = std::hint::select_unpredictable(record.load < record.capacity, N::ONE, sum);
+            return gain;
+        }
         if record.load < record.capacity {
             return gain;
         }
@@ -134,6 +148,11 @@ impl<N: Number> Ledger<N> {
         }
         *open = add_trial(&mut self.masses[at..at + width], instance, p);
         gain
+    }
+
+    /// Reads these nodes' records. The loads do not wait for each other, so their cache misses overlap.
+    pub(crate) fn warm(&self, nodes: impl Iterator<Item = NodeId>) {
+        std::hint::black_box(nodes.fold(0, |sum, node| sum ^ self.records[node.index()].load));
     }
 
     /// Takes back assignments until `mark` are left.
@@ -162,7 +181,7 @@ impl<N: Number> Ledger<N> {
     #[inline]
     pub(crate) fn alike(&self, a: NodeId, b: NodeId) -> bool {
         let (a, b) = (&self.records[a.index()], &self.records[b.index()]);
-        (a.masses_at == NONE && b.masses_at == NONE)
+        (a.load < a.capacity && b.load < b.capacity)
             || (a.load, a.capacity, a.signature) == (b.load, b.capacity, b.signature)
     }
 }
@@ -174,7 +193,7 @@ fn walk(history: &[Entry], last: u32) -> impl Iterator<Item = f64> {
 
 /// Adds one trial to a capped distribution, and returns P[not full]. Nothing is subtracted, so
 /// every float keeps its relative accuracy.
-#[inline]
+#[inline(always)]
 fn add_trial<N: Number>(masses: &mut [N], instance: &Instance, p: f64) -> N {
     let (success, failure) = (N::probability(instance, p), N::failure(instance, p));
     let (full, below) = masses.split_last_mut().expect("a capacity is at least 1");

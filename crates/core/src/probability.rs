@@ -74,6 +74,17 @@ impl FromStr for Probability {
 
     /// Reads a decimal, a fraction or a percentage.
     fn from_str(text: &str) -> Result<Self, Error> {
+        if let [b'0', b'.', digits @ ..] = text.as_bytes()
+            && (1..=15).contains(&digits.len())
+            && digits.iter().all(u8::is_ascii_digit)
+        {
+            // Both whole numbers are exact as floats, so their quotient is the nearest float.
+            let units = digits.iter().fold(0, |units, digit| 10 * units + i64::from(digit - b'0'));
+            return Ok(Self {
+                float: units as f64 / 10i64.pow(digits.len() as u32) as f64,
+                fraction: None,
+            });
+        }
         let text = text.trim();
         if let Some(percent) = text.strip_suffix('%') {
             return Self::checked(parse_rational(percent)? / Rational::from(100u8), Some(text));

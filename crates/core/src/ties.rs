@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 
 use dashu_int::{IBig, UBig};
 
-use crate::{NodeId, Number, Offer, Rational, View};
+use crate::{ArrivalId, Instance, Ledger, NodeId, Number, Offer, Rational, View};
 
 /// Floats further apart than this, relatively, are in the right order at any load below 10^7.
 pub(crate) const CLEAR_GAP: f64 = 1e-7;
@@ -23,6 +23,37 @@ pub(crate) fn apart(a: f64, b: f64, gap: f64) -> Option<Ordering> {
         Some(Ordering::Greater)
     } else {
         (b * (1.0 - gap) > a).then_some(Ordering::Less)
+    }
+}
+
+/// An arrival's largest gain in floats.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Leader {
+    pub offer: Offer,
+    pub gain: f64,
+    /// Whether the gain is positive and no other is close to it.
+    pub is_clear: bool,
+}
+
+impl Leader {
+    /// One pass over the row, with no branch on the data.
+    #[inline]
+    pub fn of<N: Number>(instance: &Instance, ledger: &Ledger<N>, arrival: ArrivalId) -> Self {
+        let ((nodes, p), open) = (instance.row(arrival), ledger.open());
+        let (mut best, mut second, mut position) = (0.0, 0.0, 0);
+        for (k, (node, p)) in nodes.iter().zip(p).enumerate() {
+            let gain = p * open[node.index()].float();
+            let loser = if gain < best { gain } else { best };
+            second = if loser > second { loser } else { second };
+            position = std::hint::select_unpredictable(gain > best, k, position);
+            best = if gain > best { gain } else { best };
+        }
+        let offer = nodes.get(position).map_or(Offer::default(), |&node| Offer {
+            p: p[position],
+            node,
+            position: position as u32,
+        });
+        Self { offer, gain: best, is_clear: second < best * (1.0 - CLEAR_GAP) }
     }
 }
 

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::cmp::Ordering;
 
 use crate::chance::Chance;
-use crate::ties::CLEAR_GAP;
+use crate::ties::{CLEAR_GAP, Leader};
 use crate::{ArrivalId, Error, Instance, Ledger, NodeId, Number, Stream};
 
 /// A feasible node of the current arrival.
@@ -205,27 +205,15 @@ impl<N: Number> Turn<'_, N> {
             self.keep_if(|view, offer| view.is_free(offer));
             return self.keep_best(count, ties, |view, a, b| view.compare_gains(a, b));
         }
-        let (nodes, p) = self.view.instance.row(self.view.arrival);
-        let open = self.view.ledger.open();
-        let (mut best, mut second, mut position) = (0.0, 0.0, 0);
-        for (k, (node, p)) in nodes.iter().zip(p).enumerate() {
-            let gain = p * open[node.index()].float();
-            let loser = if gain < best { gain } else { best };
-            second = if loser > second { loser } else { second };
-            position = std::hint::select_unpredictable(gain > best, k, position);
-            best = if gain > best { gain } else { best };
-        }
-        let floor = best * (1.0 - CLEAR_GAP);
-        if second > floor {
-            self.keep_if(|view, offer| view.gain(offer).float() > floor);
+        let Leader { offer, gain, is_clear } =
+            Leader::of(self.view.instance, self.view.ledger, self.view.arrival);
+        if !is_clear {
+            self.keep_if(|view, offer| view.gain(offer).float() > gain * (1.0 - CLEAR_GAP));
             return self.keep_best(1, ties, |view, a, b| view.compare_gains(a, b));
         }
         self.listed = true;
         self.desk.shortlist.clear();
-        if best > 0.0 {
-            let offer = Offer { p: p[position], node: nodes[position], position: position as u32 };
-            self.desk.shortlist.push(offer);
-        }
+        self.desk.shortlist.push(offer);
     }
 
     /// Keeps the `count` greatest offers under `compare`.

@@ -93,6 +93,21 @@ impl Cells {
         self.text.clear();
         self.ranges.clear();
         match self.separator {
+            // Most lines of a large file are plain, and are split byte by byte.
+            Separator::Spaces
+                if line.bytes().fold(true, |plain, byte| {
+                    plain & (byte > b'%' && byte.is_ascii() || byte == b' ' || byte == b'\t')
+                }) =>
+            {
+                self.text.push_str(line);
+                let mut start = 0;
+                for end in (0..=line.len())
+                    .filter(|&at| line.as_bytes().get(at).is_none_or(|&byte| byte <= b' '))
+                {
+                    self.ranges.extend((start < end).then_some(start..end));
+                    start = end + 1;
+                }
+            }
             Separator::Spaces => {
                 for word in line.split_whitespace().take_while(|word| !word.starts_with(['#', '%']))
                 {

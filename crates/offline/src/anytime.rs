@@ -147,7 +147,7 @@ impl Solver<'_> {
             &mut self.rng,
             budget,
         );
-        self.incumbent.consider(graph, &placement.chosen, budget);
+        self.incumbent.consider(graph, &placement.into_chosen(), budget);
     }
 
     fn refine_prices(&mut self, budget: &mut Budget) -> Result<(), String> {

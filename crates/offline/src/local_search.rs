@@ -30,7 +30,7 @@ pub(crate) fn round(graph: &Graph, usage: &[f32]) -> Vec<bool> {
 /// An assignment with every slot filled, and what is needed to price a move in O(1).
 pub(crate) struct Placement<'a> {
     graph: &'a Graph<'a>,
-    pub chosen: Vec<bool>,
+    chosen: Vec<bool>,
     /// Per node, its chosen edges in ascending order, each with P[the node is not full without it], or NaN until that
     /// is needed.
     members: Vec<Vec<(u32, f64)>>,
@@ -67,6 +67,10 @@ impl<'a> Placement<'a> {
         };
         (0..graph.nodes()).for_each(|node| placement.refresh(node));
         placement
+    }
+
+    pub fn into_chosen(self) -> Vec<bool> {
+        self.chosen
     }
 
     fn node(&self, edge: usize) -> usize {

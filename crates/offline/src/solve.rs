@@ -142,8 +142,9 @@ fn solve_component<N: Number>(instance: &Instance, budget: &mut Budget, stop: &S
         budget.left = 0;
     }
     let exact = N::EXACT && budget.left > 0;
-    let bracket =
-        anytime::solve(&graph, start, separable::upper_bound(&graph, &favourites), exact, budget);
+    let first_bound = separable::upper_bound(&graph, &favourites);
+    drop(favourites);
+    let bracket = anytime::solve(&graph, start, first_bound, exact, budget);
     let assignment = graph.assignment(&bracket.chosen);
     let upper =
         bracket.upper.or_else(|| (N::EXACT && !exact).then(|| graph.value(&bracket.chosen)));

@@ -5,13 +5,17 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use ratiolab_core::statistics::Estimate;
-use ratiolab_core::{Number, nearest_name, parse_rational};
+use ratiolab_core::{Names, Number, nearest_name, parse_rational};
 
 use crate::spec::Scalar;
 use crate::{Error, Status, escape, ratio_text};
 
 /// A number as a cell: 13 significant digits, which hides the noise in a float's last bits.
 pub fn number_cell(value: f64) -> String {
+    let short = (value + 0.0).to_string();
+    if short.len() <= 14 && !short.contains("0.000000") {
+        return short;
+    }
     let rounded: f64 = format!("{value:.12e}").parse().unwrap_or(value);
     if rounded != 0.0 && rounded.abs() < 1e-6 {
         format!("{rounded:e}")
@@ -32,14 +36,14 @@ pub(crate) fn cell_number(cell: &str) -> Option<f64> {
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Results {
     columns: Vec<String>,
-    rows: Vec<Vec<String>>,
+    rows: Vec<Names>,
 }
 
 /// One row of [`Results`].
 #[derive(Debug, Clone, Copy)]
 pub struct Row<'a> {
     columns: &'a [String],
-    cells: &'a [String],
+    cells: &'a Names,
 }
 
 impl Results {
@@ -89,7 +93,7 @@ impl Results {
                 .position(|name| name == column)
                 .expect("the column was declared")] = cell;
         }
-        self.rows.push(row);
+        self.rows.push(row.iter().collect());
     }
 
     /// The rows.
@@ -147,11 +151,15 @@ impl Results {
     /// Readies a figure's data for pgfplots, which knows no quoting and filters by numbers only:
     /// commas become semicolons, and a column numbers the series.
     pub(crate) fn for_pgfplots(mut self) -> Self {
-        self.rows.iter_mut().flatten().for_each(|cell| *cell = cell.replace(',', ";"));
-        if self.columns[0] == "series" {
-            self.columns.push("number".into());
-            for (number, rows) in self.rows.chunk_by_mut(|a, b| a[0] == b[0]).enumerate() {
-                rows.iter_mut().for_each(|row| row.push(number.to_string()));
+        let is_series = self.columns[0] == "series";
+        self.columns.extend(is_series.then(|| "number".into()));
+        for (number, rows) in self.rows.chunk_by_mut(|a, b| a.get(0) == b.get(0)).enumerate() {
+            for row in rows {
+                *row = row
+                    .iter()
+                    .map(|cell| cell.replace(',', ";"))
+                    .chain(is_series.then(|| number.to_string()))
+                    .collect();
             }
         }
         self
@@ -160,7 +168,7 @@ impl Results {
     /// Writes the table as CSV.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut writer = csv::Writer::from_writer(out);
-        for cells in [&self.columns].into_iter().chain(&self.rows) {
+        for cells in [&self.columns.iter().collect()].into_iter().chain(&self.rows) {
             cells.iter().try_for_each(|cell| writer.write_field(escape::csv(cell).as_bytes()))?;
             writer.write_record(None::<&[u8]>)?;
         }
@@ -172,16 +180,21 @@ impl Results {
         let text = std::fs::read_to_string(path).map_err(Error::io("read", path))?;
         let damaged = |cause: String| Error::Invalid(format!("{}: {cause}", path.display()));
         let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes());
-        let cells = |record: csv::StringRecord| {
-            record.iter().map(|cell| escape::from_csv(cell).to_owned()).collect::<Vec<_>>()
-        };
+        let cells =
+            |record: csv::StringRecord| record.iter().map(escape::from_csv).collect::<Names>();
         let mut rows = reader
             .records()
             .map(|record| record.map(cells))
             .collect::<Result<Vec<_>, _>>()
             .map_err(|error| damaged(error.to_string()))?;
-        let results =
-            Self { columns: if rows.is_empty() { Vec::new() } else { rows.remove(0) }, rows };
+        let results = Self {
+            columns: if rows.is_empty() {
+                Vec::new()
+            } else {
+                rows.remove(0).iter().map(String::from).collect()
+            },
+            rows,
+        };
         Self::LEADING
             .iter()
             .chain(&Self::TRAILING)
@@ -202,7 +215,11 @@ impl Results {
 impl<'a> Row<'a> {
     /// A cell, which is empty if there is no such column.
     pub fn text(&self, column: &str) -> &'a str {
-        self.columns.iter().position(|name| name == column).map_or("", |place| &self.cells[place])
+        self.columns
+            .iter()
+            .position(|name| name == column)
+            .and_then(|place| self.cells.get(place))
+            .unwrap_or_default()
     }
 
     /// The number in a cell.

@@ -1,6 +1,5 @@
 //! Running the tasks that the store lacks.
 
-use std::collections::HashSet;
 use std::path::Path;
 use std::str::FromStr;
 use std::sync::Mutex;
@@ -88,7 +87,7 @@ impl Experiment {
         self.manifest.write(&Manifest::started(folder))?;
         let (store, mut contents) = (Store::new(folder), Contents::read(folder)?);
         let tasks = &self.plan.tasks;
-        let mut keys = HashSet::new();
+        let mut keys = rustc_hash::FxHashSet::default();
         let mine = (0..tasks.len()).filter(|&task| {
             options.shard.is_none_or(|shard| shard.holds(task)) && keys.insert(&tasks[task].key)
         });

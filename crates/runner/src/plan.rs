@@ -8,6 +8,7 @@ use ratiolab_adversary::{Exhaustive, Search, Space, Values, game};
 use ratiolab_core::{AlgorithmSpec, Order};
 use ratiolab_instances::families::Family;
 use ratiolab_report::Results;
+use rayon::prelude::*;
 use toml::Spanned;
 
 use crate::config::{
@@ -90,6 +91,7 @@ impl Plan {
                 Block::Game(block) => planner.games(block)?,
             }
         }
+        plan.tasks.par_iter_mut().for_each(|task| task.key = digest(&task.job));
         let (columns, blocks) =
             (plan.empty_results(), plan.blocks.iter().map(|name| &**name).collect::<Vec<_>>());
         for claim in &config.claim {
@@ -169,7 +171,7 @@ impl Planner<'_> {
                     self.fault(format!("the experiment is past the limit of {MAX_TASKS} tasks"))
                 );
             }
-            self.plan.tasks.push(Task { key: digest(&job), job });
+            self.plan.tasks.push(Task { key: Key::new(), job });
         }
         let block = self.plan.blocks.last().expect("a block is being planned").clone();
         self.plan.cases.push(Case { block, cells, tasks: first..self.plan.tasks.len() });

@@ -127,7 +127,8 @@ impl Experiment {
                 &contents.outcomes[key],
             );
         }
-        self.write(folder, &outputs)?;
+        // Freeing a large store takes as long as writing its table.
+        rayon::join(|| self.write(folder, &outputs), || drop(contents)).0?;
         report.rendered =
             Some(self.render(folder, &self.manifest, &outputs.results, &outputs.worst)?);
         Ok(())

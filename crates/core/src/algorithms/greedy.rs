@@ -1,3 +1,4 @@
+use super::Shape;
 use crate::{Algorithm, Error, Number, Ties, Turn};
 
 /// GREEDY (Chen et al., Section 3): the s largest gains. Its ratio is 1/2 on every instance class.
@@ -8,5 +9,9 @@ impl<N: Number> Algorithm<N> for Greedy {
         turn.keep_largest_gains(turn.view.slots(), Ties::LowestIndex);
         turn.take_shortlist();
         Ok(())
+    }
+
+    fn shape(&self) -> Shape {
+        Shape::LargestGain
     }
 }

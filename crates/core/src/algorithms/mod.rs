@@ -55,10 +55,10 @@ pub trait Algorithm<N: Number>: Send + Sync {
         None
     }
 
-    /// Whether for p = c = s = 1 it takes the free node of least rank, which has a tuned path.
+    /// Which tuned paths for sampled runs apply.
     #[doc(hidden)]
-    fn is_ranking(&self) -> bool {
-        false
+    fn shape(&self) -> Shape {
+        Shape::Other
     }
 
     /// Whether renumbering the nodes never changes the expectation. Exhaustive search then skips
@@ -66,6 +66,18 @@ pub trait Algorithm<N: Number>: Send + Sync {
     fn ignores_node_indices(&self) -> bool {
         false
     }
+}
+
+/// What the tuned paths may assume of an algorithm.
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Shape {
+    /// It takes the largest gains, and remembers nothing.
+    LargestGain,
+    /// That, with ties going to the least rank.
+    Ranking,
+    /// Nothing.
+    Other,
 }
 
 /// An algorithm in both arithmetics. Any type that implements [`Algorithm`] for both is one.

@@ -1,3 +1,4 @@
+use super::Shape;
 use crate::{Algorithm, Error, Instance, Number, Ties, Turn, shortcuts};
 
 /// RANKING (Chen et al., Algorithm 2): the s largest gains, with ties settled by one random order.
@@ -15,8 +16,8 @@ impl<N: Number> Algorithm<N> for Ranking {
         shortcuts::ranking_matching(instance, work)
     }
 
-    fn is_ranking(&self) -> bool {
-        true
+    fn shape(&self) -> Shape {
+        Shape::Ranking
     }
 
     fn ignores_node_indices(&self) -> bool {

@@ -40,11 +40,14 @@ fn with_capacity(s: usize, capacity: u64, rows: &[Vec<f64>]) -> Instance {
 }
 
 fn instances(arrivals: usize, nodes: usize, s: usize) -> impl Strategy<Value = Instance> {
-    (rows(arrivals, nodes, tenths()), prop::collection::vec(1..=3u64, nodes), 1..=s).prop_map(
-        |(rows, capacities, s)| {
-            Instance::from_rows(s, &capacities[..rows[0].len()], &rows).unwrap()
-        },
+    (
+        rows(arrivals, nodes, tenths()),
+        prop::collection::vec(prop_oneof![3 => 1..=3u64, 1 => Just(4)], nodes),
+        1..=s,
     )
+        .prop_map(|(rows, capacities, s)| {
+            Instance::from_rows(s, &capacities[..rows[0].len()], &rows).unwrap()
+        })
 }
 
 /// Instances with p in {0, p} and equal capacities.

@@ -133,3 +133,25 @@ fn a_tie_survives_cancellation_near_one() {
     };
     assert_eq!((choices("greedy"), choices("p * (1 - full)")), (vec![NodeId(0)], vec![NodeId(0)]));
 }
+
+#[test]
+fn looking_ahead_on_a_large_market_changes_no_choice() {
+    // Popular nodes are often wanted twice within one look-ahead.
+    let market = generate(
+        "influencer",
+        &[("nodes", "5000"), ("arrivals", "4000"), ("degree", "5"), ("capacity-max", "5")],
+    );
+    for name in ["greedy", "ranking", "min-degree"] {
+        let floats =
+            Evaluator::<f64>::default().assignment(&market, &*algorithm(name), Stream::new(1));
+        assert!(
+            floats
+                == Evaluator::<Rational>::default().assignment(
+                    &market,
+                    &*algorithm(name),
+                    Stream::new(1)
+                ),
+            "{name}"
+        );
+    }
+}
