@@ -21,8 +21,11 @@ pub struct Ledger<N> {
     masses: Vec<N>,
     history: Vec<Entry>,
     /// What each entry of `history` replaced, while assignments can be undone.
-    undo: Option<Vec<(NodeId, Record<N>, N, usize)>>,
+    undo: Option<Vec<Replaced<N>>>,
 }
+
+/// A node, with its record and P[not full] and the number of masses before an assignment.
+type Replaced<N> = (NodeId, Record<N>, N, usize);
 
 /// In floats, one cache line.
 #[derive(Debug, Clone)]

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::error::Fault;
 use crate::source::is_comment;
 
@@ -191,9 +193,13 @@ pub(crate) fn as_float(cell: &str) -> Option<f64> {
     }
 }
 
-/// A label as it is compared: a whole number that was written as a float loses its decimals.
+/// A label as it is compared: accents are composed, and a whole number that was written as a float
+/// loses its decimals.
 #[inline]
 pub(crate) fn plain_label(cell: &str) -> Cow<'_, str> {
+    if !cell.is_ascii() {
+        return cell.nfc().collect();
+    }
     let written_as_float = cell.contains('.') && (cell.ends_with(".0") || cell.contains("e+"));
     match written_as_float.then(|| cell.parse::<f64>()) {
         Some(Ok(value)) if value.fract() == 0.0 && value.abs() < 1e15 => value.to_string().into(),

@@ -46,6 +46,9 @@ pub(crate) struct Source<'a> {
     head: Vec<(u64, String)>,
     lines_read: u64,
     after_carriage_return: bool,
+    /// Whether any data has had a multi-byte UTF-8 character, and a byte that is not UTF-8.
+    has_utf8: bool,
+    has_legacy: bool,
     /// The first character that is not white space.
     pub first_byte: Option<u8>,
     pub encoding: &'static str,
@@ -133,6 +136,8 @@ impl<'a> Source<'a> {
             head: Vec::new(),
             lines_read: 0,
             after_carriage_return: false,
+            has_utf8: false,
+            has_legacy: false,
             encoding: wide.map_or("UTF-8", Encoding::name),
             gzip,
         })
@@ -151,6 +156,26 @@ impl<'a> Source<'a> {
         let text =
             String::from_utf8(bytes).unwrap_or_else(|error| self.decode_legacy(error.as_bytes()));
         Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
+    }
+
+    /// A file is UTF-8 or Windows-1252. In a mixture, one label could be read as two.
+    fn decode_line(&mut self, bytes: Vec<u8>) -> Result<String, Fault> {
+        if !bytes.is_ascii()
+            && !bytes.trim_ascii_start().starts_with(b"#")
+            && !bytes.trim_ascii_start().starts_with(b"%")
+        {
+            for chunk in bytes.utf8_chunks() {
+                self.has_utf8 |= !chunk.valid().is_ascii();
+                self.has_legacy |= !chunk.invalid().is_empty();
+            }
+            if self.has_utf8 && self.has_legacy {
+                return Err(Fault::at(
+                    self.lines_read,
+                    "the file mixes UTF-8 with another encoding, so its labels cannot be trusted; save it again as UTF-8",
+                ));
+            }
+        }
+        Ok(String::from_utf8(bytes).unwrap_or_else(|error| self.decode_legacy(error.as_bytes())))
     }
 
     fn decode_legacy(&mut self, bytes: &[u8]) -> String {
@@ -220,8 +245,7 @@ impl<'a> Source<'a> {
             self.lines_read += 1;
             // DOS tools end a file with Ctrl-Z.
             if !matches!(bytes.trim_ascii(), b"" | b"\x1a") {
-                *line = String::from_utf8(bytes)
-                    .unwrap_or_else(|error| self.decode_legacy(error.as_bytes()));
+                *line = self.decode_line(bytes)?;
                 return Ok(true);
             }
             if at_end {

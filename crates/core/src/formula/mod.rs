@@ -15,6 +15,9 @@ use tree::{Binary, Tree, Unary};
 /// The largest whole power that is computed by multiplying, and so exactly.
 const MAX_WHOLE_POWER: f64 = 1024.0;
 
+/// How many times as long as its inputs a rational result may be.
+const MAX_DEGREE: f64 = 4096.0;
+
 /// Writes one variable's values into an empty column.
 type Fill<'a, N> = dyn Fn(usize, &mut Vec<N>) -> Result<(), Error> + 'a;
 
@@ -23,6 +26,7 @@ type Fill<'a, N> = dyn Fn(usize, &mut Vec<N>) -> Result<(), Error> + 'a;
 pub struct Formula {
     text: String,
     tree: Tree,
+    degree: f64,
 }
 
 impl Formula {
@@ -34,7 +38,8 @@ impl Formula {
         constants: &BTreeMap<String, Rational>,
     ) -> Result<Self, Error> {
         let (normalised, leaves) = tokens::check(text, variables, constants)?;
-        Ok(Self { text: text.to_owned(), tree: tree::parse(&normalised, &leaves)? })
+        let tree = tree::parse(&normalised, &leaves)?;
+        Ok(Self { text: text.to_owned(), degree: degree(&tree), tree })
     }
 
     /// The value, given the value of each variable.
@@ -53,6 +58,11 @@ impl Formula {
         spare: &mut Vec<Vec<N>>,
         fill: &Fill<N>,
     ) -> Result<Vec<N>, Error> {
+        if N::EXACT && self.degree > MAX_DEGREE {
+            return Err(Error::NoExactValue(
+                "the formula's powers are too high to compute in rationals",
+            ));
+        }
         evaluate(&self.tree, rows, spare, fill)
     }
 
@@ -80,6 +90,20 @@ impl Formula {
 impl fmt::Display for Formula {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.text)
+    }
+}
+
+/// A bound on the length of the result in rationals, in lengths of an input.
+fn degree(tree: &Tree) -> f64 {
+    match tree {
+        Tree::Constant(..) | Tree::Variable(_) => 1.0,
+        Tree::Unary(_, operand) => degree(operand),
+        Tree::Binary(Binary::Power, base, exponent) => {
+            let power = evaluate(exponent, 1, &mut Vec::new(), &|_, _| Err(Error::TooLarge))
+                .map_or(MAX_WHOLE_POWER, |value: Vec<f64>| value[0].abs());
+            degree(base) * power.max(1.0) + degree(exponent)
+        }
+        Tree::Binary(_, left, right) => degree(left) + degree(right),
     }
 }
 
@@ -221,6 +245,12 @@ mod tests {
         let value: Rational =
             parse("0.49 + 0.42 + 0.09").unwrap().evaluate(|_| Rational::ZERO).unwrap();
         assert_eq!(value, Rational::ONE);
+    }
+
+    #[test]
+    fn a_tower_of_powers_is_refused_in_rationals() {
+        let tower = parse("((x^999)^999)^999").unwrap().evaluate(|_| Rational::from(3u8));
+        assert!(matches!(tower, Err(Error::NoExactValue(_))));
     }
 
     #[test]

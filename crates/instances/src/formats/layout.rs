@@ -163,7 +163,7 @@ pub(super) fn detect(
         .count();
     let titles = if options.header == Some(false) { 0 } else { titles.min(rows.len() - 1) };
     note_skipped(&rows[..titles], notes);
-    let rows = &rows[titles..];
+    let (last_title, rows) = (rows[..titles].last(), &rows[titles..]);
 
     let has_header = options
         .header
@@ -172,6 +172,7 @@ pub(super) fn detect(
     let first = data.first().ok_or_else(|| {
         Fault::at(rows[0].line, "this header has no data under it; if it is data, say --header no")
     })?;
+    let first_line = header.or(last_title).map_or(0, |row| row.line + 1);
     let width = rows.iter().map(|row| row.filled).max().unwrap_or(0);
     let row_labels = options.row_labels.map_or_else(|| has_row_labels(header, data), Ok);
 
@@ -211,7 +212,7 @@ pub(super) fn detect(
     } else {
         first.filled.max(if separator == Separator::Spaces { 0 } else { width })
     };
-    Ok(layout(first.line, width, Form::Matrix { header: header.transpose()?, row_labels }))
+    Ok(layout(first_line, width, Form::Matrix { header: header.transpose()?, row_labels }))
 }
 
 /// Whether a row above a header of `width` cells is prose, and not data.

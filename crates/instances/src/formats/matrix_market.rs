@@ -8,7 +8,7 @@ use crate::source::{Source, is_comment};
 use crate::{Format, ReadOptions, weights};
 
 /// The most rows that a size line may declare. Each is an arrival, with or without edges.
-const MAX_ROWS: u64 = 20_000_000;
+const MAX_ROWS: u64 = 10_000_000;
 const AS_EDGES: &str =
     "if the file has no size line and every line is an edge, read it with --format edges";
 

@@ -2,7 +2,7 @@
 
 use super::layout::{self, Form, Layout};
 use super::{long, matrix};
-use crate::cells::{Cells, Separator};
+use crate::cells::{Cells, Separator, as_float};
 use crate::entries::Parsed;
 use crate::error::Fault;
 use crate::source::{Source, is_comment};
@@ -32,19 +32,22 @@ pub(super) fn each_row(
     layout: &Layout,
     mut visit: impl FnMut(u64, &Cells) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
-    let mut cells = Cells::new(layout.separator);
+    let (mut cells, mut has_data) = (Cells::new(layout.separator), false);
     source.each_line(|number, line| {
         if number < layout.first_line {
             return Ok(());
         }
         if is_comment(line) {
-            let like_a_row = !layout.is_edge_list && layout.separator != Separator::Spaces && cells.split(number, line).is_ok() && cells.filled() == layout.width;
-            if like_a_row && layout.width > 1 {
-                return Err(Fault::at(number, "this could be a comment or a row whose label starts with # or %; quote the label, or read comments with --format edges"));
+            // `# a remark` is surely a comment, but `#N/A,0.5` or `#tag,x,0.5` may be a row.
+let is_doubtful = !layout.is_edge_list && layout.separator != Separator::Spaces && !line.trim_start()[1..].starts_with([' ', '#', '%']);
+let is_full_row = is_doubtful && cells.split(number, line).is_ok() && cells.filled() == layout.width;
+if is_full_row && (has_data || (1..layout.width).any(|column| as_float(cells.get(column)).is_some())) {
+return Err(Fault::at(number, "this could be a comment or a row whose label starts with # or %; quote the label, or read comments with --format edges"));
             }
             return Ok(());
         }
         cells.split(number, line)?;
+has_data = true;
         if cells.filled() == 0 { Ok(()) } else { visit(number, &cells) }
     })
 }

@@ -78,6 +78,8 @@ fn ambiguity() {
         Some(3),
         &["size line", "--format edges"],
     );
+    assert_refused("a.csv", "#N/A,0.5\n0.5,0.5\n", Some(1), &["comment"]);
+    assert_refused("a.txt", b"caf\xc3\xa9 x\ncaf\xe9 y\n", Some(2), &["mixes", "UTF-8"]);
     let as_edges = load("a.txt", format!("{BANNER}2 2 1\n1 1 1\n"), |options| {
         options.format = "edges".parse().ok()
     });

@@ -72,6 +72,11 @@ fn windows_1252_labels_survive() {
 }
 
 #[test]
+fn composed_and_decomposed_accents_are_one_label() {
+    assert_clean("a.txt", EDGES.replacen('x', "é", 1).replace('x', "e\u{301}"));
+}
+
+#[test]
 fn separators_decimal_commas_and_percentages_change_nothing() {
     for text in [LONG, MATRIX] {
         assert_clean("a.csv", text.replace(',', ";").replace('.', ","));

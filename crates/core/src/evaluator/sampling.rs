@@ -1,0 +1,115 @@
+//! One run, with its random choices drawn.
+
+use super::Evaluator;
+use crate::algorithms::Shape;
+use crate::ties::Leader;
+use crate::{Algorithm, ArrivalId, Assignment, Error, Instance, NodeId, Number, Stream, shortcuts};
+
+/// With more nodes than this, a run is bound by cache misses, and looks this many arrivals ahead.
+const CACHED_NODES: usize = 4000;
+const LOOK_AHEAD: usize = 32;
+/// Rows longer than this on average are not worth reading twice to save one miss.
+const SHORT_ROW: usize = 20;
+
+impl<N: Number> Evaluator<N> {
+    /// The value of one run on the rows `arrivals`, with random choices drawn from `stream`.
+    /// `observe` hears of each pair assigned: the place in `arrivals`, the node and the gain.
+    #[inline]
+    pub fn sample(
+        &mut self,
+        instance: &Instance,
+        algorithm: &dyn Algorithm<N>,
+        arrivals: &[ArrivalId],
+        stream: Stream,
+        mut observe: impl FnMut(usize, NodeId, &N),
+    ) -> Result<N, Error> {
+        self.reset(instance, false);
+        self.chance.start_sampling(stream);
+        let is_large = !N::EXACT && instance.s() == 1 && instance.node_count() > CACHED_NODES;
+        let follows_leader = is_large && algorithm.shape() != Shape::Other;
+        let looks_ahead = follows_leader
+            || (is_large && instance.edge_count() < SHORT_ROW * instance.arrival_count());
+        let (mut total, mut leaders) = (N::ZERO, Vec::new());
+        for (place, &arrival) in arrivals.iter().enumerate() {
+            if looks_ahead && place.is_multiple_of(LOOK_AHEAD) {
+                // Whatever the algorithm, the largest gain is a fair guess at the node to fetch.
+                leaders.clear();
+                leaders.extend(
+                    arrivals[place..]
+                        .iter()
+                        .take(LOOK_AHEAD)
+                        .map(|&arrival| Leader::of(instance, &self.ledger, arrival)),
+                );
+                self.ledger.warm(leaders.iter().map(|leader| leader.offer.node));
+            }
+            // Gains only fall, so a leader whose own gain has not changed still leads.
+            let still_leads = |leader: &&Leader| {
+                leader.is_clear
+                    && leader.offer.p * self.ledger.open()[leader.offer.node.index()].float()
+                        == leader.gain
+            };
+            let taken = match leaders
+                .get(place % LOOK_AHEAD)
+                .filter(|_| follows_leader)
+                .filter(still_leads)
+            {
+                Some(leader) => std::slice::from_ref(&leader.offer),
+                None => {
+                    self.decide(instance, algorithm, arrival, arrivals.len() - place - 1)?;
+                    &self.desk.taken
+                }
+            };
+            for offer in taken {
+                let gain = self.ledger.assign(instance, offer.node, offer.p);
+                observe(place, offer.node, &gain);
+                total += &gain;
+            }
+        }
+        Ok(total)
+    }
+
+    /// As [`Evaluator::sample`], with the same result, but by a tuned path where there is one. It
+    /// leaves [`Evaluator::sampled_branches`] as it was.
+    #[inline]
+    pub fn sample_quickly(
+        &mut self,
+        instance: &Instance,
+        algorithm: &dyn Algorithm<N>,
+        arrivals: &[ArrivalId],
+        stream: Stream,
+        mut observe: impl FnMut(usize, NodeId, &N),
+    ) -> Result<N, Error> {
+        if !(instance.is_matching() && algorithm.shape() == Shape::Ranking) {
+            return self.sample(instance, algorithm, arrivals, stream, observe);
+        }
+        let mut size = 0;
+        shortcuts::ranking_run(instance, arrivals, stream, &mut self.ranks, |place, node| {
+            size += 1;
+            observe(place, node, &N::ONE);
+        });
+        Ok(N::from_count(size))
+    }
+
+    /// The assignment that one run makes in the given order.
+    pub fn assignment(
+        &mut self,
+        instance: &Instance,
+        algorithm: &dyn Algorithm<N>,
+        stream: Stream,
+    ) -> Result<Assignment, Error> {
+        let arrivals: Vec<_> = instance.arrivals().collect();
+        let mut assignment = vec![Vec::new(); arrivals.len()];
+        self.sample(instance, algorithm, &arrivals, stream, |place, node, _| {
+            assignment[place].push(node)
+        })?;
+        assignment.iter_mut().for_each(|nodes| nodes.sort_unstable());
+        Ok(assignment)
+    }
+
+    /// The product of the numbers of options at the last sampled run's choices, which estimates how
+    /// many paths an enumeration has (Knuth, 1975). It is 1 if the algorithm is deterministic on
+    /// the instance, and `None` if the run looked at a continuous rank.
+    pub fn sampled_branches(&self) -> Option<f64> {
+        (!self.memory.asked_rank.get()).then_some(self.chance.branches)
+    }
+}

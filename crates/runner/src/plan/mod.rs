@@ -1,0 +1,136 @@
+//! From a config to its tasks. All that can be checked without computing is checked here.
+
+mod blocks;
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::sync::Arc;
+
+use ratiolab_report::Results;
+use rayon::prelude::*;
+
+use crate::Error;
+use crate::config::{Config, EvalBlock, GameBlock, Origin, Point, SearchBlock};
+use crate::job::{Job, Key, digest};
+use blocks::Planner;
+
+pub(crate) struct Task {
+    pub key: Key,
+    pub job: Job,
+}
+
+/// One point of a block: the tasks that together make its rows.
+pub(crate) struct Case {
+    pub block: Arc<str>,
+    /// Its parameters and constants, and for an evaluation its instance and repeat.
+    pub cells: Point,
+    pub tasks: Range<usize>,
+}
+
+#[derive(Default)]
+pub(crate) struct Plan {
+    pub tasks: Vec<Task>,
+    pub cases: Vec<Case>,
+    pub blocks: Vec<Arc<str>>,
+    pub parameters: BTreeSet<String>,
+}
+
+/// Gives the content hash of a file that the config names.
+pub(crate) type Hasher<'a> = dyn FnMut(&str) -> Result<String, String> + 'a;
+
+impl Plan {
+    pub fn new(origin: Origin, config: &Config, hasher: &mut Hasher) -> Result<Self, Error> {
+        enum Block<'a> {
+            Eval(&'a EvalBlock),
+            Search(&'a SearchBlock),
+            Game(&'a GameBlock),
+        }
+        let evals = config
+            .eval
+            .iter()
+            .map(|block| (block.span(), &block.get_ref().name, Block::Eval(block.get_ref())));
+        let searches = config
+            .search
+            .iter()
+            .map(|block| (block.span(), &block.get_ref().name, Block::Search(block.get_ref())));
+        let games = config
+            .game
+            .iter()
+            .map(|block| (block.span(), &block.get_ref().name, Block::Game(block.get_ref())));
+        let mut blocks: Vec<_> = evals.chain(searches).chain(games).collect();
+        blocks.sort_by_key(|block| block.0.start);
+        if blocks.is_empty() {
+            return Err(Error::Invalid(format!(
+                "{}: there is no [[eval]], [[search]] or [[game]] to run",
+                origin.name
+            )));
+        }
+        let (mut plan, mut names) = (Self::default(), BTreeSet::from(["claims".to_owned()]));
+        for (span, name, block) in blocks {
+            claim_file_name(name, &mut names).map_err(|cause| origin.fault(span.clone(), cause))?;
+            plan.blocks.push(name.as_str().into());
+            let mut planner = Planner { plan: &mut plan, origin, span, seed: config.seed };
+            match block {
+                Block::Eval(block) => planner.evaluations(block, hasher)?,
+                Block::Search(block) => planner.searches(block)?,
+                Block::Game(block) => planner.games(block)?,
+            }
+        }
+        plan.tasks.par_iter_mut().for_each(|task| task.key = digest(&task.job));
+        let (columns, blocks) =
+            (plan.empty_results(), plan.blocks.iter().map(|name| &**name).collect::<Vec<_>>());
+        for claim in &config.claim {
+            claim
+                .get_ref()
+                .check(&columns, &blocks)
+                .map_err(|cause| origin.fault(claim.span(), cause))?;
+        }
+        names.clear();
+        for figure in &config.figure {
+            let checked = claim_file_name(figure.get_ref().name(), &mut names)
+                .and_then(|()| figure.get_ref().check(&columns, &blocks));
+            checked.map_err(|cause| origin.fault(figure.span(), cause))?;
+        }
+        Ok(plan)
+    }
+
+    pub fn empty_results(&self) -> Results {
+        Results::new(self.parameters.iter().map(String::as_str))
+    }
+
+    /// A hash of all the tasks. Two folders can be merged if they have the same.
+    pub fn digest(&self) -> Key {
+        digest(&self.tasks.iter().map(|task| &task.key).collect::<Vec<_>>())
+    }
+
+    /// A task's name for people.
+    pub fn label(&self, task: usize) -> String {
+        let case = &self.cases[self.cases.partition_point(|case| case.tasks.end <= task)];
+        let mut label = case.block.to_string();
+        if let Job::Chain { algorithm, .. } | Job::Scan { algorithm, .. } = &self.tasks[task].job {
+            label += &format!(" {}", algorithm.0.text());
+        }
+        case.cells.iter().for_each(|(name, value)| label += &format!(" {name}={value}"));
+        if case.tasks.len() > 1 {
+            label += &format!(" part {} of {}", task - case.tasks.start + 1, case.tasks.len());
+        }
+        label
+    }
+}
+
+/// Names of blocks and figures become file names, which some systems compare without case.
+fn claim_file_name(name: &str, taken: &mut BTreeSet<String>) -> Result<(), String> {
+    if name.is_empty()
+        || name.len() > 100
+        || name.starts_with('.')
+        || name.contains(|c: char| c.is_control() || "/\\".contains(c))
+    {
+        return Err(format!(
+            "the name {name:?} will name files, so it needs 1 to 100 bytes, no slash and no leading dot"
+        ));
+    }
+    taken
+        .insert(name.to_lowercase())
+        .then_some(())
+        .ok_or_else(|| format!("the name `{name}` is already in use"))
+}
