@@ -101,7 +101,7 @@ pub fn ratio_text(ratio: Estimate, exact: Option<&str>, status: Status) -> Strin
                 directed(ratio.high, places, true)
             )
         }
-        Some(exact) if exact.len() <= 3 => exact.to_owned(),
+        Some(exact) if exact.len() <= 3 || ratio.estimate < 0.001 => exact.to_owned(),
         Some(exact) => format!("{exact} ({:.4})", ratio.estimate),
         None if margin > 1e-9 || status == Status::Sampled => {
             let places = places(margin);

@@ -1,0 +1,66 @@
+"""Checks that need data this repository may not hold: check_published.py RATIOLAB FOLDER.
+
+FOLDER has graphs/ (see experiments/real-graphs.toml) and markets/.
+"""
+
+import csv
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+# From Huang, Lee, Lu and Shu, "Online Matching Meets Sampling Without Replacement".
+ALGORITHMS = ["ranking", "min-degree", "balance-swor", "balance-ocs", "swor"]
+PUBLISHED = {
+    "socfb-Caltech36.txt": [0.8593, 0.8792, 0.8712, 0.8683, 0.9278],
+    "bio-CE-GN.txt": [0.9344, 0.9472, 0.9425, 0.9410, 0.9571],
+    "econ-beause.txt": [0.9366, 0.9518, 0.9418, 0.9404, 0.9587],
+}
+# From HiGHS, at zero gap.
+OPTIMA = {
+    "small-16x6": 7.226794257,
+    "small-30x10": 17.025178175,
+    "small-30x12-s2": 20.933772925,
+    "small-100x40": 60.328058594,
+}
+
+
+def check_graphs(ratiolab: str, graphs: Path) -> list[str]:
+    with tempfile.TemporaryDirectory() as out:
+        run = [ratiolab, "run", "experiments/real-graphs.toml", "--data", str(graphs), "--out", out]
+        subprocess.run(run, check=True)
+        table = Path(out, "results.csv").read_text()
+    faults = []
+    if table != Path("results/real-graphs/results.csv").read_text():
+        faults.append("results/real-graphs is out of date")
+    ratios = {
+        (row["instance"], row["algorithm"]): row["ratio"]
+        for row in csv.DictReader(table.splitlines())
+    }
+    for graph, figures in PUBLISHED.items():
+        for algorithm, published in zip(ALGORITHMS, figures, strict=True):
+            if abs(float(ratios[graph, algorithm]) - published) > (
+                0.01 if algorithm == "swor" else 0.003
+            ):
+                faults.append(
+                    f"{algorithm} on {graph}: {ratios[graph, algorithm]}, not {published}"
+                )
+    return faults
+
+
+def check_markets(ratiolab: str, markets: Path) -> list[str]:
+    faults = []
+    for name, optimum in OPTIMA.items():
+        found = json.loads(
+            subprocess.check_output([ratiolab, "opt", markets / f"{name}.json", "--json"])
+        )
+        if not found["optimal"] or abs(found["lower"] - optimum) > 1e-8:
+            faults.append(f"{name}: {found['lower']} to {found['upper']}, not {optimum}")
+    return faults
+
+
+if __name__ == "__main__":
+    program, folder = sys.argv[1], Path(sys.argv[2])
+    problems = check_graphs(program, folder / "graphs") + check_markets(program, folder / "markets")
+    sys.exit("\n".join(problems) or None)
