@@ -1,11 +1,12 @@
 """The time to the 5x5 record against `random`, beside SciPy's differential evolution over numba.
 
-SciPy has its default strategy, and restarts if it converges early. Compilation is not timed.
+SciPy has its default strategy, and restarts if it converges early, for up to a minute.
+Compilation is not timed.
 """
 
 import statistics
 import time
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
@@ -16,13 +17,19 @@ from scipy.optimize import differential_evolution
 SIDE = 5
 TARGET = 0.61162 + 1e-4
 SEEDS = 5
-TIME_LIMIT = 120.0
+TIME_LIMIT = 60.0
 
 Floats = NDArray[np.float64]
-jit: Any = numba.njit
+Function = TypeVar("Function")
 
 
-def _expected(p: Floats, room: Floats, arrival: int, gains: Floats) -> float:
+def compiled(function: Function) -> Function:
+    jit: Any = numba.njit
+    return cast(Function, jit(function))
+
+
+@compiled
+def expected(p: Floats, room: Floats, arrival: int, gains: Floats) -> float:
     """RANDOM's expected gain from `arrival` on. `gains` has a scratch row per arrival."""
     for node in range(SIDE):
         gains[arrival, node] = p[arrival, node] * room[node]
@@ -43,7 +50,8 @@ def _expected(p: Floats, room: Floats, arrival: int, gains: Floats) -> float:
     return float(weighted / total if total > 0 else expected(p, room, arrival + 1, gains))
 
 
-def _optimum(p: Floats) -> float:
+@compiled
+def optimum(p: Floats) -> float:
     """Node by node, the best value of each set of arrivals."""
     best, failure = np.zeros(1 << SIDE), np.ones(1 << SIDE)
     for node in range(SIDE):
@@ -58,14 +66,10 @@ def _optimum(p: Floats) -> float:
     return float(best[-1])
 
 
-def _ratio(cells: Floats) -> float:
+@compiled
+def ratio(cells: Floats) -> float:
     p = cells.reshape(SIDE, SIDE)
     return float(expected(p, np.ones(SIDE), 0, np.empty((SIDE, SIDE))) / max(optimum(p), 1e-300))
-
-
-expected = jit("float64(float64[:, ::1], float64[::1], int64, float64[:, ::1])")(_expected)
-optimum = jit(_optimum)
-ratio = jit(_ratio)
 
 
 def scipy_seconds(seed: int) -> tuple[float, float]:
