@@ -70,8 +70,8 @@ def test_exact_values_are_fractions_and_load_into_pandas():
 
 
 def test_a_fraction_of_thousands_of_digits_arrives_whole():
-    dense = Instance.generate("erdos-renyi", nodes=7, density=1)
-    measured = ratiolab.evaluate(dense, "random", exact=True)[0]
+    long = Instance([[0.001234567890123]] * 400)
+    measured = ratiolab.evaluate(long, "greedy", exact=True)[0]
     assert measured.value_exact.denominator > 10**4300
     assert float(measured.value_exact) == pytest.approx(measured.value)
 

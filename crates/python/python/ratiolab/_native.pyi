@@ -2,6 +2,19 @@ from collections.abc import Callable, Mapping, Sequence
 from os import PathLike
 from typing import Any, TypeAlias, final
 
+__all__ = [
+    "VERSION",
+    "Instance",
+    "Offer",
+    "evaluate",
+    "game",
+    "main",
+    "optimum",
+    "run",
+    "search",
+    "verify",
+]
+
 VERSION: str
 
 _Path: TypeAlias = str | PathLike[str]

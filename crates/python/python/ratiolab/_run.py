@@ -41,9 +41,7 @@ class Run:
             _NAME_COLUMNS, lambda cell: cell.removeprefix("'")
         )
         converters["ratio_exact"] = lambda cell: fraction(cell) if cell else None
-        return pandas.read_csv(
-            self.folder / "results.csv", converters=converters, float_precision="round_trip"
-        )
+        return pandas.read_csv(self.folder / "results.csv", converters=converters)
 
 
 def run(
