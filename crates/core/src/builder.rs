@@ -14,10 +14,11 @@ const MAX_NUDGE: usize = 8;
 pub struct InstanceBuilder {
     ends: Vec<u32>,
     nodes: Vec<NodeId>,
-    /// A float, or −k for the k-th distinct fraction.
+    /// A float, or −k for the k-th of `fractions`.
     p: Vec<f64>,
     fractions: Vec<(f64, Rational)>,
-    fraction_numbers: FxHashMap<Rational, usize>,
+    /// By float, the latest of `fractions`, so that one that recurs is kept once.
+    latest: FxHashMap<u64, usize>,
 }
 
 impl InstanceBuilder {
@@ -33,16 +34,21 @@ impl InstanceBuilder {
             return;
         }
         self.nodes.push(node);
-        self.p.push(match p.fraction.as_deref() {
+        let stored = match p.fraction.as_deref() {
             None => p.float,
-            Some(exact) => {
-                let number = self.fraction_numbers.entry(exact.clone()).or_insert_with(|| {
-                    self.fractions.push((p.float, exact.clone()));
-                    self.fractions.len()
-                });
-                -(*number as f64)
-            }
-        });
+            Some(exact) => -(self.keep(p.float, exact) as f64),
+        };
+        self.p.push(stored);
+    }
+
+    /// The fraction's number, counted from 1.
+    fn keep(&mut self, float: f64, exact: &Rational) -> usize {
+        let number = self.latest.entry(float.to_bits()).or_default();
+        if *number == 0 || self.fractions[*number - 1].1 != *exact {
+            self.fractions.push((float, exact.clone()));
+            *number = self.fractions.len();
+        }
+        *number
     }
 
     /// Closes the current arrival, which may have no pairs.
@@ -102,6 +108,7 @@ impl InstanceBuilder {
         if self.fractions.is_empty() {
             return Ok(placed);
         }
+        self.latest = FxHashMap::default();
         let mut plain: Vec<u64> = self
             .p
             .iter()
@@ -110,17 +117,25 @@ impl InstanceBuilder {
             .chain([1f64.to_bits()])
             .collect();
         plain.sort_unstable();
-        for (float, exact) in &mut self.fractions {
-            let bits = (0..MAX_NUDGE as u64)
-                .map(|nudge| float.to_bits() - nudge)
-                .find(|bits| plain.binary_search(bits).is_err() && !placed.contains_key(bits))
-                .ok_or_else(|| {
-                    Error::Invalid(format!(
-                        "past the limit of {MAX_NUDGE} different probabilities that agree with {float} to 15 digits"
-                    ))
-                })?;
+        // In ascending order, each search below finds its part of the memory in the cache.
+        let mut order: Vec<_> =
+            self.fractions.iter().map(|(float, _)| float.to_bits()).zip(0..).collect();
+        order.sort_unstable();
+        for (nearest, place) in order {
+            let (float, exact) = &mut self.fractions[place];
+            let is_free = |bits: &u64| {
+                plain.binary_search(bits).is_err()
+                    && placed.get(bits).is_none_or(|holder| holder == exact)
+            };
+            let bits = (0..MAX_NUDGE as u64).map(|nudge| nearest - nudge).find(is_free);
+            let bits = bits.ok_or_else(|| {
+                Error::Invalid(format!(
+                    "past the limit of {MAX_NUDGE} different probabilities that agree with \
+                     {float} to 15 digits"
+                ))
+            })?;
             *float = f64::from_bits(bits);
-            placed.insert(bits, exact.clone());
+            placed.insert(bits, std::mem::take(exact));
         }
         for p in self.p.iter_mut().filter(|p| **p < 0.0) {
             *p = self.fractions[-*p as usize - 1].0;

@@ -11,6 +11,7 @@ pub struct Names {
 
 impl Names {
     /// Adds a name at the end.
+    #[inline]
     pub fn push(&mut self, name: &str) {
         self.text.push_str(name);
         self.ends.push(self.text.len());
@@ -27,6 +28,7 @@ impl Names {
     }
 
     /// The name at an index.
+    #[inline]
     pub fn get(&self, index: usize) -> Option<&str> {
         let end = *self.ends.get(index)?;
         Some(&self.text[index.checked_sub(1).map_or(0, |before| self.ends[before])..end])

@@ -10,8 +10,8 @@ const SMALL: usize = 3;
 /// The distribution of every node's number of successes, updated in O(c) per assignment.
 ///
 /// A node with fewer assignments than its capacity cannot be full, so a large one gets its
-/// distribution only when its load reaches its capacity. Memory therefore follows the assignments made, however
-/// large a capacity is.
+/// distribution only when its load reaches its capacity. Memory therefore follows the assignments
+/// made, however large a capacity is.
 #[derive(Debug, Clone, Default)]
 pub struct Ledger<N> {
     /// P[not full] per node, apart from the rest because every gain reads it.
@@ -153,7 +153,8 @@ impl<N: Number> Ledger<N> {
         gain
     }
 
-    /// Reads these nodes' records. The loads do not wait for each other, so their cache misses overlap.
+    /// Reads these nodes' records. The loads do not wait for each other, so their cache misses
+    /// overlap.
     pub(crate) fn warm(&self, nodes: impl Iterator<Item = NodeId>) {
         std::hint::black_box(nodes.fold(0, |sum, node| sum ^ self.records[node.index()].load));
     }

@@ -10,6 +10,7 @@ mod builder;
 mod chance;
 mod error;
 mod evaluator;
+#[doc(hidden)]
 pub mod formula;
 mod instance;
 mod labels;
@@ -25,15 +26,17 @@ mod ties;
 mod turn;
 
 pub use algorithms::{Algorithm, AlgorithmSpec, Online};
-pub use builder::{InstanceBuilder, MatrixBuffer};
-pub use error::{Error, nearest_name};
+pub use builder::InstanceBuilder;
+pub use error::Error;
 pub use evaluator::{EdgeTally, Evaluator};
 pub use instance::{ArrivalId, Assignment, Instance, NodeId};
 pub use labels::{Labels, Names};
-pub use ledger::Ledger;
 pub use number::{Number, Rational, parse_rational, rational_text};
 pub use order::Order;
 pub use probability::Probability;
 pub use stop::Stop;
 pub use stream::{Rng, Stream};
 pub use turn::{Offer, Ties, Turn, View};
+// For the other crates of the workspace, and outside the promise of compatibility.
+#[doc(hidden)]
+pub use {builder::MatrixBuffer, error::nearest_name, ledger::Ledger, ties::compare_rounded};

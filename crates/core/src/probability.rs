@@ -6,6 +6,10 @@ use crate::{Error, Number, Rational, parse_rational, rational_text};
 
 /// Smaller nonzero probabilities are refused: products of them would underflow.
 const SMALLEST: f64 = 1e-100;
+/// A decimal of up to this many digits is the shortest that rounds to its float.
+const FLOAT_DIGITS: usize = 15;
+/// The most characters in which a program prints a float.
+const LONGEST_PRINT_OUT: usize = 26;
 
 /// A number in [0, 1] that keeps the decimal or fraction it was typed as.
 #[derive(Debug, Clone, PartialEq)]
@@ -22,6 +26,7 @@ impl Probability {
     pub const ONE: Self = Self { float: 1.0, fraction: None };
 
     /// The shortest decimal that rounds to `value`, so that `0.1` means one tenth.
+    #[inline]
     pub fn from_f64(value: f64) -> Result<Self, Error> {
         if value == 0.0 || (SMALLEST..=1.0).contains(&value) {
             Ok(Self { float: value.abs(), fraction: None })
@@ -73,43 +78,63 @@ impl FromStr for Probability {
     type Err = Error;
 
     /// Reads a decimal, a fraction or a percentage.
+    #[inline]
     fn from_str(text: &str) -> Result<Self, Error> {
-        if let [b'0', b'.', digits @ ..] = text.as_bytes()
-            && (1..=15).contains(&digits.len())
-            && digits.iter().all(u8::is_ascii_digit)
-        {
+        match decimal_places(text).filter(|places| places.len() <= FLOAT_DIGITS).and_then(units) {
             // Both whole numbers are exact as floats, so their quotient is the nearest float.
-            let units = digits.iter().fold(0, |units, digit| 10 * units + i64::from(digit - b'0'));
-            return Ok(Self {
-                float: units as f64 / 10i64.pow(digits.len() as u32) as f64,
-                fraction: None,
-            });
+            Some((units, scale)) => Ok(Self { float: units as f64 / scale as f64, fraction: None }),
+            None => parse_any(text.trim()),
         }
-        let text = text.trim();
-        if let Some(percent) = text.strip_suffix('%') {
-            return Self::checked(parse_rational(percent)? / Rational::from(100u8), Some(text));
-        }
-        // A decimal of up to 15 digits survives a float, and so does a float's own print-out.
-        if text.len() <= 26
-            && let Ok(float) = text.parse::<f64>()
-            && (SMALLEST..=1.0).contains(&float)
-            && (text.len() <= 15 || is_print_out(text, float))
-        {
-            return Ok(Self { float, fraction: None });
-        }
-        if text == "0" {
-            return Ok(Self::ZERO);
-        }
-        Self::checked(parse_rational(text)?, Some(text))
     }
+}
+
+#[inline]
+fn decimal_places(text: &str) -> Option<&[u8]> {
+    text.as_bytes().strip_prefix(b"0.").filter(|places| !places.is_empty())
+}
+
+/// Up to 18 decimal places as a whole number over a power of ten.
+#[inline]
+fn units(places: &[u8]) -> Option<(i64, i64)> {
+    places.iter().try_fold((0, 1), |(units, scale), digit| {
+        digit.is_ascii_digit().then(|| (10 * units + i64::from(digit - b'0'), 10 * scale))
+    })
+}
+
+fn parse_any(text: &str) -> Result<Probability, Error> {
+    if let Some(percent) = text.strip_suffix('%') {
+        return Probability::checked(parse_rational(percent)? / Rational::from(100u8), Some(text));
+    }
+    if text.len() <= LONGEST_PRINT_OUT
+        && let Ok(float) = text.parse::<f64>()
+        && (SMALLEST..=1.0).contains(&float)
+    {
+        if text.len() <= FLOAT_DIGITS || is_print_out(text, float) {
+            return Ok(Probability { float, fraction: None });
+        }
+        // With no zero at its end to drop, it is not the shortest decimal in disguise either.
+        let places =
+            decimal_places(text).filter(|places| places.len() <= 18 && !text.ends_with('0'));
+        if let Some((units, scale)) = places.and_then(units) {
+            let exact = Rational::from_fraction(units as u128, scale as u128);
+            return Ok(Probability { float, fraction: Some(Box::new(exact)) });
+        }
+    }
+    if text == "0" {
+        return Ok(Probability::ZERO);
+    }
+    Probability::checked(parse_rational(text)?, Some(text))
 }
 
 /// Whether `text` is `float` printed shortest, or in the long scientific form of `numpy.savetxt`
 /// and Matrix Market writers, which print 0.3 as `2.999999999999999889e-01`.
 fn is_print_out(text: &str, float: f64) -> bool {
-    match text.split_once(['e', 'E']) {
-        Some((mantissa, _)) if (18..=20).contains(&mantissa.len()) => {
-            format!("{float:.*e}", mantissa.len() - 2).starts_with(mantissa)
+    match text.bytes().position(|byte| byte.eq_ignore_ascii_case(&b'e')) {
+        Some(length @ 18..=20) => format!("{float:.*e}", length - 2).starts_with(&text[..length]),
+        // ryu is much faster than the standard printer. They differ only in when they use an
+        // exponent, and for a float with so few bits that it lies midway between two decimals.
+        _ if float >= 1e-4 && float.to_bits().trailing_zeros() < 20 => {
+            ryu::Buffer::new().format_finite(float) == text
         }
         _ => float.to_string() == text,
     }
@@ -139,6 +164,8 @@ impl<'de> serde::Deserialize<'de> for Probability {
 
 #[cfg(test)]
 mod tests {
+    use rand::RngExt;
+
     use super::*;
 
     #[test]
@@ -147,6 +174,23 @@ mod tests {
             ["3/10", "30%", "30 %", "3e-1", "0.3000000000000000000", "2.999999999999999889e-01"]
         {
             assert_eq!(text.parse(), Probability::from_f64(0.3), "{text}");
+        }
+    }
+
+    #[test]
+    fn the_quick_ways_to_read_a_decimal_agree_with_the_one_in_rationals() {
+        let mut rng = crate::Stream::new(0).rng();
+        for _ in 0..20_000 {
+            let bits = rng.random_range(1..=53);
+            let float = (rng.random::<u64>() >> (64 - bits)) as f64 / (1u64 << bits) as f64;
+            let float = float / f64::from(1 << rng.random_range(0..20));
+            let places = rng.random_range(1..22);
+            let by_ryu = ryu::Buffer::new().format(float).to_owned();
+            let texts = [float.to_string(), by_ryu, format!("{float:.places$}")];
+            for text in texts.iter().filter(|text| !text.contains('e')) {
+                let slowly = Probability::from_rational(parse_rational(text).unwrap());
+                assert_eq!(text.parse(), slowly, "{text}");
+            }
         }
     }
 

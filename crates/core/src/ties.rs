@@ -13,6 +13,8 @@ use crate::{ArrivalId, Instance, Ledger, NodeId, Number, Offer, Rational, View};
 pub(crate) const CLEAR_GAP: f64 = 1e-7;
 /// A bound on the relative error that one assignment adds to a node's distribution.
 const ERROR_PER_TRIAL: f64 = 4e-15;
+/// Scores that exist only as floats are tied if they are this close, relatively.
+const ROUNDED_TIE: f64 = 1e-13;
 /// Gains below this are close to underflow, and cannot move a value.
 pub(crate) const NEGLIGIBLE: f64 = 1e-200;
 
@@ -24,6 +26,17 @@ pub(crate) fn apart(a: f64, b: f64, gap: f64) -> Option<Ordering> {
     } else {
         (b * (1.0 - gap) > a).then_some(Ordering::Less)
     }
+}
+
+/// The order of two scores that cannot be recomputed in rationals. Within rounding, they tie.
+#[doc(hidden)]
+#[inline]
+pub fn compare_rounded(a: f64, b: f64) -> Ordering {
+    let size = a.abs().max(b.abs());
+    if size.is_finite() && (a - b).abs() <= ROUNDED_TIE * size {
+        return Ordering::Equal;
+    }
+    a.partial_cmp(&b).unwrap_or(Ordering::Equal)
 }
 
 /// An arrival's largest gain in floats.

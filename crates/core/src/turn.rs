@@ -272,7 +272,8 @@ impl<N: Number> Turn<'_, N> {
             if !(weight >= N::ZERO && (N::EXACT || weight.float() < 1e300)) {
                 let (weight, node) = (weight.float(), self.view.instance.node_name(offer.node));
                 return Err(Error::Algorithm(format!(
-                    "node {node} has weight {weight:e} in a draw, which needs finite weights of at least 0"
+                    "node {node} has weight {weight:e} in a draw, which needs finite weights of \
+                     at least 0"
                 )));
             }
             if weight > N::ZERO {

@@ -92,9 +92,9 @@ pub(crate) fn solve(
 }
 
 impl Solver<'_> {
-    /// Raises the prices of arrivals that too many nodes choose and lowers the others, by steps that
-    /// shrink geometrically. Each price moves by its own demand and in proportion to its own size,
-    /// so the number of updates needed does not grow with the market.
+    /// Raises the prices of arrivals that too many nodes choose and lowers the others, by steps
+    /// that shrink geometrically. Each price moves by its own demand and in proportion to its
+    /// own size, so the number of updates needed does not grow with the market.
     fn lower_bound_prices(&mut self, round: u32, updates: u64, budget: &mut Budget) {
         let graph = self.graph;
         let gap = (self.upper - self.incumbent.value).clamp(0.0, 0.02 * self.incumbent.value);
@@ -106,7 +106,7 @@ impl Solver<'_> {
         let (mut prices, mut best) = (self.prices.clone(), f64::INFINITY);
         let mut counted = 0.0;
         self.usage.fill(0.0);
-        let (work, time) = (budget.left as f64, budget.stop.remaining());
+        let share_left = budget.gauge();
         for update in 0..updates {
             let bound = self.relaxation.bound(&prices, precision, budget);
             self.upper = self.upper.min(bound);
@@ -119,12 +119,7 @@ impl Solver<'_> {
             if budget.is_out() || self.upper <= self.incumbent.cutoff() {
                 break;
             }
-            let time_left = time
-                .zip(budget.stop.remaining())
-                .map_or(1.0, |(all, left)| left.div_duration_f64(all));
-            let progress = (update as f64 / updates as f64)
-                .max(1.0 - time_left)
-                .max(1.0 - budget.left as f64 / work);
+            let progress = (update as f64 / updates as f64).max(1.0 - share_left(budget));
             let step = first_step * libm::pow(0.05, progress);
             for (price, excess) in prices.iter_mut().zip(&self.relaxation.excess) {
                 *price = (*price + step * (*price + floor) * excess.clamp(-4.0, 4.0)).max(0.0);

@@ -1,9 +1,9 @@
 //! Exact search: branch on edges, and prune with the relaxation.
 //!
 //! Three rules shrink the tree. An edge whose use or disuse alone costs more than the gap is fixed.
-//! An arrival with no more edges than slots takes them all, since more never hurts. And when an edge
-//! is ruled out, so are its images under a swap of identical nodes or arrivals: the branch that
-//! ruled it in has covered those (orbital branching).
+//! An arrival with no more edges than slots takes them all, since more never hurts. And when an
+//! edge is ruled out, so are its images under a swap of identical nodes or arrivals: the branch
+//! that ruled it in has covered those (orbital branching).
 
 use ratiolab_core::{Number, Rational};
 

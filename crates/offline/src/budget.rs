@@ -23,6 +23,16 @@ impl Budget {
         self.left == 0 || self.stop.fired()
     }
 
+    /// Tells later what share of the present budget is left, in work or time, whichever is less.
+    pub fn gauge(&self) -> impl Fn(&Self) -> f64 + use<> {
+        let (work, time) = (self.left as f64, self.stop.remaining());
+        move |later| {
+            let time_left = time.zip(later.stop.remaining());
+            (later.left as f64 / work)
+                .min(time_left.map_or(1.0, |(all, left)| left.div_duration_f64(all)))
+        }
+    }
+
     /// Runs `task` on at most `work` steps and the share `fraction` of what is left.
     pub fn lend<T>(&mut self, work: u64, fraction: f64, task: impl FnOnce(&mut Budget) -> T) -> T {
         let stop = self.stop.within(self.stop.remaining().map(|time| time.mul_f64(fraction)));

@@ -58,7 +58,8 @@ struct Network<'a> {
     scanned: Vec<u32>,
     /// Per node, the last search that reached it, or `DEAD`.
     marks: Vec<u32>,
-    /// Per node reached: the place in `held` that it gives up, and the edge that takes that arrival over.
+    /// Per node reached: the place in `held` that it gives up, and the edge that takes that
+    /// arrival over.
     trades: Vec<(u32, u32)>,
     queue: Vec<u32>,
     searches: u32,

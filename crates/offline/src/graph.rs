@@ -20,7 +20,6 @@ impl<'a> Graph<'a> {
         for arrival in instance.arrivals() {
             for node in instance.row(arrival).0 {
                 arrival_of.push(arrival.0);
-
                 column_starts[node.index() + 1] += 1;
             }
         }

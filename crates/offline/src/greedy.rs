@@ -51,7 +51,8 @@ pub(crate) fn complete(graph: &Graph, chosen: &mut [bool]) {
     while let Some(Ranked(stale, Reverse(edge))) = heap.pop() {
         let arrival = graph.arrival_of[edge as usize] as usize;
         let Some(fresh) = best_edge(arrival, &ledger, chosen) else { continue };
-        // Within 1% is close enough for a start that local search refines, and it bounds the retries.
+        // Within 1% is close enough for a start that local search refines, and it bounds the
+        // retries.
         if fresh.0 < 0.99 * stale && fresh.0 > 1e-12 * graph.p[edge as usize] {
             heap.push(fresh);
             continue;

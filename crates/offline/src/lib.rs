@@ -1,7 +1,6 @@
 //! The offline optimum, OPT: exact where that is within reach, and otherwise a valid bracket.
 //!
-//! [`solve`] splits an instance into connected components and picks a method for each. The other
-//! entry points serve callers with millions of small problems.
+//! [`solve`] splits an instance into connected components and picks a method for each.
 
 mod anytime;
 mod branch;
@@ -21,6 +20,7 @@ mod solve;
 mod tests;
 mod tiny;
 
-pub use matching::Matcher;
 pub use solve::{DEFAULT_WORK, Optimum, solve, solve_exact};
-pub use tiny::TinySolver;
+// For the workspace's callers with millions of small problems.
+#[doc(hidden)]
+pub use {matching::Matcher, tiny::TinySolver};

@@ -31,8 +31,8 @@ pub(crate) fn round(graph: &Graph, usage: &[f32]) -> Vec<bool> {
 pub(crate) struct Placement<'a> {
     graph: &'a Graph<'a>,
     chosen: Vec<bool>,
-    /// Per node, its chosen edges in ascending order, each with P[the node is not full without it], or NaN until that
-    /// is needed.
+    /// Per node, its chosen edges in ascending order, each with P[the node is not full without
+    /// it], or NaN until that is needed.
     members: Vec<Vec<(u32, f64)>>,
     /// Per node, P[not full].
     open: Vec<f64>,
@@ -118,8 +118,8 @@ impl<'a> Placement<'a> {
         (0..self.graph.arrivals()).map(price).collect()
     }
 
-    /// Tries `chains` random chains while cooling from `heat` to 0, or faster if the budget is short.
-    /// `usage` and `prices`, from the relaxation, steer the chains.
+    /// Tries `chains` random chains while cooling from `heat` to 0, or faster if the budget is
+    /// short. `usage` and `prices`, from the relaxation, steer the chains.
     pub fn anneal(
         &mut self,
         usage: &[f32],
@@ -129,7 +129,7 @@ impl<'a> Placement<'a> {
         rng: &mut Rng,
         budget: &mut Budget,
     ) {
-        let (work, time) = (budget.left as f64, budget.stop.remaining());
+        let share_left = budget.gauge();
         let mut temperature = heat;
         for step in 0..chains {
             if step % 256 == 0 || self.work > 1_000_000 {
@@ -137,12 +137,7 @@ impl<'a> Placement<'a> {
                 if budget.is_out() {
                     return;
                 }
-                let time_left = time
-                    .zip(budget.stop.remaining())
-                    .map_or(1.0, |(all, left)| left.div_duration_f64(all));
-                let left = (1.0 - step as f64 / chains as f64)
-                    .min(budget.left as f64 / work)
-                    .min(time_left);
+                let left = (1.0 - step as f64 / chains as f64).min(share_left(budget));
                 temperature = heat * (left - 0.1).max(0.0);
             }
             let arrival = rng.random_range(0..self.graph.arrivals());

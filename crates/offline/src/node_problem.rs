@@ -130,7 +130,8 @@ impl NodeProblem {
         self.best = value;
     }
 
-    /// A bound on what the items from `from` on can add to the distribution at the top of the stack.
+    /// A bound on what the items from `from` on can add to the distribution at the top of the
+    /// stack.
     #[inline]
     fn headroom(&mut self, from: usize, mut open: f64) -> f64 {
         self.scratch.copy_from_slice(&self.masses[self.masses.len() - self.capacity..]);
@@ -207,18 +208,28 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+        #![proptest_config(ProptestConfig {
+            cases: 2000,
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
 
         #[test]
         fn the_bound_is_never_below_the_best_subset_and_meets_it_when_search_is_complete(
-            items in prop::collection::vec((prop_oneof![Just(1.0), Just(0.5), 1e-9..1.0f64], 0.0..0.8f64), 1..9),
+            items in prop::collection::vec(
+                (prop_oneof![Just(1.0), Just(0.5), 1e-9..1.0f64], 0.0..0.8f64),
+                1..9
+            ),
             capacity in 1..5usize,
             branches in 0..6u32,
         ) {
             let subset_value = |set: u32| {
                 let (mut masses, mut value, mut open) = (Vec::new(), 0.0, 1.0);
                 start_masses(&mut masses, capacity);
-                for (_, &(p, unit_price)) in items.iter().enumerate().filter(|(k, _)| set >> k & 1 == 1) {
+                for (_, &(p, unit_price)) in
+                    items.iter().enumerate().filter(|(k, _)| set >> k & 1 == 1)
+                {
                     value += p * (open - unit_price);
                     open = add_trial(&mut masses, p);
                 }
@@ -231,7 +242,10 @@ mod tests {
                 items.iter().for_each(|&(p, unit_price)| problem.offer(0, p, p * unit_price));
                 problem.solve(precision)
             };
-            let (cut_short, complete) = (bound(Precision { slack: 0.01, branches }), bound(Precision { slack: 0.0, branches: u32::MAX }));
+            let (cut_short, complete) = (
+                bound(Precision { slack: 0.01, branches }),
+                bound(Precision { slack: 0.0, branches: u32::MAX }),
+            );
             prop_assert!(cut_short >= best - 1e-12);
             prop_assert!((complete - best).abs() < 1e-12);
         }

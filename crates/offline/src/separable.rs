@@ -29,7 +29,8 @@ pub(crate) fn are_optimal(graph: &Graph, favourites: &[bool]) -> bool {
         || (0..graph.nodes()).all(|node| load(node) <= graph.capacity(node))
 }
 
-/// A bound that costs one pass: the less of the favourites' total p, and of what the nodes can hold.
+/// A bound that costs one pass: the less of the favourites' total p, and of what the nodes can
+/// hold.
 pub(crate) fn upper_bound(graph: &Graph, favourites: &[bool]) -> f64 {
     let by_arrival: f64 =
         graph.p.iter().zip(favourites).filter(|(_, chosen)| **chosen).map(|(p, _)| p).sum();

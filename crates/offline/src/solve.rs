@@ -58,7 +58,8 @@ pub fn solve_exact(instance: &Instance, work: u64, stop: &Stop) -> Result<Optimu
         true => Ok(Optimum { exact: Some(instance.value(&optimum.assignment)?), ..optimum }),
         false if stop.interrupted() => Err(Error::Interrupted),
         false => Err(Error::NoExactValue(
-            "proving OPT in rationals is past the limit on this instance; drop --exact for a bracket",
+            "proving OPT in rationals is past the limit on this instance; drop --exact for a \
+             bracket",
         )),
     }
 }

@@ -14,7 +14,8 @@ use crate::relaxation::Relaxation;
 use crate::{Matcher, TinySolver, anytime, flow, greedy, separable, solve, solve_exact};
 
 fn probability() -> impl Strategy<Value = f64> + Clone {
-    prop_oneof![3 => Just(0.0), 2 => Just(1.0), 1 => Just(1e-9), 1 => Just(0.5), 5 => (1..100).prop_map(|k| f64::from(k) / 100.0)]
+    let cents = (1..100).prop_map(|k| f64::from(k) / 100.0);
+    prop_oneof![3 => Just(0.0), 2 => Just(1.0), 1 => Just(1e-9), 1 => Just(0.5), 5 => cents]
 }
 
 fn instances(cell: impl Strategy<Value = f64> + Clone) -> impl Strategy<Value = Instance> {
@@ -75,64 +76,138 @@ fn without_empty_rows(instance: &Instance) -> Instance {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 400, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 400,
+        rng_seed: RngSeed::Fixed(3),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
 
     #[test]
     fn solve_and_the_tiny_solver_equal_brute_force(instance in any_instance()) {
         let truth = brute_force(&instance);
         let optimum = solve(&instance, u64::MAX, &Stop::default());
-        prop_assert!(optimum.optimal && optimum.lower == optimum.upper && close(optimum.lower, truth.float()));
+        prop_assert!(
+            optimum.optimal
+                && optimum.lower == optimum.upper
+                && close(optimum.lower, truth.float())
+        );
         prop_assert_eq!(instance.value::<f64>(&optimum.assignment).unwrap(), optimum.lower);
-        prop_assert_eq!(solve_exact(&instance, u64::MAX, &Stop::default()).unwrap().exact, Some(truth.clone()));
-        prop_assert_eq!(&TinySolver::<Rational>::default().optimum(&instance, u64::MAX).unwrap(), &truth);
+        prop_assert_eq!(
+            solve_exact(&instance, u64::MAX, &Stop::default()).unwrap().exact,
+            Some(truth.clone())
+        );
+        prop_assert_eq!(
+            &TinySolver::<Rational>::default().optimum(&instance, u64::MAX).unwrap(),
+            &truth
+        );
         let mut tiny = TinySolver::<f64>::default();
         prop_assert!(close(tiny.optimum(&instance, u64::MAX).unwrap(), truth.float()));
-        prop_assert_eq!(tiny.optimum_above(&instance, truth.float() * 1.000_001, u64::MAX), Ok(None));
+        prop_assert_eq!(
+            tiny.optimum_above(&instance, truth.float() * 1.000_001, u64::MAX),
+            Ok(None)
+        );
     }
 
     #[test]
-    fn branch_and_bound_equals_brute_force_from_a_poor_start(instance in any_instance(), exact: bool) {
+    fn branch_and_bound_equals_brute_force_from_a_poor_start(
+        instance in any_instance(),
+        exact: bool,
+    ) {
         let instance = without_empty_rows(&instance);
         let (graph, truth) = (Graph::new(&instance), brute_force(&instance));
         let mut incumbent = Incumbent::new(&graph, vec![false; graph.edges()], exact);
-        prop_assert_eq!(branch::search(&graph, &mut incumbent, &vec![0.0; graph.arrivals()], &mut budget(u64::MAX)), None);
+        prop_assert_eq!(
+            branch::search(
+                &graph,
+                &mut incumbent,
+                &vec![0.0; graph.arrivals()],
+                &mut budget(u64::MAX)
+            ),
+            None
+        );
         prop_assert!(close(graph.value(&incumbent.chosen), truth.float()));
         prop_assert!(!exact || graph.value::<Rational>(&incumbent.chosen) == truth);
     }
 
     #[test]
-    fn a_bracket_holds_the_optimum_however_early_it_is_cut(instance in any_instance(), work in 0..60_000u64) {
+    fn a_bracket_holds_the_optimum_however_early_it_is_cut(
+        instance in any_instance(),
+        work in 0..60_000u64,
+    ) {
         let instance = without_empty_rows(&instance);
         let (graph, truth) = (Graph::new(&instance), brute_force(&instance).float());
         let first_bound = separable::upper_bound(&graph, &separable::favourites::<f64>(&graph));
-        let bracket = anytime::solve(&graph, vec![false; graph.edges()], first_bound, false, &mut budget(work));
+        let bracket = anytime::solve(
+            &graph,
+            vec![false; graph.edges()],
+            first_bound,
+            false,
+            &mut budget(work),
+        );
         let lower: f64 = instance.value(&graph.assignment(&bracket.chosen)).unwrap();
-        prop_assert!(lower <= truth * (1.0 + 1e-11) && truth <= bracket.upper.unwrap_or(lower) * (1.0 + 1e-11));
+        prop_assert!(
+            lower <= truth * (1.0 + 1e-11)
+                && truth <= bracket.upper.unwrap_or(lower) * (1.0 + 1e-11)
+        );
         let mut chosen = vec![false; graph.edges()];
         greedy::complete(&graph, &mut chosen);
         prop_assert!(graph.value::<f64>(&chosen) >= 0.49 * truth);
     }
 
     #[test]
-    fn the_relaxation_bounds_the_optimum_at_any_prices(instance in any_instance(), prices in prop::collection::vec(0.0..0.7f64, 5), branches in 0..4u32) {
+    fn the_relaxation_bounds_the_optimum_at_any_prices(
+        instance in any_instance(),
+        prices in prop::collection::vec(0.0..0.7f64, 5),
+        branches in 0..4u32,
+    ) {
         let graph = Graph::new(&instance);
-        let bound = Relaxation::new(&graph).bound(&prices, Precision { slack: 0.01, branches }, &mut budget(u64::MAX));
+        let bound = Relaxation::new(&graph).bound(
+            &prices,
+            Precision { slack: 0.01, branches },
+            &mut budget(u64::MAX),
+        );
         prop_assert!(bound >= brute_force(&instance).float() * (1.0 - 1e-11));
     }
 
     #[test]
-    fn flow_equals_brute_force_when_each_node_has_one_probability(pattern in instances(prop_oneof![Just(0.0), Just(1.0), Just(1.0)]), p in prop::collection::vec(probability(), 4)) {
-        let row = |arrival| pattern.dense_row(arrival).iter().zip(&p).map(|(edge, p)| edge.float() * p).collect();
-        let instance = Instance::from_rows(pattern.s(), pattern.capacities(), &pattern.arrivals().map(row).collect::<Vec<_>>()).unwrap();
+    fn flow_equals_brute_force_when_each_node_has_one_probability(
+        pattern in instances(prop_oneof![Just(0.0), Just(1.0), Just(1.0)]),
+        p in prop::collection::vec(probability(), 4),
+    ) {
+        let row = |arrival| {
+            pattern.dense_row(arrival).iter().zip(&p).map(|(edge, p)| edge.float() * p).collect()
+        };
+        let instance = Instance::from_rows(
+            pattern.s(),
+            pattern.capacities(),
+            &pattern.arrivals().map(row).collect::<Vec<_>>(),
+        )
+        .unwrap();
         let (graph, truth) = (Graph::new(&instance), brute_force(&instance));
         prop_assert!(flow::applies(&graph));
-        prop_assert!(close(graph.value(&flow::solve::<f64>(&graph, &Stop::default()).unwrap()), truth.float()));
-        prop_assert_eq!(instance.value::<Rational>(&graph.assignment(&flow::solve::<Rational>(&graph, &Stop::default()).unwrap())).unwrap(), truth);
+        prop_assert!(close(
+            graph.value(&flow::solve::<f64>(&graph, &Stop::default()).unwrap()),
+            truth.float()
+        ));
+        prop_assert_eq!(
+            instance
+                .value::<Rational>(
+                    &graph.assignment(&flow::solve::<Rational>(&graph, &Stop::default()).unwrap())
+                )
+                .unwrap(),
+            truth
+        );
     }
 
     #[test]
-    fn matching_with_repeats_and_a_warm_start_equals_flow(seed: u64, draws in prop::collection::vec(0..40u32, 1..60), warm in 0..60usize) {
-        let types = generate("erdos-renyi", &[("nodes", "40"), ("density", "0.06"), ("p", "1")], seed);
+    fn matching_with_repeats_and_a_warm_start_equals_flow(
+        seed: u64,
+        draws in prop::collection::vec(0..40u32, 1..60),
+        warm in 0..60usize,
+    ) {
+        let types =
+            generate("erdos-renyi", &[("nodes", "40"), ("density", "0.06"), ("p", "1")], seed);
         let draws: Vec<_> = draws.into_iter().map(ArrivalId).collect();
         let mut matcher = Matcher::default();
         matcher.reset(&types, draws.len());
@@ -141,8 +216,14 @@ proptest! {
         }
         let (size, drawn) = (matcher.maximise(&types, &draws) as f64, types.select(&draws));
         let graph = Graph::new(&drawn);
-        prop_assert_eq!(size, graph.value::<f64>(&flow::solve::<f64>(&graph, &Stop::default()).unwrap()));
-        prop_assert_eq!(size, drawn.value::<f64>(&matcher.matching().map(Vec::from_iter).collect()).unwrap());
+        prop_assert_eq!(
+            size,
+            graph.value::<f64>(&flow::solve::<f64>(&graph, &Stop::default()).unwrap())
+        );
+        prop_assert_eq!(
+            size,
+            drawn.value::<f64>(&matcher.matching().map(Vec::from_iter).collect()).unwrap()
+        );
     }
 }
 

@@ -31,8 +31,8 @@ pub struct TinySolver<N> {
 }
 
 impl<N: Number> TinySolver<N> {
-    /// OPT if it exceeds `floor`, and `None` if it does not. A high floor prunes most of the search.
-    /// The result is [`Error::TooLarge`] past `work` steps.
+    /// OPT if it exceeds `floor`, and `None` if it does not. A high floor prunes most of the
+    /// search. The result is [`Error::TooLarge`] past `work` steps.
     pub fn optimum_above(
         &mut self,
         instance: &Instance,

@@ -1,6 +1,5 @@
 //! A Python function that scores each feasible node, as an algorithm.
 
-use std::cmp::Ordering as Order;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Arc, Mutex};
 
@@ -9,12 +8,10 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyInt, PyType};
-use ratiolab_core::{Algorithm, Error, Number, Rational, Stop, Ties, Turn, View};
+use ratiolab_core::{Algorithm, Error, Number, Rational, Stop, Ties, Turn, View, compare_rounded};
 
 /// The first calls are made twice, to catch a function that has randomness of its own.
 const CHECKED_CALLS: u32 = 64;
-/// Float scores this close, relatively, are taken as tied.
-const TIE: f64 = 1e-13;
 
 /// A feasible node of the current arrival.
 #[pyclass(frozen, module = "ratiolab")]
@@ -128,7 +125,8 @@ impl Callback {
                 seen: view.memory(offer).float() as u64,
                 remaining: view.remaining(),
                 s: view.slots(),
-                // An enumeration has no ranks. If the function reads this one, the enumeration is called off.
+                // An enumeration has no ranks. If the function reads this one, the enumeration is
+                // called off.
                 rank: view.peek_rank(offer).unwrap_or(0.5),
                 asked_rank: AtomicBool::new(false),
             },
@@ -139,7 +137,8 @@ impl Callback {
             self.calls.fetch_add(1, Ordering::Relaxed);
             if call()? != score {
                 return Err(PyValueError::new_err(
-                    "the algorithm's function gave one offer two scores; take randomness only from offer.rank or from Draw, and keep no state",
+                    "the algorithm's function gave one offer two scores; take randomness only \
+                     from offer.rank or from Draw, and keep no state",
                 ));
             }
         }
@@ -178,10 +177,8 @@ impl<N: Crossing> Algorithm<N> for Callback {
         }
         turn.keep_best(slots, Ties::LowestIndex, |_, a, b| {
             let (a, b) = (&scores[a.position()], &scores[b.position()]);
-            let is_tie = !N::EXACT
-                && (a.float() - b.float()).abs()
-                    <= TIE * a.float().abs().min(b.float().abs()).min(f64::MAX);
-            if is_tie { Order::Equal } else { a.partial_cmp(b).unwrap_or(Order::Equal) }
+            let exact = N::EXACT.then(|| a.partial_cmp(b)).flatten();
+            exact.unwrap_or_else(|| compare_rounded(a.float(), b.float()))
         });
         turn.take_shortlist();
         Ok(())

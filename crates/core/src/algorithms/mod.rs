@@ -41,7 +41,8 @@ use crate::{Error, Instance, Number, Rational, Turn};
 /// }
 ///
 /// let instance = Instance::from_rows(1, &[1, 1], &[vec![1.0, 0.5], vec![1.0, 0.0]])?;
-/// let value: Rational = Evaluator::default().expectation(&instance, &TwoChoices, Order::Given, 10_000)?;
+/// let mut evaluator = Evaluator::<Rational>::default();
+/// let value = evaluator.expectation(&instance, &TwoChoices, Order::Given, 10_000)?;
 /// assert_eq!(value.to_string(), "11/10");
 /// # Ok::<(), Error>(())
 /// ```

@@ -87,7 +87,8 @@ pub const BUILT_IN: &[BuiltIn] = &[
     BuiltIn {
         name: "perturbed-greedy",
         rule: "the s highest of gain * (1 - exp(rank - 1))",
-        source: "Aggarwal, Goel, Karande and Mehta, Online Vertex-Weighted Bipartite Matching and Single-bid Budgeted Allocations",
+        source: "Aggarwal, Goel, Karande and Mehta, Online Vertex-Weighted Bipartite Matching and \
+                 Single-bid Budgeted Allocations",
         guarantee: "1 − 1/e",
         regime: MATCHING,
         make: Make::Alone(|| Arc::new(perturbed_greedy())),
@@ -95,7 +96,8 @@ pub const BUILT_IN: &[BuiltIn] = &[
     BuiltIn {
         name: "min-degree",
         rule: "the s highest of gain / seen; ties to the lowest index",
-        source: "Borodin, Karavasilis and Pankratov, An Experimental Study of Algorithms for Online Bipartite Matching",
+        source: "Borodin, Karavasilis and Pankratov, An Experimental Study of Algorithms for \
+                 Online Bipartite Matching",
         guarantee: "1/2",
         regime: MATCHING,
         make: Make::Alone(|| Arc::new(min_degree())),

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use crate::formula::Formula;
-use crate::ties::{CLEAR_GAP, NEGLIGIBLE};
+use crate::ties::{CLEAR_GAP, NEGLIGIBLE, compare_rounded};
 use crate::{Algorithm, Error, Number, Offer, Rational, Ties, Turn, View};
 
 /// The names that a rule can use, in the order of [`Variable`].
@@ -14,8 +14,6 @@ const VARIABLES: [Variable; 9] = {
     use Variable::*;
     [P, Gain, Load, Full, Capacity, Rank, Remaining, Seen, Slots]
 };
-/// Scores of an irrational formula this close, relatively, are taken as tied.
-const IRRATIONAL_TIE: f64 = 1e-13;
 /// What cancellation in a sum of ordinary terms can leave behind.
 const CANCELLATION: f64 = 1e-12;
 
@@ -135,7 +133,7 @@ impl Rule {
         {
             plain
         } else if !self.rational {
-            if gap > IRRATIONAL_TIE * size { plain } else { Ordering::Equal }
+            compare_rounded(x, y)
         } else if self.twins(view, a, b) {
             Ordering::Equal
         } else {
@@ -170,7 +168,8 @@ impl<N: Number> Algorithm<N> for Rule {
                 view.offers().find(|offer| scores[offer.position()].float().is_nan())
         {
             return Err(Error::Algorithm(format!(
-                "the rule `{}` scores NaN for arrival {} and node {} (p = {}, gain = {}, load = {})",
+                "the rule `{}` scores NaN for arrival {} and node {} (p = {}, gain = {}, load = \
+                 {})",
                 self.formula,
                 view.instance.arrival_name(view.arrival),
                 view.instance.node_name(offer.node),

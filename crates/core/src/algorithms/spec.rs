@@ -60,7 +60,8 @@ impl AlgorithmSpec {
         match self.built_in().map(|entry| &entry.make) {
             Some(Make::Alone(make)) => Ok(make()),
             Some(Make::FromUsage(_)) => Err(Error::Invalid(format!(
-                "`{self}` learns from the types of an instance, so it can only be evaluated with order iid"
+                "`{self}` learns from the types of an instance, so it can only be evaluated with \
+                 order iid"
             ))),
             None => Ok(Arc::new(self.compile()?)),
         }
@@ -87,7 +88,8 @@ impl AlgorithmSpec {
             let is_word = self.rule.chars().all(|c| c.is_alphabetic() || c == '-' || c == '_');
             match nearest_name(&self.rule, BUILT_IN.iter().map(|entry| entry.name)) {
                 Some(nearest) if is_word => Error::Invalid(format!(
-                    "unknown algorithm `{}`: the nearest name is `{nearest}`. As a formula: {error}",
+                    "unknown algorithm `{}`: the nearest name is `{nearest}`. As a formula: \
+                     {error}",
                     self.rule
                 )),
                 _ => error,

@@ -70,6 +70,7 @@ impl<N: Number> Evaluator<N> {
 
     /// As [`Evaluator::sample`], with the same result, but by a tuned path where there is one. It
     /// leaves [`Evaluator::sampled_branches`] as it was.
+    #[doc(hidden)]
     #[inline]
     pub fn sample_quickly(
         &mut self,
@@ -109,6 +110,7 @@ impl<N: Number> Evaluator<N> {
     /// The product of the numbers of options at the last sampled run's choices, which estimates how
     /// many paths an enumeration has (Knuth, 1975). It is 1 if the algorithm is deterministic on
     /// the instance, and `None` if the run looked at a continuous rank.
+    #[doc(hidden)]
     pub fn sampled_branches(&self) -> Option<f64> {
         (!self.memory.asked_rank.get()).then_some(self.chance.branches)
     }

@@ -99,7 +99,8 @@ fn expected(
     coming: u32,
     unmatched: u64,
 ) -> Option<u128> {
-    // Nodes and arrivals that have lost all their edges no longer matter; dropping them merges states.
+    // Nodes and arrivals that have lost all their edges no longer matter; dropping them merges
+    // states.
     let (mut nodes, mut arrivals) = (0u32, 0);
     for node in members(coming) {
         let reach = columns[node] & unmatched;
