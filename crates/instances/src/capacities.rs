@@ -4,10 +4,12 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use crate::cells::{Cells, Separator, as_float, plain_label};
+use crate::cells::Splitter;
 use crate::entries::Parsed;
 use crate::error::{Fault, quote};
+use crate::separator::Separator;
 use crate::source::{Source, is_comment, open};
+use crate::spelling::{as_float, plain_label};
 use crate::{Format, weights};
 
 type Row = (u64, Vec<String>);
@@ -19,15 +21,13 @@ pub(crate) fn read(
     notes: &mut Vec<String>,
 ) -> Result<Vec<u64>, Fault> {
     let mut source = Source::new(Box::new(open(path)?))?;
-    let mut cells =
-        Cells::new(Separator::detect(source.head()?, Format::of_path(path) == Some(Format::Csv)));
+    let is_table = Format::of_path(path) == Some(Format::Csv);
+    let mut splitter = Splitter::new(Separator::detect(source.head()?, is_table));
     let mut rows: Vec<Row> = Vec::new();
     source.each_line(|number, line| {
         if !is_comment(line) {
-            cells.split(number, line)?;
-            rows.extend(
-                (cells.filled() > 0).then(|| (number, cells.to_vec()[..cells.filled()].to_vec())),
-            );
+            let cells: Vec<_> = splitter.split(number, line)?.iter().map(String::from).collect();
+            rows.extend((!cells.is_empty()).then_some((number, cells)));
         }
         Ok(())
     })?;
@@ -80,7 +80,8 @@ fn in_order(rows: &[Row], parsed: &Parsed) -> Result<Vec<u64>, Fault> {
     let by_appearance = matches!(parsed.format, Format::Edges | Format::Long);
     if by_appearance && !parsed.labels.nodes.iter().is_sorted_by_key(|name| (name.len(), name)) {
         return Err(Fault::whole(
-            "a bare list could follow the nodes' names or their order of appearance, which differ; write `node,capacity` on each line",
+            "a bare list could follow the nodes' names or their order of appearance, which \
+             differ; write `node,capacity` on each line",
         ));
     }
     Ok(capacities)

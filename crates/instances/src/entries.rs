@@ -1,5 +1,7 @@
 //! Collecting pairs in any order, and putting them into rows.
 
+use std::borrow::Cow;
+
 use ratiolab_core::{InstanceBuilder, Labels, Names, NodeId, Probability};
 use rustc_hash::FxHashMap;
 
@@ -10,6 +12,8 @@ use crate::{Duplicates, Format, ReadOptions};
 pub(crate) const MAX_ENTRIES: u64 = 200_000_000;
 /// Nodes without an edge are kept only while they number at most the pairs plus this.
 pub(crate) const SPARE_NODES: u64 = 100_000;
+/// How many fractions are remembered in case they recur.
+const MAX_RECENT: usize = 1 << 14;
 
 /// What a format's reader hands back: everything but the settings that options may override.
 pub(crate) struct Parsed {
@@ -27,45 +31,62 @@ impl Parsed {
     }
 }
 
-/// Pairs in file order.
+/// Each entry's arrival and node, in file order.
+#[derive(Default)]
+pub(crate) struct Pairs {
+    pub arrivals: Vec<u32>,
+    pub nodes: Vec<u32>,
+}
+
+/// Each entry's probability and line, in file order.
 #[derive(Default)]
 pub(crate) struct Entries {
-    arrivals: Vec<u32>,
-    pub nodes: Vec<u32>,
+    /// A float, or −k for the k-th of `fractions`.
     floats: Vec<f64>,
-    /// By entry, the probabilities that their float does not spell.
-    fractions: FxHashMap<u32, Probability>,
+    /// The probabilities that their float does not spell.
+    fractions: Vec<Probability>,
+    /// By float, the latest of `fractions`, so that one that recurs is kept once.
+    recent: FxHashMap<u64, usize>,
     /// Entry and line, wherever an entry is not on the line after the one before it.
     line_jumps: Vec<(u32, u64)>,
     next_line: u64,
 }
 
+/// An entry in its arrival's row.
+#[derive(Clone, Copy, Default)]
+struct Placed {
+    node: u32,
+    entry: u32,
+    float: f64,
+}
+
 impl Entries {
-    #[inline]
-    pub fn push(
-        &mut self,
-        line: u64,
-        arrival: u32,
-        node: u32,
-        p: Probability,
-    ) -> Result<(), Fault> {
+    #[inline(always)]
+    pub fn push(&mut self, line: u64, p: Probability) -> Result<(), Fault> {
         let entry = self.floats.len() as u32;
         if u64::from(entry) == MAX_ENTRIES {
-            return Err(Fault::at(
-                line,
-                format!("the file is past the limit of {MAX_ENTRIES} entries"),
-            ));
+            let cause = format!("the file is past the limit of {MAX_ENTRIES} entries");
+            return Err(Fault::at(line, cause));
         }
         if std::mem::replace(&mut self.next_line, line + 1) != line {
             self.line_jumps.push((entry, line));
         }
-        self.arrivals.push(arrival);
-        self.nodes.push(node);
-        self.floats.push(p.float());
-        if !p.is_short_decimal() {
-            self.fractions.insert(entry, p);
-        }
+        let float = if p.is_short_decimal() { p.float() } else { -(self.keep(p) as f64) };
+        self.floats.push(float);
         Ok(())
+    }
+
+    /// The fraction's number, counted from 1.
+    fn keep(&mut self, p: Probability) -> usize {
+        let bits = p.float().to_bits();
+        if let Some(&number) = self.recent.get(&bits).filter(|&&k| self.fractions[k - 1] == p) {
+            return number;
+        }
+        self.fractions.push(p);
+        if self.recent.len() < MAX_RECENT {
+            self.recent.insert(bits, self.fractions.len());
+        }
+        self.fractions.len()
     }
 
     pub fn len(&self) -> usize {
@@ -78,84 +99,38 @@ impl Entries {
         line + u64::from(entry - first)
     }
 
-    #[inline]
-    fn probability(&self, entry: u32) -> Probability {
-        let short =
-            || Probability::from_f64(self.floats[entry as usize]).expect("it was one when pushed");
-        self.fractions.get(&entry).cloned().unwrap_or_else(short)
-    }
-
-    /// The entries sorted by arrival, with a counting sort. Empty if they already are.
-    fn order(&self, arrival_count: usize) -> Vec<u32> {
-        if self.arrivals.is_sorted() {
-            return Vec::new();
+    #[inline(always)]
+    fn probability(&self, placed: Placed) -> Cow<'_, Probability> {
+        if placed.float < 0.0 {
+            return Cow::Borrowed(&self.fractions[-placed.float as usize - 1]);
         }
-        let mut next = vec![0u32; arrival_count + 1];
-        self.arrivals.iter().for_each(|&arrival| next[arrival as usize + 1] += 1);
-        (0..arrival_count).for_each(|arrival| next[arrival + 1] += next[arrival]);
-        let mut order = vec![0; self.len()];
-        for (entry, &arrival) in self.arrivals.iter().enumerate() {
-            order[next[arrival as usize] as usize] = entry as u32;
-            next[arrival as usize] += 1;
-        }
-        order
+        Cow::Owned(Probability::from_f64(placed.float).expect("it was one when pushed"))
     }
 
     /// One row per arrival, with repeated pairs settled.
     pub fn into_rows(
-        self,
+        mut self,
+        pairs: Pairs,
         arrival_count: usize,
         labels: &Labels,
         options: &ReadOptions,
         notes: &mut Vec<String>,
     ) -> Result<InstanceBuilder, Fault> {
-        let order = self.order(arrival_count);
-        let mut sorted = (0..self.len())
-            .map(|place| order.get(place).copied().unwrap_or(place as u32))
-            .peekable();
-        let (mut builder, mut row, mut repeats) = (InstanceBuilder::new(), Vec::new(), 0);
-        for arrival in 0..arrival_count as u32 {
-            row.clear();
-            while let Some(entry) =
-                sorted.next_if(|&entry| self.arrivals[entry as usize] == arrival)
-            {
-                row.push((self.nodes[entry as usize], entry));
-            }
-            row.sort_unstable();
-            for same_pair in row.chunk_by(|a, b| a.0 == b.0) {
-                let (node, first) = same_pair[0];
-                let mut kept = self.probability(first);
-                for &(_, entry) in &same_pair[1..] {
-                    let p = self.probability(entry);
-                    repeats += 1;
-                    match options.duplicates {
-                        Some(Duplicates::Last) => kept = p,
-                        Some(Duplicates::Max) if p.exact() > kept.exact() => kept = p,
-                        None if p != kept => {
-                            let name = |names: &Names, index: u32| {
-                                quote(
-                                    &names
-                                        .get(index as usize)
-                                        .map_or_else(|| (index + 1).to_string(), String::from),
-                                )
-                            };
-                            return Err(Fault::at(
-                                self.line(entry),
-                                format!(
-                                    "arrival {} and node {} have p = {p} here, but p = {kept} on line {}; choose with --duplicates first, last or max",
-                                    name(&labels.arrivals, arrival),
-                                    name(&labels.nodes, node),
-                                    self.line(first)
-                                ),
-                            ));
-                        }
-                        _ => {}
-                    }
-                }
-                builder.add(NodeId(node), &kept);
+        let floats = std::mem::take(&mut self.floats);
+        let (mut builder, mut repeats) = (InstanceBuilder::new(), 0);
+        each_row(pairs, floats, arrival_count, |arrival, row| {
+            row.sort_unstable_by_key(|placed| (placed.node, placed.entry));
+            for same_pair in row.chunk_by(|a, b| a.node == b.node) {
+                repeats += same_pair.len() - 1;
+                let kept = match same_pair {
+                    &[only] => only,
+                    _ => self.settle(arrival, same_pair, labels, options.duplicates)?,
+                };
+                builder.add(NodeId(kept.node), &self.probability(kept));
             }
             builder.end_arrival();
-        }
+            Ok(())
+        })?;
         if repeats > 0 {
             notes.push(format!(
                 "{repeats} entries repeat an earlier pair, and each pair counts once"
@@ -163,6 +138,76 @@ impl Entries {
         }
         Ok(builder)
     }
+
+    /// Which of a pair's several entries counts.
+    fn settle(
+        &self,
+        arrival: usize,
+        same_pair: &[Placed],
+        labels: &Labels,
+        rule: Option<Duplicates>,
+    ) -> Result<Placed, Fault> {
+        let mut kept = same_pair[0];
+        for &later in &same_pair[1..] {
+            let (before, p) = (self.probability(kept), self.probability(later));
+            match rule {
+                Some(Duplicates::Last) => kept = later,
+                Some(Duplicates::Max) if p != before && p.exact() > before.exact() => kept = later,
+                None if p != before => {
+                    let name = |names: &Names, index: usize| {
+                        names.get(index).map_or_else(|| quote(&(index + 1).to_string()), quote)
+                    };
+                    let cause = format!(
+                        "arrival {} and node {} have p = {p} here, but p = {before} on line {}; \
+                         choose with --duplicates first, last or max",
+                        name(&labels.arrivals, arrival),
+                        name(&labels.nodes, later.node as usize),
+                        self.line(kept.entry)
+                    );
+                    return Err(Fault::at(self.line(later.entry), cause));
+                }
+                _ => {}
+            }
+        }
+        Ok(kept)
+    }
+}
+
+/// Hands over each arrival's entries, by a counting sort unless they are in order already.
+fn each_row(
+    Pairs { arrivals, nodes }: Pairs,
+    floats: Vec<f64>,
+    arrival_count: usize,
+    mut visit: impl FnMut(usize, &mut [Placed]) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    let mut starts = vec![0u32; arrival_count + 1];
+    arrivals.iter().for_each(|&arrival| starts[arrival as usize + 1] += 1);
+    (0..arrival_count).for_each(|arrival| starts[arrival + 1] += starts[arrival]);
+    let mut rows = starts.windows(2).map(|ends| ends[0] as usize..ends[1] as usize).enumerate();
+    let placed =
+        |entry: usize| Placed { node: nodes[entry], entry: entry as u32, float: floats[entry] };
+    if arrivals.is_sorted() {
+        drop(arrivals);
+        let mut row = Vec::new();
+        return rows.try_for_each(|(arrival, entries)| {
+            row.clear();
+            row.extend(entries.map(placed));
+            visit(arrival, &mut row)
+        });
+    }
+    // Finding the places and filling them are two passes, so that no miss waits for another.
+    let (mut next, mut places) = (starts.clone(), arrivals);
+    for place in &mut places {
+        let next = &mut next[*place as usize];
+        (*place, *next) = (*next, *next + 1);
+    }
+    let mut sorted = vec![Placed::default(); places.len()];
+    places
+        .into_iter()
+        .enumerate()
+        .for_each(|(entry, place)| sorted[place as usize] = placed(entry));
+    drop((nodes, floats));
+    rows.try_for_each(|(arrival, entries)| visit(arrival, &mut sorted[entries]))
 }
 
 /// Refuses a file with fewer entries than its header, on `line`, declares.

@@ -12,7 +12,9 @@ mod formats;
 mod interner;
 mod options;
 mod read;
+mod separator;
 mod source;
+mod spelling;
 mod weights;
 mod write;
 

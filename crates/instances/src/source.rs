@@ -36,8 +36,16 @@ pub(crate) fn open(path: &Path) -> Result<std::fs::File, Fault> {
     std::fs::File::open(path).map_err(|error| Fault::whole(format!("cannot open it: {error}")))
 }
 
+#[inline(always)]
 pub(crate) fn is_comment(line: &str) -> bool {
-    line.trim_start().starts_with(['#', '%'])
+    !line.as_bytes().first().is_some_and(u8::is_ascii_alphanumeric)
+        && line.trim_start().starts_with(['#', '%'])
+}
+
+/// DOS tools end a file with Ctrl-Z.
+#[inline]
+fn is_blank(line: &[u8]) -> bool {
+    line.first().is_none_or(|&first| first <= b' ') && matches!(line.trim_ascii(), b"" | b"\x1a")
 }
 
 pub(crate) struct Source<'a> {
@@ -79,7 +87,8 @@ impl<R: Read> Read for Metered<R> {
             .is_some_and(|packed| count > FREE_EXPANSION.max(MAX_EXPANSION * packed.get()))
         {
             return Err(io::Error::other(format!(
-                "it expands past the limit of {MAX_EXPANSION} times its size; if that is right, decompress it first"
+                "it expands past the limit of {MAX_EXPANSION} times its size; if that is right, \
+                 decompress it first"
             )));
         }
         Ok(read)
@@ -171,7 +180,8 @@ impl<'a> Source<'a> {
             if self.has_utf8 && self.has_legacy {
                 return Err(Fault::at(
                     self.lines_read,
-                    "the file mixes UTF-8 with another encoding, so its labels cannot be trusted; save it again as UTF-8",
+                    "the file mixes UTF-8 with another encoding, so its labels cannot be trusted; \
+                     save it again as UTF-8",
                 ));
             }
         }
@@ -210,7 +220,34 @@ impl<'a> Source<'a> {
         let mut line = String::new();
         while self.read_line(&mut line)? {
             visit(self.lines_read, &line)?;
+            self.buffered_lines(&mut visit)?;
         }
+        Ok(())
+    }
+
+    /// Hands over the whole lines at the front of the buffer while they are ASCII text, which needs
+    /// no decoding and no copy.
+    fn buffered_lines(
+        &mut self,
+        visit: &mut impl FnMut(u64, &str) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        let buffer = self.reader.buffer();
+        let ascii = &buffer[..Encoding::ascii_valid_up_to(buffer)];
+        let (text, mut start) = (str::from_utf8(ascii).expect("ASCII is UTF-8"), 0);
+        let ends = memchr::memchr3_iter(b'\n', b'\r', 0, ascii);
+        for end in ends.take_while(|&end| ascii[end] != 0) {
+            let line = &text[std::mem::replace(&mut start, end + 1)..end];
+            let after_return =
+                std::mem::replace(&mut self.after_carriage_return, ascii[end] == b'\r');
+            if after_return && line.is_empty() && ascii[end] == b'\n' {
+                continue;
+            }
+            self.lines_read += 1;
+            if !is_blank(line.as_bytes()) {
+                visit(self.lines_read, line)?;
+            }
+        }
+        self.reader.consume(start);
         Ok(())
     }
 
@@ -243,8 +280,7 @@ impl<'a> Source<'a> {
             }
             self.after_carriage_return = ending == Some(b'\r');
             self.lines_read += 1;
-            // DOS tools end a file with Ctrl-Z.
-            if !matches!(bytes.trim_ascii(), b"" | b"\x1a") {
+            if !is_blank(&bytes) {
                 *line = self.decode_line(bytes)?;
                 return Ok(true);
             }

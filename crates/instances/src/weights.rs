@@ -1,17 +1,59 @@
 //! Turning the numbers in a file into probabilities and counts.
 
 use ratiolab_core::{Number, Probability, Rational, parse_rational};
+use rustc_hash::FxHashMap;
 
 use crate::ReadOptions;
-use crate::cells::{as_float, plain_number};
 use crate::error::quote;
+use crate::spelling::{as_float, plain_number};
 
 /// The largest capacity or s.
 const MAX_COUNT: u64 = 1_000_000_000_000_000_000;
+/// How many spellings of weights are remembered.
+const MAX_KNOWN: usize = 1 << 14;
+/// The length of `0.` and the 15 digits that any float keeps.
+const SHORT_DECIMAL: usize = 17;
 
-/// The probability that a weight stands for under `--p` and `--scale`.
-#[inline]
-pub(crate) fn probability(cell: &str, options: &ReadOptions) -> Result<Probability, String> {
+/// Reads the weights of one file under `--p` and `--scale`.
+pub(crate) struct Weights<'a> {
+    options: &'a ReadOptions,
+    /// Ratings, percentages and fractions are slow to work out, and few of them differ.
+    known: FxHashMap<Box<str>, Probability>,
+}
+
+impl<'a> Weights<'a> {
+    pub fn new(options: &'a ReadOptions) -> Self {
+        Self { options, known: FxHashMap::default() }
+    }
+
+    /// The probability that a weight stands for.
+    #[inline(always)]
+    pub fn probability(&mut self, cell: &str) -> Result<Probability, String> {
+        if self.options.p.is_none()
+            && self.options.scale.is_none()
+            && cell.len() <= SHORT_DECIMAL
+            && cell.starts_with("0.")
+            && !cell.ends_with('%')
+            && let Ok(p) = cell.parse()
+        {
+            return Ok(p);
+        }
+        self.recall(cell)
+    }
+
+    fn recall(&mut self, cell: &str) -> Result<Probability, String> {
+        if let Some(p) = self.known.get(cell) {
+            return Ok(p.clone());
+        }
+        let p = probability(cell, self.options)?;
+        if self.known.len() < MAX_KNOWN {
+            self.known.insert(cell.into(), p.clone());
+        }
+        Ok(p)
+    }
+}
+
+fn probability(cell: &str, options: &ReadOptions) -> Result<Probability, String> {
     let text = plain_number(cell);
     if let Some(p) = &options.p {
         let weight = as_float(&text).filter(|weight| !weight.is_nan());
@@ -21,12 +63,15 @@ pub(crate) fn probability(cell: &str, options: &ReadOptions) -> Result<Probabili
         return Ok(if is_zero { Probability::ZERO } else { p.clone() });
     }
     let Some(scale) = &options.scale else {
-        return text.parse().map_err(|error| match as_float(&text) {
-            Some(weight) if weight > 1.0 => format!(
-                "{error}. If these are weights, give every edge one probability with --p P, or divide them with --scale X"
-            ),
-            Some(weight) if weight < 0.0 => format!("{error}. If these are weights, give every edge one probability with --p P"),
-            _ => format!("{error}"),
+        return text.parse().map_err(|error| {
+            let advice = "If these are weights, give every edge one probability with --p P";
+            match as_float(&text) {
+                Some(weight) if weight > 1.0 => {
+                    format!("{error}. {advice}, or divide them with --scale X")
+                }
+                Some(weight) if weight < 0.0 => format!("{error}. {advice}"),
+                _ => format!("{error}"),
+            }
         });
     };
     if cell.split_once(',').is_some_and(|(whole, rest)| rest.len() == 3 && whole != "0") {
@@ -37,7 +82,12 @@ pub(crate) fn probability(cell: &str, options: &ReadOptions) -> Result<Probabili
     }
     let weight = parse_rational(&text).map_err(|error| error.to_string())?;
     Probability::from_rational(weight / scale).map_err(|_| {
-        format!("{} over the scale of {} is not a probability: --scale must be at least the largest weight", quote(cell), scale.float())
+        format!(
+            "{} over the scale of {} is not a probability: --scale must be at least the largest \
+             weight",
+            quote(cell),
+            scale.float()
+        )
     })
 }
 

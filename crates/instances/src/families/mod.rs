@@ -80,7 +80,8 @@ pub const FAMILIES: &[Family] = &[
     },
     Family {
         name: "influencer",
-        about: "each arrival reaches `degree` nodes, the k-th with weight k^−exponent (0 is uniform)",
+        about: "each arrival reaches `degree` nodes, the k-th with weight k^−exponent (0 is \
+                uniform)",
         parameters: &[
             ("nodes", "100"),
             ("arrivals", ""),

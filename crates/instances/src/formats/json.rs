@@ -14,7 +14,8 @@ use serde_json::value::RawValue;
 
 use crate::entries::{Parsed, SPARE_NODES};
 use crate::error::{Fault, quote};
-use crate::{Format, ReadOptions, weights};
+use crate::weights::{self, Weights};
+use crate::{Format, ReadOptions};
 
 const KEYS: [&str; 8] =
     ["s", "capacities", "p", "arrival_labels", "node_labels", "version", "name", "comment"];
@@ -245,12 +246,18 @@ pub(crate) fn read(
     }
     let nodes = nodes.unwrap_or(in_use.len());
 
-    let mut builder = InstanceBuilder::new();
+    let (mut builder, mut weights) = (InstanceBuilder::new(), Weights::new(options));
     for (arrival, row) in rows.iter().enumerate() {
         if let Some(length) =
             document.row(arrival, row, &mut cells)?.filter(|&length| length != nodes)
         {
-            return Err(document.fault(row, format!("p[{arrival}] is a ragged row: it has {length} entries, but there are {nodes} nodes")));
+            return Err(document.fault(
+                row,
+                format!(
+                    "p[{arrival}] is a ragged row: it has {length} entries, but there are {nodes} \
+                     nodes"
+                ),
+            ));
         }
         for &(id, value) in &cells {
             let fault =
@@ -264,10 +271,7 @@ pub(crate) fn read(
                     "there is no such node: there are {nodes}, counted from 0"
                 )));
             }
-            builder.add(
-                NodeId(node as u32),
-                &weights::probability(scalar(value), options).map_err(fault)?,
-            );
+            builder.add(NodeId(node as u32), &weights.probability(scalar(value)).map_err(fault)?);
         }
         builder.end_arrival();
     }

@@ -5,11 +5,15 @@ use ratiolab_core::{Labels, Probability};
 use super::layout::{Columns, Layout};
 use super::matrix_market::is_banner;
 use super::table::each_row;
-use crate::entries::{Entries, Parsed, check_complete};
+use crate::entries::{Entries, Pairs, Parsed, check_complete};
 use crate::error::Fault;
 use crate::interner::{Interner, numeric_order};
 use crate::source::{Source, is_comment};
-use crate::{Format, ReadOptions, weights};
+use crate::weights::Weights;
+use crate::{Format, ReadOptions};
+
+const P_IS_MISSING: &str =
+    "p is missing, though other lines have it; give every edge one probability with --p P";
 
 /// What the comments at the top of an edge list say about it.
 #[derive(Default)]
@@ -60,30 +64,33 @@ pub(super) fn read(
     let preamble = preamble(source.head()?);
     let (mut arrivals, mut nodes, mut entries) =
         (Interner::default(), Interner::default(), Entries::default());
+    let mut weights = Weights::new(options);
     // KONECT's fourth column is a time.
-    let widest =
-        if layout.is_edge_list && layout.width <= 4 { layout.width.max(2) } else { layout.width };
-    each_row(source, layout, |line, cells| {
+    let widest = if layout.is_edge_list { layout.width.clamp(2, 4) } else { layout.width };
+    let in_percent = columns.percent && options.scale.is_none();
+    let outcome = each_row(source, layout, |line, cells| {
         let fault = |cause: String| Fault::at(line, cause);
         let (arrival, node) = (cells.get(columns.arrival), cells.get(columns.node));
         if arrival.is_empty() || node.is_empty() {
-            return Err(fault("expected an arrival and a node, but one is missing".into()));
+            return Err(Fault::at(line, "expected an arrival and a node, but one is missing"));
         }
-        if options.p.is_none() && (cells.filled() > widest || (layout.is_edge_list && cells.filled() > 4)) {
-            return Err(fault(format!(
-                "expected at most {} cells, as in the first lines, but found {}; ignore all but the arrival and the node with --p P, or read rows of probabilities with --format matrix",
-                widest.min(4), cells.filled()
-            )));
+        if options.p.is_none() && cells.filled() > widest {
+            return Err(fault(too_many_cells(widest, cells.filled())));
         }
         let p = match (columns.p.map(|column| cells.get(column)), &options.p) {
             (None, None) => Probability::ONE,
             (None | Some(""), Some(p)) => p.clone(),
-            (Some(""), None) => return Err(fault("p is missing, though other lines have it; give every edge one probability with --p P".into())),
-            (Some(cell), _) if columns.percent && !cell.ends_with('%') && options.scale.is_none() => weights::probability(&format!("{cell}%"), options).map_err(fault)?,
-            (Some(cell), _) => weights::probability(cell, options).map_err(fault)?,
+            (Some(""), None) => return Err(Fault::at(line, P_IS_MISSING)),
+            (Some(cell), _) if in_percent && !cell.ends_with('%') => {
+                weights.probability(&format!("{cell}%")).map_err(fault)?
+            }
+            (Some(cell), _) => weights.probability(cell).map_err(fault)?,
         };
-        entries.push(line, arrivals.index(arrival), nodes.index(node), p)
-    }).map_err(|fault| match preamble.possible_size_line {
+        arrivals.push(arrival);
+        nodes.push(node);
+        entries.push(line, p)
+    });
+    outcome.map_err(|fault| match preamble.possible_size_line {
         Some((line, _)) if options.p.is_none() && fault.is_at(line) => size_line_fault(line),
         _ => fault,
     })?;
@@ -103,7 +110,11 @@ pub(super) fn read(
             .push(format!("line {line} may declare {declared} edges, but the file has {found}")),
         _ => {}
     }
-    notes.extend(preamble.undirected.then(|| "a comment calls the graph undirected, but each line is one edge from an arrival to a node, and is not mirrored".into()));
+    notes.extend(preamble.undirected.then(|| {
+        "a comment calls the graph undirected, but each line is one edge from an arrival to a \
+         node, and is not mirrored"
+            .into()
+    }));
     notes.extend(
         (columns.p.is_none() && options.p.is_none())
             .then(|| "no line has a probability, so every edge has p = 1".into()),
@@ -112,21 +123,37 @@ pub(super) fn read(
         (layout.is_edge_list && layout.width > 3)
             .then(|| "columns past the third are ignored".into()),
     );
-    let mut labels = Labels { arrivals: arrivals.into_names(), nodes: nodes.into_names() };
+    let ((arrivals, arrival_names), (mut nodes, node_names)) = (arrivals.finish(), nodes.finish());
+    let mut labels = Labels { arrivals: arrival_names, nodes: node_names };
     if let Some(order) = numeric_order(&labels.nodes) {
         let mut places = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&node, place)| places[node as usize] = place);
-        entries.nodes.iter_mut().for_each(|node| *node = places[*node as usize]);
+        nodes.iter_mut().for_each(|node| *node = places[*node as usize]);
         labels.nodes = order.iter().filter_map(|&node| labels.nodes.get(node as usize)).collect();
     }
-    let builder = entries.into_rows(labels.arrivals.len(), &labels, options, notes)?;
+    let builder = entries.into_rows(
+        Pairs { arrivals, nodes },
+        labels.arrivals.len(),
+        &labels,
+        options,
+        notes,
+    )?;
     let format = if layout.is_edge_list { Format::Edges } else { Format::Long };
     Ok(Parsed::new(format, builder, labels.nodes.len(), labels))
+}
+
+fn too_many_cells(widest: usize, found: usize) -> String {
+    format!(
+        "expected at most {widest} cells, as in the first lines, but found {found}; ignore all \
+         but the arrival and the node with --p P, or read rows of probabilities with --format \
+         matrix"
+    )
 }
 
 fn size_line_fault(line: u64) -> Fault {
     Fault::at(
         line,
-        "this looks like a Matrix Market size line, not an edge; read the file with --format mtx, or if it is an edge, say --header no",
+        "this looks like a Matrix Market size line, not an edge; read the file with --format mtx, \
+         or if it is an edge, say --header no",
     )
 }

@@ -7,7 +7,8 @@ use super::table::each_row;
 use crate::entries::Parsed;
 use crate::error::Fault;
 use crate::source::Source;
-use crate::{Format, ReadOptions, weights};
+use crate::weights::Weights;
+use crate::{Format, ReadOptions};
 
 pub(super) fn read(
     source: &mut Source,
@@ -22,13 +23,15 @@ pub(super) fn read(
     let mut labels =
         Labels { nodes: header.unwrap_or_default().iter().collect(), ..Labels::default() };
     let (mut builder, mut empty_cells) = (InstanceBuilder::new(), 0u64);
+    let mut weights = Weights::new(options);
     each_row(source, layout, |line, cells| {
         if cells.len() < first + nodes || cells.filled() > first + nodes {
             let entries = cells.filled().saturating_sub(first);
             return Err(Fault::at(
                 line,
                 format!(
-                    "this is a ragged row: it has {entries} entries, but the matrix has {nodes} nodes"
+                    "this is a ragged row: it has {entries} entries, but the matrix has {nodes} \
+                     nodes"
                 ),
             ));
         }
@@ -41,7 +44,7 @@ pub(super) fn read(
             let fault = |cause| {
                 Fault::at(line, format!("column {} of the matrix: {cause}", first + node + 1))
             };
-            builder.add(NodeId(node as u32), &weights::probability(cell, options).map_err(fault)?);
+            builder.add(NodeId(node as u32), &weights.probability(cell).map_err(fault)?);
         }
         builder.end_arrival();
         if row_labels {

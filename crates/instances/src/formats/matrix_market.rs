@@ -2,10 +2,13 @@
 
 use ratiolab_core::{Labels, Probability};
 
-use crate::entries::{Entries, MAX_ENTRIES, Parsed, SPARE_NODES, check_complete};
+use crate::cells::{Cells, Splitter};
+use crate::entries::{Entries, MAX_ENTRIES, Pairs, Parsed, SPARE_NODES, check_complete};
 use crate::error::{Fault, quote};
+use crate::separator::Separator;
 use crate::source::{Source, is_comment};
-use crate::{Format, ReadOptions, weights};
+use crate::weights::Weights;
+use crate::{Format, ReadOptions};
 
 /// The most rows that a size line may declare. Each is an arrival, with or without edges.
 const MAX_ROWS: u64 = 10_000_000;
@@ -51,7 +54,8 @@ fn header(head: &[(u64, String)]) -> Result<Header, Fault> {
         return Err(Fault::at(
             *first,
             format!(
-                "cannot read probabilities from {}: expected matrix; coordinate or array; real, integer or pattern; general or symmetric",
+                "cannot read probabilities from {}: expected matrix; coordinate or array; real, \
+                 integer or pattern; general or symmetric",
                 quote(&words.join(" "))
             ),
         ));
@@ -80,7 +84,8 @@ fn header(head: &[(u64, String)]) -> Result<Header, Fault> {
     };
     if rows > MAX_ROWS || columns >= u32::MAX.into() || entries > MAX_ENTRIES {
         return fault(format!(
-            "the declared size is past the limit of {MAX_ROWS} rows, {} columns and {MAX_ENTRIES} entries",
+            "the declared size is past the limit of {MAX_ROWS} rows, {} columns and {MAX_ENTRIES} \
+             entries",
             u32::MAX - 1
         ));
     }
@@ -93,6 +98,7 @@ fn header(head: &[(u64, String)]) -> Result<Header, Fault> {
 }
 
 impl Header {
+    #[inline(always)]
     fn index(&self, word: Option<&str>, bound: u64, what: &str) -> Result<u32, String> {
         let word = word.ok_or_else(|| format!("the {what} index is missing"))?;
         match word.parse::<u64>() {
@@ -108,11 +114,11 @@ impl Header {
     /// One line's row, column and probability. `next` is where an array's next value goes.
     fn entry(
         &self,
-        line: &str,
+        cells: Cells,
         next: &mut (u32, u32),
-        options: &ReadOptions,
+        weights: &mut Weights,
     ) -> Result<(u32, u32, Probability), String> {
-        let mut words = line.split_whitespace();
+        let mut words = cells.iter();
         let (row, column) = if self.coordinate {
             (
                 self.index(words.next(), self.rows, "row")?,
@@ -126,7 +132,7 @@ impl Header {
             (row, column)
         };
         let weight = if self.pattern { Some("1") } else { words.next() };
-        let p = weights::probability(weight.ok_or("the value is missing")?, options)?;
+        let p = weights.probability(weight.ok_or("the value is missing")?)?;
         match words.next() {
             Some(extra) => {
                 Err(format!("{} is one more value than the banner allows", quote(extra)))
@@ -143,6 +149,8 @@ pub(crate) fn read(
 ) -> Result<Parsed, Fault> {
     let header = header(source.head()?)?;
     let (mut entries, mut found, mut next) = (Entries::default(), 0, (0, 0));
+    let (mut pairs, mut weights) = (Pairs::default(), Weights::new(options));
+    let mut splitter = Splitter::new(Separator::Spaces);
     source.each_line(|number, line| {
         if number <= header.size_line || is_comment(line) {
             return Ok(());
@@ -155,15 +163,20 @@ pub(crate) fn read(
                 format!("line {line} declares only {entries} entries; {AS_EDGES}"),
             ));
         }
-        let (row, column, p) =
-            header.entry(line, &mut next, options).map_err(|cause| Fault::at(number, cause))?;
+        let entry = header.entry(splitter.split(number, line)?, &mut next, &mut weights);
+        let (row, column, p) = entry.map_err(|cause| Fault::at(number, cause))?;
         if !header.coordinate && p == Probability::ZERO {
             return Ok(());
         }
+        let mut add = |arrival, node, p| {
+            pairs.arrivals.push(arrival);
+            pairs.nodes.push(node);
+            entries.push(number, p)
+        };
         if header.symmetric && row != column {
-            entries.push(number, column, row, p.clone())?;
+            add(column, row, p.clone())?;
         }
-        entries.push(number, row, column, p)
+        add(row, column, p)
     })?;
     check_complete(header.size_line, header.entries, found, options, notes)?;
     notes.extend(
@@ -181,10 +194,10 @@ pub(crate) fn read(
     if header.columns <= affordable {
         labels.nodes = (0..header.columns as u32).map(name).collect();
     } else {
-        let mut in_use = entries.nodes.clone();
+        let mut in_use = pairs.nodes.clone();
         in_use.sort_unstable();
         in_use.dedup();
-        entries
+        pairs
             .nodes
             .iter_mut()
             .for_each(|node| *node = in_use.partition_point(|other| other < node) as u32);
@@ -194,6 +207,6 @@ pub(crate) fn read(
                 .into(),
         );
     }
-    let builder = entries.into_rows(header.rows as usize, &labels, options, notes)?;
+    let builder = entries.into_rows(pairs, header.rows as usize, &labels, options, notes)?;
     Ok(Parsed::new(Format::MatrixMarket, builder, labels.nodes.len(), labels))
 }

@@ -2,10 +2,12 @@
 
 use super::layout::{self, Form, Layout};
 use super::{long, matrix};
-use crate::cells::{Cells, Separator, as_float};
+use crate::cells::{Cells, Splitter};
 use crate::entries::Parsed;
 use crate::error::Fault;
+use crate::separator::Separator;
 use crate::source::{Source, is_comment};
+use crate::spelling::as_float;
 use crate::{Format, ReadOptions};
 
 pub(crate) fn read(
@@ -30,24 +32,44 @@ pub(crate) fn read(
 pub(super) fn each_row(
     source: &mut Source,
     layout: &Layout,
-    mut visit: impl FnMut(u64, &Cells) -> Result<(), Fault>,
+    mut visit: impl FnMut(u64, Cells) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
-    let (mut cells, mut has_data) = (Cells::new(layout.separator), false);
+    let (mut splitter, mut has_data) = (Splitter::new(layout.separator), false);
     source.each_line(|number, line| {
         if number < layout.first_line {
             return Ok(());
         }
         if is_comment(line) {
-            // `# a remark` is surely a comment, but `#N/A,0.5` or `#tag,x,0.5` may be a row.
-let is_doubtful = !layout.is_edge_list && layout.separator != Separator::Spaces && !line.trim_start()[1..].starts_with([' ', '#', '%']);
-let is_full_row = is_doubtful && cells.split(number, line).is_ok() && cells.filled() == layout.width;
-if is_full_row && (has_data || (1..layout.width).any(|column| as_float(cells.get(column)).is_some())) {
-return Err(Fault::at(number, "this could be a comment or a row whose label starts with # or %; quote the label, or read comments with --format edges"));
-            }
-            return Ok(());
+            return check_comment(number, line, layout, &mut splitter, has_data);
         }
-        cells.split(number, line)?;
-has_data = true;
-        if cells.filled() == 0 { Ok(()) } else { visit(number, &cells) }
+        let cells = splitter.split(number, line)?;
+        has_data = true;
+        if cells.filled() == 0 { Ok(()) } else { visit(number, cells) }
     })
+}
+
+/// `# a remark` is surely a comment, but `#N/A,0.5` or `#tag,x,0.5` may be a row.
+#[cold]
+fn check_comment(
+    number: u64,
+    line: &str,
+    layout: &Layout,
+    splitter: &mut Splitter,
+    follows_data: bool,
+) -> Result<(), Fault> {
+    let is_doubtful = !layout.is_edge_list
+        && layout.separator != Separator::Spaces
+        && !line.trim_start()[1..].starts_with([' ', '#', '%']);
+    let could_be_data = |cells: Cells| {
+        cells.filled() == layout.width
+            && (follows_data || cells.iter().skip(1).any(|cell| as_float(cell).is_some()))
+    };
+    if is_doubtful && splitter.split(number, line).is_ok_and(could_be_data) {
+        return Err(Fault::at(
+            number,
+            "this could be a comment or a row whose label starts with # or %; quote the label, or \
+             read comments with --format edges",
+        ));
+    }
+    Ok(())
 }

@@ -51,27 +51,67 @@ fn instances() -> impl Strategy<Value = Instance> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 1500, rng_seed: RngSeed::Fixed(8), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 1500,
+        rng_seed: RngSeed::Fixed(8),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
 
     #[test]
     fn what_is_written_reads_back_the_same(instance in instances()) {
-        let rows = |instance: &Instance| instance.arrivals().map(|arrival| instance.dense_row(arrival)).collect::<Vec<_>>();
-        for (name, format, delimiter) in [("a.json", Format::Json, 0), ("a.txt", Format::Edges, 0), ("a.mtx", Format::MatrixMarket, 0), ("a.csv", Format::Long, b','), ("a.tsv", Format::Long, b'\t'), ("a.csv", Format::Matrix, b',')] {
+        let rows = |instance: &Instance| {
+            instance.arrivals().map(|arrival| instance.dense_row(arrival)).collect::<Vec<_>>()
+        };
+        for (name, format, delimiter) in [
+            ("a.json", Format::Json, 0),
+            ("a.txt", Format::Edges, 0),
+            ("a.mtx", Format::MatrixMarket, 0),
+            ("a.csv", Format::Long, b','),
+            ("a.tsv", Format::Long, b'\t'),
+            ("a.csv", Format::Matrix, b','),
+        ] {
             let mut bytes = Vec::new();
             if let Err(refusal) = write(&instance, format, delimiter, &mut bytes) {
-                prop_assert!(matches!(format, Format::Edges | Format::MatrixMarket) && refusal.to_string().contains("cannot hold"), "{}", refusal);
+                prop_assert!(
+                    matches!(format, Format::Edges | Format::MatrixMarket)
+                        && refusal.to_string().contains("cannot hold"),
+                    "{}",
+                    refusal
+                );
                 continue;
             }
             let text = String::from_utf8(bytes).unwrap();
-            let back = load(name, &text, |_| {}).map_err(|error| TestCaseError::fail(format!("{error}\n{text}")))?.instance;
+            let back = load(name, &text, |_| {})
+                .map_err(|error| TestCaseError::fail(format!("{error}\n{text}")))?
+                .instance;
             prop_assert_eq!(rows(&back), rows(&instance), "{}", text);
             prop_assert!(format != Format::Json || back == instance);
-            prop_assert!(format == Format::MatrixMarket || instance.labels().nodes.is_empty() || back.labels() == instance.labels(), "{}", text);
+            prop_assert!(
+                format == Format::MatrixMarket
+                    || instance.labels().nodes.is_empty()
+                    || back.labels() == instance.labels(),
+                "{}",
+                text
+            );
         }
     }
 
     #[test]
-    fn no_jumble_of_a_files_usual_parts_causes_a_panic(parts in prop::collection::vec(prop::sample::select(&["0", "1", "2", "0.5", "a", "p", "node", "arrival", ",", ";", "\t", " ", "\n", "\n", "\"", "#", "%", "é"][..]), 0..24), format in prop::option::of(prop::sample::select(&[Format::Edges, Format::Long, Format::Matrix][..]))) {
+    fn no_jumble_of_a_files_usual_parts_causes_a_panic(
+        parts in prop::collection::vec(
+            prop::sample::select(
+                &[
+                    "0", "1", "2", "0.5", "a", "p", "node", "arrival", ",", ";", "\t", " ", "\n",
+                    "\n", "\"", "#", "%", "é"
+                ][..]
+            ),
+            0..24
+        ),
+        format in prop::option::of(prop::sample::select(
+            &[Format::Edges, Format::Long, Format::Matrix][..]
+        )),
+    ) {
         if let Err(error) = load("a", parts.concat(), |options| options.format = format) {
             prop_assert!(!error.cause.is_empty());
         }

@@ -8,7 +8,14 @@ const JSON: &str = "{\"p\": [[0.5, 0.3, 0],\n[0, 1, 0.25],\n[0.1, 0, 0]]}\n";
 const EDGES: &str = "a x 0.5\na y 0.3\nb y 1\nb z 0.25\nc x 0.1\n";
 const LONG: &str = "arrival,node,p\na,x,0.5\na,y,0.3\nb,y,1\nb,z,0.25\nc,x,0.1\n";
 const MATRIX: &str = "0.5,0.3,0\n0,1,0.25\n0.1,0,0\n";
-const MTX: &str = "%%MatrixMarket matrix coordinate real general\n% a comment\n3 3 5\n3 1 0.1\n1 1 0.5\n1 2 0.3\n2 2 1\n2 3 0.25\n";
+const MTX: &str = "%%MatrixMarket matrix coordinate real general\n\
+    % a comment\n\
+    3 3 5\n\
+    3 1 0.1\n\
+    1 1 0.5\n\
+    1 2 0.3\n\
+    2 2 1\n\
+    2 3 0.25\n";
 const CLEAN: [(&str, &str); 5] =
     [("a.json", JSON), ("a.txt", EDGES), ("a.csv", LONG), ("a.csv", MATRIX), ("a.mtx", MTX)];
 
@@ -203,7 +210,11 @@ fn matrix_market_follows_its_specification() {
 fn a_first_edge_under_a_banner_is_kept_as_an_edge() {
     for first in ["6 1 34.099991", "6 1 34"] {
         let text = format!(
-            "%%MatrixMarket matrix coordinate real general\r\n% 3 7\r\n{first}\r\n7 1 1843.5999\r\n2 2 -3\r\n"
+            "%%MatrixMarket matrix coordinate real general\r\n\
+             % 3 7\r\n\
+             {first}\r\n\
+             7 1 1843.5999\r\n\
+             2 2 -3\r\n"
         );
         assert!(
             load("a.txt", &text, |options| options.p = "1".parse().ok())
@@ -282,7 +293,10 @@ fn a_huge_node_id_or_declared_width_makes_no_huge_instance() {
         ("a.json", "{\"p\": [{\"5\": 0.5, \"900000000000000\": 1}]}"),
         (
             "a.mtx",
-            "%%MatrixMarket matrix coordinate real general\n1 4000000000 2\n1 5 0.5\n1 4000000000 1\n",
+            "%%MatrixMarket matrix coordinate real general\n\
+             1 4000000000 2\n\
+             1 5 0.5\n\
+             1 4000000000 1\n",
         ),
     ] {
         let instance = load(name, text, |_| {}).unwrap().instance;

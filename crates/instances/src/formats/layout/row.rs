@@ -1,0 +1,42 @@
+//! One of a table's first rows, and what its cells could be.
+
+use crate::cells::Cells;
+use crate::spelling::as_float;
+
+/// The most cells of a row that are examined.
+const MAX_CELLS_EXAMINED: usize = 2000;
+
+pub(super) struct Row {
+    pub line: u64,
+    /// At most [`MAX_CELLS_EXAMINED`], without the empty ones at the end.
+    pub cells: Vec<String>,
+    pub filled: usize,
+}
+
+impl Row {
+    pub fn new(line: u64, cells: Cells) -> Self {
+        let kept = cells.iter().take(MAX_CELLS_EXAMINED).map(String::from);
+        Self { line, cells: kept.collect(), filled: cells.filled() }
+    }
+}
+
+pub(super) fn is_word(cell: &str) -> bool {
+    !cell.is_empty() && as_float(cell).is_none()
+}
+
+pub(super) fn is_probability(cell: &str) -> bool {
+    cell.is_empty() || as_float(cell).is_some_and(|value| (0.0..=1.0).contains(&value))
+}
+
+pub(super) fn could_be_id(cell: &str) -> bool {
+    !cell.is_empty()
+        && !cell.ends_with('%')
+        && as_float(cell).is_none_or(|value| value.fract() == 0.0)
+}
+
+/// Whether the cells are 0, 1, 2, … or 1, 2, 3, …, as pandas and R number rows and columns.
+pub(super) fn is_numbering<'a>(cells: impl Iterator<Item = &'a String> + Clone) -> bool {
+    (0..2).any(|start| {
+        cells.clone().zip(start..).all(|(cell, number): (_, u32)| *cell == number.to_string())
+    })
+}
