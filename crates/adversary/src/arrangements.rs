@@ -1,5 +1,5 @@
-/// Steps to the next distinct arrangement in lexicographic order, if there is one. After the last it
-/// returns to the first.
+/// Steps to the next distinct arrangement in lexicographic order, if there is one. After the last
+/// it returns to the first.
 pub(crate) fn next_arrangement<T: Ord>(items: &mut [T]) -> bool {
     let Some(pivot) = items.windows(2).rposition(|pair| pair[0] < pair[1]) else {
         items.reverse();

@@ -135,7 +135,8 @@ impl Chain {
                     objective.sampling = Some(self.candidate_sampling(cooling.step, cooling.steps));
                 }
                 if cooling.sampled && cooling.step.is_multiple_of(STEPS_PER_DRAW) {
-                    // Ratios from other samples cannot be compared, so the best starts again from here.
+                    // Ratios from other samples cannot be compared, so the best starts again from
+                    // here.
                     cooling.current.ratio = objective.ratio(&cooling.current.matrix)?;
                     cooling.best.clone_from(&cooling.current);
                 }

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::space::Matrix;
-use crate::{Finding, Search};
+use crate::{Finding, Search, SearchReport};
 
 /// The most instances in one enumeration: about a core-decade.
 const MAX_INSTANCES: u64 = 100_000_000_000_000;
@@ -103,6 +103,7 @@ impl<'a> Exhaustive<'a> {
     }
 
     /// The `index`-th of `parts` nearly equal ranges, not yet started.
+    #[doc(hidden)]
     pub fn part(&self, index: u64, parts: u64) -> Scan {
         let boundary = |index: u64| {
             (u128::from(self.count) * u128::from(index.min(parts)) / u128::from(parts.max(1)))
@@ -111,15 +112,19 @@ impl<'a> Exhaustive<'a> {
         Scan { range: boundary(index)..boundary(index + 1), next: boundary(index), worst: None }
     }
 
-    /// Scans everything in parallel, or as much as `stop` allows. Returns the worst instance and the
-    /// number evaluated, which is [`Exhaustive::count`] if the scan is complete.
-    pub fn run(&self, stop: &Stop) -> Result<(Finding, u64), Error> {
+    /// Scans everything in parallel, or as much as `stop` allows.
+    pub fn run(&self, stop: &Stop) -> Result<SearchReport, Error> {
         let mut scans: Vec<_> = (0..PARTS).map(|index| self.part(index, PARTS)).collect();
         scans.par_iter_mut().with_max_len(1).try_for_each(|scan| self.advance(scan, stop))?;
-        Ok((self.conclude(&scans)?, scans.iter().map(Scan::evaluations).sum()))
+        Ok(SearchReport {
+            finding: self.conclude(&scans)?,
+            evaluations: scans.iter().map(Scan::evaluations).sum(),
+            is_complete: scans.iter().all(Scan::is_done),
+        })
     }
 
     /// Goes on until the range is done or `stop` fires.
+    #[doc(hidden)]
     pub fn advance(&self, scan: &mut Scan, stop: &Stop) -> Result<(), Error> {
         if scan.is_done() {
             return Ok(());
@@ -149,6 +154,7 @@ impl<'a> Exhaustive<'a> {
     }
 
     /// The worst instance of the scans, simplified at no cost in ratio and measured in rationals.
+    #[doc(hidden)]
     pub fn conclude(&self, scans: &[Scan]) -> Result<Finding, Error> {
         let worst = scans
             .iter()

@@ -32,6 +32,25 @@ pub enum Evidence {
     Sampled(u64),
 }
 
+impl Evidence {
+    /// How many samples there were, if the ratio is sampled.
+    pub fn samples(self) -> Option<u64> {
+        if let Self::Sampled(samples) = self { Some(samples) } else { None }
+    }
+}
+
+/// What a search came to.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct SearchReport {
+    /// The worst instance found.
+    pub finding: Finding,
+    /// How many instances were evaluated.
+    pub evaluations: u64,
+    /// Whether those were all the instances of the space, so that none is worse.
+    pub is_complete: bool,
+}
+
 /// A bad instance for an algorithm. It shows that the competitive ratio is at most `ratio`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -18,8 +18,10 @@ mod search;
 mod space;
 
 pub use certificate::{Certificate, Verdict};
-pub use chain::{Chain, Tactics};
-pub use exhaustive::{Exhaustive, Scan};
-pub use finding::{Evidence, Finding};
+pub use exhaustive::Exhaustive;
+pub use finding::{Evidence, Finding, SearchReport};
 pub use search::Search;
 pub use space::{Space, Values};
+// The parts of a search that the runner stores. They are outside the promise of compatibility.
+#[doc(hidden)]
+pub use {chain::Chain, chain::Tactics, exhaustive::Scan};

@@ -7,7 +7,7 @@ use crate::chain::WINNER_SAMPLES;
 use crate::objective::{Objective, Sampling};
 use crate::polish::polish;
 use crate::space::{Matrix, Space};
-use crate::{Chain, Finding};
+use crate::{Chain, Finding, SearchReport};
 
 /// How much of its ratio a find may give up in order to be simpler.
 const POLISH_TOLERANCE: f64 = 1e-6;
@@ -42,15 +42,14 @@ impl Search {
         Objective::new(self.algorithm.clone(), &self.space)
     }
 
-    /// Searches in parallel for `evaluations`, or with `None` until `stop` fires. Returns the worst
-    /// instance found and the evaluations made. A budget in evaluations gives the same finding on
-    /// any number of threads.
+    /// Searches in parallel for `evaluations`, or with `None` until `stop` fires. A budget in
+    /// evaluations gives the same finding on any number of threads.
     pub fn run(
         &self,
         seed: u64,
         evaluations: Option<u64>,
         stop: &Stop,
-    ) -> Result<(Finding, u64), Error> {
+    ) -> Result<SearchReport, Error> {
         let count = evaluations.map_or(rayon::current_num_threads() as u64, |all| {
             (all / CHAIN_EVALUATIONS).clamp(2, MAX_CHAINS)
         });
@@ -65,10 +64,16 @@ impl Search {
             .par_iter_mut()
             .with_max_len(1)
             .try_for_each(|chain| chain.advance(self, &searching))?;
-        Ok((self.conclude(&chains, stop)?, chains.iter().map(Chain::evaluations).sum()))
+        Ok(SearchReport {
+            finding: self.conclude(&chains, stop)?,
+            evaluations: chains.iter().map(Chain::evaluations).sum(),
+            is_complete: false,
+        })
     }
 
-    /// Takes the best find of the chains, polishes it unless `stop` has fired, and measures it anew.
+    /// Takes the best find of the chains, polishes it unless `stop` has fired, and measures it
+    /// anew.
+    #[doc(hidden)]
     pub fn conclude(&self, chains: &[Chain], stop: &Stop) -> Result<Finding, Error> {
         let nothing = || {
             Error::Invalid("the search was given no time or evaluations to find anything".into())

@@ -1,6 +1,8 @@
 //! Searches, enumerations and their certificates.
 
-use ratiolab_adversary::{Certificate, Chain, Evidence, Exhaustive, Search, Space, Values};
+use ratiolab_adversary::{
+    Certificate, Chain, Evidence, Exhaustive, Search, SearchReport, Space, Values,
+};
 use ratiolab_core::{Stop, Stream};
 
 fn search(algorithm: &str, arrivals: usize, nodes: usize, values: Values) -> Search {
@@ -18,9 +20,10 @@ fn search_finds_the_papers_tight_instances_in_their_simplest_form() {
     for (algorithm, side, ratio) in
         [("greedy", 2, "1/2"), ("greedy", 4, "1/2"), ("random", 2, "3/4")]
     {
-        let (finding, evaluations) = search(algorithm, side, side, Values::Interval)
-            .run(0, Some(20_001), &Stop::default())
-            .unwrap();
+        let SearchReport { finding, evaluations, .. } =
+            search(algorithm, side, side, Values::Interval)
+                .run(0, Some(20_001), &Stop::default())
+                .unwrap();
         assert_eq!((finding.ratio_exact.as_deref(), evaluations), (Some(ratio), 20_001));
         assert!(finding.instance.0.edge_count() <= 3 * side / 2);
     }
@@ -28,7 +31,7 @@ fn search_finds_the_papers_tight_instances_in_their_simplest_form() {
 
 #[test]
 fn search_reaches_the_known_record_against_random() {
-    let (finding, _) =
+    let SearchReport { finding, .. } =
         search("random", 4, 4, Values::Interval).run(1, Some(100_000), &Stop::default()).unwrap();
     assert!(finding.ratio.estimate < 0.6445 + 1e-4);
     assert!(is_valid(&finding.certificate().unwrap().to_json()));
@@ -36,7 +39,7 @@ fn search_reaches_the_known_record_against_random() {
 
 #[test]
 fn a_grid_of_thirds_holds_exact_thirds() {
-    let (finding, _) =
+    let SearchReport { finding, .. } =
         search("ranking", 2, 2, Values::Grid(3)).run(0, Some(2000), &Stop::default()).unwrap();
     assert_eq!(finding.ratio_exact.as_deref(), Some("3/5"));
 }
@@ -44,7 +47,7 @@ fn a_grid_of_thirds_holds_exact_thirds() {
 #[test]
 fn a_sampled_find_is_reported_from_fresh_samples_and_has_no_certificate() {
     // Over {0, 1} this rule is RANKING, whose true worst case here is 13/18.
-    let (finding, _) = search("perturbed-greedy", 3, 3, Values::Grid(1))
+    let SearchReport { finding, .. } = search("perturbed-greedy", 3, 3, Values::Grid(1))
         .run(0, Some(3000), &Stop::default())
         .unwrap();
     assert!(matches!(finding.evidence, Evidence::Sampled(_)) && finding.certificate().is_none());
@@ -75,8 +78,9 @@ fn enumeration_finds_the_triangle_and_uses_symmetry_only_where_it_holds() {
         [("ranking", 4, 3876, "67/96"), ("ranking", 3, 120, "13/18"), ("greedy", 3, 512, "1/2")]
     {
         let search = search(algorithm, side, side, Values::Grid(1));
-        let (finding, evaluations) =
+        let SearchReport { finding, evaluations, is_complete, .. } =
             Exhaustive::new(&search).unwrap().run(&Stop::default()).unwrap();
+        assert!(is_complete);
         assert_eq!((evaluations, finding.ratio_exact.as_deref()), (count, Some(ratio)));
     }
 }
@@ -102,7 +106,7 @@ fn any_tampering_that_makes_a_claim_unproved_is_caught() {
         .unwrap()
         .run(&Stop::default())
         .unwrap()
-        .0
+        .finding
         .certificate()
         .unwrap()
         .to_json();

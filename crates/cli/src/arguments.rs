@@ -44,7 +44,8 @@ pub struct InstanceArgs {
     /// How many nodes each arrival is given [default: the file's, or 1]
     #[arg(long, value_parser = count)]
     s: Option<u64>,
-    /// The capacity of every node, or of those that --capacities leaves out [default: the file's, or 1]
+    /// The capacity of every node, or of those that --capacities leaves out [default: the file's,
+    /// or 1]
     #[arg(long, value_name = "C", value_parser = count)]
     capacity: Option<u64>,
     /// A file of `node,capacity` lines, or of one capacity per node
@@ -60,10 +61,20 @@ pub struct InstanceArgs {
     #[arg(long, value_name = "RULE")]
     duplicates: Option<Duplicates>,
     /// Whether a table's first row is a header [default: detected]
-    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    #[arg(
+        long,
+        value_name = "yes|no",
+        value_parser = BoolishValueParser::new(),
+        hide_possible_values = true,
+    )]
     header: Option<bool>,
     /// Whether a matrix's first column names the arrivals [default: detected]
-    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    #[arg(
+        long,
+        value_name = "yes|no",
+        value_parser = BoolishValueParser::new(),
+        hide_possible_values = true,
+    )]
     row_labels: Option<bool>,
     /// Accept fewer entries than the file's header declares
     #[arg(long)]
@@ -109,7 +120,8 @@ impl AlgorithmArgs {
     pub fn specs(&self) -> Result<Vec<AlgorithmSpec>, Failure> {
         let too_many = || {
             Failure::bad_input(format!(
-                "that is past the limit of {MAX_ALGORITHMS} algorithms in one command; sweep in a config instead"
+                "that is past the limit of {MAX_ALGORITHMS} algorithms in one command; sweep in a \
+                 config instead"
             ))
         };
         let mut points = vec![BTreeMap::new()];

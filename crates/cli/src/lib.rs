@@ -16,9 +16,10 @@ use failure::Failure;
 /// A workbench for competitive ratios of online failure-aware assignment.
 #[derive(Parser)]
 #[command(name = "ratiolab", version, max_term_width = 100)]
-#[command(
-    after_help = "Example:\n  ratiolab init\n  ratiolab run paper.toml\n\nExit codes: 0 success, 1 a failed check, 2 bad input, 3 out of time, 130 interrupted."
-)]
+#[command(after_help = "Example:\n  \
+    ratiolab init\n  \
+    ratiolab run paper.toml\n\n\
+    Exit codes: 0 success, 1 a failed check, 2 bad input, 3 out of time, 130 interrupted.")]
 struct Cli {
     #[command(subcommand)]
     command: commands::Command,
@@ -29,7 +30,13 @@ struct Cli {
     #[arg(long, global = true, value_name = "N", help_heading = "Global options")]
     seed: Option<u64>,
     /// How many threads to use [default: the CPUs granted by Slurm, or else all]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=4096), help_heading = "Global options")]
+    #[arg(
+        long,
+        global = true,
+        value_name = "N",
+        value_parser = clap::value_parser!(u32).range(1..=4096),
+        help_heading = "Global options",
+    )]
     threads: Option<u32>,
 }
 

@@ -36,7 +36,8 @@ impl Job {
         Arc::new(Callback::new(function, draws, self.stop.clone(), self.raised.clone()))
     }
 
-    /// Runs `work` on other threads. Python handles signals only on this one, so it waits and looks.
+    /// Runs `work` on other threads. Python handles signals only on this one, so it waits and
+    /// looks.
     pub fn run<T: Send, E: Display + Send>(
         self,
         py: Python,

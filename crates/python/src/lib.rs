@@ -11,8 +11,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use pyo3::prelude::*;
-use ratiolab_adversary::{Certificate, Exhaustive, Search, Space, Values};
+use ratiolab_adversary::{Certificate, Exhaustive, Search, SearchReport, Space, Values};
 use ratiolab_core::{AlgorithmSpec, Number};
+use ratiolab_report::{Status, matrix_table, ratio_text};
 use ratiolab_runner::{Contender, EvalOptions, Experiment, RunOptions};
 use serde_json::json;
 
@@ -150,23 +151,21 @@ fn search(
         Contender::Custom(_, algorithm) => Search::against(algorithm, &space),
     };
     let (search, time) = (search.map_err(invalid)?, seconds(time)?);
-    let (finding, evaluated, all) = job.run(py, |stop| match exhaustive {
-        true => Exhaustive::new(&search).and_then(|all| {
-            all.run(&stop.within(time)).map(|(finding, count)| (finding, count, Some(all.count())))
-        }),
-        false => search
-            .run(seed, evaluations, &stop.within(time))
-            .map(|(finding, count)| (finding, count, None)),
-    })?;
-    let status = if all == Some(evaluated) {
-        ratiolab_report::Status::WorstPossible
-    } else {
-        ratiolab_report::Status::WorstFound
-    };
-    let text = ratiolab_report::ratio_text(finding.ratio, finding.ratio_exact.as_deref(), status);
+    let SearchReport { finding, evaluations, is_complete, .. } =
+        job.run(py, |stop| match exhaustive {
+            true => Exhaustive::new(&search)?.run(&stop.within(time)),
+            false => search.run(seed, evaluations, &stop.within(time)),
+        })?;
+    let status = Status::of_search(is_complete);
+    let ratio = ratio_text(finding.ratio, finding.ratio_exact.as_deref(), status);
+    let matrix = matrix_table(&finding.instance.0, &finding.assignment);
     let summary = json!({
-        "finding": finding, "evaluations": evaluated, "status": status.to_string(), "certificate": finding.certificate().map(|certificate| certificate.to_json()),
-        "text": format!("ratio {text} ({status})\n{}", ratiolab_report::matrix_table(&finding.instance.0, &finding.assignment)),
+        "finding": finding,
+        "evaluations": evaluations,
+        "samples": finding.evidence.samples(),
+        "status": status.to_string(),
+        "certificate": finding.certificate().map(|certificate| certificate.to_json()),
+        "text": format!("ratio {ratio} ({status})\n{matrix}"),
     });
     Ok((summary.to_string(), Instance(finding.instance.0)))
 }

@@ -50,6 +50,11 @@ impl Status {
             (true, true) => Self::SampledAndBounded,
         }
     }
+
+    /// The status of a search's worst ratio, given whether it evaluated its whole space.
+    pub fn of_search(is_complete: bool) -> Self {
+        if is_complete { Self::WorstPossible } else { Self::WorstFound }
+    }
 }
 
 impl fmt::Display for Status {
@@ -86,8 +91,8 @@ fn directed(value: f64, places: usize, up: bool) -> String {
     format!("{:.places$}", units / scale + 0.0)
 }
 
-/// A ratio as text: `3/4`, `13/18 (0.7222)` or `0.72222` if exact, `0.859 ± 0.003` if sampled, `[0.965, 0.967]` if
-/// bounded, and with `≤` in front if it is only the worst found.
+/// A ratio as text: `3/4`, `13/18 (0.7222)` or `0.72222` if exact, `0.859 ± 0.003` if sampled,
+/// `[0.965, 0.967]` if bounded, and with `≤` in front if it is only the worst found.
 pub fn ratio_text(ratio: Estimate, exact: Option<&str>, status: Status) -> String {
     let prefix = if status == Status::WorstFound { "≤ " } else { "" };
     let margin = (ratio.high - ratio.estimate).max(ratio.estimate - ratio.low);

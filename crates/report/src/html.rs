@@ -11,11 +11,13 @@ const MAX_INSTANCES: usize = 200;
 const MAX_CELLS: usize = 400;
 
 const STYLE: &str = "
-body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 72rem; margin: 2rem auto; padding: 0 1rem }
+body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 72rem; \
+                     margin: 2rem auto; padding: 0 1rem }
 h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccc }
 h3 { margin-bottom: .3rem }
 .table, pre { overflow-x: auto }
-table { border-collapse: collapse; border-block: 2px solid; font-variant-numeric: tabular-nums; font-size: 14px }
+table { border-collapse: collapse; border-block: 2px solid; font-variant-numeric: tabular-nums; \
+                     font-size: 14px }
 th { border-bottom: 1px solid }
 th, td { padding: .15rem .7rem; text-align: left }
 td + td { white-space: nowrap }
@@ -27,7 +29,8 @@ pre { background: #f4f4f4; padding: .8rem }
 ";
 
 /// How to read the cells of a table of ratios.
-pub const KEY: &str = "A fraction or a plain decimal is exact. a ± b is sampled, with a 95% interval. [a, b] is a bracket. ≤ a is the worst that a search found.";
+pub const KEY: &str = "A fraction or a plain decimal is exact. a ± b is sampled, with a 95% \
+                       interval. [a, b] is a bracket. ≤ a is the worst that a search found.";
 
 pub(crate) fn report(
     presentation: &Presentation,
@@ -38,18 +41,22 @@ pub(crate) fn report(
 ) -> String {
     let title = html(presentation.title);
     let mut page = format!(
-        "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n<title>{title}</title>\n<style>{STYLE}</style>\n<h1>{title}</h1>\n<p>{}</p>\n<p>{KEY}</p>\n",
+        "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" \
+         content=\"width=device-width\">\n<title>{title}</title>\n<style>{STYLE}</style>\\
+         n<h1>{title}</h1>\n<p>{}</p>\n<p>{KEY}</p>\n",
         html(presentation.description)
     );
     if !rendered.claims.is_empty() {
-        page += "<h2>Claims</h2>\n<p>A verdict speaks of the cases measured, and proves nothing about others.</p>\n";
+        page += "<h2>Claims</h2>\n<p>A verdict speaks of the cases measured, and proves nothing \
+                 about others.</p>\n";
         page += &claims_table(&rendered.claims).html();
     }
     page += if svgs.is_empty() { "" } else { "<h2>Figures</h2>\n" };
     for (figure, svg) in presentation.figures.iter().zip(svgs) {
         let (name, alt) = (html(&figure.name), html(figure.title.as_ref().unwrap_or(&figure.name)));
         page += &format!(
-            "<figure><img alt=\"{alt}\" src=\"data:image/svg+xml;base64,{}\"><figcaption>{name}</figcaption></figure>\n",
+            "<figure><img alt=\"{alt}\" \
+             src=\"data:image/svg+xml;base64,{}\"><figcaption>{name}</figcaption></figure>\n",
             STANDARD.encode(svg)
         );
     }
@@ -85,7 +92,11 @@ pub(crate) fn report(
     }
     page += if worst.len() > MAX_INSTANCES { "<p>The rest are in worst.json.</p>\n" } else { "" };
     page + &format!(
-        "<h2>Reproducing</h2>\n<p>With ratiolab {} and the config below:</p>\n<pre>{}</pre>\n<details><summary>config</summary><pre>{}</pre></details>\n</html>\n",
+        "<h2>Reproducing</h2>\n\
+         <p>With ratiolab {} and the config below:</p>\n\
+         <pre>{}</pre>\n\
+         <details><summary>config</summary><pre>{}</pre></details>\n\
+         </html>\n",
         html(presentation.version),
         html(presentation.command),
         html(presentation.config)

@@ -16,13 +16,19 @@ mod tables;
 mod worst;
 
 pub use certificate::certificate_latex;
-pub use claims::{ClaimOutcome, Verdict, claims_table};
+pub use claims::{ClaimOutcome, Verdict};
 pub use digits::{Status, ratio_text};
 pub use error::Error;
-pub use files::write_atomically;
-pub use html::KEY;
-pub use render::{Presentation, Rendered, render};
-pub use results::{Results, Row, number_cell};
-pub use spec::{Claim, Figure, Scalar};
+pub use render::Rendered;
 pub use tables::Table;
-pub use worst::{WorstCase, matrix_table};
+// For the runner and the command line, and outside the promise of compatibility.
+#[doc(hidden)]
+pub use {
+    claims::claims_table,
+    files::write_atomically,
+    html::KEY,
+    render::{Presentation, render},
+    results::{Results, Row, number_cell},
+    spec::{Claim, Figure, Scalar},
+    worst::{WorstCase, matrix_table},
+};

@@ -31,7 +31,7 @@ pub struct Presentation<'a> {
     pub version: &'a str,
 }
 
-/// What [`render`] made.
+/// The tables, verdicts and figures of an experiment.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Rendered {

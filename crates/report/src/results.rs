@@ -36,14 +36,16 @@ pub(crate) fn cell_number(cell: &str) -> Option<f64> {
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Results {
     columns: Vec<String>,
-    rows: Vec<Names>,
+    /// Row after row.
+    cells: Names,
 }
 
 /// One row of [`Results`].
 #[derive(Debug, Clone, Copy)]
 pub struct Row<'a> {
-    columns: &'a [String],
-    cells: &'a Names,
+    results: &'a Results,
+    /// The place of its first cell.
+    start: usize,
 }
 
 impl Results {
@@ -77,28 +79,29 @@ impl Results {
 
     /// An empty table with just these columns.
     pub fn with_columns<'a>(columns: impl IntoIterator<Item = &'a str>) -> Self {
-        Self { columns: columns.into_iter().map(String::from).collect(), rows: Vec::new() }
+        Self { columns: columns.into_iter().map(String::from).collect(), cells: Names::default() }
     }
 
     /// Adds a row from cells by column. A later cell replaces an earlier one of its column.
     ///
     /// # Panics
     /// If a column does not exist.
-    pub fn push<'a>(&mut self, cells: impl IntoIterator<Item = (&'a str, String)>) {
-        let mut row = vec![String::new(); self.columns.len()];
-        for (column, cell) in cells {
-            row[self
-                .columns
-                .iter()
-                .position(|name| name == column)
-                .expect("the column was declared")] = cell;
-        }
-        self.rows.push(row.iter().collect());
+    pub fn push<'a, T: AsRef<str>>(&mut self, cells: impl IntoIterator<Item = (&'a str, T)>) {
+        let mut row: Vec<_> = self.columns.iter().map(|_| None).collect();
+        cells.into_iter().for_each(|(column, cell)| {
+            row[self.place(column).expect("the column was declared")] = Some(cell);
+        });
+        row.iter().for_each(|cell| self.cells.push(cell.as_ref().map_or("", T::as_ref)));
+    }
+
+    fn place(&self, column: &str) -> Option<usize> {
+        self.columns.iter().position(|name| name == column)
     }
 
     /// The rows.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
-        self.rows.iter().map(|cells| Row { columns: &self.columns, cells })
+        let starts = (0..self.cells.len()).step_by(self.columns.len().max(1));
+        starts.map(|start| Row { results: self, start })
     }
 
     /// The columns that tell one point of a sweep from another.
@@ -116,9 +119,9 @@ impl Results {
 
     /// Refuses a name that is not a column.
     pub(crate) fn check_column(&self, name: &str) -> Result<(), String> {
-        match self.columns.iter().any(|column| column == name) {
-            true => Ok(()),
-            false => Err(format!(
+        match self.place(name) {
+            Some(_) => Ok(()),
+            None => Err(format!(
                 "there is no column `{name}`; the nearest is `{}`",
                 nearest_name(name, self.columns()).unwrap_or_default()
             )),
@@ -150,27 +153,31 @@ impl Results {
 
     /// Readies a figure's data for pgfplots, which knows no quoting and filters by numbers only:
     /// commas become semicolons, and a column numbers the series.
-    pub(crate) fn for_pgfplots(mut self) -> Self {
-        let is_series = self.columns[0] == "series";
-        self.columns.extend(is_series.then(|| "number".into()));
-        for (number, rows) in self.rows.chunk_by_mut(|a, b| a.get(0) == b.get(0)).enumerate() {
+    pub(crate) fn for_pgfplots(self) -> Self {
+        let (is_series, rows) = (self.columns[0] == "series", self.rows().collect::<Vec<_>>());
+        let mut ready =
+            Self::with_columns(self.columns().into_iter().chain(is_series.then_some("number")));
+        for (number, rows) in rows.chunk_by(|a, b| a.text("series") == b.text("series")).enumerate()
+        {
             for row in rows {
-                *row = row
-                    .iter()
-                    .map(|cell| cell.replace(',', ";"))
+                let cells = row.cells().map(|cell| cell.replace(',', ";"));
+                cells
                     .chain(is_series.then(|| number.to_string()))
-                    .collect();
+                    .for_each(|cell| ready.cells.push(&cell));
             }
         }
-        self
+        ready
     }
 
     /// Writes the table as CSV.
     pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut writer = csv::Writer::from_writer(out);
-        for cells in [&self.columns.iter().collect()].into_iter().chain(&self.rows) {
-            cells.iter().try_for_each(|cell| writer.write_field(escape::csv(cell).as_bytes()))?;
-            writer.write_record(None::<&[u8]>)?;
+        let (mut writer, mut record) = (csv::Writer::from_writer(out), csv::ByteRecord::new());
+        for cell in self.columns().into_iter().chain(self.cells.iter()) {
+            record.push_field(escape::csv(cell).as_bytes());
+            if record.len() == self.columns.len() {
+                writer.write_byte_record(&record)?;
+                record.clear();
+            }
         }
         writer.flush()
     }
@@ -179,22 +186,13 @@ impl Results {
     pub fn read(path: &Path) -> Result<Self, Error> {
         let text = std::fs::read_to_string(path).map_err(Error::io("read", path))?;
         let damaged = |cause: String| Error::Invalid(format!("{}: {cause}", path.display()));
-        let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes());
-        let cells =
-            |record: csv::StringRecord| record.iter().map(escape::from_csv).collect::<Names>();
-        let mut rows = reader
-            .records()
-            .map(|record| record.map(cells))
-            .collect::<Result<Vec<_>, _>>()
-            .map_err(|error| damaged(error.to_string()))?;
-        let results = Self {
-            columns: if rows.is_empty() {
-                Vec::new()
-            } else {
-                rows.remove(0).iter().map(String::from).collect()
-            },
-            rows,
-        };
+        let mut reader = csv::Reader::from_reader(text.as_bytes());
+        let header = reader.headers().map_err(|error| damaged(error.to_string()))?;
+        let mut results = Self::with_columns(header.iter().map(escape::from_csv));
+        for record in reader.records() {
+            let record = record.map_err(|error| damaged(error.to_string()))?;
+            record.iter().for_each(|cell| results.cells.push(escape::from_csv(cell)));
+        }
         Self::LEADING
             .iter()
             .chain(&Self::TRAILING)
@@ -215,11 +213,13 @@ impl Results {
 impl<'a> Row<'a> {
     /// A cell, which is empty if there is no such column.
     pub fn text(&self, column: &str) -> &'a str {
-        self.columns
-            .iter()
-            .position(|name| name == column)
-            .and_then(|place| self.cells.get(place))
-            .unwrap_or_default()
+        let cell = |place| self.results.cells.get(self.start + place);
+        self.results.place(column).and_then(cell).unwrap_or_default()
+    }
+
+    fn cells(self) -> impl Iterator<Item = &'a str> {
+        (self.start..self.start + self.results.columns.len())
+            .filter_map(|place| self.results.cells.get(place))
     }
 
     /// The number in a cell.

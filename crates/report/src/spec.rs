@@ -227,7 +227,8 @@ impl Figure {
             ),
             (
                 self.y.is_some() != (self.kind == Kind::Heatmap),
-                "`y` is the second parameter of a heatmap, which needs it; other figures show the ratio",
+                "`y` is the second parameter of a heatmap, which needs it; other figures show the \
+                 ratio",
             ),
             (
                 bad_range(self.x_range, self.log_x) || bad_range(self.y_range, self.log_y),

@@ -99,7 +99,11 @@ impl Table {
         let (header, body) = self.joined(escape::latex, ("", " & ", " \\\\"));
         let columns = "l".repeat(self.lines[0].len());
         format!(
-            "\\begin{{tabular}}{{{columns}}}\n\\toprule\n{header}\\midrule\n{body}\\bottomrule\n\\end{{tabular}}\n"
+            "\\begin{{tabular}}{{{columns}}}\n\
+             \\toprule\n\
+             {header}\\midrule\n\
+             {body}\\bottomrule\n\
+             \\end{{tabular}}\n"
         )
     }
 

@@ -10,7 +10,6 @@ use ratiolab_core::Stop;
 use ratiolab_report::Rendered;
 
 use crate::job::Outcome;
-use crate::manifest::Manifest;
 use crate::store::{Contents, Heartbeat, Store};
 use crate::worker::Worker;
 use crate::{Error, Experiment, FailedTask};
@@ -84,12 +83,12 @@ impl Experiment {
         options: &RunOptions,
         progress: &(dyn Fn(usize, usize) + Sync),
     ) -> Result<RunReport, Error> {
-        self.manifest.write(&Manifest::started(folder))?;
+        self.manifest.start(folder)?;
         let (store, mut contents) = (Store::new(folder), Contents::read(folder)?);
         let tasks = &self.plan.tasks;
         let mut keys = rustc_hash::FxHashSet::default();
         let mine = (0..tasks.len()).filter(|&task| {
-            options.shard.is_none_or(|shard| shard.holds(task)) && keys.insert(&tasks[task].key)
+            options.shard.is_none_or(|shard| shard.holds(task)) && keys.insert(tasks[task].key)
         });
         let (reused, pending): (Vec<_>, Vec<_>) =
             mine.partition(|&task| contents.done(&tasks[task].key).is_some());
@@ -138,7 +137,7 @@ impl Experiment {
                     .push(FailedTask { task: self.plan.label(task), reason: reason.clone() }),
                 _ => report.computed += 1,
             }
-            contents.insert(tasks[task].key.clone(), outcome);
+            contents.insert(tasks[task].key, outcome);
         }
         if options.shard.is_none() && report.unfinished == 0 && report.failed.is_empty() {
             self.publish(folder, &store, contents, &options.stop, &mut report)?;

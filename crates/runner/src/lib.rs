@@ -10,6 +10,7 @@ mod evaluate;
 mod execute;
 mod experiment;
 mod job;
+mod key;
 mod manifest;
 mod merge;
 mod plan;

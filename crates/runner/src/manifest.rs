@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Error;
 use crate::job::Digests;
+use crate::key::Key;
 
 const VERSION: u32 = 1;
 
@@ -20,8 +21,8 @@ pub(crate) struct Manifest {
     /// The root of the seeds in `results.csv`.
     pub seed: u64,
     pub tasks: usize,
-    /// A hash of the tasks' keys.
-    pub plan: String,
+    /// A hash of all the tasks. Two folders can be merged if they have the same.
+    pub plan: Key,
     /// BLAKE3 hashes.
     pub inputs: Digests,
     pub config: String,
@@ -42,7 +43,7 @@ impl Manifest {
             config_name: config_name.into(),
             seed,
             tasks,
-            plan: plan.digest(),
+            plan: plan.digest(0..tasks),
             inputs,
             config: config.into(),
         }
@@ -56,6 +57,12 @@ impl Manifest {
     /// The manifest of the experiment that was last started in a folder.
     pub fn started(folder: &Path) -> PathBuf {
         crate::store::folder(folder).join("plan.json")
+    }
+
+    /// Records that this experiment is the one started in a folder.
+    pub fn start(&self, folder: &Path) -> Result<(), Error> {
+        crate::store::create(folder)?;
+        self.write(&Self::started(folder))
     }
 
     pub fn read(path: &Path) -> Result<Self, Error> {

@@ -26,11 +26,12 @@ pub fn merge(folders: &[PathBuf], out: &Path, stop: &Stop) -> Result<RunReport, 
         if Experiment::started_in(folder)?.manifest.plan != experiment.manifest.plan {
             let (first, folder) = (first.display(), folder.display());
             return Err(Error::Invalid(format!(
-                "{first} and {folder} come from different configs, seeds, input files or releases, so they cannot be merged"
+                "{first} and {folder} come from different configs, seeds, input files or \
+                 releases, so they cannot be merged"
             )));
         }
     }
-    experiment.manifest.write(&Manifest::started(out))?;
+    experiment.manifest.start(out)?;
     let (store, mut contents, tasks) =
         (Store::new(out), Contents::read(out)?, &experiment.plan.tasks);
     let mut report = RunReport {
@@ -46,7 +47,7 @@ pub fn merge(folders: &[PathBuf], out: &Path, stop: &Stop) -> Result<RunReport, 
                 (contents.done(&task.key), other.outcomes.remove(&task.key))
             {
                 store.append(&task.key, &outcome)?;
-                contents.insert(task.key.clone(), outcome);
+                contents.insert(task.key, outcome);
             }
         }
     }
@@ -71,6 +72,7 @@ pub fn merge(folders: &[PathBuf], out: &Path, stop: &Stop) -> Result<RunReport, 
     report.warnings.iter().for_each(|warning| message += &format!("\n{warning}"));
     Err(Error::Incomplete(
         message
-            + "\nRun or submit the config again to compute them. With N shards, task k is in shard k mod N.",
+            + "\nRun or submit the config again to compute them. With N shards, task k is in \
+               shard k mod N.",
     ))
 }

@@ -8,7 +8,8 @@ use ratiolab_report::{Rendered, Results, WorstCase, write_atomically};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::job::{Job, Key, Outcome, digest};
+use crate::job::{Job, Outcome};
+use crate::key::Key;
 use crate::manifest::Manifest;
 use crate::plan::Case;
 use crate::rows::Outputs;
@@ -36,12 +37,10 @@ impl Experiment {
 
     /// The key of what a case comes to: for a search, a result of its own, made from all its parts.
     fn conclusion_key(&self, case: &Case) -> Key {
-        let tasks = &self.plan.tasks[case.tasks.clone()];
-        match tasks[0].job {
-            Job::Chain { .. } | Job::Scan { .. } => {
-                digest(&tasks.iter().map(|task| &task.key).collect::<Vec<_>>())
-            }
-            _ => tasks[0].key.clone(),
+        let first = &self.plan.tasks[case.tasks.start];
+        match first.job {
+            Job::Chain { .. } | Job::Scan { .. } => self.plan.digest(case.tasks.clone()),
+            _ => first.key,
         }
     }
 
@@ -107,7 +106,7 @@ impl Experiment {
         store.sync()?;
         for ((case, key), outcome) in open.into_iter().zip(concluded) {
             match outcome {
-                Ok(outcome) => contents.insert(key.clone(), outcome),
+                Ok(outcome) => contents.insert(*key, outcome),
                 Err(ratiolab_core::Error::Interrupted) => report.unfinished += 1,
                 Err(error) => report.failed.push(FailedTask {
                     task: self.plan.label(case.tasks.start),

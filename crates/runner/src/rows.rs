@@ -1,20 +1,19 @@
 //! From the outcomes of an experiment's tasks to its table.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-use ratiolab_adversary::{Certificate, Evidence, Finding, Space};
+use ratiolab_adversary::{Certificate, Finding, Space};
 use ratiolab_core::statistics::Estimate;
 use ratiolab_core::{AlgorithmSpec, Number, Rational};
 use ratiolab_report::{Results, Status, WorstCase, number_cell};
 
-use crate::job::{Job, Outcome};
+use crate::job::{GameOutcome, Job, Outcome};
 use crate::plan::Case;
 use crate::{Evaluation, Method};
 
 /// Longer fractions are left out of the table. A certificate lets them be recomputed.
 const MAX_FRACTION: usize = 60;
-
-type Cells = Vec<(&'static str, String)>;
 
 /// Everything that is written once all tasks are done.
 pub(crate) struct Outputs {
@@ -26,27 +25,54 @@ pub(crate) struct Outputs {
     ids: BTreeSet<String>,
 }
 
-fn ratio_cells(ratio: Estimate, exact: Option<&String>, status: Status) -> Cells {
-    let exact = exact.filter(|exact| exact.len() <= MAX_FRACTION).cloned().unwrap_or_default();
-    let numbers = [("ratio", ratio.estimate), ("ratio_low", ratio.low), ("ratio_high", ratio.high)]
-        .map(|(column, value)| (column, number_cell(value)));
-    numbers.into_iter().chain([("ratio_exact", exact), ("status", status.to_string())]).collect()
-}
+/// The cells of a row in the making, by column.
+#[derive(Clone)]
+struct Cells<'a>(Vec<(&'a str, Cow<'a, str>)>);
 
-fn size_cells(kind: &str, arrivals: usize, nodes: usize, s: usize) -> Cells {
-    vec![
-        ("kind", kind.into()),
-        ("arrivals", arrivals.to_string()),
-        ("nodes", nodes.to_string()),
-        ("s", s.to_string()),
-    ]
-}
+impl<'a> Cells<'a> {
+    /// The cells that name a point.
+    fn of(case: &'a Case) -> Self {
+        let mut cells = Vec::with_capacity(32);
+        cells.extend(case.cells.iter().map(|(name, value)| (name.as_str(), value.into())));
+        Self(cells).text("block", &case.block).show("repeat", case.repeat)
+    }
 
-fn case_cells(case: &Case) -> impl Iterator<Item = (&str, String)> {
-    case.cells
-        .iter()
-        .map(|(name, value)| (name.as_str(), value.clone()))
-        .chain([("block", case.block.to_string())])
+    fn text(mut self, column: &'a str, cell: &'a str) -> Self {
+        self.0.push((column, cell.into()));
+        self
+    }
+
+    /// Leaves the cell empty if there is no value.
+    fn show(mut self, column: &'a str, value: Option<impl ToString>) -> Self {
+        self.0.extend(value.map(|value| (column, value.to_string().into())));
+        self
+    }
+
+    /// Printing a float is slow, and neighbours are often equal, as the ends of a point are.
+    fn numbers<const N: usize>(mut self, columns: [&'a str; N], values: [f64; N]) -> Self {
+        for (place, column) in columns.into_iter().enumerate() {
+            let repeated =
+                self.0.last().filter(|_| place > 0 && values[place] == values[place - 1]);
+            let cell =
+                repeated.map_or_else(|| number_cell(values[place]).into(), |last| last.1.clone());
+            self.0.push((column, cell));
+        }
+        self
+    }
+
+    fn size(self, kind: &'a str, arrivals: usize, nodes: usize, s: usize) -> Self {
+        self.text("kind", kind)
+            .show("arrivals", Some(arrivals))
+            .show("nodes", Some(nodes))
+            .show("s", Some(s))
+    }
+
+    fn ratio(self, ratio: Estimate, exact: Option<&'a str>, status: Status) -> Self {
+        let exact = exact.filter(|exact| exact.len() <= MAX_FRACTION).unwrap_or_default();
+        self.numbers(["ratio", "ratio_low", "ratio_high"], [ratio.estimate, ratio.low, ratio.high])
+            .text("ratio_exact", exact)
+            .show("status", Some(status))
+    }
 }
 
 impl Outputs {
@@ -77,13 +103,13 @@ impl Outputs {
                 Job::Eval { algorithms, options, .. },
                 Outcome::Eval { arrivals, nodes, s, evaluation },
             ) => {
-                let names: Vec<_> = algorithms.iter().map(|(spec, _)| spec.text()).collect();
-                let common = [
-                    size_cells("eval", *arrivals, *nodes, *s),
-                    vec![("seed", options.seed.to_string())],
-                ]
-                .concat();
-                self.evaluation(case, &names, &common, evaluation);
+                let common = || {
+                    Cells::of(case)
+                        .size("eval", *arrivals, *nodes, *s)
+                        .show("seed", Some(options.seed))
+                };
+                self.evaluation(common, algorithms.iter().map(|(spec, _)| spec.text()), evaluation);
+                self.differences(case, evaluation);
             }
             (Job::Chain { space, seed, .. }, Outcome::Finding { finding, chosen }) => {
                 self.search(case, space, Some(*seed), parts, finding, chosen)
@@ -91,86 +117,76 @@ impl Outputs {
             (Job::Scan { space, .. }, Outcome::Finding { finding, chosen }) => {
                 self.search(case, space, None, parts, finding, chosen)
             }
-            (
-                Job::Game { space, .. },
-                Outcome::Game { lower, upper, solved, deterministic, instances, certificate },
-            ) => {
-                let float = |fraction: &String| {
-                    fraction.parse::<Rational>().map_or(f64::NAN, |value| value.float())
-                };
-                let id = self.id(case, None);
-                let bracket = Estimate {
-                    estimate: lower.midpoint(float(upper)),
-                    low: *lower,
-                    high: float(upper),
-                };
-                let randomized = if *solved {
-                    ratio_cells(Estimate::point(bracket.high), Some(upper), Status::GameValue)
-                } else {
-                    ratio_cells(bracket, None, Status::Bounded)
-                };
-                let deterministic = ratio_cells(
-                    Estimate::point(float(deterministic)),
-                    Some(deterministic),
-                    Status::GameValue,
-                );
-                for (name, ratio, id) in [
-                    ("best-randomized", randomized, &*id),
-                    ("best-deterministic", deterministic, ""),
-                ] {
-                    let rest = [
-                        ("algorithm", name),
-                        ("order", "given"),
-                        ("method", "exact"),
-                        ("evaluations", &instances.to_string()),
-                        ("id", id),
-                    ]
-                    .map(|(column, cell)| (column, cell.to_owned()));
-                    self.results.push(
-                        case_cells(case)
-                            .chain(size_cells("game", space.arrivals, space.nodes, space.s))
-                            .chain(ratio)
-                            .chain(rest),
-                    );
-                }
-                self.certificates.push((id, (**certificate).clone()));
-            }
+            (Job::Game { space, .. }, Outcome::Game(game)) => self.game(case, space, game),
             _ => unreachable!("a key is made from its job, so its outcome is of that job's kind"),
         }
     }
 
-    fn evaluation(&mut self, case: &Case, names: &[&str], common: &Cells, evaluation: &Evaluation) {
-        for (name, measured) in names.iter().zip(&evaluation.algorithms) {
-            let own = [
-                ("algorithm", (*name).to_owned()),
-                ("order", evaluation.order.to_string()),
-                ("value", number_cell(measured.value)),
-                ("method", measured.method.to_string()),
-                (
-                    "samples",
-                    measured.samples.map(|samples| samples.to_string()).unwrap_or_default(),
-                ),
-                ("opt_lower", number_cell(evaluation.opt.lower)),
-                ("opt_upper", number_cell(evaluation.opt.upper)),
-                ("opt_method", evaluation.opt.method.clone()),
-            ];
-            let ratio = ratio_cells(
-                measured.ratio,
-                measured.ratio_exact.as_ref(),
-                evaluation.status(measured),
-            );
-            self.results.push(case_cells(case).chain(common.clone()).chain(own).chain(ratio));
+    fn evaluation<'a>(
+        &mut self,
+        common: impl Fn() -> Cells<'a>,
+        names: impl Iterator<Item = &'a str>,
+        evaluation: &'a Evaluation,
+    ) {
+        let opt = &evaluation.opt;
+        for (name, measured) in names.zip(&evaluation.algorithms) {
+            let cells = common()
+                .text("algorithm", name)
+                .show("order", Some(evaluation.order))
+                .numbers(
+                    ["value", "opt_lower", "opt_upper"],
+                    [measured.value, opt.lower, opt.upper],
+                )
+                .show("method", Some(measured.method))
+                .show("samples", measured.samples)
+                .text("opt_method", &opt.method)
+                .ratio(
+                    measured.ratio,
+                    measured.ratio_exact.as_deref(),
+                    evaluation.status(measured),
+                );
+            self.results.push(cells.0);
         }
+    }
+
+    fn differences(&mut self, case: &Case, evaluation: &Evaluation) {
         for pair in &evaluation.differences {
             let Estimate { estimate, low, high } = pair.difference;
-            let numbers =
-                [("difference", estimate), ("difference_low", low), ("difference_high", high)]
-                    .map(|(column, value)| (column, number_cell(value)));
-            self.differences.push(case_cells(case).chain(numbers).chain([
-                ("algorithm", pair.first.clone()),
-                ("minus_algorithm", pair.second.clone()),
-            ]));
+            let cells = Cells::of(case)
+                .text("algorithm", &pair.first)
+                .text("minus_algorithm", &pair.second)
+                .numbers(
+                    ["difference", "difference_low", "difference_high"],
+                    [estimate, low, high],
+                );
+            self.differences.push(cells.0);
         }
+    }
+
+    fn game(&mut self, case: &Case, space: &Space, game: &GameOutcome) {
+        let float =
+            |fraction: &str| fraction.parse::<Rational>().map_or(f64::NAN, |value| value.float());
+        let (low, high, id) = (game.lower, float(&game.upper), self.id(case, None));
+        let common = Cells::of(case)
+            .size("game", space.arrivals, space.nodes, space.s)
+            .text("order", "given")
+            .show("method", Some(Method::Exact))
+            .show("evaluations", Some(game.instances));
+        let randomized = common.clone().text("algorithm", "best-randomized").text("id", &id);
+        let randomized = if game.solved {
+            randomized.ratio(Estimate::point(high), Some(&game.upper), Status::GameValue)
+        } else {
+            let bracket = Estimate { estimate: low.midpoint(high), low, high };
+            randomized.ratio(bracket, None, Status::Bounded)
+        };
+        let deterministic = common.text("algorithm", "best-deterministic").ratio(
+            Estimate::point(float(&game.deterministic)),
+            Some(&game.deterministic),
+            Status::GameValue,
+        );
+        self.results.push(randomized.0);
+        self.results.push(deterministic.0);
+        self.certificates.push((id, game.certificate.clone()));
     }
 
     /// `seed` is `None` for an exhaustive search.
@@ -184,48 +200,26 @@ impl Outputs {
         chosen: &[f64],
     ) {
         let evaluations: u64 = parts.iter().map(|part| part.evaluations()).sum();
-        let chains = parts.iter().filter_map(|part| {
-            if let Outcome::Chain(chain) = part { Some(chain.progress()) } else { None }
-        });
-        // As if the chains ran side by side.
-        let mut records: Vec<_> =
-            chains.flatten().map(|&(spent, ratio)| (spent * parts.len() as u64, ratio)).collect();
-        records.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        records.dedup_by(|later, record| later.1 >= record.1 - 1e-12);
         let algorithm = finding.algorithm.as_ref().map_or("", AlgorithmSpec::text);
-        let id = self.id(case, Some(algorithm));
-        let samples = if let Evidence::Sampled(samples) = finding.evidence {
-            samples.to_string()
-        } else {
-            String::new()
-        };
-        let own = [
-            ("algorithm", algorithm.to_owned()),
-            ("order", "given".into()),
-            ("seed", seed.map(|seed| seed.to_string()).unwrap_or_default()),
-            ("value", number_cell(finding.value)),
-            (
-                "method",
-                if samples.is_empty() { Method::Exact } else { Method::Sampled }.to_string(),
-            ),
-            ("samples", samples),
-            ("opt_lower", number_cell(finding.opt_lower)),
-            ("opt_upper", number_cell(finding.opt_upper)),
-            ("evaluations", evaluations.to_string()),
-            ("id", id.clone()),
-        ];
-        let (kind, status) = if seed.is_some() {
-            ("search", Status::WorstFound)
-        } else {
-            ("exhaustive", Status::WorstPossible)
-        };
-        let ratio = ratio_cells(finding.ratio, finding.ratio_exact.as_ref(), status);
-        self.results.push(
-            case_cells(case)
-                .chain(size_cells(kind, space.arrivals, space.nodes, space.s))
-                .chain(own)
-                .chain(ratio),
-        );
+        let (id, samples) = (self.id(case, Some(algorithm)), finding.evidence.samples());
+        let kind = if seed.is_some() { "search" } else { "exhaustive" };
+        let values = [finding.value, finding.opt_lower, finding.opt_upper];
+        let cells = Cells::of(case)
+            .size(kind, space.arrivals, space.nodes, space.s)
+            .text("algorithm", algorithm)
+            .text("order", "given")
+            .show("seed", seed)
+            .numbers(["value", "opt_lower", "opt_upper"], values)
+            .show("method", Some(samples.map_or(Method::Exact, |_| Method::Sampled)))
+            .show("samples", samples)
+            .show("evaluations", Some(evaluations))
+            .text("id", &id)
+            .ratio(
+                finding.ratio,
+                finding.ratio_exact.as_deref(),
+                Status::of_search(seed.is_none()),
+            );
+        self.results.push(cells.0);
         self.certificates
             .extend(finding.certificate().map(|certificate| (id.clone(), certificate)));
         self.worst.push(WorstCase {
@@ -233,7 +227,7 @@ impl Outputs {
             instance: finding.instance.clone(),
             assignment: finding.assignment.clone(),
             chosen: chosen.to_vec(),
-            progress: records,
+            progress: progress(parts),
         });
     }
 
@@ -257,4 +251,16 @@ impl Outputs {
             (1..).map(|copy| if copy == 1 { stem.clone() } else { format!("{stem}-{copy}") });
         numbered.find(|id| self.ids.insert(id.clone())).expect("numbers do not end")
     }
+}
+
+/// The records of a search's chains, as if they had run side by side.
+fn progress(parts: &[&Outcome]) -> Vec<(u64, f64)> {
+    let chains = parts.iter().filter_map(|part| {
+        if let Outcome::Chain(chain) = part { Some(chain.progress()) } else { None }
+    });
+    let mut records: Vec<_> =
+        chains.flatten().map(|&(spent, ratio)| (spent * parts.len() as u64, ratio)).collect();
+    records.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    records.dedup_by(|later, record| later.1 >= record.1 - 1e-12);
+    records
 }

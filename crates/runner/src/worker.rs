@@ -11,7 +11,8 @@ use ratiolab_core::{Instance, Stop, Stream};
 use ratiolab_instances::families::Family;
 
 use crate::experiment::hash_file;
-use crate::job::{Job, Key, Outcome, Source, read_options};
+use crate::job::{FileSource, GameOutcome, Job, Outcome, Source, read_options};
+use crate::key::Key;
 use crate::plan::Task;
 use crate::store::Store;
 use crate::{Contender, Error, Experiment, RunOptions, evaluate};
@@ -25,7 +26,7 @@ pub(crate) struct Worker<'a> {
     store: &'a Store,
     stop: &'a Stop,
     interval: Duration,
-    loaded: Mutex<VecDeque<(Source, Arc<Instance>)>>,
+    loaded: Mutex<VecDeque<(Arc<FileSource>, Arc<Instance>)>>,
     warnings: Mutex<BTreeSet<String>>,
     /// How many checkpoints have been written.
     pub saved: AtomicUsize,
@@ -100,19 +101,14 @@ impl<'a> Worker<'a> {
             }
             Job::Game { space, work } => {
                 let solution = game::solve(space, *work, stop)?;
-                let (solved, upper, deterministic) = (
-                    solution.is_solved(),
-                    solution.upper.to_string(),
-                    solution.deterministic.to_string(),
-                );
-                uncut(Outcome::Game {
+                uncut(Outcome::Game(Box::new(GameOutcome {
                     lower: solution.lower,
-                    upper,
-                    solved,
-                    deterministic,
+                    upper: solution.upper.to_string(),
+                    solved: solution.is_solved(),
+                    deterministic: solution.deterministic.to_string(),
                     instances: solution.instances,
-                    certificate: Box::new(solution.certificate),
-                })
+                    certificate: solution.certificate,
+                })))
             }
             Job::Chain { algorithm, space, seed, chain, evaluations } => {
                 let search = Search::new(&algorithm.0, space)?;
@@ -167,14 +163,16 @@ impl<'a> Worker<'a> {
     }
 
     fn instance(&self, source: &Source) -> Result<Arc<Instance>, Error> {
-        let (file, capacities, read, parameters) = match source {
+        match source {
             Source::Family { name, parameters, seed } => {
-                return Ok(Arc::new(Family::named(name)?.generate(parameters, *seed)?));
+                Ok(Arc::new(Family::named(name)?.generate(parameters, *seed)?))
             }
-            Source::File { file, capacities, read, parameters } => {
-                (file, capacities, read, parameters)
-            }
-        };
+            Source::File(source) => self.load(source),
+        }
+    }
+
+    fn load(&self, source: &Arc<FileSource>) -> Result<Arc<Instance>, Error> {
+        let FileSource { file, capacities, read, parameters } = &**source;
         let mut loaded = self.loaded.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         if let Some((_, instance)) = loaded.iter().find(|(known, _)| known == source) {
             return Ok(instance.clone());

@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use ratiolab_core::{
-    Error, Instance, InstanceBuilder, Ledger, NodeId, Number, Probability, Rational, Stop,
+    Error, Instance, Ledger, MatrixBuffer, NodeId, Number, Probability, Rational, Stop,
     parse_rational,
 };
 
@@ -40,7 +40,8 @@ pub(super) fn best_expected_ratio(
     if distribution.shuffle_nodes && first.capacities().windows(2).any(|pair| pair[0] != pair[1]) {
         return invalid("only nodes of equal capacity can be shuffled");
     }
-    // A unit of the algorithm's value on an instance is worth its probability over its offline value.
+    // A unit of the algorithm's value on an instance is worth its probability over its offline
+    // value.
     let (mut weights, mut levels, mut total) =
         (BTreeMap::<Rows, Rational>::new(), vec![Probability::ZERO], Rational::ZERO);
     for outcome in &distribution.outcomes {
@@ -79,14 +80,12 @@ pub(super) fn best_expected_ratio(
     if total != Rational::ONE {
         return invalid(&format!("the probabilities add up to {total}, not 1"));
     }
-    let palette = palette(&levels, first)?;
-    let floats = palette
-        .arrivals()
-        .map(|level| palette.row(level).1.first().copied().unwrap_or(0.0))
-        .collect();
+    // An instance with the nodes and no arrivals, which knows what each level's float stands for.
+    let mut buffer = MatrixBuffer::new(first.s(), &levels)?;
+    let (floats, palette) = (buffer.levels().to_vec(), buffer.load(first.capacities(), &[]));
     let mut ledger = Ledger::default();
-    ledger.reset(&palette, true);
-    Induction { palette: &palette, floats, ledger, steps_left: MAX_STEPS, stop }
+    ledger.reset(palette, true);
+    Induction { palette, floats, ledger, steps_left: MAX_STEPS, stop }
         .reveal(&Vec::from_iter(weights), 0)
 }
 
@@ -101,16 +100,6 @@ fn columns(instance: &Instance, levels: &mut Vec<Probability>) -> Vec<Vec<usize>
         }
     }
     columns
-}
-
-/// An instance with the distribution's nodes and one row per level, for a ledger to compute with.
-fn palette(levels: &[Probability], like: &Instance) -> Result<Instance, Error> {
-    let mut builder = InstanceBuilder::new();
-    for level in levels {
-        builder.add(NodeId(0), level);
-        builder.end_arrival();
-    }
-    builder.build(like.s(), like.capacities().to_vec())
 }
 
 struct Induction<'a> {

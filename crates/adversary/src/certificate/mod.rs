@@ -142,7 +142,8 @@ impl Certificate {
             )),
             Stamp { version: Some(version), .. } if version != VERSION => {
                 Err(Error::Invalid(format!(
-                    "certificate version {version} is unknown to this release, which reads {VERSION}"
+                    "certificate version {version} is unknown to this release, which reads \
+                     {VERSION}"
                 )))
             }
             _ => serde_json::from_str(text).map_err(invalid),
@@ -230,7 +231,8 @@ impl Certificate {
             (Some(spec), Some(InstanceJson(instance)), Some(assignment), None) => {
                 let (algorithm, mut evaluator) =
                     (spec.build()?, Evaluator::<Rational>::new(stop.clone()));
-                // Plain enumeration has the least code to trust, so a shortcut is only a last resort.
+                // Plain enumeration has the least code to trust, so a shortcut is only a last
+                // resort.
                 let value =
                     match evaluator.enumerate(instance, &*algorithm, Order::Given, WORK / 10) {
                         Err(Error::TooLarge) => {

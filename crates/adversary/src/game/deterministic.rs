@@ -29,7 +29,8 @@ pub(super) fn value(tree: &Tree, rules: &Rules) -> Rational {
         for position in span(&prefix.positions) {
             let state = &tree.positions[position][..rules.nodes];
             let so_far: f64 = state.iter().map(|&state| states.value[usize::from(state)]).sum();
-            // Rows descend within a block, so this order puts the likeliest edge on the fullest node.
+            // Rows descend within a block, so this order puts the likeliest edge on the fullest
+            // node.
             let mut open: Vec<_> =
                 state.iter().map(|&state| states.open[usize::from(state)]).collect();
             blocks.iter().for_each(|block| open[block.clone()].sort_by(f64::total_cmp));

@@ -66,7 +66,8 @@ impl Rules {
             || f64::from(grid + 1).powi(nodes as i32) > MAX_ROWS
         {
             return Err(Error::Invalid(format!(
-                "a game is limited to {MAX_ARRIVALS} arrivals, {MAX_NODES} nodes and {MAX_ROWS:e} different rows"
+                "a game is limited to {MAX_ARRIVALS} arrivals, {MAX_NODES} nodes and {MAX_ROWS:e} \
+                 different rows"
             )));
         }
         // All but the last row are free, and shuffling the nodes merges at most n! of their lists.

@@ -40,7 +40,13 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let rows: Vec<_> = graph.arrivals().map(|arrival| graph.row(arrival).0).collect();
     println!(
         "{}",
-        json!({"seconds": seconds, "rows": rows, "nodes": graph.node_count(), "draws": draws, "sizes": sizes})
+        json!({
+            "seconds": seconds,
+            "rows": rows,
+            "nodes": graph.node_count(),
+            "draws": draws,
+            "sizes": sizes,
+        })
     );
     Ok(())
 }

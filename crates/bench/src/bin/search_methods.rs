@@ -25,7 +25,8 @@ fn annealing(side: usize, seed: u64, tactics: Tactics) -> f64 {
     chain.progress().last().map_or(1.0, |record| record.1)
 }
 
-/// CMA-ES on cells clamped to [0, 1], restarted with twice the population until the budget is spent.
+/// CMA-ES on cells clamped to [0, 1], restarted with twice the population until the budget is
+/// spent.
 fn cma_es(side: usize, seed: u64) -> f64 {
     let algorithm = random().build().expect("it is built in");
     let (mut buffer, mut evaluator, mut tiny) = (
@@ -68,7 +69,8 @@ fn main() {
         ("with both", &anneal(true, true)),
     ];
     println!(
-        "median ratio of {SEEDS} seeds after {EVALUATIONS} evaluations (seeds within 1e-4 of the record)"
+        "median ratio of {SEEDS} seeds after {EVALUATIONS} evaluations (seeds within 1e-4 of the \
+         record)"
     );
     for (name, method) in methods {
         let cells = RECORDS.map(|(side, record)| {

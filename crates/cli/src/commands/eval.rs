@@ -15,9 +15,10 @@ const MAX_FRACTION: usize = 30;
 
 /// Measure algorithms' ratios on an instance
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  ratiolab gen triangle --nodes 4 | ratiolab eval - --alg greedy,ranking --exact\n  ratiolab gen influencer --out market.json\n  ratiolab eval market.json --alg 'greedy,gain * (1 - exp(rank - 1))' --order random"
-)]
+#[command(after_help = "Examples:\n  \
+    ratiolab gen triangle --nodes 4 | ratiolab eval - --alg greedy,ranking --exact\n  \
+    ratiolab gen influencer --out market.json\n  \
+    ratiolab eval market.json --alg 'greedy,gain * (1 - exp(rank - 1))' --order random")]
 pub struct Eval {
     #[command(flatten)]
     algorithms: AlgorithmArgs,
@@ -196,6 +197,7 @@ fn trace_text(spec: &AlgorithmSpec, trace: &Trace) -> String {
     });
     let basis = trace.samples.map_or("exact".into(), |samples| format!("sampled, {samples} runs"));
     format!(
-        "\nTrace of {spec} ({basis}). `gain` is averaged over earlier choices, and `chosen` is a probability.\n\n{arrivals}\n{nodes}"
+        "\nTrace of {spec} ({basis}). `gain` is averaged over earlier choices, and `chosen` is a \
+         probability.\n\n{arrivals}\n{nodes}"
     )
 }

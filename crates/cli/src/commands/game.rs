@@ -19,9 +19,8 @@ const MAX_SHOWN: usize = 8;
 ///
 /// Ctrl-C gives the best bracket so far.
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  ratiolab game --nodes 3 --arrivals 3 --grid 2 --out hard.json --policy policy.json"
-)]
+#[command(after_help = "Example:\n  \
+    ratiolab game --nodes 3 --arrivals 3 --grid 2 --out hard.json --policy policy.json")]
 pub struct Game {
     #[command(flatten)]
     size: SizeArgs,
@@ -48,9 +47,14 @@ impl Game {
             &stop_on_signals().within(self.time),
         )?;
         let value = json!({
-            "lower": solution.lower, "upper": solution.upper.float(), "upper_exact": solution.upper.to_string(), "solved": solution.is_solved(),
-            "deterministic": solution.deterministic.float(), "deterministic_exact": solution.deterministic.to_string(),
-            "instances": solution.instances, "distribution": json!(solution.certificate)["distribution"],
+            "lower": solution.lower,
+            "upper": solution.upper.float(),
+            "upper_exact": solution.upper.to_string(),
+            "solved": solution.is_solved(),
+            "deterministic": solution.deterministic.float(),
+            "deterministic_exact": solution.deterministic.to_string(),
+            "instances": solution.instances,
+            "distribution": json!(solution.certificate)["distribution"],
         });
         console.show(&value, || {
             format!("The game of {space}\n\n{}\n{}", describe(&solution), first_moves(&solution))
@@ -80,7 +84,10 @@ fn describe(solution: &Solution) -> String {
         }
     };
     let mut text = format!(
-        "best randomized ratio     {value}\nbest deterministic ratio  {}\n\nThe upper end is proved in rationals, for every algorithm. The lower end is what a policy\nguarantees on this grid only, computed in floats.\n\nThe hard distribution draws an instance and shuffles its nodes (* marks OPT):\n",
+        "best randomized ratio     {value}\nbest deterministic ratio  {}\n\nThe upper end is \
+         proved in rationals, for every algorithm. The lower end is what a policy\nguarantees on \
+         this grid only, computed in floats.\n\nThe hard distribution draws an instance and \
+         shuffles its nodes (* marks OPT):\n",
         solution.deterministic
     );
     for (probability, instance, assignment) in outcomes.iter().take(MAX_SHOWN) {
@@ -118,6 +125,7 @@ fn first_moves(solution: &Solution) -> String {
         format!(" Some of its first moves:\n\n{table}")
     };
     format!(
-        "The policy chooses uniformly among nodes that are alike, and --policy FILE saves the rest.{moves}"
+        "The policy chooses uniformly among nodes that are alike, and --policy FILE saves the \
+         rest.{moves}"
     )
 }

@@ -46,7 +46,10 @@ fn help() -> String {
     };
     let families: String = FAMILIES.iter().map(describe).collect();
     format!(
-        "Families, with their defaults:\n{families}\nExample:\n  ratiolab gen triangle --nodes 6 --p 1/2 --out triangle.json"
+        "Families, with their defaults:\n\
+         {families}\n\
+         Example:\n  \
+         ratiolab gen triangle --nodes 6 --p 1/2 --out triangle.json"
     )
 }
 

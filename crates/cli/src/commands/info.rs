@@ -46,11 +46,21 @@ impl Info {
                 .collect::<Vec<_>>()
         };
         let first = || instance.arrivals().take(SHOWN);
+        let row =
+            |arrival| json!({"arrival": instance.arrival_name(arrival), "edges": edges(arrival)});
         let value = json!({
-            "format": loaded.format.to_string(), "encoding": loaded.encoding, "gzip": loaded.gzip,
-            "arrivals": instance.arrival_count(), "nodes": instance.node_count(), "edges": instance.edge_count(), "s": instance.s(),
-            "empty_arrivals": empty, "p_range": p, "capacity_range": capacity, "notes": loaded.notes,
-            "first_arrivals": first().map(|arrival| json!({"arrival": instance.arrival_name(arrival), "edges": edges(arrival)})).collect::<Vec<_>>(),
+            "format": loaded.format.to_string(),
+            "encoding": loaded.encoding,
+            "gzip": loaded.gzip,
+            "arrivals": instance.arrival_count(),
+            "nodes": instance.node_count(),
+            "edges": instance.edge_count(),
+            "s": instance.s(),
+            "empty_arrivals": empty,
+            "p_range": p,
+            "capacity_range": capacity,
+            "notes": loaded.notes,
+            "first_arrivals": first().map(row).collect::<Vec<_>>(),
         });
         console.show(&value, || {
             let mut table = Table::new([

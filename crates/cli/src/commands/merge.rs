@@ -6,9 +6,11 @@ use crate::{Console, Failure};
 
 /// Finish the table of an experiment that ran in shards
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  ratiolab init\n  ratiolab run starter.toml --shard 0/2 --out a\n  ratiolab run starter.toml --shard 1/2 --out b\n  ratiolab merge a b --out whole"
-)]
+#[command(after_help = "Example:\n  \
+    ratiolab init\n  \
+    ratiolab run starter.toml --shard 0/2 --out a\n  \
+    ratiolab run starter.toml --shard 1/2 --out b\n  \
+    ratiolab merge a b --out whole")]
 pub struct Merge {
     /// One shared folder, or folders copied from several machines
     #[arg(required = true, value_name = "DIR")]

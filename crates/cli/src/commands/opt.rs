@@ -16,9 +16,8 @@ const MAX_LISTED: usize = 50;
 ///
 /// Ctrl-C gives the best valid bracket so far.
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  ratiolab gen influencer --nodes 300 --arrivals 900 | ratiolab opt - --time 2s"
-)]
+#[command(after_help = "Example:\n  \
+    ratiolab gen influencer --nodes 300 --arrivals 900 | ratiolab opt - --time 2s")]
 pub struct Opt {
     /// The time allowed [default: a fixed amount of work, which repeats]
     #[arg(long, value_name = "T", value_parser = duration)]
@@ -54,7 +53,12 @@ impl Opt {
             #[serde(skip_serializing_if = "Names::is_empty")]
             node_labels: &'a Names,
         }
-        let mut summary = json!({"lower": optimum.lower, "upper": optimum.upper, "optimal": optimum.optimal, "method": optimum.method});
+        let mut summary = json!({
+            "lower": optimum.lower,
+            "upper": optimum.upper,
+            "optimal": optimum.optimal,
+            "method": optimum.method,
+        });
         exact.iter().for_each(|exact| summary["value_exact"] = json!(exact));
         let output = Output {
             summary,

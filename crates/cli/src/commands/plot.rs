@@ -7,9 +7,10 @@ use crate::{Console, Failure};
 
 /// Draw the figures, tables and report again from stored results
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  ratiolab init\n  ratiolab run starter.toml\n  ratiolab plot results/starter --config starter.toml"
-)]
+#[command(after_help = "Example:\n  \
+    ratiolab init\n  \
+    ratiolab run starter.toml\n  \
+    ratiolab plot results/starter --config starter.toml")]
 pub struct Plot {
     /// A folder that `run` or `merge` has finished
     #[arg(value_name = "DIR")]

@@ -22,9 +22,12 @@ const MAX_LINES: usize = 40;
 ///
 /// What is already in the folder's store is not computed again, so a second run resumes the first.
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  ratiolab init\n  ratiolab run starter.toml\n  ratiolab run starter.toml --shard 0/2\n  ratiolab run starter.toml --shard 1/2\n  ratiolab merge results/starter"
-)]
+#[command(after_help = "Examples:\n  \
+    ratiolab init\n  \
+    ratiolab run starter.toml\n  \
+    ratiolab run starter.toml --shard 0/2\n  \
+    ratiolab run starter.toml --shard 1/2\n  \
+    ratiolab merge results/starter")]
 pub struct Run {
     #[command(flatten)]
     config: ConfigArgs,
@@ -76,7 +79,8 @@ impl Run {
         if report.unfinished > 0 && clock.fired() {
             return Err(match report.computed + report.checkpoints {
                 0 => Failure::check_failed(
-                    "the time ran out with nothing saved: a task that cannot checkpoint needs a longer limit",
+                    "the time ran out with nothing saved: a task that cannot checkpoint needs a \
+                     longer limit",
                 ),
                 _ => Failure::new(
                     STOPPED_AT_DEADLINE,
@@ -99,8 +103,13 @@ fn how_to_go_on(report: &RunReport) -> String {
 pub fn show(console: &Console, folder: &Path, report: &RunReport) -> Result<(), Failure> {
     warn(&report.warnings);
     let value = json!({
-        "out": folder.to_string_lossy(), "computed": report.computed, "reused": report.reused, "unfinished": report.unfinished,
-        "failures": report.failed, "complete": report.rendered.is_some(), "claims": report.rendered.as_ref().map(|rendered| &rendered.claims),
+        "out": folder.to_string_lossy(),
+        "computed": report.computed,
+        "reused": report.reused,
+        "unfinished": report.unfinished,
+        "failures": report.failed,
+        "complete": report.rendered.is_some(),
+        "claims": report.rendered.as_ref().map(|rendered| &rendered.claims),
     });
     console.show(&value, || {
         let counts =

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use ratiolab_adversary::{Evidence, Exhaustive, Finding, Values};
+use ratiolab_adversary::{Evidence, Exhaustive, Finding, SearchReport, Values};
 use ratiolab_core::Probability;
 use ratiolab_report::{Status, matrix_table, number_cell, ratio_text};
 use serde_json::json;
@@ -16,9 +16,9 @@ const DEFAULT_TIME: Duration = Duration::from_secs(3);
 ///
 /// Ctrl-C gives the worst found so far.
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  ratiolab search --alg random --nodes 4 --arrivals 4 --time 1s --out worst.json\n  ratiolab search --alg ranking --nodes 4 --arrivals 4 --p 1 --exhaustive"
-)]
+#[command(after_help = "Examples:\n  \
+    ratiolab search --alg random --nodes 4 --arrivals 4 --time 1s --out worst.json\n  \
+    ratiolab search --alg ranking --nodes 4 --arrivals 4 --p 1 --exhaustive")]
 pub struct Search {
     #[command(flatten)]
     algorithm: AlgorithmArgs,
@@ -40,7 +40,12 @@ pub struct Search {
     #[arg(long, value_name = "T", value_parser = duration)]
     time: Option<Duration>,
     /// How many instances to evaluate; the result then repeats on any number of threads
-    #[arg(long, value_name = "N", value_parser = count, conflicts_with_all = ["time", "exhaustive"])]
+    #[arg(
+        long,
+        value_name = "N",
+        value_parser = count,
+        conflicts_with_all = ["time", "exhaustive"],
+    )]
     evals: Option<u64>,
     /// Save a certificate, which `verify` checks and `eval` reads as an instance
     #[arg(long, value_name = "FILE")]
@@ -57,31 +62,36 @@ impl Search {
         let mut space = self.size.space(Values::from_options(self.p.clone(), self.grid)?);
         space.capacity_max = self.capacity_max;
         let (search, stop) = (ratiolab_adversary::Search::new(spec, &space)?, stop_on_signals());
-        let (finding, evaluations, instances) = if self.exhaustive {
-            let exhaustive = Exhaustive::new(&search)?;
-            note(format_args!(
-                "{} instances{}",
-                exhaustive.count(),
-                if exhaustive.up_to_symmetry() { ", up to the order of the nodes" } else { "" }
-            ));
-            exhaustive
-                .run(&stop.within(self.time))
-                .map(|(finding, evaluations)| (finding, evaluations, Some(exhaustive.count())))?
-        } else {
-            let time = self.evals.is_none().then(|| self.time.unwrap_or(DEFAULT_TIME));
-            search
-                .run(console.seed.unwrap_or(0), self.evals, &stop.within(time))
-                .map(|(finding, evaluations)| (finding, evaluations, None))?
+        let exhaustive = self.exhaustive.then(|| Exhaustive::new(&search)).transpose()?;
+        let SearchReport { finding, evaluations, is_complete, .. } = match &exhaustive {
+            Some(all) => {
+                let symmetry =
+                    if all.up_to_symmetry() { ", up to the order of the nodes" } else { "" };
+                note(format_args!("{} instances{symmetry}", all.count()));
+                all.run(&stop.within(self.time))?
+            }
+            None => {
+                let time = self.evals.is_none().then(|| self.time.unwrap_or(DEFAULT_TIME));
+                search.run(console.seed.unwrap_or(0), self.evals, &stop.within(time))?
+            }
         };
-        let status =
-            if instances == Some(evaluations) { Status::WorstPossible } else { Status::WorstFound };
-        let samples =
-            if let Evidence::Sampled(samples) = finding.evidence { Some(samples) } else { None };
+        let (status, samples) = (Status::of_search(is_complete), finding.evidence.samples());
+        let instances = exhaustive.as_ref().map(Exhaustive::count);
         let value = json!({
-            "algorithm": spec.to_string(), "ratio": finding.ratio.estimate, "ratio_low": finding.ratio.low, "ratio_high": finding.ratio.high,
-            "ratio_exact": finding.ratio_exact, "status": status.to_string(), "method": if samples.is_some() { "sampled" } else { "exact" }, "samples": samples,
-            "value": finding.value, "opt": {"lower": finding.opt_lower, "upper": finding.opt_upper},
-            "instance": finding.instance, "assignment": finding.assignment, "evaluations": evaluations, "instances": instances,
+            "algorithm": spec.to_string(),
+            "ratio": finding.ratio.estimate,
+            "ratio_low": finding.ratio.low,
+            "ratio_high": finding.ratio.high,
+            "ratio_exact": finding.ratio_exact,
+            "status": status.to_string(),
+            "method": if samples.is_some() { "sampled" } else { "exact" },
+            "samples": samples,
+            "value": finding.value,
+            "opt": {"lower": finding.opt_lower, "upper": finding.opt_upper},
+            "instance": finding.instance,
+            "assignment": finding.assignment,
+            "evaluations": evaluations,
+            "instances": instances,
         });
         // The find is shown before it is saved, so that a bad path does not lose it.
         console.show(&value, || {
@@ -91,10 +101,15 @@ impl Search {
             )
         })?;
         let Some(path) = &self.out else { return Ok(()) };
-        let text = finding.certificate().map(|certificate| certificate.to_json()).unwrap_or_else(|| {
-            warn(&[format!("the ratio is not known in rationals, so {} holds the instance but no certificate", path.display())]);
-            format!("{}\n", json!(finding.instance))
-        });
+        let text =
+            finding.certificate().map(|certificate| certificate.to_json()).unwrap_or_else(|| {
+                warn(&[format!(
+                    "the ratio is not known in rationals, so {} holds the instance but no \
+                     certificate",
+                    path.display()
+                )]);
+                format!("{}\n", json!(finding.instance))
+            });
         save(path, &text)
     }
 }
@@ -119,7 +134,11 @@ fn describe(finding: &Finding, status: Status) -> String {
         _ => "This is only the worst found; a worse instance may exist.",
     };
     format!(
-        "{}\n* marks {offline}, worth {}. The algorithm gets {}.\n\nworst ratio {}\n{basis}\n{reach}",
+        "{}\n\
+         * marks {offline}, worth {}. The algorithm gets {}.\n\n\
+         worst ratio {}\n\
+         {basis}\n\
+         {reach}",
         matrix_table(&finding.instance.0, &finding.assignment),
         number_cell(finding.opt_lower),
         number_cell((finding.value * 1e6).round() / 1e6),

@@ -9,9 +9,10 @@ use crate::{Console, Failure};
 ///
 /// It exits 1 if a task has failed.
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  ratiolab init\n  ratiolab run starter.toml --shard 0/2\n  ratiolab status results/starter"
-)]
+#[command(after_help = "Example:\n  \
+    ratiolab init\n  \
+    ratiolab run starter.toml --shard 0/2\n  \
+    ratiolab status results/starter")]
 pub struct Status {
     /// The experiment's folder
     #[arg(value_name = "DIR")]

@@ -45,12 +45,22 @@ impl Submit {
         })?;
         let sent = ratiolab_runner::slurm::submit(&experiment, &folder, &program, self.dry_run)?;
         console.show(&sent, || {
-            let state = format!("{} of {} tasks are unfinished, and {} shards are in the queue from before.", sent.unfinished, experiment.task_count(), sent.already_queued);
+            let state = format!(
+                "{} of {} tasks are unfinished, and {} shards are in the queue from before.",
+                sent.unfinished,
+                experiment.task_count(),
+                sent.already_queued
+            );
             match sent.jobs.split_last() {
                 _ if sent.scripts.is_empty() => format!("{state} There is nothing to submit."),
-                None => sent.scripts.join("\n# ---- The next script is a job of its own. The last is the merge, which waits for the others.\n"),
+                None => sent.scripts.join(
+                    "\n# ---- The next script is a job of its own. The last is the merge, which \
+                     waits for the others.\n",
+                ),
                 Some((merge, arrays)) => format!(
-                    "{state}\nSubmitted {} shards in the arrays [{}], and the merge as job {merge}.\nFollow it with `ratiolab status {}`.",
+                    "{state}\n\
+                     Submitted {} shards in the arrays [{}], and the merge as job {merge}.\n\
+                     Follow it with `ratiolab status {}`.",
                     sent.shards.len(),
                     arrays.join(", "),
                     folder.display()

@@ -10,9 +10,9 @@ use crate::{Console, Failure};
 ///
 /// It exits 1 if the proof does not prove the claim.
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  ratiolab game --nodes 2 --arrivals 2 --grid 1 --out yao.json\n  ratiolab verify yao.json --latex yao.tex"
-)]
+#[command(after_help = "Example:\n  \
+    ratiolab game --nodes 2 --arrivals 2 --grid 1 --out yao.json\n  \
+    ratiolab verify yao.json --latex yao.tex")]
 pub struct Verify {
     /// A file from `search --out`, `game --out` or an experiment
     file: PathBuf,

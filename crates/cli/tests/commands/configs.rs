@@ -1,6 +1,10 @@
 use super::*;
 
-const TRIANGLES: &str = "[[eval]]\nname = \"t\"\nfamily = \"triangle\"\nalgorithms = [\"ranking\"]\nparameters = { nodes = [2, 3] }\n";
+const TRIANGLES: &str = "[[eval]]\n\
+    name = \"t\"\n\
+    family = \"triangle\"\n\
+    algorithms = [\"ranking\"]\n\
+    parameters = { nodes = [2, 3] }\n";
 
 #[test]
 fn one_thread_and_two_write_the_same_bytes() {
@@ -94,7 +98,10 @@ fn a_verdict_follows_the_numbers() {
         let desk = Desk::with(
             "a.toml",
             &format!(
-                "{TRIANGLES}[[claim]]\nname = \"c\"\nrelation = \"{relation}\"\nbound = \"{bound}\"\n"
+                "{TRIANGLES}[[claim]]\n\
+                 name = \"c\"\n\
+                 relation = \"{relation}\"\n\
+                 bound = \"{bound}\"\n"
             ),
         );
         let report: Value =

@@ -14,7 +14,14 @@ fn eval_opt_and_info_give_their_documented_fields() {
     assert_eq!(evaluation["algorithms"][1]["value_exact"], "3/4");
     assert_eq!(
         evaluation["algorithms"][2],
-        json!({"name": "ranking", "value": 0.875, "method": "exact", "ratio": {"estimate": 0.875, "low": 0.875, "high": 0.875}, "value_exact": "7/8", "ratio_exact": "7/8"})
+        json!({
+            "name": "ranking",
+            "value": 0.875,
+            "method": "exact",
+            "ratio": {"estimate": 0.875, "low": 0.875, "high": 0.875},
+            "value_exact": "7/8",
+            "ratio_exact": "7/8",
+        })
     );
     let optimum = desk.json("opt a.txt");
     assert_eq!(
@@ -80,7 +87,10 @@ fn certificates_verify_and_a_tampered_one_exits_1() {
 #[test]
 fn a_budget_in_evaluations_gives_one_result_on_any_threads() {
     let run = |threads| {
-        Desk::new().json(&format!("search --alg random --nodes 3 --arrivals 4 --capacity-max 2 --evals 5000 --threads {threads}"))
+        Desk::new().json(&format!(
+            "search --alg random --nodes 3 --arrivals 4 --capacity-max 2 --evals 5000 --threads \
+             {threads}"
+        ))
     };
     assert_eq!(run(1), run(3));
 }

@@ -121,7 +121,12 @@ fn ctrl_c_and_sigterm_save_and_say_how_to_go_on() {
 
 #[test]
 fn only_what_changed_is_computed_again() {
-    let config = "[[eval]]\nname = \"a\"\nfiles = [\"a.txt\"]\nalgorithms = [\"gain^k\"]\nconstants = { k = [1, 2] }\nparameters = { s = [1, 2] }\n";
+    let config = "[[eval]]\n\
+        name = \"a\"\n\
+        files = [\"a.txt\"]\n\
+        algorithms = [\"gain^k\"]\n\
+        constants = { k = [1, 2] }\n\
+        parameters = { s = [1, 2] }\n";
     let desk = Desk::with("a.txt", "a x 0.5\na y 0.4\n");
     let computed = |config: &str| {
         desk.write("a.toml", config);
@@ -211,7 +216,11 @@ fn shards_merge_into_the_same_table_and_never_into_a_partial_one() {
 fn one_failing_task_stops_no_other_and_status_says_why() {
     let desk = Desk::with(
         "a.toml",
-        "[[eval]]\nname = \"a\"\nfamily = \"example-1\"\nalgorithms = [\"sqrt(k)\"]\nconstants = { k = [1, -1, 4] }\n",
+        "[[eval]]\n\
+         name = \"a\"\n\
+         family = \"example-1\"\n\
+         algorithms = [\"sqrt(k)\"]\n\
+         constants = { k = [1, -1, 4] }\n",
     );
     desk.fails(1, "run a.toml --out out", &["k=-1", "NaN"]);
     let status: Value =

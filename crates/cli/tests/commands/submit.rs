@@ -81,7 +81,14 @@ fn arrays_fit_the_limit_awkward_paths_stay_text_and_only_the_unfinished_is_sent_
 #[test]
 fn a_job_near_its_limit_saves_and_requeues_only_itself() {
     // The set-up line moves the shell's clock on, as a slow `module load` would.
-    let config = "[[search]]\nname = \"a\"\nalgorithms = [\"random\"]\nparameters = { nodes = 6 }\nevals = 1_000_000_000\n[slurm]\ntime = \"1m\"\nsetup = [\"SECONDS=44\"]\n";
+    let config = "[[search]]\n\
+        name = \"a\"\n\
+        algorithms = [\"random\"]\n\
+        parameters = { nodes = 6 }\n\
+        evals = 1_000_000_000\n\
+        [slurm]\n\
+        time = \"1m\"\n\
+        setup = [\"SECONDS=44\"]\n";
     let desk = cluster(config);
     submit(&desk, "out");
     assert_eq!(run_element(&desk, 1, 1), Some(3));
@@ -94,7 +101,14 @@ fn a_dry_run_prints_the_script_and_writes_nothing() {
     let desk = Desk::with(
         "a.toml",
         &format!(
-            "{MIXED}\n[slurm]\npartition = \"long\"\ntime = \"2h\"\nmemory = \"4G\"\ncpus = 8\noptions = [\"--qos=low\"]\nsetup = [\"module load x\"]\n"
+            "{MIXED}\n\
+             [slurm]\n\
+             partition = \"long\"\n\
+             time = \"2h\"\n\
+             memory = \"4G\"\n\
+             cpus = 8\n\
+             options = [\"--qos=low\"]\n\
+             setup = [\"module load x\"]\n"
         ),
     );
     let script = desk.ok("submit a.toml --dry-run");

@@ -103,7 +103,6 @@ def search(
         assignment=found["assignment"],
         ratio=Ratio(**found["ratio"]),
         ratio_exact=optional_fraction(found["ratio_exact"]),
-        samples=found["evidence"]["sampled"] if isinstance(found["evidence"], dict) else None,
         **result,
     )
 

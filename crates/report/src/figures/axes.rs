@@ -78,7 +78,9 @@ impl Axes {
             );
         }
         if plot.width() < LEAST_SIDE || plot.height() < LEAST_SIDE {
-            return Err("its title, legend and labels leave no room for the data; raise `height` or `width`".into());
+            return Err("its title, legend and labels leave no room for the data; raise `height` \
+                        or `width`"
+                .into());
         }
         let axes = Self { plot, x, y, references: references.iter().map(|line| line.0).collect() };
 

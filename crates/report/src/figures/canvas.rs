@@ -62,8 +62,8 @@ pub(super) enum Align {
     Upwards,
 }
 
-/// `colour` at a share of its strength, on white. Nothing is drawn transparent: printers dislike it,
-/// and svg2pdf would list the transparency groups in an order that differs from run to run.
+/// `colour` at a share of its strength, on white. Nothing is drawn transparent: printers dislike
+/// it, and svg2pdf would list the transparency groups in an order that differs from run to run.
 pub(super) fn tint(RGBColor(red, green, blue): RGBColor, share: f64) -> RGBColor {
     let mix =
         |channel: u8| (255.0 + share.clamp(0.0, 1.0) * (f64::from(channel) - 255.0)).round() as u8;

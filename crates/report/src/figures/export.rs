@@ -42,7 +42,8 @@ pub(super) fn with_font(svg: &str) -> Result<String, String> {
         .map_err(|error| format!("cannot embed the font: {error}"))?;
     let subset = STANDARD.encode(subset);
     let style = format!(
-        ">\n<style>@font-face {{ font-family: \"{FONT_FAMILY}\"; src: url(data:font/ttf;base64,{subset}) }}</style>"
+        ">\n<style>@font-face {{ font-family: \"{FONT_FAMILY}\"; src: \
+         url(data:font/ttf;base64,{subset}) }}</style>"
     );
     Ok(svg.replacen('>', &style, 1))
 }

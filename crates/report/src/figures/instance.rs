@@ -1,4 +1,5 @@
-//! The worst instance of a selection, twice: shaded by the algorithm's choices and by the optimum's.
+//! The worst instance of a selection, twice: shaded by the algorithm's choices and by the
+//! optimum's.
 
 use ratiolab_core::{ArrivalId, NodeId};
 

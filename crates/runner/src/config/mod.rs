@@ -71,7 +71,7 @@ pub(crate) struct EvalBlock {
 }
 
 /// The reader's options that are not swept.
-#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Deserialize, serde::Serialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize, serde::Serialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct ReadConfig {
     pub format: Option<String>,

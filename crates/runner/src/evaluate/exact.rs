@@ -55,7 +55,8 @@ pub(super) fn expectation(
             }
             Err(Error::TooLarge) => {
                 return Err(Error::Invalid(format!(
-                    "an exact value of `{name}` is past the limit of exact enumeration on this instance; drop --exact to sample"
+                    "an exact value of `{name}` is past the limit of exact enumeration on this \
+                     instance; drop --exact to sample"
                 )));
             }
             Err(error) => return Err(error),

@@ -20,7 +20,8 @@ pub(super) fn needs_sampling(instance: &Instance, options: &EvalOptions) -> Resu
     let is_large = instance.arrival_count() > MAX_TYPES;
     match options.order {
         Order::Iid if is_large && options.exact => Err(Error::Invalid(format!(
-            "exact enumeration of i.i.d. arrivals is limited to {MAX_TYPES} types; drop --exact to sample"
+            "exact enumeration of i.i.d. arrivals is limited to {MAX_TYPES} types; drop --exact \
+             to sample"
         ))),
         Order::Iid => Ok(is_large || options.forces_sampling()),
         _ => Ok(false),

@@ -38,7 +38,6 @@ pub(super) struct Sampler<'a> {
     /// The work and the time allowed for one sample's optimum.
     work: u64,
     time: Option<std::time::Duration>,
-
     stop: Stop,
     pub samples: Samples,
 }
@@ -60,7 +59,6 @@ impl<'a> Sampler<'a> {
             planned,
             work: (options.work / planned).max(500 * instance.edge_count() as u64),
             time: stop.remaining().map(|time| time.div_f64(planned as f64)),
-
             stop: stop.without_deadline(),
             samples: Samples::default(),
         }
@@ -160,7 +158,8 @@ impl<'a> Sampler<'a> {
                     .fetch_add(1, Ordering::Relaxed);
             };
             if self.instance.is_matching() {
-                // Growing it from a random order picks among the optima without regard to node numbers.
+                // Growing it from a random order picks among the optima without regard to node
+                // numbers.
                 let Bench { evaluator, matcher, arrivals } = bench;
                 evaluator.sample_quickly(
                     self.instance,

@@ -14,7 +14,8 @@ use super::{Case, Hasher, Plan, Task};
 use crate::config::{
     EvalBlock, GameBlock, MAX_TASKS, Origin, Point, SearchBlock, Sweeps, points, unknown_name,
 };
-use crate::job::{Field, Input, Job, Key, Source, behaviour, derive_seed, parameter, read_options};
+use crate::job::{Field, FileSource, Input, Job, Source, parameter, read_options};
+use crate::key::{Key, behaviour, derive_seed};
 use crate::{Error, EvalOptions};
 
 const FILE_PARAMETERS: [&str; 3] = ["p", "capacity", "s"];
@@ -39,7 +40,12 @@ impl Planner<'_> {
         self.origin.fault(self.span.clone(), cause)
     }
 
-    fn add(&mut self, cells: Point, jobs: impl IntoIterator<Item = Job>) -> Result<(), Error> {
+    fn add(
+        &mut self,
+        cells: impl Into<Arc<Point>>,
+        repeat: Option<u64>,
+        jobs: impl IntoIterator<Item = Job>,
+    ) -> Result<(), Error> {
         let first = self.plan.tasks.len();
         for job in jobs {
             if self.plan.tasks.len() == MAX_TASKS {
@@ -47,10 +53,15 @@ impl Planner<'_> {
                     self.fault(format!("the experiment is past the limit of {MAX_TASKS} tasks"))
                 );
             }
-            self.plan.tasks.push(Task { key: Key::new(), job });
+            self.plan.tasks.push(Task { key: Key::default(), job });
         }
         let block = self.plan.blocks.last().expect("a block is being planned").clone();
-        self.plan.cases.push(Case { block, cells, tasks: first..self.plan.tasks.len() });
+        self.plan.cases.push(Case {
+            block,
+            cells: cells.into(),
+            repeat,
+            tasks: first..self.plan.tasks.len(),
+        });
         Ok(())
     }
 
@@ -89,7 +100,7 @@ impl Planner<'_> {
                         .fault(text.span(), format!("`{spec}` is listed twice")));
                 }
                 let behaviour =
-                    behaviours.entry(spec.to_string()).or_insert_with(|| behaviour(&spec)).clone();
+                    *behaviours.entry(spec.to_string()).or_insert_with(|| behaviour(&spec));
                 field.push((spec, behaviour));
             }
             fields.push((values, Arc::new(field)));
@@ -139,42 +150,39 @@ impl Planner<'_> {
             .filter(|&repeats| repeats > 0)
             .ok_or_else(|| self.fault("repeats must be at least 1"))?;
         let copies = (repeats as usize).saturating_mul(fields.len());
-        for (name, source) in self.sources(block, copies, hasher)? {
+        for source in self.sources(block, copies, hasher)? {
+            let (name, parameters) = match &source {
+                Source::Family { name, parameters, .. } => (*name, &**parameters),
+                Source::File(source) => (&*source.file.name, &source.parameters),
+            };
             for (constants, algorithms) in &fields {
+                let mut cells = joined(parameters, constants);
+                cells.insert("instance".into(), name.into());
+                let cells = Arc::new(cells);
                 for repeat in 0..repeats {
                     // One seed for a whole sweep keeps the graph and the draws alike along it.
-                    let seed = derive_seed(&(self.seed, repeat, &name));
+                    let seed = derive_seed(&(self.seed, repeat, name));
                     let mut source = source.clone();
                     if let Source::Family { seed: instance_seed, .. } = &mut source {
                         *instance_seed = seed;
                     }
-                    let (Source::Family { parameters, .. } | Source::File { parameters, .. }) =
-                        &source;
-                    let mut cells: Point =
-                        parameters.clone().into_iter().chain(constants.clone()).collect();
-                    cells.insert("instance".into(), name.clone());
-                    cells.extend(block.repeats.map(|_| ("repeat".into(), repeat.to_string())));
-                    self.add(
-                        cells,
-                        [Job::Eval {
-                            source,
-                            algorithms: algorithms.clone(),
-                            options: EvalOptions { seed, ..options },
-                        }],
-                    )?;
+                    let (algorithms, options) =
+                        (algorithms.clone(), EvalOptions { seed, ..options });
+                    let job = Job::Eval { source, algorithms, options };
+                    self.add(cells.clone(), block.repeats.map(|_| repeat), [job])?;
                 }
             }
         }
         Ok(())
     }
 
-    /// The block's instances, each with the name of its family or file.
+    /// The block's instances.
     fn sources(
         &mut self,
         block: &EvalBlock,
         copies: usize,
         hasher: &mut Hasher,
-    ) -> Result<Vec<(String, Source)>, Error> {
+    ) -> Result<Vec<Source>, Error> {
         let mut sources = Vec::new();
         match (&block.family, &block.files[..]) {
             (Some(name), []) if block.read == Default::default() => {
@@ -183,10 +191,8 @@ impl Planner<'_> {
                 let valid: Vec<_> = family.parameters.iter().map(|parameter| parameter.0).collect();
                 for parameters in self.points(&block.parameters, &valid, copies)? {
                     family.check(&parameters).map_err(|error| self.fault(error))?;
-                    sources.push((
-                        family.name.into(),
-                        Source::Family { name: family.name.into(), parameters, seed: 0 },
-                    ));
+                    let (name, parameters) = (family.name, Arc::new(parameters));
+                    sources.push(Source::Family { name, parameters, seed: 0 });
                 }
             }
             (None, files @ [_, ..]) => {
@@ -209,15 +215,14 @@ impl Planner<'_> {
                     )? {
                         read_options(&block.read, &parameters)
                             .map_err(|cause| self.fault(cause))?;
-                        sources.push((
-                            file.name.clone(),
-                            Source::File {
-                                file: file.clone(),
-                                capacities: capacities.clone(),
-                                read: block.read.clone(),
-                                parameters,
-                            },
-                        ));
+                        let (file, capacities, read) =
+                            (file.clone(), capacities.clone(), block.read.clone());
+                        sources.push(Source::File(Arc::new(FileSource {
+                            file,
+                            capacities,
+                            read,
+                            parameters,
+                        })));
                     }
                 }
             }
@@ -245,43 +250,36 @@ impl Planner<'_> {
                 for algorithm in field.iter() {
                     let search =
                         Search::new(&algorithm.0, &space).map_err(|error| self.fault(error))?;
-                    let cells = point.clone().into_iter().chain(constants.clone()).collect();
+                    let cells = joined(&point, constants);
+                    let (algorithm, space) = (|| algorithm.clone(), || space.clone());
                     if block.exhaustive {
                         let count =
                             Exhaustive::new(&search).map_err(|error| self.fault(error))?.count();
-                        let parts = block
-                            .tasks
-                            .unwrap_or(count.div_ceil(INSTANCES_PER_TASK).min(1000))
-                            .min(count);
-                        self.add(
-                            cells,
-                            (0..parts).map(|part| Job::Scan {
-                                algorithm: algorithm.clone(),
-                                space: space.clone(),
-                                part,
-                                parts,
-                            }),
-                        )?;
+                        let usual = count.div_ceil(INSTANCES_PER_TASK).min(1000);
+                        let parts = block.tasks.unwrap_or(usual).min(count);
+                        let scan = |part| Job::Scan {
+                            algorithm: algorithm(),
+                            space: space(),
+                            part,
+                            parts,
+                        };
+                        self.add(cells, None, (0..parts).map(scan))?;
                         continue;
                     }
-                    let (chains, seed) = (
-                        block.tasks.unwrap_or(DEFAULT_CHAINS),
-                        derive_seed(&(self.seed, &algorithm.0, &space)),
-                    );
+                    let chains = block.tasks.unwrap_or(DEFAULT_CHAINS);
+                    let seed = derive_seed(&(self.seed, algorithm().0, space()));
                     let evaluations = block.evals.unwrap_or(DEFAULT_EVALS).div_ceil(chains);
                     if evaluations == 0 {
                         return Err(self.fault("`evals` is at least 1"));
                     }
-                    self.add(
-                        cells,
-                        (0..chains).map(|chain| Job::Chain {
-                            algorithm: algorithm.clone(),
-                            space: space.clone(),
-                            seed,
-                            chain,
-                            evaluations,
-                        }),
-                    )?;
+                    let job = |chain| Job::Chain {
+                        algorithm: algorithm(),
+                        space: space(),
+                        seed,
+                        chain,
+                        evaluations,
+                    };
+                    self.add(cells, None, (0..chains).map(job))?;
                 }
             }
         }
@@ -292,10 +290,15 @@ impl Planner<'_> {
         for point in self.points(&block.parameters, &GAME_PARAMETERS, 1)? {
             let space = space(&point).map_err(|cause| self.fault(cause))?;
             game::check(&space).map_err(|error| self.fault(error))?;
-            self.add(point, [Job::Game { space, work: block.work.unwrap_or(game::DEFAULT_WORK) }])?;
+            let work = block.work.unwrap_or(game::DEFAULT_WORK);
+            self.add(point, None, [Job::Game { space, work }])?;
         }
         Ok(())
     }
+}
+
+fn joined(parameters: &Point, constants: &Point) -> Point {
+    parameters.clone().into_iter().chain(constants.clone()).collect()
 }
 
 fn space(point: &Point) -> Result<Space, String> {

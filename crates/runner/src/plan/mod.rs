@@ -11,7 +11,8 @@ use rayon::prelude::*;
 
 use crate::Error;
 use crate::config::{Config, EvalBlock, GameBlock, Origin, Point, SearchBlock};
-use crate::job::{Job, Key, digest};
+use crate::job::Job;
+use crate::key::{Key, digest};
 use blocks::Planner;
 
 pub(crate) struct Task {
@@ -22,8 +23,9 @@ pub(crate) struct Task {
 /// One point of a block: the tasks that together make its rows.
 pub(crate) struct Case {
     pub block: Arc<str>,
-    /// Its parameters and constants, and for an evaluation its instance and repeat.
-    pub cells: Point,
+    /// Its parameters and constants, and for an evaluation its instance.
+    pub cells: Arc<Point>,
+    pub repeat: Option<u64>,
     pub tasks: Range<usize>,
 }
 
@@ -98,9 +100,9 @@ impl Plan {
         Results::new(self.parameters.iter().map(String::as_str))
     }
 
-    /// A hash of all the tasks. Two folders can be merged if they have the same.
-    pub fn digest(&self) -> Key {
-        digest(&self.tasks.iter().map(|task| &task.key).collect::<Vec<_>>())
+    /// A hash of some of the tasks, together.
+    pub fn digest(&self, tasks: Range<usize>) -> Key {
+        digest(&self.tasks[tasks].iter().map(|task| task.key).collect::<Vec<_>>())
     }
 
     /// A task's name for people.
@@ -111,6 +113,7 @@ impl Plan {
             label += &format!(" {}", algorithm.0.text());
         }
         case.cells.iter().for_each(|(name, value)| label += &format!(" {name}={value}"));
+        label.extend(case.repeat.map(|repeat| format!(" repeat={repeat}")));
         if case.tasks.len() > 1 {
             label += &format!(" part {} of {}", task - case.tasks.start + 1, case.tasks.len());
         }
@@ -126,7 +129,8 @@ fn claim_file_name(name: &str, taken: &mut BTreeSet<String>) -> Result<(), Strin
         || name.contains(|c: char| c.is_control() || "/\\".contains(c))
     {
         return Err(format!(
-            "the name {name:?} will name files, so it needs 1 to 100 bytes, no slash and no leading dot"
+            "the name {name:?} will name files, so it needs 1 to 100 bytes, no slash and no \
+             leading dot"
         ));
     }
     taken

@@ -36,7 +36,12 @@ fn call(program: &str, arguments: &[&str], input: &str, retries: u32) -> Result<
     };
     let mut attempt = 0;
     loop {
-        let output = once().map_err(|error| Error::Slurm(format!("cannot run {program}: {error}; submit from a Slurm login node, or look at the script with --dry-run")))?;
+        let output = once().map_err(|error| {
+            Error::Slurm(format!(
+                "cannot run {program}: {error}; submit from a Slurm login node, or look at the \
+                 script with --dry-run"
+            ))
+        })?;
         if output.status.success() {
             return Ok(String::from_utf8_lossy(&output.stdout).into_owned());
         }

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 pub use script::STOPPED_AT_DEADLINE;
 pub(crate) use script::quote;
 
+use crate::key::{Key, digest};
 use crate::manifest::Manifest;
 use crate::publish::write_json;
 use crate::store::{self, Contents};
@@ -41,7 +42,7 @@ pub struct Submission {
 struct Array {
     version: u32,
     job: String,
-    plan: String,
+    plan: Key,
     count: u64,
     /// The shard of each element.
     shards: Vec<u64>,
@@ -69,7 +70,7 @@ pub fn submit(
     let mut shards: BTreeSet<_> = unfinished.iter().map(|&task| task as u64 % count).collect();
 
     // Jobs run a copy of the config, so that editing it while they wait changes nothing.
-    let snapshot = home.join(crate::job::digest(manifest)).join(&manifest.config_name);
+    let snapshot = home.join(digest(manifest).to_string()).join(&manifest.config_name);
     let data = absolute(&experiment.data)?;
     let scripts = Scripts {
         settings,
@@ -116,7 +117,7 @@ pub fn submit(
         return Ok(submission);
     }
     if !dry_run {
-        manifest.write(&Manifest::started(&folder))?;
+        manifest.start(&folder)?;
         ratiolab_report::write_atomically(&snapshot, |out| {
             out.write_all(manifest.config.as_bytes())
         })?;
@@ -131,7 +132,7 @@ pub fn submit(
                 &Array {
                     version: 1,
                     job: job.clone(),
-                    plan: manifest.plan.clone(),
+                    plan: manifest.plan,
                     count,
                     shards: part.to_vec(),
                 },
@@ -143,7 +144,8 @@ pub fn submit(
     }
     let merge = scripts.merge();
     if !dry_run {
-        // `afterany`, so that a failed shard gives a merge that names it, not one that waits for ever.
+        // `afterany`, so that a failed shard gives a merge that names it, not one that waits for
+        // ever.
         let dependency = (!awaited.is_empty())
             .then(|| format!("--dependency=afterany:{}", Vec::from_iter(awaited).join(":")));
         submission.jobs.push(commands::sbatch(&merge, dependency)?);

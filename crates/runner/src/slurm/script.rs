@@ -61,7 +61,8 @@ impl Scripts<'_> {
         }
         if let Some(option) = options.iter().find(|option| !option.starts_with('-')) {
             return Err(Error::Invalid(format!(
-                "[slurm] options holds sbatch options such as \"--qos=long\", and `{option}` is not one"
+                "[slurm] options holds sbatch options such as \"--qos=long\", and `{option}` is \
+                 not one"
             )));
         }
         if *cpus == Some(0) || *jobs == Some(0) {

@@ -9,7 +9,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::Store;
-use crate::job::Key;
+use crate::key::Key;
 
 const FIRST_BEAT: Duration = Duration::from_millis(200);
 const INTERVAL: Duration = Duration::from_secs(3);
@@ -62,7 +62,7 @@ impl Heartbeat {
 
     /// Lists a task as running while `work` runs.
     pub fn mark<T>(&self, key: &Key, work: impl FnOnce() -> T) -> T {
-        self.tasks.lock().expect("no holder panics").insert(key.clone());
+        self.tasks.lock().expect("no holder panics").insert(*key);
         let result = work();
         self.tasks.lock().expect("no holder panics").remove(key);
         result

@@ -19,13 +19,23 @@ use rustc_hash::FxHashMap;
 pub(crate) use heartbeat::{Heartbeat, running};
 
 use crate::Error;
-use crate::job::{Key, Outcome};
+use crate::job::Outcome;
+use crate::key::Key;
 
 /// The most time for which a result is written but perhaps not yet on the disk.
 const SYNC_INTERVAL: Duration = Duration::from_secs(2);
 
 pub(crate) fn folder(out: &Path) -> PathBuf {
     out.join("store")
+}
+
+/// Makes the store, with a file that keeps it out of whatever git repository it is in.
+pub(crate) fn create(out: &Path) -> Result<(), Error> {
+    let path = folder(out).join(".gitignore");
+    if !path.exists() {
+        ratiolab_report::write_atomically(&path, |out| out.write_all(b"*\n"))?;
+    }
+    Ok(())
 }
 
 /// The files in a folder, in order of name. A folder that does not exist has none.
@@ -55,12 +65,15 @@ impl Contents {
             .filter(|path| path.extension().is_some_and(|extension| extension == "log"))
         {
             let bytes = fs::read(&path).map_err(Error::io("read", &path))?;
-            let lines: Vec<_> =
-                bytes.split(|&byte| byte == b'\n').filter(|line| !line.is_empty()).collect();
-            let records: Vec<_> = lines.par_iter().map(|line| record::decode(line)).collect();
+            let lines = bytes.par_split(|&byte| byte == b'\n').filter(|line| !line.is_empty());
+            let records: Vec<_> = lines.map(record::decode).collect();
             let damaged = records.iter().filter(|record| record.is_none()).count();
             if damaged > 0 {
-                contents.warnings.push(format!("{}: {damaged} damaged or unknown record(s) ignored; a run recomputes what is missing", path.display()));
+                contents.warnings.push(format!(
+                    "{}: {damaged} damaged or unknown record(s) ignored; a run recomputes what is \
+                     missing",
+                    path.display()
+                ));
             }
             contents.outcomes.reserve(records.len());
             records.into_iter().flatten().for_each(|(key, outcome)| contents.insert(key, outcome));
@@ -132,7 +145,7 @@ impl Store {
     }
 
     fn checkpoint_path(&self, key: &Key) -> PathBuf {
-        self.folder.join("checkpoints").join(key)
+        self.folder.join("checkpoints").join(key.to_string())
     }
 
     pub fn save_checkpoint(&self, key: &Key, state: &Outcome) -> Result<(), Error> {

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::job::{Key, Outcome};
+use crate::job::Outcome;
+use crate::key::Key;
 
 const VERSION: u32 = 1;
 const CHECKSUM_LENGTH: usize = 16;
@@ -25,6 +26,6 @@ pub(super) fn decode(line: &[u8]) -> Option<(Key, Outcome)> {
     let (checksum, json) = line.split_at_checked(CHECKSUM_LENGTH)?;
     let json = json.trim_ascii();
     blake3::hash(json).to_hex().as_bytes().starts_with(checksum).then_some(())?;
-    let record: Record<Key, Outcome> = serde_json::from_slice(json).ok()?;
+    let record: Record<Key, Outcome> = serde_json::from_str(str::from_utf8(json).ok()?).ok()?;
     (record.version == VERSION).then_some((record.key, record.outcome))
 }

@@ -37,50 +37,112 @@ proptest! {
 
     #[test]
     fn floats_make_the_choices_of_rationals(instance in instances(5, 4, 2)) {
-        for name in ["greedy", "random", "ranking", "ranking-load", "uniform", "min-degree", "balance-swor", "draw: gain^2", "gain - load / 10"] {
-            prop_assert!((float(&instance, name) - exact(&instance, name).float()).abs() < 1e-12, "{}", name);
+        for name in [
+            "greedy",
+            "random",
+            "ranking",
+            "ranking-load",
+            "uniform",
+            "min-degree",
+            "balance-swor",
+            "draw: gain^2",
+            "gain - load / 10",
+        ] {
+            prop_assert!(
+                (float(&instance, name) - exact(&instance, name).float()).abs() < 1e-12,
+                "{}",
+                name
+            );
         }
     }
 
     #[test]
-    fn the_dense_path_for_random_equals_enumeration(rows in rows(6, 8, prop_oneof![tenths(), 0.0..1.0f64])) {
+    fn the_dense_path_for_random_equals_enumeration(
+        rows in rows(6, 8, prop_oneof![tenths(), 0.0..1.0f64]),
+    ) {
         let instance = with_capacity(1, 1, &rows);
-        prop_assert!((float(&instance, "random") - enumerated::<f64>(&instance, &*algorithm("random"))).abs() < 1e-12);
+        prop_assert!(
+            (float(&instance, "random") - enumerated::<f64>(&instance, &*algorithm("random")))
+                .abs()
+                < 1e-12
+        );
     }
 
     #[test]
     fn the_dynamic_programme_for_ranking_equals_enumeration(instance in matchings()) {
         for name in ["ranking", "ranking-load"] {
-            prop_assert_eq!(exact(&instance, name), enumerated::<Rational>(&instance, &*algorithm(name)));
+            prop_assert_eq!(
+                exact(&instance, name),
+                enumerated::<Rational>(&instance, &*algorithm(name))
+            );
         }
     }
 
     #[test]
-    fn revealing_the_order_lazily_equals_averaging_greedy_over_all_orders(rows in rows(6, 5, prop_oneof![Just(0.0), Just(0.5), Just(1.0)]), s in 1..3usize) {
+    fn revealing_the_order_lazily_equals_averaging_greedy_over_all_orders(
+        rows in rows(6, 5, prop_oneof![Just(0.0), Just(0.5), Just(1.0)]),
+        s in 1..3usize,
+    ) {
         let orders = permutations(rows[0].len());
-        let reordered = |order: &Vec<usize>| rows.iter().map(|row| order.iter().map(|&node| row[node]).collect()).collect::<Vec<_>>();
-        let total = orders.iter().fold(Rational::ZERO, |total, order| total + exact(&with_capacity(s, 1, &reordered(order)), "greedy"));
-        prop_assert_eq!(exact(&with_capacity(s, 1, &rows), "ranking"), total / Rational::from(orders.len()));
+        let reordered = |order: &Vec<usize>| {
+            rows.iter().map(|row| order.iter().map(|&node| row[node]).collect()).collect::<Vec<_>>()
+        };
+        let total = orders.iter().fold(Rational::ZERO, |total, order| {
+            total + exact(&with_capacity(s, 1, &reordered(order)), "greedy")
+        });
+        prop_assert_eq!(
+            exact(&with_capacity(s, 1, &rows), "ranking"),
+            total / Rational::from(orders.len())
+        );
     }
 
     #[test]
-    fn the_tuned_run_equals_the_general_one_and_perturbed_greedy(instance in matchings(), seed: u64) {
-        let (mut evaluator, mut arrivals, stream) = (Evaluator::<f64>::default(), Vec::new(), Stream::new(seed));
+    fn the_tuned_run_equals_the_general_one_and_perturbed_greedy(
+        instance in matchings(),
+        seed: u64,
+    ) {
+        let (mut evaluator, mut arrivals, stream) =
+            (Evaluator::<f64>::default(), Vec::new(), Stream::new(seed));
         Order::Iid.draw(&instance, stream, &mut arrivals);
         let mut runs = [Vec::new(), Vec::new(), Vec::new()];
-        let quick = evaluator.sample_quickly(&instance, &*algorithm("ranking"), &arrivals, stream, |place, node, _| runs[0].push((place, node)));
+        let quick = evaluator.sample_quickly(
+            &instance,
+            &*algorithm("ranking"),
+            &arrivals,
+            stream,
+            |place, node, _| runs[0].push((place, node)),
+        );
         for (run, name) in [(1, "ranking"), (2, "perturbed-greedy")] {
-            let general = evaluator.sample(&instance, &*algorithm(name), &arrivals, stream, |place, node, gain| runs[run].extend((*gain > 0.0).then_some((place, node))));
+            let general = evaluator.sample(
+                &instance,
+                &*algorithm(name),
+                &arrivals,
+                stream,
+                |place, node, gain| runs[run].extend((*gain > 0.0).then_some((place, node))),
+            );
             prop_assert_eq!((&general, &runs[run]), (&quick, &runs[0]));
         }
     }
 
     #[test]
     fn algorithms_that_claim_symmetry_have_it(rows in rows(4, 4, tenths()), s in 1..3usize) {
-        let mirrored: Vec<Vec<_>> = rows.iter().map(|row| row.iter().rev().copied().collect()).collect();
-        for name in ratiolab_core::algorithms::BUILT_IN.iter().map(|entry| entry.name).filter(|&name| name != "swor").chain(["draw: gain"]) {
+        let mirrored: Vec<Vec<_>> =
+            rows.iter().map(|row| row.iter().rev().copied().collect()).collect();
+        for name in ratiolab_core::algorithms::BUILT_IN
+            .iter()
+            .map(|entry| entry.name)
+            .filter(|&name| name != "swor")
+            .chain(["draw: gain"])
+        {
             if ratiolab_core::Algorithm::<f64>::ignores_node_indices(&*algorithm(name)) {
-                prop_assert!((float(&with_capacity(s, 1, &rows), name) - float(&with_capacity(s, 1, &mirrored), name)).abs() < 1e-12, "{}", name);
+                prop_assert!(
+                    (float(&with_capacity(s, 1, &rows), name)
+                        - float(&with_capacity(s, 1, &mirrored), name))
+                    .abs()
+                        < 1e-12,
+                    "{}",
+                    name
+                );
             }
         }
     }
@@ -88,9 +150,17 @@ proptest! {
     #[test]
     fn the_random_order_is_the_average_over_all_orders(instance in instances(4, 3, 2)) {
         let orders = permutations(instance.arrival_count());
-        let reordered = |order: &Vec<usize>| instance.select(&order.iter().map(|&row| ratiolab_core::ArrivalId(row as u32)).collect::<Vec<_>>());
-        let total = orders.iter().fold(Rational::ZERO, |total, order| total + exact(&reordered(order), "random"));
-        let direct = Evaluator::<Rational>::default().expectation(&instance, &*algorithm("random"), Order::Random, u64::MAX).unwrap();
+        let reordered = |order: &Vec<usize>| {
+            instance.select(
+                &order.iter().map(|&row| ratiolab_core::ArrivalId(row as u32)).collect::<Vec<_>>(),
+            )
+        };
+        let total = orders
+            .iter()
+            .fold(Rational::ZERO, |total, order| total + exact(&reordered(order), "random"));
+        let direct = Evaluator::<Rational>::default()
+            .expectation(&instance, &*algorithm("random"), Order::Random, u64::MAX)
+            .unwrap();
         prop_assert_eq!(direct, total / Rational::from(orders.len()));
     }
 }

@@ -36,25 +36,37 @@ proptest! {
     #[test]
     fn theorem_5_ranking_gets_one_minus_one_over_e(instance in equal_instances(3)) {
         for name in ["ranking", "ranking-load"] {
-            prop_assert!(float(&instance, name) >= (1.0 - (-1f64).exp()) * optimum(&instance).float());
+            prop_assert!(
+                float(&instance, name) >= (1.0 - (-1f64).exp()) * optimum(&instance).float()
+            );
         }
     }
 
     #[test]
-    fn lemma_1_dual_ranking_makes_the_assignment_of_ranking_load(instance in equal_instances(1), seed: u64) {
+    fn lemma_1_dual_ranking_makes_the_assignment_of_ranking_load(
+        instance in equal_instances(1),
+        seed: u64,
+    ) {
         let stream = Stream::new(seed);
         let mut sigma: Vec<_> = (0..instance.node_count() as u32).map(NodeId).collect();
         sigma.sort_by(|&a, &b| stream.rank(a).total_cmp(&stream.rank(b)));
-        let online = Evaluator::<f64>::default().assignment(&instance, &*algorithm("ranking-load"), stream).unwrap();
+        let online = Evaluator::<f64>::default()
+            .assignment(&instance, &*algorithm("ranking-load"), stream)
+            .unwrap();
         prop_assert_eq!(dual_ranking(&instance, &sigma), online);
     }
 
     #[test]
-    fn equation_1_the_gain_is_p_times_the_chance_of_room(trials in prop::collection::vec(0.01..=1.0f64, 1..9), capacity in 1..6u64) {
-        let instance = with_capacity(1, capacity, &trials.iter().map(|&p| vec![p]).collect::<Vec<_>>());
+    fn equation_1_the_gain_is_p_times_the_chance_of_room(
+        trials in prop::collection::vec(0.01..=1.0f64, 1..9),
+        capacity in 1..6u64,
+    ) {
+        let instance =
+            with_capacity(1, capacity, &trials.iter().map(|&p| vec![p]).collect::<Vec<_>>());
         let mut ledger = Ledger::<f64>::new(&instance);
         for (before, &p) in trials.iter().enumerate() {
-            let rise = capped_mean(&trials[..=before], capacity) - capped_mean(&trials[..before], capacity);
+            let rise = capped_mean(&trials[..=before], capacity)
+                - capped_mean(&trials[..before], capacity);
             prop_assert!((p * (1.0 - ledger.full(NodeId(0))) - rise).abs() < 1e-12);
             prop_assert!((ledger.assign(&instance, NodeId(0), p) - rise).abs() < 1e-12);
         }
