@@ -129,7 +129,9 @@ fn parse_any(text: &str) -> Result<Probability, Error> {
 /// Whether `text` is `float` printed shortest, or in the long scientific form of `numpy.savetxt`
 /// and Matrix Market writers, which print 0.3 as `2.999999999999999889e-01`.
 fn is_print_out(text: &str, float: f64) -> bool {
-    match text.bytes().position(|byte| byte.eq_ignore_ascii_case(&b'e')) {
+    // An exponent has at most a sign and three digits.
+    let mut tail = text.bytes().enumerate().rev().take(5);
+    match tail.find(|(_, byte)| byte.eq_ignore_ascii_case(&b'e')).map(|(length, _)| length) {
         Some(length @ 18..=20) => format!("{float:.*e}", length - 2).starts_with(&text[..length]),
         // ryu is much faster than the standard printer. They differ only in when they use an
         // exponent, and for a float with so few bits that it lies midway between two decimals.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::error::Fault;
-use crate::separator::Separator;
+use crate::separator::{Separator, split_attributes};
 
 /// The cells of one line.
 #[derive(Clone, Copy)]
@@ -59,15 +59,15 @@ impl Splitter {
         Ok(Cells { text: &self.text, ranges: &self.ranges })
     }
 
-    /// Splits in one pass and with no copy, unless the line may have a quote, a comment or padding.
-    /// Most lines of a large file have none.
+    /// Splits in one pass and with no copy, unless the line may have a quote, a comment, a brace or
+    /// padding. Most lines of a large file have none.
     #[inline(always)]
     fn split_plain(&mut self, line: &str) -> bool {
         let (delimiter, in_runs) = (self.separator.byte(), self.separator == Separator::Spaces);
         self.ranges.clear();
         let mut start = 0;
         for (at, byte) in line.bytes().enumerate() {
-            if byte != delimiter && (b'&'..=b'~').contains(&byte) {
+            if byte != delimiter && (b'&'..=b'z').contains(&byte) {
                 continue;
             }
             if byte != delimiter && !(in_runs && byte == b'\t') {
@@ -89,10 +89,12 @@ impl Splitter {
         self.ranges.clear();
         match self.separator {
             Separator::Spaces => {
+                let (line, attributes) = split_attributes(line);
                 let words = line.split_whitespace();
                 for word in words.take_while(|word| !word.starts_with(['#', '%'])) {
                     self.push(word.trim_matches('"'));
                 }
+                attributes.and_then(weight_among).into_iter().for_each(|weight| self.push(weight));
             }
             Separator::Byte(byte) if !line.contains('"') => {
                 line.split([char::from(byte)]).for_each(|cell| self.push(cell.trim()))
@@ -129,6 +131,16 @@ impl Splitter {
         self.ranges.push(self.text.len()..self.text.len() + cell.len());
         self.text.push_str(cell);
     }
+}
+
+/// The probability among an edge's attributes, unless there are none. Attributes without one come
+/// back whole, to be refused.
+fn weight_among(attributes: &str) -> Option<&str> {
+    let value = |name: &str| attributes.split_once(name)?.1.split([',', '}']).next();
+    let found = ["'p':", "'prob':", "'probability':", "'weight':"].into_iter().find_map(value);
+    // NumPy prints its scalars as `np.float64(0.5)`.
+    let bare = found.and_then(|value| value.trim().trim_end_matches(')').rsplit('(').next());
+    bare.or((attributes != "{}").then_some(attributes))
 }
 
 #[cfg(test)]

@@ -26,7 +26,7 @@ pub(crate) struct Interner {
     /// The places in `codes` that are still to be filled in.
     waiting: Vec<(usize, Packed)>,
     /// The code of every spelling that is no small integer.
-    short: FxHashMap<(u64, u64), u32>,
+    short: FxHashMap<Packed, u32>,
     long: FxHashMap<Box<str>, u32>,
     words: Names,
 }
@@ -97,11 +97,9 @@ impl Interner {
 
     #[inline(always)]
     fn short_code(&mut self, packed: Packed) -> u32 {
-        let bits = u128::from_le_bytes(packed);
-        let key = (bits as u64, (bits >> 64) as u64);
-        self.short.get(&key).copied().unwrap_or_else(|| {
+        self.short.get(&packed).copied().unwrap_or_else(|| {
             let code = self.new_code(String::from_utf8_lossy(&packed).trim_end_matches('\0'));
-            self.short.insert(key, code);
+            self.short.insert(packed, code);
             code
         })
     }

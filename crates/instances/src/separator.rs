@@ -12,6 +12,16 @@ pub(crate) enum Separator {
     Byte(u8),
 }
 
+/// An edge's two ids, and the dictionary of attributes that NetworkX writes after them.
+pub(crate) fn split_attributes(line: &str) -> (&str, Option<&str>) {
+    match line.trim_end().ends_with('}').then(|| line.find(" {")).flatten() {
+        Some(at) if line[..at].split_whitespace().count() == 2 => {
+            (&line[..at], Some(line[at..].trim()))
+        }
+        _ => (line, None),
+    }
+}
+
 impl Separator {
     /// The separator that most lines of data show. `is_table` says that the file is called CSV or
     /// TSV, where a tab is a separator even if white space would do.
@@ -21,7 +31,8 @@ impl Separator {
         let without_remark = |line: &'_ str| {
             unquoted(line.split(" #").next().unwrap_or(line).split(" % ").next().unwrap_or(line))
         };
-        let lines: Vec<_> = data.map(|(_, line)| without_remark(line)).collect();
+        let lines: Vec<_> =
+            data.map(|(_, line)| without_remark(split_attributes(line).0)).collect();
         // The last line has the casting vote, since the first may be a title.
         let most = |test: &dyn Fn(&str) -> bool| {
             let votes = lines.iter().chain(lines.last()).filter(|line| test(line)).count();
@@ -35,17 +46,20 @@ impl Separator {
             || lines
                 .iter()
                 .any(|line| line.starts_with('\t') || (line.contains('\t') && has_phrase(line)));
-        let ends_in_decimal_comma = |line: &str| {
+        let has_decimal_commas = |line: &str| {
             let words: Vec<_> = line.split_whitespace().collect();
-            words.len() >= 3
+            let is_number =
+                |word: &&str| word.trim_matches(',') == *word && as_float(word).is_some();
+            let is_edge = words.len() >= 3
                 && line.matches(',').count() == 1
-                && words.last().is_some_and(|word| word.contains(',') && as_float(word).is_some())
+                && words.last().is_some_and(|word| word.contains(',') && is_number(word));
+            is_edge || (words.len() >= 2 && words.iter().all(is_number))
         };
         if most(&|line| line.contains(';')) {
             Self::Byte(b';')
         } else if most(&|line| line.contains('\t') && !line.contains(",\t")) {
             if needs_tabs { Self::Byte(b'\t') } else { Self::Spaces }
-        } else if most(&|line| line.contains(',') && !ends_in_decimal_comma(line)) {
+        } else if most(&|line| line.contains(',') && !has_decimal_commas(line)) {
             Self::Byte(b',')
         } else if most(&|line| line.contains('|')) {
             Self::Byte(b'|')

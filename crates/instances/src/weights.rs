@@ -29,9 +29,10 @@ impl<'a> Weights<'a> {
     /// The probability that a weight stands for.
     #[inline(always)]
     pub fn probability(&mut self, cell: &str) -> Result<Probability, String> {
+        // A short decimal is quicker read than looked up, and so is one of many that all differ.
         if self.options.p.is_none()
             && self.options.scale.is_none()
-            && cell.len() <= SHORT_DECIMAL
+            && (cell.len() <= SHORT_DECIMAL || self.known.len() == MAX_KNOWN)
             && cell.starts_with("0.")
             && !cell.ends_with('%')
             && let Ok(p) = cell.parse()

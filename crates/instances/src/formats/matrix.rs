@@ -7,6 +7,7 @@ use super::table::each_row;
 use crate::entries::Parsed;
 use crate::error::Fault;
 use crate::source::Source;
+use crate::spelling::as_float;
 use crate::weights::Weights;
 use crate::{Format, ReadOptions};
 
@@ -24,7 +25,7 @@ pub(super) fn read(
         Labels { nodes: header.unwrap_or_default().iter().collect(), ..Labels::default() };
     let (mut builder, mut empty_cells) = (InstanceBuilder::new(), 0u64);
     let mut weights = Weights::new(options);
-    each_row(source, layout, |line, cells| {
+    each_row(source, layout, notes, |line, cells| {
         if cells.len() < first + nodes || cells.filled() > first + nodes {
             let entries = cells.filled().saturating_sub(first);
             return Err(Fault::at(
@@ -42,7 +43,11 @@ pub(super) fn read(
                 continue;
             }
             let fault = |cause| {
-                Fault::at(line, format!("column {} of the matrix: {cause}", first + node + 1))
+                let advice = as_float(cell).map_or("; only the first column can hold text", |_| "");
+                Fault::at(
+                    line,
+                    format!("column {} of the matrix: {cause}{advice}", first + node + 1),
+                )
             };
             builder.add(NodeId(node as u32), &weights.probability(cell).map_err(fault)?);
         }
@@ -54,6 +59,15 @@ pub(super) fn read(
     })?;
     notes.extend(header.map(|_| "the header names the nodes".into()));
     notes.extend(row_labels.then(|| "the first column names the arrivals".into()));
+    let is_total = |name: &&str| ["total", "sum", "mean"].contains(&&*name.to_lowercase());
+    let totals =
+        [&labels.arrivals, &labels.nodes].map(|names| names.iter().last().filter(is_total));
+    notes.extend(
+        totals
+            .into_iter()
+            .flatten()
+            .map(|name| format!("`{name}` is read as data; if it sums up the rest, remove it")),
+    );
     notes.extend((empty_cells > 0).then(|| format!("{empty_cells} empty cells are read as p = 0")));
     Ok(Parsed::new(Format::Matrix, builder, nodes, labels))
 }

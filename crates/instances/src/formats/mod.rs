@@ -5,4 +5,5 @@ mod layout;
 mod long;
 mod matrix;
 pub(crate) mod matrix_market;
+mod preamble;
 pub(crate) mod table;

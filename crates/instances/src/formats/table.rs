@@ -22,8 +22,8 @@ pub(crate) fn read(
     }
     match &layout.form {
         Form::Long(columns) => long::read(source, &layout, columns, options, notes),
-        Form::Matrix { header, row_labels } => {
-            matrix::read(source, &layout, header.as_deref(), *row_labels, options, notes)
+        Form::Matrix { names, row_labels } => {
+            matrix::read(source, &layout, names.as_deref(), *row_labels, options, notes)
         }
     }
 }
@@ -32,9 +32,10 @@ pub(crate) fn read(
 pub(super) fn each_row(
     source: &mut Source,
     layout: &Layout,
+    notes: &mut Vec<String>,
     mut visit: impl FnMut(u64, Cells) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
-    let (mut splitter, mut has_data) = (Splitter::new(layout.separator), false);
+    let (mut splitter, mut has_data, mut repeats) = (Splitter::new(layout.separator), false, 0);
     source.each_line(|number, line| {
         if number < layout.first_line {
             return Ok(());
@@ -42,10 +43,18 @@ pub(super) fn each_row(
         if is_comment(line) {
             return check_comment(number, line, layout, &mut splitter, has_data);
         }
+        if layout.header.as_deref() == Some(line) {
+            repeats += 1;
+            return Ok(());
+        }
         let cells = splitter.split(number, line)?;
         has_data = true;
         if cells.filled() == 0 { Ok(()) } else { visit(number, cells) }
-    })
+    })?;
+    notes.extend(
+        (repeats > 0).then(|| format!("{repeats} lines repeat the header, and are skipped")),
+    );
+    Ok(())
 }
 
 /// `# a remark` is surely a comment, but `#N/A,0.5` or `#tag,x,0.5` may be a row.

@@ -41,6 +41,7 @@ fn bad_values_in_tables() {
     assert_refused("a.csv", "0.5,0.5\n0.5\n", Some(2), &["ragged"]);
     assert_refused("a.csv", "0.5,0.5\n0.5,0.5,0.5\n", Some(1), &["ragged"]);
     assert_refused("a.csv", "0.5,oops\n0.5,0.5\n", Some(1), &["column 2", "`oops`"]);
+    assert_refused("a.csv", "x,y,name\n0.5,0.5,a\n", Some(2), &["column 3", "first column"]);
     assert_refused("a.csv", "arrival,node,p\n\"a,x,0.5\n", Some(2), &["quote"]);
     assert_refused("a.csv", "arrival,node,p\n", None, &["no data"]);
     assert_refused("a.csv", "", None, &["no data"]);
@@ -78,6 +79,11 @@ fn ambiguity() {
         Some(3),
         &["size line", "--format edges"],
     );
+    assert_refused("a.csv", ",who,whom,chance\n0,5,3,0.5\n1,2,3,1\n", Some(2), &["--format long"]);
+    let path: String = (1..=20).map(|k| format!("{k} {}\n", k + 1)).collect();
+    assert_refused("a.txt", format!("21 20\n{path}"), Some(1), &["size line", "--header yes"]);
+    let sized = load("a.txt", "3 3 2\n1 2\n2 3\n", |options| options.p = "1".parse().ok());
+    assert!(sized.unwrap_err().cause.contains("size line"));
     assert_refused("a.csv", "#N/A,0.5\n0.5,0.5\n", Some(1), &["comment"]);
     assert_refused("a.txt", b"caf\xc3\xa9 x\ncaf\xe9 y\n", Some(2), &["mixes", "UTF-8"]);
     let as_edges = load("a.txt", format!("{BANNER}2 2 1\n1 1 1\n"), |options| {

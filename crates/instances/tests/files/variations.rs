@@ -105,6 +105,7 @@ fn separators_decimal_commas_and_percentages_change_nothing() {
         );
     }
     assert_clean("a.txt", EDGES.replace('.', ","));
+    assert_clean("a.txt", MATRIX.replace(',', " ").replace('.', ","));
     assert_clean("a.csv", "arrival,node,p (%)\na,x,50\na,y,30\nb,y,100\nb,z,25\nc,x,10\n");
 }
 
@@ -123,8 +124,90 @@ fn headers_and_titles_change_nothing() {
         assert_clean("a.csv", format!("{header}{body}"));
     }
     assert_clean("a.csv", "p,node,arrival\n0.5,x,a\n0.3,y,a\n1,y,b\n0.25,z,b\n0.1,x,c\n");
-    for header in ["x,y,z\n", "left,right,w\n", "Market of May\nx,y,z\n", "Market of May\n"] {
+    for header in [
+        "x,y,z\n",
+        "left,right,w\n",
+        "Market of May\nx,y,z\n",
+        "Market of May\n",
+        "Market, May 2024\nx,y,z\n",
+    ] {
         assert_clean("a.csv", format!("{header}{MATRIX}"));
+    }
+}
+
+#[test]
+fn a_header_that_names_one_side_or_only_p_still_says_which_column_is_which() {
+    let swapped = "x,a,0.5\ny,a,0.3\ny,b,1\nz,b,0.25\nx,c,0.1\n";
+    for header in ["item,arrival,p", "node,user,p", "target,from_user,weight"] {
+        assert_clean("a.csv", format!("{header}\n{swapped}"));
+    }
+    assert_clean("a.csv", "p,who,whom\n0.5,a,x\n0.3,a,y\n1,b,y\n0.25,b,z\n0.1,c,x\n");
+}
+
+#[test]
+fn two_columns_of_words_lose_no_edge_and_gain_none() {
+    let body = "ann,x\nbob,x\nbob,y\n";
+    let expected = load("a.csv", body, |_| {}).unwrap();
+    for text in [
+        format!("user,item\n{body}"),
+        format!("Worker ID,task_id\n{body}"),
+        "node,who\nx,ann\nx,bob\ny,bob\n".into(),
+        "arrival,node\nann,x\narrival,node\nbob,x\nbob,y\n".into(),
+        format!("# node pairs\n{}", body.replace(',', " ")),
+    ] {
+        assert_eq!(load("a", &text, |_| {}).unwrap().instance, expected.instance, "{text}");
+    }
+    assert_eq!(load("a", "node1 node2\nnode3 node4\n", |_| {}).unwrap().instance.edge_count(), 2);
+    let doubts = |loaded: Loaded| loaded.notes.iter().any(|note| note.contains("--header yes"));
+    assert!(
+        doubts(load("a.csv", format!("who,whom\n{body}"), |_| {}).unwrap()) && !doubts(expected)
+    );
+}
+
+#[test]
+fn a_row_of_totals_is_pointed_out() {
+    let loaded = load("a.csv", ",x,y\na,0.1,0.2\nb,0.3,0.4\nTotal,0.4,0.6\n", |_| {}).unwrap();
+    assert!(loaded.notes.iter().any(|note| note.contains("`Total`")));
+}
+
+#[test]
+fn the_edge_lists_of_networkx_are_read() {
+    let with = |attributes: &str| -> String {
+        let pairs = EDGES.lines().filter_map(|line| line.rsplit_once(' '));
+        pairs.map(|(pair, p)| format!("{pair} {}\n", attributes.replace('P', p))).collect()
+    };
+    assert_clean("a.edgelist", with("{'weight': P}"));
+    assert_clean("a.txt", with("{'weight': 7, 'p': np.float64(P), 'kind': 'a'}"));
+    assert_eq!(load("a.txt", with("{}"), |_| {}).unwrap().instance.probabilities(), [1.0; 5]);
+    assert!(load("a.txt", with("{'cost': P}"), |_| {}).unwrap_err().cause.contains("cost"));
+}
+
+#[test]
+fn line_numbers_and_values_hold_across_buffers_in_any_order() {
+    let edge =
+        |k: u32| format!("{} n{} {}", k % 997, k % 1009, ["0.25", "1/3", "30%"][k as usize % 3]);
+    let shuffled: Vec<_> = (0..30_000).map(edge).collect();
+    let mut grouped: Vec<_> = (0..30_000).collect();
+    grouped.sort_by_key(|k| k % 997);
+    let grouped: Vec<_> = grouped.into_iter().map(edge).collect();
+    let named_rows = |lines: &[String], ending: &str| {
+        let instance = load("a.txt", lines.join(ending), |_| {}).unwrap().instance;
+        let row = |arrival| {
+            let entries = instance.entries(arrival);
+            let named =
+                entries.map(|(node, p)| (instance.node_name(node), instance.typed(p).to_string()));
+            named.collect::<std::collections::BTreeSet<_>>()
+        };
+        instance.arrivals().map(row).collect::<Vec<_>>()
+    };
+    let expected = named_rows(&grouped, "\n");
+    assert!(expected[3].contains(&("n1000".into(), "1/3".into())));
+    for (ending, lines) in [("\n", 1), ("\r\n", 1), ("\r", 1), ("\r\n\r\n", 2), ("\n# é\n", 2)] {
+        assert_eq!(named_rows(&shuffled, ending), expected);
+        let error =
+            load("a.txt", shuffled.join(ending) + ending + "3 n1000 1", |_| {}).unwrap_err();
+        assert_eq!(error.line, Some(30_000 * lines + 1));
+        assert!(error.cause.contains(&format!("line {};", 1000 * lines + 1)), "{error}");
     }
 }
 
@@ -133,10 +216,9 @@ fn pandas_and_r_output_changes_nothing() {
     let indexed = |text: &str| {
         text.lines().enumerate().map(|(row, line)| format!("{row},{line}\n")).collect::<String>()
     };
-    assert_clean(
-        "a.csv",
-        format!(",arrival,node,p\n{}", indexed(LONG.split_once('\n').unwrap().1)),
-    );
+    for header in [",arrival,node,p", ",user,item,prob", ",who,whom,chance"] {
+        assert_clean("a.csv", format!("{header}\n{}", indexed(LONG.split_once('\n').unwrap().1)));
+    }
     for header in [",0,1,2\n", ",x,y,z\n", "Unnamed: 0,x,y,z\n", "arrival,x,y,z\n", ""] {
         assert_clean("a.csv", format!("{header}{}", indexed(MATRIX)));
     }
@@ -183,6 +265,7 @@ fn the_edge_lists_of_snap_konect_and_the_network_repository_are_read() {
         "out.a",
         format!("% bip posweighted\n% 5 3 3\n{}", body.replace('\n', "\t1234567\n")),
     );
+    assert_clean("a.txt", format!("Market of May 2024\n{body}"));
     assert_clean("a.edges", body.replace(' ', ","));
     assert_clean("a.txt", body.replace("0.3\n", "0.3 # a remark\n1 8 0.3\n"));
     assert_clean("a.txt", "1 8 0.3\n1 7 0.5\n2 9 0.25\n3 7 0.1\n2 8 1\n");
@@ -255,6 +338,15 @@ fn the_options_that_messages_offer_settle_the_file() {
         read(&MTX.replace("3 3 5", "3 3 6"), &|options| options.allow_partial = true),
         clean()
     );
+    let numbered = "1 1 0.5\n1 2 0.3\n2 2 1\n2 3 0.25\n3 1 0.1\n";
+    assert_eq!(
+        read(&format!("3 3 5\n{numbered}"), &|options| options.header = Some(true)),
+        clean()
+    );
+    let indexed: String =
+        numbered.lines().zip(0..).map(|(line, k)| format!("{k} {line}\n")).collect();
+    let indexed = format!(" who whom chance\n{indexed}").replace(' ', ",");
+    assert_eq!(read(&indexed, &|options| options.format = Some(Format::Long)), clean());
     for (format, edges) in [(Format::Long, 2), (Format::Matrix, 4)] {
         assert_eq!(
             read("0,1,0.5\n1,0,0.3\n", &|options| options.format = Some(format)).edge_count(),

@@ -69,6 +69,12 @@ pub(super) fn has_header(
     Ok(!first.cells.iter().all(|cell| is_probability(cell)) && (wants_matrix || !could_be_edges))
 }
 
+/// Whether the first edge is all words that no other edge has, as an unfamiliar header would be.
+pub(super) fn stands_apart(data: &[Row]) -> bool {
+    let (first, rest) = (&data[0].cells, &data[1..]);
+    first.iter().all(|cell| is_word(cell) && rest.iter().all(|row| !row.cells.contains(cell)))
+}
+
 pub(super) fn has_row_labels(header: Option<&Row>, data: &[Row]) -> Result<bool, Fault> {
     let column = || data.iter().map(|row| &row.cells[0]);
     if header.is_some_and(|row| is_corner(&row.cells[0])) || column().all(|cell| is_word(cell)) {
@@ -116,13 +122,21 @@ pub(super) fn is_long(
             ),
         ))
     };
+    // pandas' index and then ids, under names that say nothing.
+    let is_indexed = header.is_some_and(|row| row.cells[0].is_empty())
+        && is_numbering(data.iter().map(|row| &row.cells[0]))
+        && data.iter().all(|row| row.cells.iter().take(3).all(|cell| could_be_id(cell)))
+        && !probabilities_from(1);
     match width {
+        3 | 4 if is_indexed && options.row_labels.is_none() => {
+            ambiguous("these columns after the index")
+        }
         _ if !has_ids || has_corner || options.row_labels.is_some() => Ok(false),
         2 | 3 if could_be_matrix => ambiguous(&format!("these {width} columns")),
         2 | 3 => Ok(true),
         // Whole numbers above 1 are ids, or under --p or --scale they may be a matrix's weights.
         _ if !could_be_matrix && (width == 4 || options.p.is_some() || options.scale.is_some()) => {
-            ambiguous(&format!("these {width} columns of whole numbers"))
+            ambiguous(&format!("these {width} columns"))
         }
         _ => Ok(false),
     }

@@ -1,7 +1,7 @@
 //! Headers that name the columns of the long form.
 
 use super::Columns;
-use super::row::{Row, is_probability};
+use super::row::{Row, could_be_id, is_probability, is_word};
 use crate::ReadOptions;
 use crate::error::{Fault, quote};
 use crate::spelling::as_float;
@@ -39,6 +39,11 @@ const NODE_NAMES: [&str; 14] = [
     "node2",
 ];
 const P_NAMES: [&str; 8] = ["p", "prob", "probability", "pij", "weight", "w", "value", "data"];
+/// Words for a column of ids that do not say which side it is.
+const ID_NAMES: [&str; 16] = [
+    "user", "item", "customer", "product", "buyer", "seller", "worker", "task", "job", "agent",
+    "query", "ad", "online", "offline", "vertex", "name",
+];
 const INDEX_NAMES: [&str; 4] = ["", "index", "unnamed0", "id"];
 
 /// A name without its case, spaces and punctuation.
@@ -52,32 +57,83 @@ pub(super) fn is_corner(cell: &str) -> bool {
 }
 
 /// Whether a header could name a matrix's nodes, though they be called `i` and `j`, or `left` and
-/// `right`: it has no column called `node`, and there are only probabilities under it.
-pub(super) fn names_nodes(header: &Row, rows: &[Row]) -> bool {
-    let mut below =
-        rows.iter().filter(|row| row.line > header.line).flat_map(|row| &row.cells[1..]);
-    header.cells.iter().all(|cell| key(cell) != "node") && below.all(|cell| is_probability(cell))
+/// `right`: there are only probabilities under it, and no name that only a column would have.
+pub(super) fn names_nodes(header: &Row, below: &[Row]) -> bool {
+    let names = ["node", "influencer", "prob", "probability", "weight"];
+    let has = |name: &str| header.cells.iter().any(|cell| key(cell) == name);
+    !(names.into_iter().any(has) || (has("source") && has("target")))
+        && below.iter().flat_map(|row| &row.cells[1..]).all(|cell| is_probability(cell))
 }
 
-/// The columns of the long form, if this row names them.
+/// A row that may be the header of the long form.
+pub(super) struct Candidate<'a> {
+    pub row: &'a Row,
+    pub below: &'a [Row],
+    /// Whether its cells could be just the words of a title or a comment.
+    pub may_be_prose: bool,
+    /// Whether the table is known to be in the long form.
+    pub is_long: bool,
+}
+
+impl Candidate<'_> {
+    /// The columns of the arrival, the node and p. Where the header names one side or neither, the
+    /// columns left over are the ids, in their order.
+    fn roles(&self, keys: &[String]) -> Option<(usize, usize, Option<usize>)> {
+        let find =
+            |names: &[&str]| names.iter().find_map(|name| keys.iter().position(|key| key == name));
+        let (arrival, node, p) = (find(&ARRIVAL_NAMES), find(&NODE_NAMES), find(&P_NAMES));
+        if let Some((arrival, node)) = arrival.zip(node) {
+            return Some((arrival, node, p));
+        }
+        let is_left = |&column: &usize| {
+            ![arrival, node, p].contains(&Some(column)) && !INDEX_NAMES.contains(&&*keys[column])
+        };
+        let left: Vec<_> = (0..keys.len()).filter(is_left).collect();
+        let cells = |column: usize| self.below.iter().filter_map(move |row| row.cells.get(column));
+        let is_id_name = |column: usize| {
+            let key = keys[column].strip_suffix("id").unwrap_or(&keys[column]);
+            let sides = ARRIVAL_NAMES[..4].iter().chain(&NODE_NAMES[..4]);
+            ID_NAMES.iter().chain(sides).any(|name| *name == key)
+        };
+        // After pandas' index, a column of words cannot be a matrix's.
+        let follows_index = keys[0].is_empty()
+            && (self.is_long || left.iter().take(2).any(|&id| cells(id).all(|cell| is_word(cell))));
+        let is_header = |ids: &[usize]| {
+            p.is_some()
+                || follows_index
+                || (!self.may_be_prose && ids.iter().all(|&id| is_id_name(id)))
+        };
+        let roles = match (arrival, node, &left[..]) {
+            (Some(arrival), None, &[node]) if is_header(&[arrival]) => (arrival, node, p),
+            (None, Some(node), &[arrival]) if is_header(&[node]) => (arrival, node, p),
+            (None, None, &[arrival, node]) if is_header(&left) => (arrival, node, p),
+            (None, None, &[arrival, node, last]) if p.is_none() && is_header(&left[..2]) => {
+                (arrival, node, Some(last))
+            }
+            _ => return None,
+        };
+        cells(roles.0).chain(cells(roles.1)).all(|cell| could_be_id(cell)).then_some(roles)
+    }
+}
+
+/// The columns of the long form, if the row names them.
 pub(super) fn named_columns(
-    row: &Row,
+    candidate: &Candidate,
     options: &ReadOptions,
     notes: &mut Vec<String>,
 ) -> Result<Option<Columns>, Fault> {
+    let row = candidate.row;
     let keys: Vec<_> = row.cells.iter().map(|cell| key(cell)).collect();
-    let find =
-        |names: &[&str]| names.iter().find_map(|name| keys.iter().position(|key| key == name));
-    let (Some(arrival), Some(node)) = (find(&ARRIVAL_NAMES), find(&NODE_NAMES)) else {
+    let Some((arrival, node, p)) = candidate.roles(&keys) else {
         return Ok(None);
     };
-    // Short names such as `u` and `v` are also ordinary labels.
+    // Names such as `u` and `node1` are also ordinary labels.
+    let is_weak = keys[arrival].len() == 1 || keys[arrival].ends_with(char::is_numeric);
     if row.cells.iter().any(|cell| as_float(cell).is_some())
-        || (keys[arrival].len() == 1 && row.filled == 2 && options.header.is_none())
+        || (is_weak && row.filled == 2 && options.header.is_none())
     {
         return Ok(None);
     }
-    let p = find(&P_NAMES);
     for (column, name) in keys.iter().enumerate() {
         if [Some(arrival), Some(node), p].contains(&Some(column))
             || INDEX_NAMES.contains(&name.as_str())

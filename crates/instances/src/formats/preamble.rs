@@ -1,0 +1,113 @@
+//! What the top of an edge list says about the rest.
+
+use super::matrix_market::is_banner;
+use crate::ReadOptions;
+use crate::entries::check_complete;
+use crate::error::Fault;
+use crate::source::is_comment;
+
+/// In a file of up to this many lines, a first edge may count the others by chance.
+const FEW_LINES: u64 = 10;
+
+#[derive(Default)]
+pub(super) struct Preamble {
+    /// A comment that declares the number of edges, that number, and whether it surely means that.
+    declared: Option<(u64, u64, bool)>,
+    undirected: bool,
+    has_banner: bool,
+    size_line: Option<SizeLine>,
+}
+
+/// A first line of whole numbers, which may be sizes and not an edge.
+struct SizeLine {
+    line: u64,
+    /// Its last number, which would count the edges.
+    entries: u64,
+    /// Whether the line after it has another number of cells.
+    is_odd: bool,
+}
+
+fn integers(text: &str) -> Option<Vec<u64>> {
+    text.split_whitespace().map(|word| word.parse().ok()).collect()
+}
+
+impl Preamble {
+    /// From a file's first lines, of which none before `first_line` is data.
+    pub fn of(head: &[(u64, String)], first_line: u64) -> Self {
+        let has_banner = head.first().is_some_and(|(_, text)| is_banner(text));
+        let (mut preamble, mut konect) = (Self { has_banner, ..Self::default() }, false);
+        for (line, text) in head.iter().take_while(|(_, text)| is_comment(text)) {
+            let text = text.trim_start_matches(['#', '%', ' ']).to_lowercase();
+            let words: Vec<_> = text.split_whitespace().collect();
+            konect |= matches!(words.first(), Some(&("sym" | "asym" | "bip")));
+            preamble.undirected |=
+                words.iter().any(|word| ["sym", "symmetric", "undirected"].contains(word));
+            if let Some(&[edges, _] | &[edges, _, _]) = integers(&text).as_deref() {
+                preamble.declared = Some((*line, edges, konect));
+            } else if let ["nodes:", _, "edges:", edges] = words[..] {
+                preamble.declared = edges.parse().ok().map(|edges| (*line, edges, true));
+            }
+        }
+        let mut data = head.iter().filter(|(_, text)| !is_comment(text));
+        if let Some(&(line, ref text)) = data.next().filter(|(line, _)| *line >= first_line)
+            && let Some(sizes @ (&[_, entries] | &[_, _, entries])) = integers(text).as_deref()
+        {
+            let is_odd =
+                data.next().is_some_and(|(_, next)| next.split_whitespace().count() != sizes.len());
+            preamble.size_line = Some(SizeLine { line, entries, is_odd });
+        }
+        preamble
+    }
+
+    /// A fault on what may be a size line is put down to that.
+    pub fn explain(&self, fault: Fault, options: &ReadOptions) -> Fault {
+        match &self.size_line {
+            Some(size) if self.has_banner && options.p.is_none() && fault.is_at(size.line) => {
+                self.size_line_fault(size.line)
+            }
+            _ => fault,
+        }
+    }
+
+    /// Holds the `found` edges against what was declared.
+    pub fn check(
+        &self,
+        found: u64,
+        options: &ReadOptions,
+        notes: &mut Vec<String>,
+    ) -> Result<(), Fault> {
+        if let Some(size) = &self.size_line
+            && options.header.is_none()
+            && size.entries == found - 1
+            && (self.has_banner || size.is_odd || found > FEW_LINES)
+            && self.declared.is_none_or(|(_, declared, _)| declared != found)
+        {
+            return Err(self.size_line_fault(size.line));
+        }
+        match self.declared {
+            Some((line, declared, true)) => check_complete(line, declared, found, options, notes)?,
+            Some((line, declared, false)) if declared > found => notes.push(format!(
+                "line {line} may declare {declared} edges, but the file has {found}"
+            )),
+            _ => {}
+        }
+        if self.undirected {
+            let note = "a comment calls the graph undirected, but each line is one edge from an \
+                        arrival to a node, and is not mirrored";
+            notes.push(note.into());
+        }
+        Ok(())
+    }
+
+    fn size_line_fault(&self, line: u64) -> Fault {
+        let remedy = if self.has_banner {
+            "read the file with --format mtx"
+        } else {
+            "skip it with --header yes"
+        };
+        let cause = format!(
+            "this looks like a size line, not an edge; {remedy}, or if it is an edge, say --header no"
+        );
+        Fault::at(line, cause)
+    }
+}
