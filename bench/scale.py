@@ -1,10 +1,18 @@
 """Large files and many tasks."""
 
+import multiprocessing
+import random
 import tempfile
 from pathlib import Path
 
 from common import ratiolab
 
+FORMS = {
+    "shuffled": "{} {} {}",
+    "CSV with words for labels": "user{},shop{},{}",
+    "each p a random float, as pandas prints it": "{} {} {x}",
+    "the same by %.17g": "{} {} {x:.17g}",
+}
 TASKS = 100_000
 TINY = f"""
 [[eval]]
@@ -16,15 +24,36 @@ repeats = {TASKS}
 """
 
 
+def load(what: str, path: Path) -> None:
+    calls = sorted((ratiolab("info", path) for _ in range(5)), key=lambda call: call.seconds)
+    least, median, most = (call.seconds for call in calls[::2])
+    print(
+        f"loading {calls[0].result['edges']} edges, {what}: {median:.2f} s "
+        f"({least:.2f} to {most:.2f}), {calls[0].megabytes:.0f} MB"
+    )
+
+
+def rewrite(source: Path, target: Path, form: str) -> None:
+    rng, lines = random.Random(0), source.read_text().splitlines()[1:]
+    if form == "shuffled":
+        rng.shuffle(lines)
+    edges = (edge for edge in map(str.split, lines) if edge[2] != "0")
+    with target.open("w") as out:
+        out.writelines(FORMS[form].format(*edge, x=rng.random()) + "\n" for edge in edges)
+
+
 def loading(folder: Path) -> None:
-    path = folder / "edges.txt"
-    for arrivals in (100_000, 1_000_000):
+    path, other = folder / "edges.txt", folder / "other.txt"
+    for arrivals in (100_000, 300_000, 1_000_000):
         size = f"--arrivals {arrivals} --nodes {arrivals // 10}"
         ratiolab(f"gen influencer --exponent 0 --capacity 2 {size} --out", path)
-        call = min((ratiolab("info", path) for _ in range(3)), key=lambda call: call.seconds)
-        print(
-            f"loading {call.result['edges']} edges: {call.seconds:.2f} s, {call.megabytes:.0f} MB"
-        )
+        load("by arrival", path)
+    for form in FORMS:
+        # A child's peak memory starts from its parent's, so this process must stay small.
+        writer = multiprocessing.Process(target=rewrite, args=(path, other, form))
+        writer.start()
+        writer.join()
+        load(form, other)
     call = ratiolab("eval --alg greedy --capacity 2", path)
     print(f"eval of greedy there, with the bracket: {call.seconds:.1f} s, {call.megabytes:.0f} MB")
 
@@ -32,13 +61,15 @@ def loading(folder: Path) -> None:
 def tasks(folder: Path) -> None:
     config = folder / "tiny.toml"
     config.write_text(TINY)
-    first, again = (ratiolab("run --out", folder / "out", config) for _ in range(2))
+    first, *again = (ratiolab("run --out", folder / "out", config) for _ in range(6))
     files = sum(path.is_file() for path in (folder / "out").rglob("*"))
     print(
         f"{first.result['computed']} tasks: {first.seconds / TASKS * 1e3:.3f} ms each, "
         f"{files} files"
     )
-    print(f"resuming with {again.result['computed']} to do: {again.seconds:.2f} s")
+    least, median, most = sorted(call.seconds for call in again)[::2]
+    to_do = sum(call.result["computed"] for call in again)
+    print(f"resuming with {to_do} to do: {median:.2f} s ({least:.2f} to {most:.2f})")
 
 
 if __name__ == "__main__":
