@@ -118,10 +118,7 @@ fn bad_input_exits_2_and_names_its_cause() {
     desk.fails(2, "eval a.json --alg greedy --s 0", &["--s"]);
     desk.fails(2, "eval a.json --alg rankng", &["`ranking`"]);
     desk.fails(2, "eval a.json --alg gain*lod", &["column 6", "`load`"]);
-    desk.fails(2, "gen triangle --nodes 1e9", &["limit"]);
     desk.fails(2, "gen triangle --density 1", &["no parameter `density`"]);
-    desk.fails(2, "game --nodes 7 --arrivals 7 --grid 3", &["limit"]);
-    desk.fails(2, "search --alg greedy --nodes 9999 --arrivals 9999", &["limit"]);
     desk.fails(2, "verify a.json", &["not a certificate"]);
 }
 

@@ -2,8 +2,11 @@
 
 mod configs;
 mod interface;
+#[cfg(target_os = "linux")]
+mod limits;
 mod outputs;
 mod store;
+mod stored;
 #[cfg(unix)]
 mod submit;
 

@@ -133,6 +133,7 @@ fn only_what_changed_is_computed_again() {
         desk.json("run a.toml")["computed"].as_u64().unwrap()
     };
     assert_eq!([computed(config), computed(config)], [4, 0]);
+    assert_eq!(desk.read("results/a/store/.gitignore"), "*\n");
     assert_eq!(computed(&config.replace("s = [1, 2]", "s = [3, 1, 2]")), 2);
     assert_eq!(computed(&config.replace("k = [1, 2]", "k = [1, 2, 3]")), 2);
     assert_eq!(computed(&config.replace("gain", "p")), 4);

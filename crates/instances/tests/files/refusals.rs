@@ -1,5 +1,7 @@
 //! Each refusal names the file, the line, the cause and what settles it.
 
+use ratiolab_instances::{Format, write};
+
 use super::*;
 
 const BANNER: &str = "%%MatrixMarket matrix coordinate real general\n";
@@ -34,7 +36,87 @@ fn bad_values_in_json() {
 }
 
 #[test]
+fn json_of_the_wrong_shape() {
+    for (text, line, cause) in [
+        ("3", Some(1), "must be an object"),
+        ("{\"instance\": 3}", Some(1), "`instance` must be an object"),
+        ("{\"p\": [],\n\"p\": []}", Some(2), "appears twice"),
+        ("{\"s\": 1}", None, "`p`, with one row per arrival, is missing"),
+        ("{\"p\": 1}", Some(1), "list of rows"),
+        ("{\"p\": [1]}", Some(1), "p[0] must be a list or an object"),
+        ("{\"p\": [{\"x\": 1}]}", Some(1), "not a node index"),
+        ("{\"p\": [], \"capacities\": 2}", Some(1), "`capacities` must be a list"),
+        ("{\"p\": [], \"node_labels\": [1]}", Some(1), "list of strings"),
+        ("{\"p\": [[1]], \"arrival_labels\": [\"a\", \"b\"]}", None, "2 labels for 1 arrivals"),
+    ] {
+        assert_refused("a.json", text, line, &[cause]);
+    }
+}
+
+#[test]
+fn weights_that_the_options_cannot_make_probabilities() {
+    for (text, p, scale, cause) in [
+        ("a x 7", None, Some(5), "at least the largest weight"),
+        ("a;x;1,234", None, Some(5000), "decimals or thousands"),
+        ("a x 7", None, Some(0), "above 0"),
+        ("a x 7", Some("1"), Some(7), "cannot go with --p"),
+        ("a x nan", Some("1"), None, "not a number"),
+    ] {
+        let loaded = load("a", text, |options| {
+            (options.p, options.scale) = (p.map(|p| p.parse().unwrap()), scale.map(u32::into))
+        });
+        let error = loaded.unwrap_err();
+        assert!(error.cause.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn capacities_that_do_not_fit_the_instance() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    for (text, line, cause) in [
+        ("x,1\ny,2,3\n", Some(2), "found 3 cells"),
+        ("x,1\ny,2\nx,3\n", Some(3), "capacity 3 here, but 1 earlier"),
+        ("x,1\ny,0\n", Some(2), "whole number from 1"),
+        ("x,1\ny,2.000\n", Some(2), "decimals or thousands"),
+        ("1\n2\n3\n", None, "3 capacities for 2 nodes"),
+        ("1\n2\n", None, "write `node,capacity`"),
+    ] {
+        std::fs::write(&file, text).unwrap();
+        let loaded = load("a.txt", "a y 1\na x 1\n", |options| {
+            options.capacities = Some(file.path().into())
+        });
+        let error = loaded.unwrap_err();
+        assert_eq!(
+            (&error.file, error.line),
+            (&file.path().display().to_string(), line),
+            "{error}"
+        );
+        assert!(error.cause.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn what_a_format_cannot_hold_is_not_written() {
+    for (json, format, cause) in [
+        (r#"{"p": []}"#, Format::Long, "empty"),
+        (r#"{"p": [["1/3"]]}"#, Format::MatrixMarket, "cannot hold 1/3"),
+        (r#"{"p": [[1]], "node_labels": ["a b"]}"#, Format::Edges, "cannot hold the label"),
+        (r#"{"p": [[1, 1]], "node_labels": ["a", "a"]}"#, Format::Long, "repeated"),
+        (r#"{"p": [[1, 1]], "node_labels": ["2", "1"]}"#, Format::Long, "in their order"),
+        (&format!("{{\"p\": [{}{{\"99999\": 1}}]}}", "{},".repeat(1000)), Format::Matrix, "limit"),
+    ] {
+        let instance = load("a.json", json, |_| {}).unwrap().instance;
+        let error = write(&instance, format, b',', &mut Vec::new()).unwrap_err().to_string();
+        assert!(error.contains(cause) && error.contains("JSON"), "{error}");
+    }
+}
+
+#[test]
 fn bad_values_in_tables() {
+    assert_refused("a.csv", "arrival,node,p,P\na,x,1,1\n", Some(1), &["two columns", "`P`"]);
+    assert_refused("a.csv", "arrival,node,p\na,x,1,1\n", Some(2), &["at most 3 cells", "--p"]);
+    let header_alone = load("a.csv", "x,y\n", |options| options.header = Some(true));
+    assert!(header_alone.unwrap_err().cause.contains("--header no"));
     assert_refused("a.txt", "a x 0.5\nb x nan\n", Some(2), &["not a number"]);
     assert_refused("a.txt", "a x 0.5\nb\n", Some(2), &["missing"]);
     assert_refused("a.txt", "a x 0.5\nb x\n", Some(2), &["p is missing", "--p"]);
@@ -67,6 +149,7 @@ fn ambiguity() {
         &["declares 9", "--allow-partial"],
     );
     assert_refused("a.csv", "0,1,0.5\n1,0,0.3\n", Some(1), &["--format long", "--format matrix"]);
+    assert_refused("a.txt", "5 7 1 99\n", Some(1), &["--format long", "--format matrix"]);
     assert_refused("a.txt", "0 1\n1 1\n", Some(1), &["--format long", "--format matrix"]);
     assert_refused("a.csv", "0,1\n0.5,0.5\n", Some(1), &["--header"]);
     assert_refused("a.csv", "0,0.5,0.5\n1,0.2,0.1\n", Some(1), &["--row-labels"]);
@@ -96,6 +179,13 @@ fn ambiguity() {
 fn matrix_market_that_breaks_its_specification() {
     assert_refused("a.mtx", format!("{BANNER}2 2 1\n3 1 1\n"), Some(3), &["row index", "1 to 2"]);
     assert_refused("a.mtx", format!("{BANNER}2 2 1\n1 1 1\n2 2 1\n"), Some(4), &["only 1"]);
+    assert_refused("a.mtx", "2 2 1\n1 1 1\n", Some(1), &["%%MatrixMarket", "--format edges"]);
+    assert_refused("a.mtx", BANNER, None, &["no size line"]);
+    assert_refused("a.mtx", format!("{BANNER}2 2 1\n1\n"), Some(3), &["column index is missing"]);
+    assert_refused("a.mtx", format!("{BANNER}2 2 1\n1 1\n"), Some(3), &["value is missing"]);
+    assert_refused("a.mtx", format!("{BANNER}2 2 1\n1 1 1 0\n"), Some(3), &["one more value"]);
+    let pattern_array = BANNER.replace("coordinate real", "array pattern") + "1 1\n";
+    assert_refused("a.mtx", pattern_array, Some(2), &["`pattern`"]);
     assert_refused("a.mtx", BANNER.replace("real", "complex"), Some(1), &["complex"]);
     assert_refused(
         "a.mtx",
@@ -124,6 +214,8 @@ fn limits() {
         Some(1),
         &["p[0][0]", "nest"],
     );
+    let close: Vec<_> = (1..=9).map(|k| format!("0.300000000000000000000{k}")).collect();
+    assert_refused("a.csv", close.join(","), None, &["limit of 8", "agree"]);
     assert_refused("a.gz", gzip(&vec![b'\n'; 40 << 20]), None, &["expands", "limit"]);
     assert_refused("a.txt", vec![b'1'; 17 << 20], Some(1), &["limit of 16 MiB"]);
 }
