@@ -12,12 +12,12 @@ const MAX_CELLS: usize = 400;
 
 const STYLE: &str = "
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 72rem; \
-                     margin: 2rem auto; padding: 0 1rem }
+  margin: 2rem auto; padding: 0 1rem }
 h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccc }
 h3 { margin-bottom: .3rem }
 .table, pre { overflow-x: auto }
 table { border-collapse: collapse; border-block: 2px solid; font-variant-numeric: tabular-nums; \
-                     font-size: 14px }
+  font-size: 14px }
 th { border-bottom: 1px solid }
 th, td { padding: .15rem .7rem; text-align: left }
 td + td { white-space: nowrap }
@@ -41,9 +41,15 @@ pub(crate) fn report(
 ) -> String {
     let title = html(presentation.title);
     let mut page = format!(
-        "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" \
-         content=\"width=device-width\">\n<title>{title}</title>\n<style>{STYLE}</style>\\
-         n<h1>{title}</h1>\n<p>{}</p>\n<p>{KEY}</p>\n",
+        "<!doctype html>\n\
+         <html lang=\"en\">\n\
+         <meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width\">\n\
+         <title>{title}</title>\n\
+         <style>{STYLE}</style>\n\
+         <h1>{title}</h1>\n\
+         <p>{}</p>\n\
+         <p>{KEY}</p>\n",
         html(presentation.description)
     );
     if !rendered.claims.is_empty() {
