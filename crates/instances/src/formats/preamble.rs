@@ -25,6 +25,8 @@ struct SizeLine {
     entries: u64,
     /// Whether the line after it has another number of cells.
     is_odd: bool,
+    /// Whether its other numbers are as large as the ids on the next lines.
+    bounds_ids: bool,
 }
 
 fn integers(text: &str) -> Option<Vec<u64>> {
@@ -52,9 +54,13 @@ impl Preamble {
         if let Some(&(line, ref text)) = data.next().filter(|(line, _)| *line >= first_line)
             && let Some(sizes @ (&[_, entries] | &[_, _, entries])) = integers(text).as_deref()
         {
-            let is_odd =
-                data.next().is_some_and(|(_, next)| next.split_whitespace().count() != sizes.len());
-            preamble.size_line = Some(SizeLine { line, entries, is_odd });
+            let rest: Vec<Vec<_>> =
+                data.map(|(_, text)| text.split_whitespace().collect()).collect();
+            let is_odd = rest.first().is_some_and(|next| next.len() != sizes.len());
+            let ids = rest.iter().flat_map(|cells| cells.iter().take(2));
+            let largest = ids.filter_map(|id| id.parse::<u64>().ok()).max();
+            let bounds_ids = largest <= sizes[..sizes.len() - 1].iter().copied().max();
+            preamble.size_line = Some(SizeLine { line, entries, is_odd, bounds_ids });
         }
         preamble
     }
@@ -79,7 +85,7 @@ impl Preamble {
         if let Some(size) = &self.size_line
             && options.header.is_none()
             && size.entries == found - 1
-            && (self.has_banner || size.is_odd || found > FEW_LINES)
+            && (self.has_banner || size.is_odd || (size.bounds_ids && found > FEW_LINES))
             && self.declared.is_none_or(|(_, declared, _)| declared != found)
         {
             return Err(self.size_line_fault(size.line));

@@ -165,6 +165,8 @@ fn ambiguity() {
     assert_refused("a.csv", ",who,whom,chance\n0,5,3,0.5\n1,2,3,1\n", Some(2), &["--format long"]);
     let path: String = (1..=20).map(|k| format!("{k} {}\n", k + 1)).collect();
     assert_refused("a.txt", format!("21 20\n{path}"), Some(1), &["size line", "--header yes"]);
+    let first_edge = load("a.txt", format!("1 20\n{path}"), |_| {}).unwrap();
+    assert_eq!(first_edge.instance.edge_count(), 21);
     let sized = load("a.txt", "3 3 2\n1 2\n2 3\n", |options| options.p = "1".parse().ok());
     assert!(sized.unwrap_err().cause.contains("size line"));
     assert_refused("a.csv", "#N/A,0.5\n0.5,0.5\n", Some(1), &["comment"]);
