@@ -32,6 +32,7 @@ pub(crate) struct FileSource {
     pub capacities: Option<Input>,
     pub read: ReadConfig,
     pub parameters: Point,
+    pub reader_revision: u32,
 }
 
 /// The reader's options from a config, but for the capacities file.

@@ -8,6 +8,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 /// Raise this whenever a change to the code alters what some task yields, so that no store hands
 /// back the old answer. A change to an algorithm is noticed without it, by [`behaviour`].
 const RESULTS_REVISION: u32 = 1;
+/// Raise this instead when only the reading of some file changes. Searches then keep their work.
+pub(crate) const READER_REVISION: u32 = 1;
 
 /// A hash of everything that a result depends on.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -172,7 +172,7 @@ impl<'a> Worker<'a> {
     }
 
     fn load(&self, source: &Arc<FileSource>) -> Result<Arc<Instance>, Error> {
-        let FileSource { file, capacities, read, parameters } = &**source;
+        let FileSource { file, capacities, read, parameters, .. } = &**source;
         let mut loaded = self.loaded.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         if let Some((_, instance)) = loaded.iter().find(|(known, _)| known == source) {
             return Ok(instance.clone());

@@ -15,7 +15,7 @@ use crate::config::{
     EvalBlock, GameBlock, MAX_TASKS, Origin, Point, SearchBlock, Sweeps, points, unknown_name,
 };
 use crate::job::{Field, FileSource, Input, Job, Source, parameter, read_options};
-use crate::key::{Key, behaviour, derive_seed};
+use crate::key::{Key, READER_REVISION, behaviour, derive_seed};
 use crate::{Error, EvalOptions};
 
 const FILE_PARAMETERS: [&str; 3] = ["p", "capacity", "s"];
@@ -215,13 +215,12 @@ impl Planner<'_> {
                     )? {
                         read_options(&block.read, &parameters)
                             .map_err(|cause| self.fault(cause))?;
-                        let (file, capacities, read) =
-                            (file.clone(), capacities.clone(), block.read.clone());
                         sources.push(Source::File(Arc::new(FileSource {
-                            file,
-                            capacities,
-                            read,
+                            file: file.clone(),
+                            capacities: capacities.clone(),
+                            read: block.read.clone(),
                             parameters,
+                            reader_revision: READER_REVISION,
                         })));
                     }
                 }
