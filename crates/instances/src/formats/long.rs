@@ -6,8 +6,8 @@ use super::layout::{Columns, Layout};
 use super::preamble::Preamble;
 use super::table::each_row;
 use crate::entries::{Entries, Pairs, Parsed};
-use crate::error::Fault;
-use crate::interner::{Interner, numeric_order};
+use crate::error::{Fault, quote};
+use crate::interner::{Interner, case_twins, numeric_order};
 use crate::source::Source;
 use crate::weights::Weights;
 use crate::{Format, ReadOptions};
@@ -66,6 +66,13 @@ pub(super) fn read(
     );
     let ((arrivals, arrival_names), (mut nodes, node_names)) = (arrivals.finish(), nodes.finish());
     let mut labels = Labels { arrivals: arrival_names, nodes: node_names };
+    for (one, other) in [&labels.arrivals, &labels.nodes].into_iter().filter_map(case_twins) {
+        notes.push(format!(
+            "{} and {} differ in case, so they are two labels",
+            quote(one),
+            quote(other)
+        ));
+    }
     if let Some(order) = numeric_order(&labels.nodes) {
         let mut places = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&node, place)| places[node as usize] = place);

@@ -118,6 +118,7 @@ fn headers_and_titles_change_nothing() {
         "who,whom,chance\n",
         "Market of May\n\narrival,node,p\n",
         "Market,,\narrival,node,p\n",
+        "Pair,,Values\narrival,node,p\n",
         "# arrival,node,p\n",
         "",
     ] {
@@ -165,9 +166,15 @@ fn two_columns_of_words_lose_no_edge_and_gain_none() {
 }
 
 #[test]
-fn a_row_of_totals_is_pointed_out() {
-    let loaded = load("a.csv", ",x,y\na,0.1,0.2\nb,0.3,0.4\nTotal,0.4,0.6\n", |_| {}).unwrap();
-    assert!(loaded.notes.iter().any(|note| note.contains("`Total`")));
+fn what_may_not_be_meant_is_pointed_out() {
+    for (text, words) in [
+        (",x,y\na,0.1,0.2\nb,0.3,0.4\nTotal,0.4,0.6\n", "`Total`"),
+        ("arrival,node,p\nAnn,x,1\nANN,y,1\n", "`Ann` and `ANN`"),
+        ("item,user,p\nx,a,1\n", "`item` is read as the arrivals"),
+    ] {
+        let notes = load("a.csv", text, |_| {}).unwrap().notes;
+        assert!(notes.iter().any(|note| note.contains(words)), "{notes:?}");
+    }
 }
 
 #[test]

@@ -157,7 +157,7 @@ pub(super) fn detect(
 /// Whether a row above a header of `width` cells is prose, and not data.
 fn is_title(row: &Row, width: usize) -> bool {
     row.cells.iter().any(|cell| is_word(cell))
-        && (row.filled != width || row.cells.iter().all(|cell| is_word(cell)))
+        && (row.filled != width || row.cells.iter().all(|cell| as_float(cell).is_none()))
 }
 
 /// How many rows at the top are prose. A row of one word is. So is a row that starts with a word

@@ -134,6 +134,11 @@ pub(super) fn named_columns(
     {
         return Ok(None);
     }
+    if !(ARRIVAL_NAMES.contains(&&*keys[arrival]) && NODE_NAMES.contains(&&*keys[node])) {
+        let [arrival, node] = [arrival, node].map(|column| quote(&row.cells[column]));
+        notes
+            .push(format!("the column {arrival} is read as the arrivals, and {node} as the nodes"));
+    }
     for (column, name) in keys.iter().enumerate() {
         if [Some(arrival), Some(node), p].contains(&Some(column))
             || INDEX_NAMES.contains(&name.as_str())
