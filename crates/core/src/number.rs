@@ -11,9 +11,11 @@ use crate::{Error, Instance};
 pub type Rational = dashu_ratio::RBig;
 
 /// The longest number that [`parse_rational`] reads, in characters.
-const MAX_DIGITS: usize = 400;
+pub(crate) const MAX_DIGITS: usize = 400;
 /// The largest decimal exponent that [`parse_rational`] reads.
 const MAX_EXPONENT: i64 = 400;
+/// A decimal of up to this many places is written as one, even if its fraction is shorter.
+const DECIMAL_PLACES: usize = 40;
 
 /// Arithmetic that algorithms and evaluators are generic over: `f64` or [`Rational`].
 pub trait Number:
@@ -185,16 +187,29 @@ fn parse_decimal(text: &str, whole: &str) -> Result<Rational, Error> {
 
 /// A decimal where one of at most 40 places is exact, and otherwise a fraction.
 pub fn rational_text(value: &Rational) -> String {
-    let places = (0..=40).find(|&k| (UBig::from(10u8).pow(k) % value.denominator()).is_zero());
-    let Some(places @ 1..) = places else {
-        return value.to_string();
-    };
+    decimal_text(value, DECIMAL_PLACES).unwrap_or_else(|| value.to_string())
+}
+
+/// As [`rational_text`], but a longer decimal too stays one if its fraction is no shorter. The value
+/// lies in [0, 1].
+pub(crate) fn probability_text(value: &Rational) -> String {
+    let fraction = value.to_string();
+    decimal_text(value, DECIMAL_PLACES.max(fraction.len().saturating_sub(2))).unwrap_or(fraction)
+}
+
+/// The value as a decimal of 1 to `most` places, if it is one.
+fn decimal_text(value: &Rational, most: usize) -> Option<String> {
+    let mut rest = value.denominator().clone();
+    let places = rest.remove(&UBig::from(2u8))?.max(rest.remove(&UBig::from(5u8))?);
+    if !rest.is_one() || !(1..=most).contains(&places) {
+        return None;
+    }
     let scaled =
         (value.numerator() * UBig::from(10u8).pow(places) / value.denominator()).to_string();
     let (sign, digits) = scaled.split_at(usize::from(scaled.starts_with('-')));
     let digits = format!("{digits:0>width$}", width = places + 1);
     let (integer, decimals) = digits.split_at(digits.len() - places);
-    format!("{sign}{integer}.{decimals}")
+    Some(format!("{sign}{integer}.{decimals}"))
 }
 
 #[cfg(test)]
@@ -207,6 +222,19 @@ mod tests {
             [("0.10", "0.1"), ("2.5e-1", "0.25"), ("2/6", "1/3"), ("-.05", "-0.05"), ("1E2", "100")]
         {
             assert_eq!(rational_text(&parse_rational(text).unwrap()), printed);
+        }
+    }
+
+    #[test]
+    fn a_decimal_is_written_with_just_the_places_it_needs() {
+        for (twos, fives) in (0..45).flat_map(|twos| (0..45).map(move |fives| (twos, fives))) {
+            let below = UBig::from(2u8).pow(twos) * UBig::from(5u8).pow(fives);
+            let value = Rational::from_parts(3.into(), below);
+            let text = rational_text(&value);
+            let places = Some(twos.max(fives)).filter(|places| (1..=40).contains(places));
+            assert_eq!(text.split_once('.').map(|(_, decimals)| decimals.len()), places);
+            assert_eq!(parse_rational(&text).unwrap(), value);
+            assert!(rational_text(&(value / Rational::from(7u8))).contains('/'));
         }
     }
 

@@ -1,7 +1,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::number::shortest_decimal;
+use crate::number::{MAX_DIGITS, probability_text, shortest_decimal};
 use crate::{Error, Number, Rational, parse_rational, rational_text};
 
 /// Smaller nonzero probabilities are refused: products of them would underflow.
@@ -45,6 +45,15 @@ impl Probability {
         let inside = Rational::ZERO <= value && value <= Rational::ONE;
         if !inside || (float < SMALLEST && !value.is_zero()) {
             return Err(refusal(&typed.map_or_else(|| rational_text(&value), Into::into), inside));
+        }
+        // What could not be read back must not get into a file or a certificate.
+        if u128::try_from(value.denominator()).is_err()
+            && probability_text(&value).len() > MAX_DIGITS
+        {
+            return Err(Error::Invalid(format!(
+                "written out in full, the probability near {float:e} is past the limit of \
+                 {MAX_DIGITS} characters"
+            )));
         }
         let fraction = (shortest_decimal(float) != value).then(|| Box::new(value));
         Ok(Self { float, fraction })
@@ -145,7 +154,7 @@ fn is_print_out(text: &str, float: f64) -> bool {
 impl fmt::Display for Probability {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.fraction {
-            Some(fraction) => f.pad(&rational_text(fraction)),
+            Some(fraction) => f.pad(&probability_text(fraction)),
             None if self.float > 0.0 && self.float < 1e-6 => f.pad(&format!("{:e}", self.float)),
             None => self.float.fmt(f),
         }

@@ -82,13 +82,14 @@ fn probability(cell: &str, options: &ReadOptions) -> Result<Probability, String>
         ));
     }
     let weight = parse_rational(&text).map_err(|error| error.to_string())?;
-    Probability::from_rational(weight / scale).map_err(|_| {
-        format!(
-            "{} over the scale of {} is not a probability: --scale must be at least the largest \
-             weight",
-            quote(cell),
-            scale.float()
-        )
+    let too_large = weight > *scale;
+    Probability::from_rational(weight / scale).map_err(|error| {
+        let quotient = format!("{} over the scale of {}", quote(cell), scale.float());
+        if too_large {
+            format!("{quotient} is not a probability: --scale must be at least the largest weight")
+        } else {
+            format!("{quotient}: {error}")
+        }
     })
 }
 

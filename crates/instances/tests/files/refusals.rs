@@ -59,6 +59,7 @@ fn weights_that_the_options_cannot_make_probabilities() {
         ("a x 7", None, Some(5), "at least the largest weight"),
         ("a;x;1,234", None, Some(5000), "decimals or thousands"),
         ("a x 7", None, Some(0), "above 0"),
+        ("a x 1e-99", None, Some(50), "below the limit"),
         ("a x 7", Some("1"), Some(7), "cannot go with --p"),
         ("a x nan", Some("1"), None, "not a number"),
     ] {
@@ -209,6 +210,8 @@ fn limits() {
         Some(1),
         &["limit of 400"],
     );
+    let small_and_long = format!("[[1.{}e-90]]", "3".repeat(350));
+    assert_refused("a.json", small_and_long, Some(1), &["written out in full", "limit of 400"]);
     assert_refused("a.json", "{\"capacities\": [1e30], \"p\": []}", Some(1), &["10^18"]);
     assert_refused(
         "a.json",

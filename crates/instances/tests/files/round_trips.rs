@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use ratiolab_core::{InstanceBuilder, Labels, Names, NodeId, Probability};
+use ratiolab_core::{ArrivalId, InstanceBuilder, Labels, Names, NodeId, Probability};
 use ratiolab_instances::{Format, write};
 
 use super::*;
@@ -11,6 +11,7 @@ fn probability() -> impl Strategy<Value = Probability> {
         1 => Just("1".to_owned()),
         1 => (1e-30..1.0f64).prop_map(|p| p.to_string()),
         1 => "0\\.[0-9]{1,30}",
+        1 => "0\\.[0-9]{1,398}",
         1 => (1..50u32, 0..50u32).prop_map(|(above, more)| format!("{above}/{}", above + more)),
     ]
     .prop_map(|text| text.parse().unwrap())
@@ -48,6 +49,24 @@ fn instances() -> impl Strategy<Value = Instance> {
                     .unwrap()
             })
     })
+}
+
+/// Both were found by fuzzing: as fractions, these numbers are too long to read.
+#[test]
+fn a_decimal_of_hundreds_of_digits_is_written_so_that_it_reads_back() {
+    let digits = "2".repeat(205);
+    for (name, text) in [
+        ("a.json", format!("[[1111130.{digits}e-91]]")),
+        ("a.mtx", format!("%%MatrixMarket matrix array real general\n1 1\n0.{digits}1\n")),
+    ] {
+        let instance = load(name, &text, |_| {}).unwrap().instance;
+        for (name, format) in [("b.json", Format::Json), ("b.mtx", Format::MatrixMarket)] {
+            let mut bytes = Vec::new();
+            write(&instance, format, 0, &mut bytes).unwrap();
+            let back = load(name, bytes, |_| {}).unwrap().instance;
+            assert_eq!(back.dense_row(ArrivalId(0)), instance.dense_row(ArrivalId(0)));
+        }
+    }
 }
 
 proptest! {
