@@ -6,37 +6,27 @@
 //! I/O.
 
 pub mod algorithms;
-mod builder;
-mod chance;
+mod arithmetic;
+mod control;
 mod error;
 mod evaluator;
 #[doc(hidden)]
 pub mod formula;
-mod instance;
-mod labels;
-mod ledger;
-mod number;
-mod order;
-mod probability;
+mod model;
 mod shortcuts;
-pub mod statistics;
-mod stop;
-mod stream;
-mod ties;
 mod turn;
 
 pub use algorithms::{Algorithm, AlgorithmSpec, Online};
-pub use builder::InstanceBuilder;
+pub use arithmetic::number::{Number, Rational, parse_rational, rational_text};
+pub use arithmetic::statistics;
+pub use control::stop::Stop;
+pub use control::stream::{Rng, Stream};
 pub use error::Error;
 pub use evaluator::{EdgeTally, Evaluator};
-pub use instance::{ArrivalId, Assignment, Instance, NodeId};
-pub use labels::{Labels, Names};
-pub use number::{Number, Rational, parse_rational, rational_text};
-pub use order::Order;
-pub use probability::Probability;
-pub use stop::Stop;
-pub use stream::{Rng, Stream};
+pub use model::{
+    ArrivalId, Assignment, Instance, InstanceBuilder, Labels, Names, NodeId, Order, Probability,
+};
 pub use turn::{Offer, Ties, Turn, View};
 // For the other crates of the workspace, and outside the promise of compatibility.
 #[doc(hidden)]
-pub use {builder::MatrixBuffer, error::nearest_name, ledger::Ledger, ties::compare_rounded};
+pub use {error::nearest_name, model::Ledger, model::MatrixBuffer, turn::ties::compare_rounded};

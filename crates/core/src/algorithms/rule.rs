@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use crate::formula::Formula;
-use crate::ties::{CLEAR_GAP, NEGLIGIBLE, compare_rounded};
+use crate::turn::ties::{CLEAR_GAP, NEGLIGIBLE, compare_rounded};
 use crate::{Algorithm, Error, Number, Offer, Rational, Ties, Turn, View};
 
 /// The names that a rule can use, in the order of [`Variable`].

@@ -5,7 +5,7 @@ mod sampling;
 
 pub use enumeration::EdgeTally;
 
-use crate::chance::Chance;
+use crate::turn::chance::Chance;
 use crate::turn::{Desk, Memory};
 use crate::{Algorithm, ArrivalId, Error, Instance, Ledger, Number, Stop, Turn, View};
 

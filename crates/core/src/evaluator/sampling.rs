@@ -2,7 +2,7 @@
 
 use super::Evaluator;
 use crate::algorithms::Shape;
-use crate::ties::Leader;
+use crate::turn::ties::Leader;
 use crate::{Algorithm, ArrivalId, Assignment, Error, Instance, NodeId, Number, Stream, shortcuts};
 
 /// With more nodes than this, a run is bound by cache misses, and looks this many arrivals ahead.

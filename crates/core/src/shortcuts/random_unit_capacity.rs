@@ -1,7 +1,7 @@
 //! RANDOM for c = s = 1 on a small dense matrix, in floats. A search calls this millions of times,
 //! so the state is one array on the stack and each arrival's pool is worked out once.
 
-use crate::ties::apart;
+use crate::turn::ties::apart;
 use crate::{Instance, Number};
 
 const MAX_SIDE: usize = 8;

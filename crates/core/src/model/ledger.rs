@@ -1,6 +1,6 @@
 //! What each node has been given so far.
 
-use crate::stream::mix;
+use crate::control::stream::mix;
 use crate::{Instance, NodeId, Number};
 
 const NONE: u32 = u32::MAX;

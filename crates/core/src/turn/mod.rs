@@ -1,31 +1,17 @@
 //! What an algorithm sees and does when one arrival comes.
 
-use std::cell::Cell;
+pub(crate) mod chance;
+pub(crate) mod ties;
+mod view;
+
 use std::cmp::Ordering;
 
-use crate::chance::Chance;
-use crate::ties::{CLEAR_GAP, Leader};
-use crate::{ArrivalId, Error, Instance, Ledger, NodeId, Number, Stream};
+pub(crate) use view::Memory;
+pub use view::{Offer, View};
 
-/// A feasible node of the current arrival.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Offer {
-    pub(crate) p: f64,
-    pub(crate) node: NodeId,
-    pub(crate) position: u32,
-}
-
-impl Offer {
-    /// The node on offer.
-    pub fn node(self) -> NodeId {
-        self.node
-    }
-
-    /// The offer's place among the arrival's feasible nodes, which are in ascending order.
-    pub fn position(self) -> usize {
-        self.position as usize
-    }
-}
+use crate::{Error, Number};
+use chance::Chance;
+use ties::{CLEAR_GAP, Leader};
 
 /// How to choose among offers that compare equal.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -34,118 +20,6 @@ pub enum Ties {
     LowestIndex,
     /// One uniform order of the nodes, fixed for the run, decides.
     Ranked,
-}
-
-/// The read-only part of a [`Turn`]. It reveals nothing of later arrivals but their number.
-#[derive(Debug)]
-pub struct View<'a, N> {
-    pub(crate) instance: &'a Instance,
-    pub(crate) ledger: &'a Ledger<N>,
-    pub(crate) memory: &'a mut Memory<N>,
-    pub(crate) arrival: ArrivalId,
-    pub(crate) remaining: usize,
-    pub(crate) stream: Option<Stream>,
-}
-
-impl<'a, N: Number> View<'a, N> {
-    /// Every feasible node, in ascending order.
-    #[inline]
-    pub fn offers(&self) -> impl ExactSizeIterator<Item = Offer> + use<'a, N> {
-        let entries = self.instance.entries(self.arrival).enumerate();
-        entries.map(|(position, (node, p))| Offer { p, node, position: position as u32 })
-    }
-
-    /// How many nodes the arrival may be given: s, or n if that is less.
-    #[inline]
-    pub fn slots(&self) -> usize {
-        self.instance.s().min(self.instance.node_count())
-    }
-
-    /// How many arrivals come after this one.
-    pub fn remaining(&self) -> usize {
-        self.remaining
-    }
-
-    /// The probability that the pair succeeds.
-    #[inline]
-    pub fn p(&self, offer: Offer) -> N {
-        N::probability(self.instance, offer.p)
-    }
-
-    /// The value that taking the offer adds: p times the probability that the node is not full.
-    #[inline]
-    pub fn gain(&self, offer: Offer) -> N {
-        self.p(offer) * &self.ledger.open()[offer.node.index()]
-    }
-
-    /// The probability that the node is full.
-    #[inline]
-    pub fn full(&self, offer: Offer) -> N {
-        self.ledger.full(offer.node)
-    }
-
-    /// Whether the node may still have room.
-    #[inline]
-    pub fn is_free(&self, offer: Offer) -> bool {
-        self.ledger.open()[offer.node.index()] > N::ZERO
-    }
-
-    /// How many arrivals the node has been given.
-    #[inline]
-    pub fn load(&self, offer: Offer) -> u32 {
-        self.ledger.load(offer.node)
-    }
-
-    /// The node's capacity.
-    #[inline]
-    pub fn capacity(&self, offer: Offer) -> u64 {
-        self.instance.capacities()[offer.node.index()]
-    }
-
-    /// The node's rank: uniform in [0, 1) and fixed for the run. It can only be sampled.
-    #[inline]
-    pub fn rank(&self, offer: Offer) -> Result<f64, Error> {
-        let stream = self
-            .stream
-            .ok_or(Error::NoExactValue("`rank` is continuous, so it can only be sampled"))?;
-        self.memory.asked_rank.set(true);
-        Ok(stream.rank(offer.node))
-    }
-
-    /// The rank, if the run is sampled, for bindings that must hand it over before they know
-    /// whether it is used. If it is, they must call [`View::rank`] too.
-    #[doc(hidden)]
-    pub fn peek_rank(&self, offer: Offer) -> Option<f64> {
-        self.stream.map(|stream| stream.rank(offer.node))
-    }
-
-    /// What the algorithm last stored for the node in this run, or 0.
-    #[inline]
-    pub fn memory(&self, offer: Offer) -> N {
-        self.memory.values.get(offer.node.index()).cloned().unwrap_or(N::ZERO)
-    }
-
-    /// Stores a number for the node, for the rest of the run.
-    #[inline]
-    pub fn remember(&mut self, offer: Offer, value: N) {
-        if self.memory.values.is_empty() {
-            self.memory.values.resize(self.instance.node_count(), N::ZERO);
-        }
-        let old = std::mem::replace(&mut self.memory.values[offer.node.index()], value);
-        if self.stream.is_none() {
-            self.memory.overwritten.push((offer.node, old));
-        }
-    }
-}
-
-/// One number per node that belongs to the algorithm.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Memory<N> {
-    pub values: Vec<N>,
-    /// Kept only while enumerating.
-    pub overwritten: Vec<(NodeId, N)>,
-    /// Whether the run has looked at a continuous rank.
-    pub asked_rank: Cell<bool>,
 }
 
 /// Working space that outlives a turn, so that a turn allocates nothing.

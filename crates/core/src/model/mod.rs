@@ -1,0 +1,15 @@
+//! The problem: instances, their orders of arrival, and what the nodes have been given.
+
+mod builder;
+mod instance;
+mod labels;
+mod ledger;
+mod order;
+mod probability;
+
+pub use builder::{InstanceBuilder, MatrixBuffer};
+pub use instance::{ArrivalId, Assignment, Instance, NodeId};
+pub use labels::{Labels, Names};
+pub use ledger::Ledger;
+pub use order::Order;
+pub use probability::Probability;
