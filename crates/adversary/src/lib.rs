@@ -7,21 +7,13 @@
 
 mod arrangements;
 mod certificate;
-mod chain;
-mod exhaustive;
-mod finding;
 pub mod game;
-mod moves;
-mod objective;
-mod polish;
 mod search;
 mod space;
 
 pub use certificate::{Certificate, Verdict};
-pub use exhaustive::Exhaustive;
-pub use finding::{Evidence, Finding, SearchReport};
-pub use search::Search;
+pub use search::{Evidence, Exhaustive, Finding, Search, SearchReport};
 pub use space::{Space, Values};
 // The parts of a search that the runner stores. They are outside the promise of compatibility.
 #[doc(hidden)]
-pub use {chain::Chain, chain::Tactics, exhaustive::Scan};
+pub use search::{Chain, Scan, Tactics};

@@ -4,9 +4,9 @@ use rand::RngExt;
 use ratiolab_core::{Error, Rng, Stop, Stream};
 use serde::{Deserialize, Serialize};
 
+use super::moves::Moves;
+use super::objective::{Objective, Sampling};
 use crate::Search;
-use crate::moves::Moves;
-use crate::objective::{Objective, Sampling};
 use crate::space::Matrix;
 
 /// The samples on which candidates are compared at the start of a cooling and at its end, and on

@@ -1,13 +1,25 @@
+//! The hunt for one algorithm's worst instance.
+
+mod chain;
+mod exhaustive;
+mod finding;
+mod moves;
+mod objective;
+mod polish;
+
 use std::sync::Arc;
 
 use ratiolab_core::{AlgorithmSpec, Error, Online, Stop, Stream};
 use rayon::prelude::*;
 
-use crate::chain::WINNER_SAMPLES;
-use crate::objective::{Objective, Sampling};
-use crate::polish::polish;
+pub use chain::{Chain, Tactics};
+pub use exhaustive::{Exhaustive, Scan};
+pub use finding::{Evidence, Finding, SearchReport};
+
 use crate::space::{Matrix, Space};
-use crate::{Chain, Finding, SearchReport};
+use chain::WINNER_SAMPLES;
+use objective::{Objective, Sampling};
+use polish::polish;
 
 /// How much of its ratio a find may give up in order to be simpler.
 const POLISH_TOLERANCE: f64 = 1e-6;

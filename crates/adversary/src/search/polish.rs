@@ -2,7 +2,7 @@
 
 use ratiolab_core::{Error, Stop};
 
-use crate::objective::Objective;
+use super::objective::Objective;
 use crate::space::{Matrix, Space};
 
 /// The most evaluations spent, where each is exact and where each is sampled.
