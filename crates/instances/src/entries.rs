@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use ratiolab_core::{InstanceBuilder, Labels, Names, NodeId, Probability};
+use ratiolab_core::{Instance, InstanceBuilder, Labels, Names, NodeId, Probability};
 use rustc_hash::FxHashMap;
 
 use crate::error::{Fault, quote};
@@ -28,6 +28,13 @@ pub(crate) struct Parsed {
 impl Parsed {
     pub fn new(format: Format, builder: InstanceBuilder, nodes: usize, labels: Labels) -> Self {
         Self { format, builder, nodes, labels, s: None, capacities: None }
+    }
+
+    /// The instance, with 1 for any of s and the capacities that is still unset.
+    pub fn into_instance(self) -> Result<Instance, Fault> {
+        let capacities = self.capacities.unwrap_or_else(|| vec![1; self.nodes]);
+        let instance = self.builder.build(self.s.unwrap_or(1), capacities);
+        instance.and_then(|instance| instance.with_labels(self.labels)).map_err(Fault::whole)
     }
 }
 

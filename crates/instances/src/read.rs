@@ -54,14 +54,8 @@ pub fn read_from(
     }
     parsed.s = options.s.or(parsed.s);
     let format = parsed.format;
-    let instance = finish(parsed).map_err(here)?;
+    let instance = parsed.into_instance().map_err(here)?;
     Ok(Loaded { instance, format, encoding: source.encoding, gzip: source.gzip, notes })
-}
-
-pub(crate) fn finish(parsed: Parsed) -> Result<Instance, Fault> {
-    let capacities = parsed.capacities.unwrap_or_else(|| vec![1; parsed.nodes]);
-    let instance = parsed.builder.build(parsed.s.unwrap_or(1), capacities);
-    instance.and_then(|instance| instance.with_labels(parsed.labels)).map_err(Fault::whole)
 }
 
 fn parse(

@@ -9,6 +9,7 @@ mod error;
 mod evaluate;
 mod execute;
 mod experiment;
+mod files;
 mod job;
 mod key;
 mod manifest;

@@ -85,6 +85,6 @@ impl Manifest {
         if Self::read(path).is_ok_and(|present| present == *self) {
             return Ok(());
         }
-        crate::publish::write_json(path, self)
+        crate::files::write_json(path, self)
     }
 }

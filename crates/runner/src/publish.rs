@@ -6,7 +6,6 @@ use ratiolab_adversary::{Exhaustive, Search};
 use ratiolab_core::{Evaluator, Stop};
 use ratiolab_report::{Rendered, Results, WorstCase, write_atomically};
 use rayon::prelude::*;
-use serde::Serialize;
 
 use crate::job::{Job, Outcome};
 use crate::key::Key;
@@ -18,14 +17,6 @@ use crate::{Error, Experiment, FailedTask, RunReport};
 
 /// The work allowed for enumerating an algorithm's choices on its worst instance.
 const TALLY_WORK: u64 = 5_000_000;
-
-pub(crate) fn write_json(path: &Path, value: &impl Serialize) -> Result<(), Error> {
-    Ok(write_atomically(path, |out| {
-        serde_json::to_writer_pretty(&mut *out, value)
-            .map_err(Into::into)
-            .and_then(|()| writeln!(out))
-    })?)
-}
 
 impl Experiment {
     fn parts<'a>(&self, case: &Case, contents: &'a Contents) -> Vec<&'a Outcome> {

@@ -37,8 +37,8 @@ impl Serialize for InstanceJson {
 impl<'de> Deserialize<'de> for InstanceJson {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let raw = Box::<RawValue>::deserialize(deserializer)?;
-        let instance =
-            read(raw.get(), &ReadOptions::default(), &mut Vec::new()).and_then(crate::read::finish);
+        let instance = read(raw.get(), &ReadOptions::default(), &mut Vec::new())
+            .and_then(Parsed::into_instance);
         instance.map(Self).map_err(|fault| D::Error::custom(fault.in_file("").cause))
     }
 }

@@ -4,7 +4,7 @@ use ratiolab_core::{Labels, Probability};
 
 use super::layout::{Columns, Layout};
 use super::preamble::Preamble;
-use super::table::each_row;
+use super::rows::each_row;
 use crate::entries::{Entries, Pairs, Parsed};
 use crate::error::{Fault, quote};
 use crate::interner::{Interner, case_twins, numeric_order};

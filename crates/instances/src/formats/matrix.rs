@@ -3,7 +3,7 @@
 use ratiolab_core::{InstanceBuilder, Labels, NodeId};
 
 use super::layout::Layout;
-use super::table::each_row;
+use super::rows::each_row;
 use crate::entries::Parsed;
 use crate::error::Fault;
 use crate::source::Source;

@@ -6,4 +6,5 @@ mod long;
 mod matrix;
 pub(crate) mod matrix_market;
 mod preamble;
+mod rows;
 pub(crate) mod table;

@@ -11,9 +11,9 @@ use serde::{Deserialize, Serialize};
 pub use script::STOPPED_AT_DEADLINE;
 pub(crate) use script::quote;
 
+use crate::files::write_json;
 use crate::key::{Key, digest};
 use crate::manifest::Manifest;
-use crate::publish::write_json;
 use crate::store::{self, Contents};
 use crate::{Error, Experiment};
 use script::Scripts;

@@ -51,7 +51,7 @@ impl Heartbeat {
                     let beat =
                         Beat { version: 1, host: host(), process: std::process::id(), tasks };
                     // A store that cannot be written is reported when a result is.
-                    let _ = crate::publish::write_json(&heartbeat.path, &beat);
+                    let _ = crate::files::write_json(&heartbeat.path, &beat);
                 }
             });
             work(heartbeat)
