@@ -3,7 +3,6 @@
 
 mod certificate;
 mod claims;
-mod digits;
 mod error;
 mod escape;
 mod figures;
@@ -17,8 +16,8 @@ mod worst;
 
 pub use certificate::certificate_latex;
 pub use claims::{ClaimOutcome, Verdict};
-pub use digits::{Status, ratio_text};
 pub use error::Error;
+pub use ratiolab_ratio::{Status, ratio_text};
 pub use render::Rendered;
 pub use tables::Table;
 // For the runner and the command line, and outside the promise of compatibility.

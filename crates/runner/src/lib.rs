@@ -1,12 +1,11 @@
-//! Measuring ratios, one instance at a time or as whole experiments.
+//! Whole experiments.
 //!
-//! [`evaluate`] measures algorithms on one instance. An [`Experiment`] is a TOML config split into
-//! independent seeded tasks, whose results go to a durable store. It runs on a laptop, in shards or
-//! through [`slurm`], and always gives the same table.
+//! An [`Experiment`] is a TOML config split into independent seeded tasks, whose results go to a
+//! durable store. It runs on a laptop, in shards or through [`slurm`], and always gives the same
+//! table.
 
 mod config;
 mod error;
-mod evaluate;
 mod execute;
 mod experiment;
 mod files;
@@ -20,16 +19,16 @@ mod rows;
 pub mod slurm;
 mod status;
 mod store;
-mod trace;
 mod worker;
 
 pub use error::Error;
-pub use evaluate::{
-    Contender, Difference, EvalOptions, Evaluation, Measured, Method, OptimumSummary, evaluate,
-};
 pub use execute::{RunOptions, RunReport, Shard};
 pub use experiment::Experiment;
 pub use merge::merge;
 pub use publish::plot;
 pub use status::{BlockStatus, FailedTask, StatusReport, status};
-pub use trace::{ArrivalTrace, NodeTrace, OfferTrace, Trace, trace};
+// These live in `ratiolab-ratio`, and were released under this crate's name.
+pub use ratiolab_ratio::{
+    ArrivalTrace, Contender, Difference, EvalOptions, Evaluation, Measured, Method, NodeTrace,
+    OfferTrace, OptimumSummary, Trace, evaluate, trace,
+};

@@ -129,14 +129,9 @@ impl Planner<'_> {
 
     pub fn evaluations(&mut self, block: &EvalBlock, hasher: &mut Hasher) -> Result<(), Error> {
         let EvalBlock { order, samples, precision, exact, .. } = *block;
-        let options = EvalOptions {
-            order,
-            samples,
-            precision,
-            exact,
-            seed: 0,
-            work: block.work.unwrap_or(ratiolab_offline::DEFAULT_WORK),
-        };
+        let mut options = EvalOptions::default();
+        (options.order, options.samples, options.precision) = (order, samples, precision);
+        (options.exact, options.work) = (exact, block.work.unwrap_or(options.work));
         options.check().map_err(|error| self.fault(error))?;
         let fields = self.fields(&block.algorithms, &block.constants, &block.parameters)?;
         if order != Order::Iid {
@@ -166,9 +161,9 @@ impl Planner<'_> {
                     if let Source::Family { seed: instance_seed, .. } = &mut source {
                         *instance_seed = seed;
                     }
-                    let (algorithms, options) =
-                        (algorithms.clone(), EvalOptions { seed, ..options });
-                    let job = Job::Eval { source, algorithms, options };
+                    let mut options = options.clone();
+                    options.seed = seed;
+                    let job = Job::Eval { source, algorithms: algorithms.clone(), options };
                     self.add(cells.clone(), block.repeats.map(|_| repeat), [job])?;
                 }
             }

@@ -9,7 +9,7 @@ mod theorems;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use ratiolab_core::{AlgorithmSpec, Evaluator, Instance, Number, Online, Order, Rational, Stop};
-use ratiolab_runner::{Contender, EvalOptions, Evaluation, evaluate};
+use ratiolab_ratio::{Contender, EvalOptions, Evaluation, evaluate};
 
 fn seeded(cases: u32) -> ProptestConfig {
     ProptestConfig {

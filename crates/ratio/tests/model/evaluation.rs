@@ -1,4 +1,4 @@
-use ratiolab_runner::Method;
+use ratiolab_ratio::Method;
 
 use super::*;
 

@@ -2,13 +2,13 @@
 
 use ratiolab_core::statistics::{Estimate, mean, ratio_of_means};
 use ratiolab_core::{Number, Order, Rational};
-use ratiolab_report::{Status, ratio_text};
 use serde::{Deserialize, Serialize};
 
 use super::Entry;
 use super::exact::Expectation;
 use super::optimum::Known;
 use super::sampling::Samples;
+use crate::{Status, ratio_text};
 
 /// How an expectation was found.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

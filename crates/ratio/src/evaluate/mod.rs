@@ -61,7 +61,9 @@ impl EvalOptions {
         !self.exact && (self.samples.is_some() || self.precision.is_some())
     }
 
-    pub(crate) fn check(&self) -> Result<(), Error> {
+    /// Refuses options that are out of range.
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<(), Error> {
         if self.samples.is_some_and(|samples| !(2..=MAX_SAMPLES).contains(&samples)) {
             return Err(Error::Invalid(format!(
                 "samples must be from 2 to the limit of {MAX_SAMPLES}"
