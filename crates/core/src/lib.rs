@@ -29,4 +29,10 @@ pub use model::{
 pub use turn::{Offer, Ties, Turn, View};
 // For the other crates of the workspace, and outside the promise of compatibility.
 #[doc(hidden)]
-pub use {error::nearest_name, model::Ledger, model::MatrixBuffer, turn::ties::compare_rounded};
+pub use {
+    arithmetic::real::{Calculator, Doubt, Real},
+    control::progress::Progress,
+    error::nearest_name,
+    model::{LARGE_CAPACITY, Ledger, MatrixBuffer, open_after},
+    turn::ties::compare_rounded,
+};

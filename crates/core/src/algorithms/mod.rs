@@ -10,11 +10,11 @@ mod random;
 mod ranking;
 mod ranking_load;
 mod registry;
-mod rule;
+pub(crate) mod rule;
 mod spec;
 mod swor;
 mod uniform;
-mod water;
+pub(crate) mod water;
 
 pub use dual_ranking::dual_ranking;
 pub use registry::{BUILT_IN, BuiltIn};

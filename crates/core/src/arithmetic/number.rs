@@ -129,6 +129,12 @@ impl Number for Rational {
     }
 }
 
+/// A float as the number of a path that runs only in floats.
+#[inline]
+pub(crate) fn float<N: Number>(value: f64) -> N {
+    N::from_rounded(value, "").expect("this path runs only in floats")
+}
+
 /// `p` in units of 1e-15, if it is a whole number of them.
 #[inline]
 fn femtos(p: f64) -> Option<f64> {

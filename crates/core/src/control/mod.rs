@@ -1,4 +1,5 @@
-//! What steers long work: where its randomness comes from, and when it must end.
+//! What steers long work: its randomness, when it must end, and how far it has got.
 
+pub(crate) mod progress;
 pub(crate) mod stop;
 pub(crate) mod stream;

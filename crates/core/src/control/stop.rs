@@ -1,6 +1,8 @@
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
+
+use crate::Progress;
 
 /// Tells long work when to give up: at a deadline, or when a shared flag is raised.
 /// The default never fires by itself.
@@ -8,23 +10,54 @@ use std::time::{Duration, Instant};
 pub struct Stop {
     flag: Arc<AtomicBool>,
     deadline: Option<Instant>,
+    /// How long the flag may be up before it counts.
+    grace: Duration,
+    shared: Arc<Shared>,
+}
+
+/// What a stop shares with all that are made from it.
+#[derive(Debug, Default)]
+struct Shared {
+    /// When the flag was first seen up.
+    raised: OnceLock<Instant>,
+    progress: Progress,
 }
 
 impl Stop {
     /// A stop that fires once `flag` is true, as a signal handler would set it.
     pub fn on_flag(flag: Arc<AtomicBool>) -> Self {
-        Self { flag, deadline: None }
+        Self { flag, ..Self::default() }
     }
 
     /// This stop, firing also when `time` has passed from now.
     pub fn within(&self, time: Option<Duration>) -> Self {
         let deadline = time.and_then(|time| Instant::now().checked_add(time));
-        Self { flag: self.flag.clone(), deadline: deadline.into_iter().chain(self.deadline).min() }
+        Self { deadline: deadline.into_iter().chain(self.deadline).min(), ..self.clone() }
     }
 
     /// This stop, firing only when its flag is raised.
     pub fn without_deadline(&self) -> Self {
-        Self::on_flag(self.flag.clone())
+        Self { deadline: None, ..self.clone() }
+    }
+
+    /// A stop that fires `extra` later than this one. It is for the work that turns what has been
+    /// found into a result, which must go on after a deadline or Ctrl-C, but not for long.
+    #[doc(hidden)]
+    pub fn overtime(&self, extra: Duration) -> Self {
+        let deadline = self.deadline.and_then(|deadline| deadline.checked_add(extra));
+        Self { deadline, grace: self.grace + extra, ..self.clone() }
+    }
+
+    /// This stop, firing also when this share of the time left has passed.
+    #[doc(hidden)]
+    pub fn share(&self, share: f64) -> Self {
+        self.within(self.remaining().map(|time| time.mul_f64(share)))
+    }
+
+    /// Where the work that this stop governs says how far it has got.
+    #[doc(hidden)]
+    pub fn progress(&self) -> &Progress {
+        &self.shared.progress
     }
 
     /// Raises the flag, for this stop and all made from it.
@@ -35,6 +68,7 @@ impl Stop {
     /// Whether the flag is raised.
     pub fn interrupted(&self) -> bool {
         self.flag.load(Ordering::Relaxed)
+            && self.shared.raised.get_or_init(Instant::now).elapsed() >= self.grace
     }
 
     /// Whether the flag is raised or the deadline has passed.

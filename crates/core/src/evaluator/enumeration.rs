@@ -58,7 +58,8 @@ impl<N: Number> Evaluator<N> {
         self.sequence.clear();
         self.sequence.extend(instance.arrivals());
         self.work_left = work;
-        self.explore(&Run { instance, algorithm, order }, 0, 1.0, 0)
+        let value = self.explore(&Run { instance, algorithm, order }, 0, 1.0, 0)?;
+        self.finished(value)
     }
 
     /// For every edge, what the algorithm does there in the given order. It is enumerated if that
@@ -169,9 +170,7 @@ impl<N: Number> Evaluator<N> {
 
     fn spend(&mut self, steps: u64) -> Result<(), Error> {
         let cost = if N::EXACT { steps * RATIONAL_COST } else { steps };
-        if self.stop.interrupted() {
-            return Err(Error::Interrupted);
-        }
+        self.watch(steps as usize)?;
         self.work_left = (self.work_left.checked_sub(cost))
             .filter(|_| self.ledger.size() < MAX_LEDGER)
             .ok_or(Error::TooLarge)?;

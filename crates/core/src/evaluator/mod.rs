@@ -9,6 +9,9 @@ use crate::turn::chance::Chance;
 use crate::turn::{Desk, Memory};
 use crate::{Algorithm, ArrivalId, Error, Instance, Ledger, Number, Stop, Turn, View};
 
+/// The offers between two looks at the clock: some tens of microseconds.
+const WATCH_INTERVAL: usize = 4096;
+
 /// Runs algorithms, reusing its buffers from one run to the next.
 #[derive(Debug, Clone)]
 pub struct Evaluator<N> {
@@ -20,7 +23,8 @@ pub struct Evaluator<N> {
     ranks: Vec<u64>,
     work_left: u64,
     tally: Vec<EdgeTally>,
-    stop: Stop,
+    /// The offers looked at since the clock last was.
+    unwatched: usize,
 }
 
 impl<N: Number> Default for Evaluator<N> {
@@ -30,10 +34,18 @@ impl<N: Number> Default for Evaluator<N> {
 }
 
 impl<N: Number> Evaluator<N> {
-    /// An evaluator whose enumerations give up when `stop` is interrupted.
+    /// An evaluator whose runs give up when `stop` is interrupted.
     pub fn new(stop: Stop) -> Self {
+        Self::until(stop.without_deadline())
+    }
+
+    /// An evaluator whose runs give up at the deadline too, with [`Error::Interrupted`].
+    #[doc(hidden)]
+    pub fn until(stop: Stop) -> Self {
+        let mut ledger = Ledger::default();
+        ledger.obey(stop);
         Self {
-            ledger: Ledger::default(),
+            ledger,
             memory: Memory::default(),
             chance: Chance::default(),
             desk: Desk::default(),
@@ -41,14 +53,39 @@ impl<N: Number> Evaluator<N> {
             ranks: Vec::new(),
             work_left: 0,
             tally: Vec::new(),
-            stop,
+            unwatched: 0,
         }
+    }
+
+    /// Whether any of its runs has met a close call that it could not settle, and took it for a tie.
+    #[doc(hidden)]
+    pub fn has_assumed_a_tie(&self) -> bool {
+        self.memory.assumed_tie.get()
+    }
+
+    /// Counts an arrival's work, and now and then looks whether the run must stop.
+    #[inline]
+    fn watch(&mut self, offers: usize) -> Result<(), Error> {
+        self.unwatched += offers + 8;
+        if self.unwatched < WATCH_INTERVAL && !N::EXACT {
+            return Ok(());
+        }
+        self.unwatched = 0;
+        if self.ledger.must_stop() { Err(Error::Interrupted) } else { Ok(()) }
+    }
+
+    /// Passes on the value of a run, unless an update in it was abandoned.
+    #[inline]
+    fn finished(&self, value: N) -> Result<N, Error> {
+        if self.ledger.was_cut_short() { Err(Error::Interrupted) } else { Ok(value) }
     }
 
     fn reset(&mut self, instance: &Instance, undoable: bool) {
         self.ledger.reset(instance, undoable);
         self.memory.values.clear();
         self.memory.overwritten.clear();
+        self.memory.wide_masses.clear();
+        self.memory.pourings.clear();
         self.memory.asked_rank.set(false);
     }
 

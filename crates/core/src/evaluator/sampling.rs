@@ -31,6 +31,7 @@ impl<N: Number> Evaluator<N> {
             || (is_large && instance.edge_count() < SHORT_ROW * instance.arrival_count());
         let (mut total, mut leaders) = (N::ZERO, Vec::new());
         for (place, &arrival) in arrivals.iter().enumerate() {
+            self.watch(instance.edges(arrival).len())?;
             if looks_ahead && place.is_multiple_of(LOOK_AHEAD) {
                 // Whatever the algorithm, the largest gain is a fair guess at the node to fetch.
                 leaders.clear();
@@ -65,7 +66,7 @@ impl<N: Number> Evaluator<N> {
                 total += &gain;
             }
         }
-        Ok(total)
+        self.finished(total)
     }
 
     /// As [`Evaluator::sample`], with the same result, but by a tuned path where there is one. It
@@ -83,6 +84,7 @@ impl<N: Number> Evaluator<N> {
         if !(instance.is_matching() && algorithm.shape() == Shape::Ranking) {
             return self.sample(instance, algorithm, arrivals, stream, observe);
         }
+        self.watch(instance.edge_count())?;
         let mut size = 0;
         shortcuts::ranking_run(instance, arrivals, stream, &mut self.ranks, |place, node| {
             size += 1;

@@ -1,25 +1,20 @@
-//! Arithmetic formulas, parsed once and evaluated in either arithmetic.
+//! Arithmetic formulas, parsed once and evaluated in any of the arithmetics.
 //!
 //! A formula has numbers, names, `+ - * / ^`, parentheses, the constant `e`, and the functions
 //! `exp`, `ln`, `sqrt`, `abs`, `min`, `max` and `pow`.
 
+pub(crate) mod bounded;
+mod plain;
+mod precise;
 mod tokens;
-mod tree;
+pub(crate) mod tree;
 
 use std::collections::BTreeMap;
 use std::fmt;
 
-use crate::{Error, Number, Rational};
-use tree::{Binary, Tree, Unary};
-
-/// The largest whole power that is computed by multiplying, and so exactly.
-const MAX_WHOLE_POWER: f64 = 1024.0;
-
-/// How many times as long as its inputs a rational result may be.
-const MAX_DEGREE: f64 = 4096.0;
-
-/// Writes one variable's values into an empty column.
-type Fill<'a, N> = dyn Fn(usize, &mut Vec<N>) -> Result<(), Error> + 'a;
+use crate::{Calculator, Doubt, Error, Number, Rational, Real};
+use bounded::Program;
+use tree::Tree;
 
 /// A parsed formula.
 #[derive(Debug, Clone)]
@@ -39,51 +34,49 @@ impl Formula {
     ) -> Result<Self, Error> {
         let (normalised, leaves) = tokens::check(text, variables, constants)?;
         let tree = tree::parse(&normalised, &leaves)?;
-        Ok(Self { text: text.to_owned(), degree: degree(&tree), tree })
+        Ok(Self { text: text.to_owned(), degree: plain::degree(&tree), tree })
+    }
+
+    /// The same formula, given that two variables add up to 1: one less either is then the other,
+    /// which floats know better than they could get it by subtracting.
+    pub(crate) fn with_complements(self, first: usize, second: usize) -> Self {
+        Self { tree: self.tree.with_complements([first, second]), ..self }
     }
 
     /// The value, given the value of each variable.
     pub fn evaluate<N: Number>(&self, variable: impl Fn(usize) -> N) -> Result<N, Error> {
-        let fill = |index: usize, column: &mut Vec<N>| {
-            column.push(variable(index));
-            Ok(())
-        };
-        Ok(self.evaluate_columns(1, &mut Vec::new(), &fill)?.swap_remove(0))
+        self.try_evaluate(&|index| Ok(variable(index)))
     }
 
-    /// The values on `rows` rows at once. Columns are taken from `spare` and returned to it.
-    pub(crate) fn evaluate_columns<N: Number>(
+    pub(crate) fn try_evaluate<N: Number>(
         &self,
-        rows: usize,
-        spare: &mut Vec<Vec<N>>,
-        fill: &Fill<N>,
-    ) -> Result<Vec<N>, Error> {
-        if N::EXACT && self.degree > MAX_DEGREE {
+        variable: &dyn Fn(usize) -> Result<N, Error>,
+    ) -> Result<N, Error> {
+        if N::EXACT && self.degree > plain::MAX_DEGREE {
             return Err(Error::NoExactValue(
                 "the formula's powers are too high to compute in rationals",
             ));
         }
-        evaluate(&self.tree, rows, spare, fill)
+        plain::evaluate(&self.tree, variable)
     }
 
-    pub(crate) fn uses(&self, variable: usize) -> bool {
+    /// The value as a fraction where it is one, and otherwise enclosed.
+    pub fn evaluate_precisely(
+        &self,
+        calculator: &Calculator,
+        variable: &dyn Fn(usize) -> Real,
+    ) -> Result<Real, Doubt> {
+        precise::evaluate(&self.tree, calculator, variable)
+    }
+
+    /// The form in which it is evaluated in floats with error bounds.
+    pub(crate) fn program(&self) -> Program {
+        Program::new(&self.tree)
+    }
+
+    /// Whether the variable with this index occurs in it.
+    pub fn uses(&self, variable: usize) -> bool {
         self.tree.any(&|tree| matches!(tree, Tree::Variable(index) if *index == variable))
-    }
-
-    /// Whether rational inputs give a rational value, as far as the text shows.
-    pub(crate) fn is_rational(&self) -> bool {
-        !self.tree.any(&|tree| match tree {
-            Tree::Unary(operator, _) => matches!(operator, Unary::Exp | Unary::Ln | Unary::Sqrt),
-            Tree::Binary(Binary::Power, _, exponent) => {
-                exponent.any(&|part| matches!(part, Tree::Constant(_, value) if !value.is_int()))
-            }
-            _ => false,
-        })
-    }
-
-    /// Whether terms are added or subtracted, and so can cancel.
-    pub(crate) fn has_sums(&self) -> bool {
-        self.tree.any(&|tree| matches!(tree, Tree::Binary(Binary::Add | Binary::Subtract, ..)))
     }
 }
 
@@ -91,121 +84,6 @@ impl fmt::Display for Formula {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.text)
     }
-}
-
-/// A bound on the length of the result in rationals, in lengths of an input.
-fn degree(tree: &Tree) -> f64 {
-    match tree {
-        Tree::Constant(..) | Tree::Variable(_) => 1.0,
-        Tree::Unary(_, operand) => degree(operand),
-        Tree::Binary(Binary::Power, base, exponent) => {
-            let power = evaluate(exponent, 1, &mut Vec::new(), &|_, _| Err(Error::TooLarge))
-                .map_or(MAX_WHOLE_POWER, |value: Vec<f64>| value[0].abs());
-            degree(base) * power.max(1.0) + degree(exponent)
-        }
-        Tree::Binary(_, left, right) => degree(left) + degree(right),
-    }
-}
-
-fn evaluate<N: Number>(
-    tree: &Tree,
-    rows: usize,
-    spare: &mut Vec<Vec<N>>,
-    fill: &Fill<N>,
-) -> Result<Vec<N>, Error> {
-    let mut column;
-    match tree {
-        Tree::Constant(..) | Tree::Variable(_) => {
-            column = spare.pop().unwrap_or_default();
-            column.clear();
-            match tree {
-                Tree::Constant(rounded, exact) => {
-                    column.resize(rows, N::from_either(*rounded, exact))
-                }
-                Tree::Variable(index) => fill(*index, &mut column)?,
-                _ => {}
-            }
-        }
-        Tree::Unary(operator, operand) => {
-            column = evaluate(operand, rows, spare, fill)?;
-            for value in &mut column {
-                *value = unary(*operator, std::mem::take(value))?;
-            }
-        }
-        Tree::Binary(operator, left, right) => {
-            column = evaluate(left, rows, spare, fill)?;
-            let others = evaluate(right, rows, spare, fill)?;
-            for (value, other) in column.iter_mut().zip(&others) {
-                *value = binary(*operator, std::mem::take(value), other)?;
-            }
-            spare.push(others);
-        }
-    }
-    Ok(column)
-}
-
-#[inline]
-fn unary<N: Number>(operator: Unary, x: N) -> Result<N, Error> {
-    match operator {
-        Unary::Group => Ok(x),
-        Unary::Negate => Ok(-x),
-        Unary::Abs => Ok(if x < N::ZERO { -x } else { x }),
-        Unary::Exp => {
-            N::from_rounded(libm::exp(x.float()), "the formula uses exp, which is irrational")
-        }
-        Unary::Ln => {
-            N::from_rounded(libm::log(x.float()), "the formula uses ln, which is irrational")
-        }
-        Unary::Sqrt => {
-            N::from_rounded(x.float().sqrt(), "the formula uses sqrt, which is irrational")
-        }
-    }
-}
-
-#[inline]
-fn binary<N: Number>(operator: Binary, x: N, y: &N) -> Result<N, Error> {
-    Ok(match operator {
-        Binary::Add => x + y,
-        Binary::Subtract => x - y,
-        Binary::Multiply => x * y,
-        Binary::Divide => return divide(x, y),
-        Binary::Power => return power(x, y),
-        // A NaN on either side must reach the result, where it is reported.
-        Binary::Min | Binary::Max | Binary::Comma => match x.partial_cmp(y) {
-            None => x + y,
-            Some(order) if order.is_lt() == (operator == Binary::Min) => x,
-            Some(_) => y.clone(),
-        },
-    })
-}
-
-#[inline]
-fn divide<N: Number>(x: N, y: &N) -> Result<N, Error> {
-    if N::EXACT && *y == N::ZERO {
-        return Err(Error::NoExactValue("the formula divides by zero"));
-    }
-    Ok(x / y)
-}
-
-fn power<N: Number>(base: N, exponent: &N) -> Result<N, Error> {
-    let size = exponent.float().abs();
-    let whole = N::from_count(size as u64);
-    let negative = *exponent == -whole.clone();
-    if size > MAX_WHOLE_POWER || !(negative || *exponent == whole) {
-        let rounded = libm::pow(base.float(), exponent.float());
-        return N::from_rounded(
-            rounded,
-            "the formula has a power that is not a small whole number",
-        );
-    }
-    let mut result = N::ONE;
-    for bit in (0..u32::BITS - (size as u32).leading_zeros()).rev() {
-        result = result.clone() * &result;
-        if (size as u32 >> bit) & 1 == 1 {
-            result *= &base;
-        }
-    }
-    if negative { divide(N::ONE, &result) } else { Ok(result) }
 }
 
 #[cfg(test)]

@@ -135,7 +135,8 @@ fn leaf(
     }
     let variable = variables.iter().position(|&name| name == token).map(Tree::Variable);
     variable.or_else(|| constants.get(token).cloned().map(constant)).ok_or_else(|| {
-        let known = || variables.iter().copied().chain(constants.keys().map(String::as_str));
+        let variables = || variables.iter().copied().filter(|name| !name.is_empty());
+        let known = || variables().chain(constants.keys().map(String::as_str));
         let nearest = nearest_name(token, known().chain(FUNCTIONS.map(|function| function.0)));
         let names: Vec<_> = known().chain(["e"]).collect();
         format!(

@@ -8,7 +8,7 @@ use exmex::{BinOp, MakeOperators, Operator};
 use crate::{Error, Rational};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Unary {
+pub(crate) enum Unary {
     /// Parentheses, which stop a power from regrouping.
     Group,
     Negate,
@@ -19,7 +19,7 @@ pub(super) enum Unary {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Binary {
+pub(crate) enum Binary {
     Add,
     Subtract,
     Multiply,
@@ -48,6 +48,33 @@ impl Tree {
                 Self::Binary(_, left, right) => left.any(test) || right.any(test),
                 _ => false,
             }
+    }
+
+    /// Replaces `1 - x` and `x - 1`, where x is one of two variables that add up to 1.
+    pub fn with_complements(self, pair: [usize; 2]) -> Self {
+        let (operator, left, right) = match self {
+            Self::Unary(operator, operand) => {
+                return operand.with_complements(pair).under(operator);
+            }
+            Self::Binary(operator, left, right) => {
+                (operator, left.with_complements(pair), right.with_complements(pair))
+            }
+            leaf => return leaf,
+        };
+        let other = |index: usize| Self::Variable(pair[0] + pair[1] - index);
+        match (operator, &left, &right) {
+            (Binary::Subtract, Self::Constant(_, one), Self::Variable(index))
+                if one.is_one() && pair.contains(index) =>
+            {
+                other(*index)
+            }
+            (Binary::Subtract, Self::Variable(index), Self::Constant(_, one))
+                if one.is_one() && pair.contains(index) =>
+            {
+                Self::default().join(Binary::Subtract, other(*index))
+            }
+            _ => left.join(operator, right),
+        }
     }
 
     fn under(self, operator: Unary) -> Self {

@@ -3,7 +3,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, InstanceBuilder, Labels, Ledger, Number, Probability, Rational};
+use crate::{Error, InstanceBuilder, Labels, Ledger, Number, Probability, Rational, Stop};
 
 macro_rules! index_type {
     ($(#[$doc:meta])* $name:ident) => {
@@ -234,6 +234,13 @@ impl Instance {
 
     /// The expected number of successes within capacity under an assignment.
     pub fn value<N: Number>(&self, assignment: &Assignment) -> Result<N, Error> {
+        self.value_until(assignment, &Stop::default())
+    }
+
+    /// As [`Instance::value`], but in rationals it gives up when `stop` fires. They can take minutes
+    /// at large capacities.
+    #[doc(hidden)]
+    pub fn value_until<N: Number>(&self, assignment: &Assignment, stop: &Stop) -> Result<N, Error> {
         if assignment.len() != self.arrival_count() {
             return Err(Error::Invalid(format!(
                 "the assignment has {} rows for {} arrivals",
@@ -241,7 +248,10 @@ impl Instance {
                 self.arrival_count()
             )));
         }
-        let mut ledger = Ledger::<N>::new(self);
+        let mut ledger = Ledger::<N>::for_values(self);
+        if N::EXACT {
+            ledger.obey(stop.clone());
+        }
         let mut total = N::ZERO;
         let mut last_use = vec![None; self.node_count()];
         for (arrival, nodes) in self.arrivals().zip(assignment) {
@@ -259,6 +269,9 @@ impl Instance {
                 }
                 if let Some(edge) = self.edge(arrival, node) {
                     total += &ledger.assign(self, node, self.p[edge]);
+                }
+                if N::EXACT && stop.fired() {
+                    return Err(Error::Interrupted);
                 }
             }
         }

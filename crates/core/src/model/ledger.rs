@@ -1,11 +1,22 @@
 //! What each node has been given so far.
 
+use std::cell::Cell;
+
+use super::window::{LARGE_CAPACITY, NEGLIGIBLE_IN_VALUES, Window};
+use crate::arithmetic::number::float;
 use crate::control::stream::mix;
-use crate::{Instance, NodeId, Number};
+use crate::{Instance, NodeId, Number, Stop};
 
 const NONE: u32 = u32::MAX;
 /// The largest capacity whose distribution is kept in the node's own record.
 const SMALL: usize = 3;
+/// In floats, P[not full] is raised to this unless it is truly 0, so that underflow fills no node.
+/// Times the least p, it is still a normal float.
+pub(crate) const LEAST_OPEN: f64 = 1e-205;
+/// What a window may drop and still keep every probability above [`LEAST_OPEN`] accurate.
+const NEGLIGIBLE_IN_CHOICES: f64 = 1e-250;
+/// A bound on the relative error that one assignment adds to a node's distribution.
+const ERROR_PER_TRIAL: f64 = 2e-14;
 
 /// The distribution of every node's number of successes, updated in O(c) per assignment.
 ///
@@ -19,9 +30,30 @@ pub struct Ledger<N> {
     records: Vec<Record<N>>,
     /// For each large node that can be full: P[0 successes], …, P[c − 1 successes], P[full].
     masses: Vec<N>,
+    /// In place of those, for nodes of large capacity in floats when nothing is undone.
+    windows: Vec<Window>,
+    /// Whether only values are wanted of it, so that windows can be narrower.
+    is_coarse: bool,
     history: Vec<Entry>,
+    /// No node's load has been higher since the last reset.
+    heaviest: u32,
+    watch: Watch,
     /// What each entry of `history` replaced, while assignments can be undone.
     undo: Option<Vec<Replaced<N>>>,
+}
+
+/// A stop, and whether it has been seen to fire since the last reset.
+#[derive(Debug, Clone, Default)]
+struct Watch {
+    stop: Option<Stop>,
+    fired: Cell<bool>,
+}
+
+impl Watch {
+    fn has_fired(&self) -> bool {
+        self.fired.set(self.fired.get() || self.stop.as_ref().is_some_and(Stop::fired));
+        self.fired.get()
+    }
 }
 
 /// A node, with its record and P[not full] and the number of masses before an assignment.
@@ -33,9 +65,12 @@ type Replaced<N> = (NodeId, Record<N>, N, usize);
 struct Record<N> {
     /// A small node's distribution, shifted so that P[full] is last whatever the capacity.
     small: [N; SMALL + 1],
+    /// The sum of its trials' probabilities.
+    mass: N,
     load: u32,
     capacity: u32,
     last_entry: u32,
+    /// A larger node's place in `masses` or in `windows`.
     masses_at: u32,
     /// A hash of the multiset of probabilities assigned.
     signature: u64,
@@ -44,6 +79,8 @@ struct Record<N> {
 #[derive(Debug, Clone, Copy)]
 struct Entry {
     p: f64,
+    node: NodeId,
+    /// The node's entry before this one.
     previous: u32,
 }
 
@@ -55,6 +92,12 @@ impl<N: Number> Ledger<N> {
         ledger
     }
 
+    /// A ledger that is quicker at large capacities. Its gains are right to an absolute 1e-20, which
+    /// is enough to add them up but not to compare tiny ones.
+    pub fn for_values(instance: &Instance) -> Self {
+        Self { is_coarse: true, ..Self::new(instance) }
+    }
+
     /// Forgets every assignment. `undoable` keeps what [`Ledger::undo_to`] needs from now on.
     pub fn reset(&mut self, instance: &Instance, undoable: bool) {
         self.open.clear();
@@ -64,6 +107,7 @@ impl<N: Number> Ledger<N> {
             small: std::array::from_fn(|k| {
                 if (SMALL - k) as u64 == capacity { N::ONE } else { N::ZERO }
             }),
+            mass: N::ZERO,
             load: 0,
             capacity: capacity.min(u32::MAX.into()) as u32,
             last_entry: NONE,
@@ -71,7 +115,10 @@ impl<N: Number> Ledger<N> {
             signature: 0,
         }));
         self.masses.clear();
+        self.windows.clear();
         self.history.clear();
+        self.heaviest = 0;
+        self.watch.fired.set(false);
         match (&mut self.undo, undoable) {
             (Some(undo), true) => undo.clear(),
             (undo, _) => *undo = undoable.then(Vec::new),
@@ -88,10 +135,46 @@ impl<N: Number> Ledger<N> {
     #[inline]
     pub fn full(&self, node: NodeId) -> N {
         let record = &self.records[node.index()];
-        if record.masses_at == NONE {
-            return record.small[SMALL].clone();
-        }
-        self.masses[record.masses_at as usize + record.capacity as usize].clone()
+        let sum = match record.masses_at as usize {
+            _ if record.masses_at == NONE => record.small[SMALL].clone(),
+            at if self.has_window(record.capacity) => float(self.windows[at].full()),
+            at => self.masses[at + record.capacity as usize].clone(),
+        };
+        // A sum of rounded terms can miss 1 on either side.
+        if sum > N::ONE || self.open[node.index()] == N::ZERO { N::ONE } else { sum }
+    }
+
+    /// The sum of the probabilities that a node has been given.
+    #[inline]
+    pub fn mass(&self, node: NodeId) -> N {
+        self.records[node.index()].mass.clone()
+    }
+
+    /// In floats, a bound on the relative error of any gain or mass, and of any P[full] or
+    /// P[not full] that has not underflowed.
+    #[inline]
+    pub(crate) fn rounding_error(&self) -> f64 {
+        ERROR_PER_TRIAL * (f64::from(self.heaviest) + 1.0)
+    }
+
+    pub(crate) fn must_stop(&self) -> bool {
+        self.watch.has_fired()
+    }
+
+    /// Whether it has ever said that it must stop, after which its figures mean nothing.
+    #[inline]
+    pub fn was_cut_short(&self) -> bool {
+        self.watch.fired.get()
+    }
+
+    /// Lets it abandon a long update once `stop` fires.
+    pub fn obey(&mut self, stop: Stop) {
+        self.watch.stop = Some(stop);
+    }
+
+    #[inline]
+    fn has_window(&self, capacity: u32) -> bool {
+        !N::EXACT && self.undo.is_none() && capacity as usize > LARGE_CAPACITY
     }
 
     /// How many arrivals a node has been given.
@@ -115,42 +198,80 @@ impl<N: Number> Ledger<N> {
     /// the gain.
     #[inline]
     pub fn assign(&mut self, instance: &Instance, node: NodeId, p: f64) -> N {
-        let open = &mut self.open[node.index()];
+        let open = &self.open[node.index()];
         let record = &mut self.records[node.index()];
-        let gain = N::probability(instance, p) * &*open;
+        let gain = N::probability(instance, p) * open;
         if let Some(undo) = &mut self.undo {
             undo.push((node, record.clone(), open.clone(), self.masses.len()));
         }
-        self.history.push(Entry { p, previous: record.last_entry });
+        self.history.push(Entry { p, node, previous: record.last_entry });
         record.last_entry = self.history.len() as u32 - 1;
         record.signature = record.signature.wrapping_add(mix(p.to_bits()));
+        record.mass += &N::probability(instance, p);
         record.load += 1;
-        if record.capacity as usize <= SMALL {
+        self.heaviest = self.heaviest.max(record.load);
+        let sum = if record.capacity as usize <= SMALL {
             let sum = add_trial(&mut record.small, instance, p);
-            *open = std::hint::select_unpredictable(record.load < record.capacity, N::ONE, sum);
+            std::hint::select_unpredictable(record.load < record.capacity, N::ONE, sum)
+        } else if record.load < record.capacity {
             return gain;
-        }
-        if record.load < record.capacity {
-            return gain;
-        }
-        let width = record.capacity as usize + 1;
-        let end = self.masses.len();
-        if record.masses_at == NONE {
-            record.masses_at = end as u32;
-            self.masses.push(N::ONE);
-            self.masses.resize(end + width, N::ZERO);
-            for p in walk(&self.history, record.last_entry) {
-                *open = add_trial(&mut self.masses[end..], instance, p);
-            }
-            return gain;
-        }
-        let mut at = record.masses_at as usize;
-        if self.undo.is_some() {
-            self.masses.extend_from_within(at..at + width);
-            (at, record.masses_at) = (end, end as u32);
-        }
-        *open = add_trial(&mut self.masses[at..at + width], instance, p);
+        } else {
+            self.add_large_trial(instance, node, p)
+        };
+        let capacity = self.records[node.index()].capacity;
+        let may_have_underflowed =
+            !N::EXACT & (sum.float() < LEAST_OPEN) & ((p < 1.0) | (capacity > 1));
+        self.open[node.index()] = if may_have_underflowed { self.least_open(node, p) } else { sum };
         gain
+    }
+
+    /// P[not full] where floats make it tiny after a trial of `p`: 0 only if the node is surely
+    /// full.
+    fn least_open(&self, node: NodeId, p: f64) -> N {
+        let record = &self.records[node.index()];
+        let sure_successes = || match self.has_window(record.capacity) {
+            true => self.windows[record.masses_at as usize].sure_successes,
+            false => self.trials(node).filter(|&p| p == 1.0).count(),
+        };
+        let is_full = self.open[node.index()] == N::ZERO
+            || (p == 1.0 && sure_successes() >= record.capacity as usize);
+        if is_full { N::ZERO } else { float(LEAST_OPEN) }
+    }
+
+    /// Adds the latest trial to a node that is not small and can be full, or all its trials if it
+    /// only now can. Returns P[not full].
+    fn add_large_trial(&mut self, instance: &Instance, node: NodeId, p: f64) -> N {
+        let Record { capacity, last_entry, masses_at, .. } = self.records[node.index()];
+        let is_new = masses_at == NONE;
+        let earlier =
+            walk(&self.history, last_entry).skip(1).take(if is_new { usize::MAX } else { 0 });
+        let earlier = earlier.take_while(|_| !self.watch.has_fired());
+        let trials = std::iter::once(p).chain(earlier);
+        let mut at = masses_at as usize;
+        let open = if self.has_window(capacity) {
+            if is_new {
+                let negligible =
+                    if self.is_coarse { NEGLIGIBLE_IN_VALUES } else { NEGLIGIBLE_IN_CHOICES };
+                at = self.windows.len();
+                self.windows.push(Window::new(capacity as usize, negligible));
+            }
+            let window = &mut self.windows[at];
+            trials.for_each(|p| window.add_trial(p, f64::failure(instance, p)));
+            float(window.open())
+        } else {
+            let (width, end) = (capacity as usize + 1, self.masses.len());
+            if is_new {
+                at = end;
+                self.masses.push(N::ONE);
+                self.masses.resize(end + width, N::ZERO);
+            } else if self.undo.is_some() {
+                self.masses.extend_from_within(at..at + width);
+                at = end;
+            }
+            trials.fold(N::ONE, |_, p| add_trial(&mut self.masses[at..at + width], instance, p))
+        };
+        self.records[node.index()].masses_at = at as u32;
+        open
     }
 
     /// Reads these nodes' records. The loads do not wait for each other, so their cache misses
@@ -179,6 +300,39 @@ impl<N: Number> Ledger<N> {
     /// The probabilities assigned to a node, latest first.
     pub(crate) fn trials(&self, node: NodeId) -> impl Iterator<Item = f64> {
         walk(&self.history, self.records[node.index()].last_entry)
+    }
+
+    /// A hash of the multiset of a node's trials.
+    pub(crate) fn signature(&self, node: NodeId) -> u64 {
+        self.records[node.index()].signature
+    }
+
+    /// That hash when the node's load was `load`.
+    pub(crate) fn earlier_signature(&self, node: NodeId, load: u32) -> u64 {
+        let later = self.trials(node).take((self.load(node) - load) as usize);
+        later.fold(self.signature(node), |signature, p| signature.wrapping_sub(mix(p.to_bits())))
+    }
+
+    /// Whether two nodes have been given the same probabilities, in any order.
+    #[inline]
+    pub(crate) fn have_same_trials(&self, a: NodeId, b: NodeId) -> bool {
+        (self.load(a), self.signature(a)) == (self.load(b), self.signature(b))
+    }
+
+    /// How many sure successes a node had when `mark` assignments had been made.
+    pub(crate) fn sure_successes_before(&self, node: NodeId, mark: usize) -> u64 {
+        let mut entry = self.records[node.index()].last_entry;
+        let mut count = 0;
+        while let Some(Entry { p, previous, .. }) = self.history.get(entry as usize) {
+            count += u64::from(*p == 1.0 && (entry as usize) < mark);
+            entry = *previous;
+        }
+        count
+    }
+
+    /// The node of an assignment, counted from the first that was made.
+    pub(crate) fn assigned_node(&self, assignment: usize) -> NodeId {
+        self.history[assignment].node
     }
 
     /// Whether two nodes are known, without arithmetic, to be equally likely to be full.

@@ -6,10 +6,13 @@ mod labels;
 mod ledger;
 mod order;
 mod probability;
+mod window;
 
 pub use builder::{InstanceBuilder, MatrixBuffer};
 pub use instance::{ArrivalId, Assignment, Instance, NodeId};
 pub use labels::{Labels, Names};
+pub(crate) use ledger::LEAST_OPEN;
 pub use ledger::Ledger;
 pub use order::Order;
 pub use probability::Probability;
+pub use window::{LARGE_CAPACITY, open_after};

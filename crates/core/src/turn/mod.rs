@@ -1,6 +1,7 @@
 //! What an algorithm sees and does when one arrival comes.
 
 pub(crate) mod chance;
+pub(crate) mod history;
 pub(crate) mod ties;
 mod view;
 
@@ -9,6 +10,7 @@ use std::cmp::Ordering;
 pub(crate) use view::Memory;
 pub use view::{Offer, View};
 
+use crate::arithmetic::ball::Ball;
 use crate::{Error, Number};
 use chance::Chance;
 use ties::{CLEAR_GAP, Leader};
@@ -28,6 +30,7 @@ pub(crate) struct Desk<N> {
     pub shortlist: Vec<Offer>,
     pub taken: Vec<Offer>,
     pub columns: Vec<Vec<N>>,
+    pub balls: Vec<Vec<Ball>>,
     drawable: Vec<usize>,
     weights: Vec<N>,
 }

@@ -1,19 +1,16 @@
 //! Comparing gains so that floats make the choices that exact arithmetic makes.
 //!
 //! Floats decide when they differ by more than their rounding error. Closer calls are settled from
-//! the nodes' histories, in rationals if need be. So rounding neither breaks a tie nor makes one.
+//! the nodes' histories. So rounding neither breaks a tie nor makes one.
 
 use std::cmp::Ordering;
 
-use dashu_int::{IBig, UBig};
+use crate::{ArrivalId, Instance, Ledger, Number, Offer, View};
 
-use crate::{ArrivalId, Instance, Ledger, NodeId, Number, Offer, Rational, View};
-
-/// Floats further apart than this, relatively, are in the right order at any load below 10^7.
+/// Floats further apart than this, relatively, are in the right order at any load below 10^6 even
+/// if every rounding errs the same way.
 pub(crate) const CLEAR_GAP: f64 = 1e-7;
-/// A bound on the relative error that one assignment adds to a node's distribution.
-const ERROR_PER_TRIAL: f64 = 4e-15;
-/// Scores that exist only as floats are tied if they are this close, relatively.
+/// Scores that come from outside as floats are tied if they are this close, relatively.
 const ROUNDED_TIE: f64 = 1e-13;
 /// Gains below this are close to underflow, and cannot move a value.
 pub(crate) const NEGLIGIBLE: f64 = 1e-200;
@@ -84,56 +81,29 @@ impl<N: Number> View<'_, N> {
         if a.p == b.p && self.ledger.alike(a.node, b.node) {
             return Ordering::Equal;
         }
-        self.settle(a, b)
+        self.settle_gains(a, b)
     }
 
     #[cold]
-    fn settle(&self, a: Offer, b: Offer) -> Ordering {
+    fn settle_gains(&self, a: Offer, b: Offer) -> Ordering {
         let (gain_a, gain_b) = (self.gain(a).float(), self.gain(b).float());
         if gain_a.max(gain_b) < NEGLIGIBLE {
             return gain_a.total_cmp(&gain_b);
         }
-        let error = ERROR_PER_TRIAL * (f64::from(self.load(a)) + f64::from(self.load(b)) + 2.0);
+        let error = 2.0 * self.ledger.rounding_error();
         if let Some(order) = apart(gain_a, gain_b, error) {
             return order;
         }
         // Two nodes that are hardly ever full differ visibly in P[full], not in P[not full].
-        let (full_a, full_b) = (self.full(a).float(), self.full(b).float());
-        if a.p == b.p
-            && full_a.max(full_b) > NEGLIGIBLE
-            && let Some(order) = apart(full_b, full_a, error)
-        {
-            return order;
-        }
-        let exact = |offer: Offer| {
-            Rational::probability(self.instance, offer.p) * self.exact_open(offer.node)
-        };
-        exact(a).cmp(&exact(b))
-    }
-
-    /// P[not full] in rationals, recomputed from the node's history over one common denominator.
-    pub(crate) fn exact_open(&self, node: NodeId) -> Rational {
-        let capacity = self.instance.capacities()[node.index()];
-        if u64::from(self.ledger.load(node)) < capacity {
-            return Rational::ONE;
-        }
-        if self.ledger.open()[node.index()].float() == 0.0 {
-            return Rational::ZERO;
-        }
-        let mut masses = vec![IBig::ZERO; capacity as usize];
-        masses[0] = IBig::ONE;
-        let mut denominator = UBig::ONE;
-        for p in self.ledger.trials(node) {
-            let (success, scale) = Rational::probability(self.instance, p).into_parts();
-            let failure = IBig::from(scale.clone()) - &success;
-            let mut moving_up = IBig::ZERO;
-            for mass in &mut masses {
-                let next = &*mass * &success;
-                *mass = &*mass * &failure + moving_up;
-                moving_up = next;
+        if a.p == b.p {
+            let (_, [full_a, full_b]) = self.tails(a.node).full.aligned(self.tails(b.node).full);
+            if let Some(order) = apart(full_b, full_a, error) {
+                return order;
             }
-            denominator *= scale;
         }
-        Rational::from_parts(masses.into_iter().sum(), denominator)
+        let order = self.settle(&[a, b], |round| {
+            round.calculator.compare(&self.precise_gain(a, round)?, &self.precise_gain(b, round)?)
+        });
+        order.ok().flatten().expect("gains lie in [0, 1], and the last round leaves no doubt")
     }
 }

@@ -2,6 +2,8 @@
 
 use std::cell::Cell;
 
+use super::history::WideMasses;
+use crate::algorithms::water::Pourings;
 use crate::{ArrivalId, Error, Instance, Ledger, NodeId, Number, Stream};
 
 /// A feasible node of the current arrival.
@@ -13,6 +15,16 @@ pub struct Offer {
 }
 
 impl Offer {
+    /// An arrival's feasible nodes, in ascending order.
+    #[inline]
+    pub(crate) fn all(
+        instance: &Instance,
+        arrival: ArrivalId,
+    ) -> impl ExactSizeIterator<Item = Self> {
+        let entries = instance.entries(arrival).enumerate();
+        entries.map(|(position, (node, p))| Self { p, node, position: position as u32 })
+    }
+
     /// The node on offer.
     pub fn node(self) -> NodeId {
         self.node
@@ -39,8 +51,7 @@ impl<'a, N: Number> View<'a, N> {
     /// Every feasible node, in ascending order.
     #[inline]
     pub fn offers(&self) -> impl ExactSizeIterator<Item = Offer> + use<'a, N> {
-        let entries = self.instance.entries(self.arrival).enumerate();
-        entries.map(|(position, (node, p))| Offer { p, node, position: position as u32 })
+        Offer::all(self.instance, self.arrival)
     }
 
     /// How many nodes the arrival may be given: s, or n if that is less.
@@ -70,6 +81,25 @@ impl<'a, N: Number> View<'a, N> {
     #[inline]
     pub fn full(&self, offer: Offer) -> N {
         self.ledger.full(offer.node)
+    }
+
+    /// The probability that the node is not full. In floats it keeps its accuracy where one minus
+    /// [`View::full`] would lose it.
+    #[inline]
+    pub fn open(&self, offer: Offer) -> N {
+        self.ledger.open()[offer.node.index()].clone()
+    }
+
+    /// The sum of p over the arrivals that the node has been given.
+    #[inline]
+    pub fn mass(&self, offer: Offer) -> N {
+        self.ledger.mass(offer.node)
+    }
+
+    /// Whether the node has had enough trials to fill it.
+    #[inline]
+    pub(crate) fn can_be_full(&self, offer: Offer) -> bool {
+        u64::from(self.load(offer)) >= self.capacity(offer)
     }
 
     /// Whether the node may still have room.
@@ -126,12 +156,17 @@ impl<'a, N: Number> View<'a, N> {
     }
 }
 
-/// One number per node that belongs to the algorithm.
+/// What a run keeps besides the ledger.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Memory<N> {
+    /// One number per node that belongs to the algorithm.
     pub values: Vec<N>,
     /// Kept only while enumerating.
     pub overwritten: Vec<(NodeId, N)>,
     /// Whether the run has looked at a continuous rank.
     pub asked_rank: Cell<bool>,
+    /// Whether any run so far has taken for a tie what it could not prove to be one.
+    pub assumed_tie: Cell<bool>,
+    pub wide_masses: WideMasses,
+    pub pourings: Pourings,
 }

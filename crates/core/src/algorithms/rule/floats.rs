@@ -1,0 +1,101 @@
+//! A rule's choice from scores in floats, each with a bound on its error.
+
+use std::cell::OnceCell;
+use std::cmp::Ordering;
+
+use super::Rule;
+use super::settle::Weight;
+use super::variables::VARIABLES;
+use crate::arithmetic::ball::Ball;
+use crate::arithmetic::number::float;
+use crate::{Error, Number, Ties, Turn, View};
+
+/// A draw's probabilities may be off by this many times the rounding error of the nodes' states.
+const TOLERANCE: f64 = 500.0;
+/// Larger weights could overflow when they are added up.
+pub(crate) const MAX_WEIGHT: f64 = 1e290;
+
+/// The relative error that a weight may have: about 1e-11 for each assignment to a node.
+pub(super) fn weight_tolerance<N: Number>(view: &View<N>) -> f64 {
+    (TOLERANCE * view.ledger.rounding_error()).min(1e-6)
+}
+
+impl Rule {
+    pub(super) fn choose_in_floats<N: Number>(&self, turn: &mut Turn<N>) -> Result<(), Error> {
+        let view = &turn.view;
+        let fill = |index: usize, column: &mut Vec<Ball>| VARIABLES[index].0.fill(view, column);
+        let mut scores = self.program.evaluate(view.offers().len(), &mut turn.desk.balls, &fill)?;
+        let outcome = if self.draws {
+            self.draw(turn, &scores)
+        } else {
+            self.take_highest(turn, &mut scores)
+        };
+        turn.desk.balls.push(scores);
+        outcome
+    }
+
+    fn take_highest<N: Number>(
+        &self,
+        turn: &mut Turn<N>,
+        scores: &mut [Ball],
+    ) -> Result<(), Error> {
+        // The highest score is at least this, so nothing that is surely below it can win.
+        let mut bar = f64::NEG_INFINITY;
+        for (offer, score) in turn.view.offers().zip(&mut *scores) {
+            if !score.is_known() {
+                *score = self.settle_score(&turn.view, offer)?;
+            }
+            bar = if score.low() > bar { score.low() } else { bar };
+        }
+        let slots = turn.view.slots();
+        if slots == 1 {
+            turn.keep_if(|_, offer| scores[offer.position()].high() >= bar);
+        }
+        let failure = OnceCell::new();
+        turn.keep_best(slots, Ties::LowestIndex, |view, a, b| {
+            match scores[a.position()].order(scores[b.position()]) {
+                Some(order) => order,
+                None if self.used.iter().all(|variable| variable.is_shared(view, a, b)) => {
+                    Ordering::Equal
+                }
+                None => self.settle_order(view, a, b).unwrap_or_else(|error| {
+                    failure.get_or_init(|| error);
+                    Ordering::Equal
+                }),
+            }
+        });
+        turn.take_shortlist();
+        failure.into_inner().map_or(Ok(()), Err)
+    }
+
+    fn draw<N: Number>(&self, turn: &mut Turn<N>, scores: &[Ball]) -> Result<(), Error> {
+        let (slots, tolerance) = (turn.view.slots(), weight_tolerance(&turn.view));
+        let is_sharp =
+            |score: &Ball| score.radius <= tolerance * score.middle && score.middle < MAX_WEIGHT;
+        if scores.iter().all(is_sharp) || (slots == 1 && self.is_sharp_in_all(scores, tolerance)) {
+            return turn.take_drawn(slots, |_, offer| float(scores[offer.position()].middle));
+        }
+        let weight = |(offer, score): (_, &Ball)| match is_sharp(score) {
+            true => Ok(Weight::new(score.middle)),
+            false => self.settle_weight(&turn.view, offer),
+        };
+        let weights = turn.view.offers().zip(scores).map(weight).collect::<Result<Vec<_>, _>>()?;
+        // Beside a large weight a small one underflows, and yet it is drawn once the large is gone.
+        for _ in 0..slots.min(weights.len()) {
+            let left = turn.shortlist().iter().map(|offer| weights[offer.position()]);
+            let Some(scale) = left.filter_map(Weight::magnitude).max() else { break };
+            turn.take_drawn(1, |_, offer| float(weights[offer.position()].scaled_down(scale)))?;
+        }
+        Ok(())
+    }
+
+    /// Whether the weights are known well enough for one draw, which needs each only in proportion
+    /// to their total.
+    fn is_sharp_in_all(&self, scores: &[Ball], tolerance: f64) -> bool {
+        let total: f64 = scores.iter().map(|score| score.middle).sum();
+        let error: f64 = scores.iter().map(|score| score.radius).sum();
+        let is_valid =
+            |score: &Ball| score.middle >= 0.0 && (self.is_nonnegative || score.low() >= 0.0);
+        error <= tolerance * total && total < MAX_WEIGHT && scores.iter().all(is_valid)
+    }
+}

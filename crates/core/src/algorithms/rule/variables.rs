@@ -1,0 +1,145 @@
+//! The variables of a rule, in each of the arithmetics that a score is computed in.
+
+use crate::arithmetic::ball::Ball;
+use crate::arithmetic::real::{Doubt, Real};
+use crate::model::LEAST_OPEN;
+use crate::turn::history::Round;
+use crate::{Error, Number, Offer, Rational, View};
+
+/// A bound on the relative error of a probability's float, which may have been nudged to differ
+/// from another's.
+const P_ERROR: f64 = 10.0 * f64::EPSILON;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Variable {
+    P,
+    Gain,
+    Load,
+    Full,
+    Capacity,
+    Rank,
+    Remaining,
+    Seen,
+    Slots,
+    Open,
+    Mass,
+}
+
+/// Every variable with its name, in the order of [`Variable`].
+pub(crate) const VARIABLES: [(Variable, &str); 11] = [
+    (Variable::P, "p"),
+    (Variable::Gain, "gain"),
+    (Variable::Load, "load"),
+    (Variable::Full, "full"),
+    (Variable::Capacity, "capacity"),
+    (Variable::Rank, "rank"),
+    (Variable::Remaining, "remaining"),
+    (Variable::Seen, "seen"),
+    (Variable::Slots, "s"),
+    (Variable::Open, "open"),
+    (Variable::Mass, "mass"),
+];
+
+impl Variable {
+    /// Whether a constant may take its name. Formulas were free to use it before it was a variable.
+    pub fn yields_to_constants(self) -> bool {
+        self as usize > Self::Slots as usize
+    }
+
+    /// The value of a variable that is a whole number.
+    #[inline]
+    fn count<N: Number>(self, view: &View<N>, offer: Offer) -> u64 {
+        match self {
+            Self::Load => view.load(offer).into(),
+            Self::Capacity => view.capacity(offer),
+            Self::Remaining => view.remaining() as u64,
+            Self::Seen => view.memory(offer).float() as u64,
+            _ => view.slots() as u64,
+        }
+    }
+
+    /// The value in the run's own arithmetic.
+    pub fn value<N: Number>(self, view: &View<N>, offer: Offer) -> Result<N, Error> {
+        Ok(match self {
+            Self::P => view.p(offer),
+            Self::Gain => view.gain(offer),
+            Self::Full => view.full(offer),
+            Self::Open => view.open(offer),
+            Self::Mass => view.mass(offer),
+            Self::Rank => N::from_rounded(view.rank(offer)?, "`rank` is continuous")?,
+            _ => N::from_count(self.count(view, offer)),
+        })
+    }
+
+    /// Writes the value for each offer, as a float with a bound on its error.
+    pub fn fill<N: Number>(self, view: &View<N>, column: &mut Vec<Ball>) -> Result<(), Error> {
+        let (offers, error) = (view.offers(), view.ledger.rounding_error());
+        // A probability computed from a history. It may have underflowed on the way.
+        let computed = |middle: f64| Ball { middle, radius: middle * error + LEAST_OPEN };
+        let is_certain = |offer| !view.can_be_full(offer) || !view.is_free(offer);
+        let chance = |offer, value: N| match is_certain(offer) {
+            true => Ball::exact(value.float()),
+            false => computed(value.float()),
+        };
+        match self {
+            Self::P => column.extend(offers.map(|Offer { p, .. }| Ball {
+                middle: p,
+                radius: if p == 1.0 { 0.0 } else { p * P_ERROR },
+            })),
+            Self::Gain => column.extend(offers.map(|offer| {
+                let gain = view.gain(offer).float();
+                let floor = if gain > 0.0 { offer.p * LEAST_OPEN } else { 0.0 };
+                Ball { middle: gain, radius: gain * error + floor }
+            })),
+            Self::Full => column.extend(offers.map(|offer| chance(offer, view.full(offer)))),
+            Self::Open => column.extend(offers.map(|offer| chance(offer, view.open(offer)))),
+            Self::Mass => column.extend(offers.map(|offer| {
+                let mass = view.mass(offer).float();
+                Ball { middle: mass, radius: mass * error }
+            })),
+            Self::Rank => {
+                for offer in offers {
+                    column.push(Ball::exact(view.rank(offer)?));
+                }
+            }
+            _ => column.extend(offers.map(|offer| {
+                let count = self.count(view, offer);
+                let rounding = if count >> f64::MANTISSA_DIGITS == 0 { 0.0 } else { f64::EPSILON };
+                Ball { middle: count as f64, radius: count as f64 * rounding }
+            })),
+        }
+        Ok(())
+    }
+
+    /// The value, to the precision of a round of settling.
+    pub fn precise<N: Number>(
+        self,
+        view: &View<N>,
+        offer: Offer,
+        round: &Round,
+    ) -> Result<Real, Doubt> {
+        match self {
+            Self::P => Ok(Rational::probability(view.instance, offer.p).into()),
+            Self::Gain => view.precise_gain(offer, round),
+            Self::Full => view.precise_full(offer, round),
+            Self::Open => view.precise_open(offer, round),
+            Self::Mass => Ok(view.precise_mass(offer, round)),
+            Self::Rank => Ok(view.peek_rank(offer).expect("only a sampled run has ranks").into()),
+            _ => Ok(Rational::from(self.count(view, offer)).into()),
+        }
+    }
+
+    /// Whether two offers have the same value, as far as is plain to see without arithmetic.
+    #[inline]
+    pub fn is_shared<N: Number>(self, view: &View<N>, a: Offer, b: Offer) -> bool {
+        let are_full = || !view.is_free(a) && !view.is_free(b);
+        match self {
+            Self::P => a.p == b.p,
+            Self::Gain => (a.p == b.p && view.ledger.alike(a.node, b.node)) || are_full(),
+            Self::Full | Self::Open => view.ledger.alike(a.node, b.node) || are_full(),
+            Self::Mass => view.ledger.have_same_trials(a.node, b.node),
+            Self::Rank => false,
+            _ => self.count(view, a) == self.count(view, b),
+        }
+    }
+}

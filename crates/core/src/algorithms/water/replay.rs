@@ -1,0 +1,129 @@
+//! The water levels of a run in floats, worked out again in rationals.
+
+use std::cell::RefCell;
+
+use dashu_int::ops::BitTest;
+use rustc_hash::FxHashMap;
+
+use super::pour;
+use crate::{ArrivalId, Error, NodeId, Number, Offer, Rational, View};
+
+/// A level's fraction grows with every pouring. Past twice these bits it is rounded to them, which
+/// is some 300 digits finer than any width or gain could bring out.
+const LEVEL_BITS: usize = 2048;
+
+/// The turns of a run so far, and the levels as far as they have been replayed.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Pourings {
+    turns: Vec<PastTurn>,
+    replayed: RefCell<Replayed>,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct PastTurn {
+    arrival: ArrivalId,
+    remaining: usize,
+    /// How many assignments had been made before it.
+    mark: usize,
+}
+
+#[derive(Debug, Clone, Default)]
+struct Replayed {
+    turns: usize,
+    levels: Levels,
+}
+
+type Levels = FxHashMap<NodeId, Rational>;
+
+impl Pourings {
+    #[inline]
+    pub fn clear(&mut self) {
+        self.forget_from(0);
+    }
+
+    /// How many turns there have been, the current one included.
+    pub(super) fn count(&self) -> usize {
+        self.turns.len()
+    }
+
+    /// Notes the current turn, in place of any that an enumeration has taken back.
+    pub(super) fn record<N: Number>(view: &mut View<N>) {
+        let (arrival, remaining, mark) = (view.arrival, view.remaining, view.ledger.assignments());
+        let pourings = &mut view.memory.pourings;
+        let earlier = pourings.turns.iter().rposition(|turn| turn.remaining > remaining);
+        pourings.forget_from(earlier.map_or(0, |last| last + 1));
+        pourings.turns.push(PastTurn { arrival, remaining, mark });
+    }
+
+    #[inline]
+    fn forget_from(&mut self, turn: usize) {
+        self.turns.truncate(turn);
+        if self.replayed.get_mut().turns > turn {
+            *self.replayed.get_mut() = Replayed::default();
+        }
+    }
+}
+
+/// The offers that get water in the current turn's next pouring, each with its share. `taken` are
+/// the offers drawn in its earlier pourings.
+#[cold]
+pub(super) fn shares<N: Number>(
+    view: &View<N>,
+    taken: &[Offer],
+) -> Result<Vec<(Offer, f64)>, Error> {
+    let Pourings { turns, replayed } = &view.memory.pourings;
+    let replayed = &mut *replayed.borrow_mut();
+    for pair in turns[replayed.turns..].windows(2) {
+        if view.ledger.must_stop() {
+            return Err(Error::Interrupted);
+        }
+        let drawn = (pair[0].mark..pair[1].mark).map(|entry| view.ledger.assigned_node(entry));
+        pour_before_each(view, pair[0], drawn, &mut replayed.levels);
+        replayed.turns += 1;
+    }
+    let current = *turns.last().expect("the current turn is recorded");
+    let level = |offer: Offer| Some((offer.node, replayed.levels.get(&offer.node)?.clone()));
+    let mut levels = view.offers().filter_map(level).collect();
+    let mut offers =
+        pour_before_each(view, current, taken.iter().map(|offer| offer.node), &mut levels);
+    Ok(pour_once(view, &mut offers, &mut levels))
+}
+
+/// Repeats the pourings of a turn that drew these nodes, and returns the offers left.
+fn pour_before_each<N: Number>(
+    view: &View<N>,
+    turn: PastTurn,
+    drawn: impl Iterator<Item = NodeId>,
+    levels: &mut Levels,
+) -> Vec<Offer> {
+    let was_free = |offer: &Offer| {
+        view.is_free(*offer)
+            || view.ledger.sure_successes_before(offer.node, turn.mark) < view.capacity(*offer)
+    };
+    let mut offers: Vec<_> = Offer::all(view.instance, turn.arrival).filter(was_free).collect();
+    for node in drawn {
+        pour_once(view, &mut offers, levels);
+        offers.retain(|offer| offer.node != node);
+    }
+    offers
+}
+
+fn pour_once<N: Number>(
+    view: &View<N>,
+    offers: &mut [Offer],
+    levels: &mut Levels,
+) -> Vec<(Offer, f64)> {
+    let level = |offer: Offer| levels.get(&offer.node).cloned().unwrap_or_default();
+    let width = |offer: Offer| {
+        Rational::from(view.capacity(offer)) / Rational::probability(view.instance, offer.p)
+    };
+    let (mut surface, wet) = pour::surface(offers, level, width);
+    let share = |&offer: &Offer| (offer, ((&surface - level(offer)) * width(offer)).float());
+    let shares = offers[..wet].iter().map(share).collect();
+    if surface.denominator().bit_len() > 2 * LEVEL_BITS {
+        let scale = Rational::from(2u8).pow(LEVEL_BITS as isize);
+        surface = Rational::from((surface * &scale).round()) / scale;
+    }
+    levels.extend(offers[..wet].iter().map(|offer| (offer.node, surface.clone())));
+    shares
+}

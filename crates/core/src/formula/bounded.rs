@@ -1,0 +1,137 @@
+//! A formula in floats with error bounds, on a whole row of offers at once.
+
+use std::cmp::Ordering;
+
+use super::plain;
+use super::tree::{Binary, Tree, Unary};
+use crate::arithmetic::ball::Ball;
+use crate::{Error, Rational};
+
+/// Writes one variable's values into an empty column.
+pub(crate) type Fill<'a> = dyn Fn(usize, &mut Vec<Ball>) -> Result<(), Error> + 'a;
+
+/// A formula's tree with its constant parts worked out.
+#[derive(Debug, Clone)]
+pub(crate) enum Program {
+    Constant(Ball),
+    Variable(usize),
+    Unary(Unary, Box<Program>),
+    Binary(Binary, Box<Program>, Box<Program>),
+}
+
+impl Program {
+    pub(super) fn new(tree: &Tree) -> Self {
+        if let Some(value) = plain::constant::<Rational>(tree) {
+            // Floats have a negative zero, which decides the sign of what is divided by it.
+            let zero =
+                plain::constant::<f64>(tree).filter(|&float| float == 0.0 && value.is_zero());
+            return Self::Constant(zero.map_or_else(|| Ball::around(&value), Ball::exact));
+        }
+        match tree {
+            Tree::Constant(_, value) => Self::Constant(Ball::around(value)),
+            Tree::Variable(index) => Self::Variable(*index),
+            Tree::Unary(Unary::Group, operand) => Self::new(operand),
+            Tree::Unary(operator, operand) => match Self::new(operand) {
+                Self::Constant(x) => Self::Constant(unary(*operator, x)),
+                operand => Self::Unary(*operator, Box::new(operand)),
+            },
+            Tree::Binary(operator, left, right) => match (Self::new(left), Self::new(right)) {
+                (Self::Constant(x), Self::Constant(y)) => Self::Constant(binary(*operator, x, y)),
+                (left, right) => Self::Binary(*operator, Box::new(left), Box::new(right)),
+            },
+        }
+    }
+
+    /// The values on `rows` rows. Columns are taken from `spare` and returned to it.
+    pub fn evaluate(
+        &self,
+        rows: usize,
+        spare: &mut Vec<Vec<Ball>>,
+        fill: &Fill,
+    ) -> Result<Vec<Ball>, Error> {
+        let mut column;
+        match self {
+            Self::Constant(value) => {
+                column = empty(spare);
+                column.resize(rows, *value);
+            }
+            Self::Variable(index) => {
+                column = empty(spare);
+                fill(*index, &mut column)?;
+            }
+            Self::Unary(operator, operand) => {
+                column = operand.evaluate(rows, spare, fill)?;
+                column.iter_mut().for_each(|x| *x = unary(*operator, *x));
+            }
+            Self::Binary(operator, left, right) => {
+                column = left.evaluate(rows, spare, fill)?;
+                if let Self::Constant(y) = **right {
+                    combine(*operator, &mut column, std::iter::repeat(y));
+                } else {
+                    let others = right.evaluate(rows, spare, fill)?;
+                    combine(*operator, &mut column, others.iter().copied());
+                    spare.push(others);
+                }
+            }
+        }
+        Ok(column)
+    }
+
+    /// Whether its form shows that it is never below 0, given that no variable is.
+    pub fn is_nonnegative(&self) -> bool {
+        match self {
+            Self::Constant(value) => value.low() >= 0.0,
+            Self::Variable(_) | Self::Unary(Unary::Abs | Unary::Exp | Unary::Sqrt, _) => true,
+            Self::Unary(..) | Self::Binary(Binary::Subtract, ..) => false,
+            Self::Binary(Binary::Power, base, _) => base.is_nonnegative(),
+            Self::Binary(Binary::Max, left, right) => {
+                left.is_nonnegative() || right.is_nonnegative()
+            }
+            Self::Binary(_, left, right) => left.is_nonnegative() && right.is_nonnegative(),
+        }
+    }
+}
+
+fn empty(spare: &mut Vec<Vec<Ball>>) -> Vec<Ball> {
+    let mut column = spare.pop().unwrap_or_default();
+    column.clear();
+    column
+}
+
+/// Applies an operator down a column. The common ones get a loop of their own.
+#[inline]
+fn combine(operator: Binary, column: &mut [Ball], others: impl Iterator<Item = Ball>) {
+    let pairs = column.iter_mut().zip(others);
+    match operator {
+        Binary::Add => pairs.for_each(|(x, y)| *x = x.plus(y)),
+        Binary::Subtract => pairs.for_each(|(x, y)| *x = x.plus(y.negated())),
+        Binary::Multiply => pairs.for_each(|(x, y)| *x = x.times(y)),
+        Binary::Divide => pairs.for_each(|(x, y)| *x = x.over(y)),
+        Binary::Power => pairs.for_each(|(x, y)| *x = x.power(y)),
+        _ => pairs.for_each(|(x, y)| *x = binary(operator, *x, y)),
+    }
+}
+
+#[inline]
+pub(crate) fn unary(operator: Unary, x: Ball) -> Ball {
+    match operator {
+        Unary::Group => x,
+        Unary::Negate => x.negated(),
+        Unary::Abs => x.abs(),
+        Unary::Exp => x.exp(),
+        Unary::Ln => x.ln(),
+        Unary::Sqrt => x.sqrt(),
+    }
+}
+
+pub(crate) fn binary(operator: Binary, x: Ball, y: Ball) -> Ball {
+    match operator {
+        Binary::Add => x.plus(y),
+        Binary::Subtract => x.plus(y.negated()),
+        Binary::Multiply => x.times(y),
+        Binary::Divide => x.over(y),
+        Binary::Power => x.power(y),
+        Binary::Min => x.extreme(y, Ordering::Less),
+        Binary::Max | Binary::Comma => x.extreme(y, Ordering::Greater),
+    }
+}

@@ -1,0 +1,235 @@
+//! A node's state to more than a float's precision, recomputed from the trials that it was given.
+//!
+//! A short history is replayed in rationals. A long one is too costly for that, so P[full] and
+//! P[not full] are each known to a float's *relative* accuracy, however small they are. One of the
+//! two is nearly always tiny when gains are close, so that settles all but true ties.
+
+use std::cell::RefCell;
+
+use dashu_int::{IBig, UBig};
+use rustc_hash::FxHashMap;
+
+use super::ties::NEGLIGIBLE;
+use crate::arithmetic::real::{Calculator, Doubt, Real};
+use crate::arithmetic::wide::Wide;
+use crate::{Instance, NodeId, Number, Offer, Rational, View};
+
+/// A history is replayed in rationals at once up to this load² × capacity, and at all up to that.
+const SHORT_HISTORY: f64 = 1e3;
+const LONGEST_HISTORY: f64 = 1e7;
+/// The bits of the first round. Later ones have that many, and enough to tell 1 − P[full] from 1.
+const FIRST_BITS: usize = 128;
+const LATER_BITS: usize = 1024;
+const MAX_BITS: usize = 1 << 20;
+
+/// One attempt at settling a close call.
+pub(crate) struct Round {
+    pub calculator: Calculator,
+    /// The largest load² × capacity that is replayed in rationals.
+    longest_history: f64,
+}
+
+/// The two sides of a node's distribution, which add up to 1.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Tails {
+    pub open: Wide,
+    pub full: Wide,
+}
+
+/// The distributions of those nodes for which floats underflowed, kept so that each trial is added
+/// once.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct WideMasses(RefCell<FxHashMap<NodeId, Distribution>>);
+
+#[derive(Debug, Clone)]
+struct Distribution {
+    /// P[0 successes], …, P[c − 1 successes].
+    below: Vec<Wide>,
+    tails: Tails,
+    load: u32,
+    /// The ledger's signature of the trials that it holds.
+    signature: u64,
+}
+
+impl WideMasses {
+    #[inline]
+    pub fn clear(&mut self) {
+        self.0.get_mut().clear();
+    }
+}
+
+impl Distribution {
+    fn new() -> Self {
+        let tails = Tails { open: Wide::ONE, full: Wide::ZERO };
+        Self { below: vec![Wide::ONE], tails, load: 0, signature: 0 }
+    }
+
+    fn add_trial(&mut self, instance: &Instance, p: f64, capacity: usize) {
+        let failure = match f64::failure(instance, p) {
+            failure if failure > NEGLIGIBLE => Wide::new(failure),
+            _ => Wide::from_rational(Rational::failure(instance, p)),
+        };
+        let (success, mut moving_up) = (Wide::new(p), Wide::ZERO);
+        for mass in &mut self.below {
+            (*mass, moving_up) = (mass.times(failure).plus(moving_up), mass.times(success));
+        }
+        if self.below.len() < capacity {
+            self.below.push(moving_up);
+        } else {
+            self.tails.full = self.tails.full.plus(moving_up);
+        }
+    }
+}
+
+impl<N: Number> View<'_, N> {
+    /// Runs `decide` in rounds of rising cost, until one leaves no doubt. The last takes what is
+    /// still too close to call for a tie, and the run then records that it did.
+    pub(crate) fn settle<T>(
+        &self,
+        offers: &[Offer],
+        decide: impl Fn(&Round) -> Result<T, Doubt>,
+    ) -> Result<T, Doubt> {
+        let first =
+            Round { calculator: Calculator::new(FIRST_BITS), longest_history: SHORT_HISTORY };
+        let mut outcome = decide(&first);
+        if !matches!(outcome, Err(Doubt::TooClose)) {
+            return outcome;
+        }
+        let long = || offers.iter().filter(|offer| !self.is_replayed(offer.node, &first));
+        let depth = long().map(|offer| self.depth(offer.node)).max();
+        let bits = (LATER_BITS + 2 * depth.unwrap_or(0)).min(MAX_BITS);
+        if depth.is_some() {
+            outcome = decide(&Round { calculator: Calculator::new(bits), ..first });
+        }
+        if matches!(outcome, Err(Doubt::TooClose)) {
+            let last =
+                Round { calculator: Calculator::last(bits), longest_history: LONGEST_HISTORY };
+            outcome = decide(&last);
+            self.memory
+                .assumed_tie
+                .set(self.memory.assumed_tie.get() || last.calculator.has_assumed());
+        }
+        outcome
+    }
+
+    fn is_replayed(&self, node: NodeId, round: &Round) -> bool {
+        let load = f64::from(self.ledger.load(node));
+        let capacity = self.instance.capacities()[node.index()] as f64;
+        load * load * capacity.min(load) <= round.longest_history
+    }
+
+    /// About how many bits the smaller tail lies below 1.
+    fn depth(&self, node: NodeId) -> usize {
+        let Tails { open, full } = self.tails(node);
+        open.parts().1.min(full.parts().1).unsigned_abs()
+    }
+
+    pub(crate) fn precise_gain(&self, offer: Offer, round: &Round) -> Result<Real, Doubt> {
+        let p = Rational::probability(self.instance, offer.p).into();
+        round.calculator.multiply(&p, &self.precise_open(offer, round)?)
+    }
+
+    pub(crate) fn precise_open(&self, offer: Offer, round: &Round) -> Result<Real, Doubt> {
+        match self.exact_open(offer, round) {
+            Some(open) => Ok(open.into()),
+            None => self.enclose(offer, round, |tails| [tails.open, tails.full]),
+        }
+    }
+
+    pub(crate) fn precise_full(&self, offer: Offer, round: &Round) -> Result<Real, Doubt> {
+        match self.exact_open(offer, round) {
+            Some(open) => Ok((Rational::ONE - open).into()),
+            None => self.enclose(offer, round, |tails| [tails.full, tails.open]),
+        }
+    }
+
+    /// A sum stays short however long the history is, so the last round always has it exactly.
+    pub(crate) fn precise_mass(&self, offer: Offer, round: &Round) -> Real {
+        if round.longest_history < LONGEST_HISTORY && !self.is_replayed(offer.node, round) {
+            return Real::near((self.mass(offer).float(), 0), self.ledger.rounding_error());
+        }
+        let mut counts = FxHashMap::<u64, u64>::default();
+        self.ledger.trials(offer.node).for_each(|p| *counts.entry(p.to_bits()).or_default() += 1);
+        let term = |(p, count)| {
+            Rational::probability(self.instance, f64::from_bits(p)) * Rational::from_count(count)
+        };
+        counts.into_iter().map(term).fold(Rational::ZERO, |sum, term| sum + term).into()
+    }
+
+    /// One tail: itself if it is the smaller, and otherwise 1 less the other.
+    fn enclose(
+        &self,
+        offer: Offer,
+        round: &Round,
+        wanted_first: impl Fn(Tails) -> [Wide; 2],
+    ) -> Result<Real, Doubt> {
+        let [wanted, other] = wanted_first(self.tails(offer.node));
+        let near = |tail: Wide| Real::near(tail.parts(), self.ledger.rounding_error());
+        let (_, sizes) = wanted.aligned(other);
+        if sizes[0] <= sizes[1] {
+            return Ok(near(wanted));
+        }
+        round.calculator.subtract(&Rational::ONE.into(), &near(other))
+    }
+
+    /// Both tails, each within the ledger's relative rounding error.
+    pub(crate) fn tails(&self, node: NodeId) -> Tails {
+        let (open, full) =
+            (self.ledger.open()[node.index()].float(), self.ledger.full(node).float());
+        let capacity = self.instance.capacities()[node.index()];
+        if open.min(full) > NEGLIGIBLE
+            || open == 0.0
+            || u64::from(self.ledger.load(node)) < capacity
+        {
+            return Tails { open: Wide::new(open), full: Wide::new(full) };
+        }
+        let mut all = self.memory.wide_masses.0.borrow_mut();
+        let kept = all.entry(node).or_insert_with(Distribution::new);
+        let (load, signature) = (self.ledger.load(node), self.ledger.signature(node));
+        if (kept.load, kept.signature) == (load, signature) {
+            return kept.tails;
+        }
+        // An enumeration may have taken back some of the trials that are kept.
+        if kept.load > load || self.ledger.earlier_signature(node, kept.load) != kept.signature {
+            *kept = Distribution::new();
+        }
+        for p in self.ledger.trials(node).take((load - kept.load) as usize) {
+            if self.ledger.must_stop() {
+                // The run is about to be thrown away.
+                break;
+            }
+            kept.add_trial(self.instance, p, capacity as usize);
+        }
+        kept.tails.open = kept.below.iter().fold(Wide::ZERO, |sum, &mass| sum.plus(mass));
+        (kept.load, kept.signature) = (load, signature);
+        kept.tails
+    }
+
+    /// P[not full] in rationals, over one common denominator, if the round can afford that.
+    fn exact_open(&self, offer: Offer, round: &Round) -> Option<Rational> {
+        if !self.can_be_full(offer) {
+            return Some(Rational::ONE);
+        }
+        if !self.is_free(offer) {
+            return Some(Rational::ZERO);
+        }
+        if !self.is_replayed(offer.node, round) {
+            return None;
+        }
+        let mut masses = vec![IBig::ZERO; self.capacity(offer) as usize];
+        masses[0] = IBig::ONE;
+        let mut denominator = UBig::ONE;
+        for p in self.ledger.trials(offer.node) {
+            let (success, scale) = Rational::probability(self.instance, p).into_parts();
+            let failure = IBig::from(scale.clone()) - &success;
+            let mut moving_up = IBig::ZERO;
+            for mass in &mut masses {
+                let next = &*mass * &success;
+                *mass = &*mass * &failure + moving_up;
+                moving_up = next;
+            }
+            denominator *= scale;
+        }
+        Some(Rational::from_parts(masses.into_iter().sum(), denominator))
+    }
+}
