@@ -46,10 +46,15 @@ pub(crate) fn solve(
     budget: &mut Budget,
 ) -> Bracket {
     greedy::complete(graph, &mut start);
+    if budget.stop.fired() {
+        let is_closed = !exact && upper <= Incumbent::new(graph, start.clone(), false).cutoff();
+        return Bracket { chosen: start, upper: (!is_closed).then_some(upper), warning: None };
+    }
+    let prices = Placement::new(graph, start.clone()).prices();
     let mut solver = Solver {
         graph,
         relaxation: Relaxation::new(graph),
-        prices: Placement::new(graph, start.clone()).prices(),
+        prices,
         incumbent: Incumbent::new(graph, start, exact),
         upper,
         usage: vec![0.0; graph.edges()],
@@ -67,7 +72,7 @@ pub(crate) fn solve(
         budget.lend(u64::MAX, share, |budget| {
             solver.lower_bound_prices(round, FIRST_UPDATES * scale, budget)
         });
-        if !budget.stop.interrupted() {
+        if !budget.stop.interrupted() && !graph.last_call.fired() {
             solver.improve_assignment(round, FIRST_CHAINS * scale, budget);
         }
         if round == 2 && graph.arrivals() <= lp::MAX_ARRIVALS {

@@ -231,6 +231,9 @@ impl Tree<'_, '_> {
         for (edge, chosen) in chosen.into_iter().enumerate() {
             let (stay, flip) =
                 if chosen { (Status::In, Status::Out) } else { (Status::Out, Status::In) };
+            if edge.is_multiple_of(16) && self.budget.stop.fired() {
+                break;
+            }
             if self.is_free(edge)
                 && self.relaxation.penalty(edge, flip, prices, FULL_PRECISION, self.budget) >= gap
             {

@@ -35,7 +35,7 @@ impl Budget {
 
     /// Runs `task` on at most `work` steps and the share `fraction` of what is left.
     pub fn lend<T>(&mut self, work: u64, fraction: f64, task: impl FnOnce(&mut Budget) -> T) -> T {
-        let stop = self.stop.within(self.stop.remaining().map(|time| time.mul_f64(fraction)));
+        let stop = self.stop.share(fraction);
         let mut part = Self::new(work.min((self.left as f64 * fraction) as u64), stop);
         let result = task(&mut part);
         self.spend(part.spent);

@@ -14,6 +14,8 @@ use crate::greedy::Ranked;
 
 /// The mark of a node from which no augmenting path exists, or ever will.
 const DEAD: u32 = u32::MAX;
+/// The nodes that searches reach between two looks at the clock.
+const WATCH_INTERVAL: usize = 512;
 
 pub(crate) fn applies(graph: &Graph) -> bool {
     (0..graph.nodes()).all(|node| {
@@ -28,6 +30,7 @@ pub(crate) fn applies(graph: &Graph) -> bool {
 pub(crate) fn solve<N: Number>(graph: &Graph, stop: &Stop) -> Result<Vec<bool>, Vec<bool>> {
     let mut network = Network::new(graph);
     let mut ledger = Ledger::<N>::new(graph.instance);
+    ledger.obey(stop.clone());
     let p = |node: u32| graph.p[graph.column(node as usize)[0] as usize];
     let next_gain = |node: u32, ledger: &Ledger<N>| {
         let gain = N::probability(graph.instance, p(node)) * &ledger.open()[node as usize];
@@ -36,16 +39,21 @@ pub(crate) fn solve<N: Number>(graph: &Graph, stop: &Stop) -> Result<Vec<bool>, 
     };
     let nodes = (0..graph.nodes() as u32).filter(|&node| !graph.column(node as usize).is_empty());
     let mut heap: BinaryHeap<_> = nodes.filter_map(|node| next_gain(node, &ledger)).collect();
+    let mut unwatched = 0;
     while let Some(Ranked(_, Reverse(node))) = heap.pop() {
-        if network.searches % 256 == 255 && stop.fired() {
-            return Err(network.chosen);
+        unwatched += if N::EXACT { WATCH_INTERVAL } else { 1 + network.queue.len() };
+        if unwatched >= WATCH_INTERVAL {
+            unwatched = 0;
+            if stop.fired() {
+                return Err(network.chosen);
+            }
         }
         if network.augment(node) {
             ledger.assign(graph.instance, NodeId(node), p(node));
             heap.extend(next_gain(node, &ledger));
         }
     }
-    Ok(network.chosen)
+    if ledger.was_cut_short() { Err(network.chosen) } else { Ok(network.chosen) }
 }
 
 struct Network<'a> {

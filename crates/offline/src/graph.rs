@@ -1,6 +1,6 @@
 use std::ops::Range;
 
-use ratiolab_core::{ArrivalId, Assignment, Instance, Ledger, NodeId, Number};
+use ratiolab_core::{ArrivalId, Assignment, Instance, Ledger, NodeId, Number, Stop};
 
 /// An instance's edges, numbered as in the instance, and reachable from either end.
 pub(crate) struct Graph<'a> {
@@ -10,6 +10,8 @@ pub(crate) struct Graph<'a> {
     node_of: &'a [NodeId],
     column_starts: Vec<u32>,
     columns: Vec<u32>,
+    /// When even the steps that every answer needs must cut corners.
+    pub last_call: Stop,
 }
 
 impl<'a> Graph<'a> {
@@ -29,7 +31,8 @@ impl<'a> Graph<'a> {
             columns[next[node as usize] as usize] = edge as u32;
             next[node as usize] += 1;
         }
-        Self { instance, p: instance.probabilities(), arrival_of, node_of, column_starts, columns }
+        let (p, last_call) = (instance.probabilities(), Stop::default());
+        Self { instance, p, arrival_of, node_of, column_starts, columns, last_call }
     }
 
     pub fn arrivals(&self) -> usize {
@@ -86,8 +89,10 @@ impl<'a> Graph<'a> {
 
     /// The value of the chosen edges.
     pub fn value<N: Number>(&self, chosen: &[bool]) -> N {
-        let (mut ledger, edges) =
-            (Ledger::<N>::new(self.instance), (0..self.edges()).filter(|&edge| chosen[edge]));
+        let (mut ledger, edges) = (
+            Ledger::<N>::for_values(self.instance),
+            (0..self.edges()).filter(|&edge| chosen[edge]),
+        );
         edges.fold(N::ZERO, |total, edge| {
             total + &ledger.assign(self.instance, self.node_of[edge], self.p[edge])
         })

@@ -28,7 +28,7 @@ impl<N: PartialOrd> Ord for Ranked<N> {
 
 /// Adds edges to `chosen` until every arrival has its slots filled.
 pub(crate) fn complete(graph: &Graph, chosen: &mut [bool]) {
-    let mut ledger = Ledger::<f64>::new(graph.instance);
+    let mut ledger = Ledger::<f64>::for_values(graph.instance);
     let mut free: Vec<_> = (0..graph.arrivals()).map(|arrival| graph.slots(arrival)).collect();
     for edge in (0..graph.edges()).filter(|&edge| chosen[edge]) {
         ledger.assign(graph.instance, NodeId(graph.node_of(edge)), graph.p[edge]);
@@ -48,7 +48,11 @@ pub(crate) fn complete(graph: &Graph, chosen: &mut [bool]) {
     let waiting = (0..graph.arrivals()).filter(|&arrival| free[arrival] > 0);
     let mut heap: BinaryHeap<_> =
         waiting.filter_map(|arrival| best_edge(arrival, &ledger, chosen)).collect();
-    while let Some(Ranked(stale, Reverse(edge))) = heap.pop() {
+    for step in 1u64.. {
+        if step.is_multiple_of(256) && graph.last_call.fired() {
+            break;
+        }
+        let Some(Ranked(stale, Reverse(edge))) = heap.pop() else { return };
         let arrival = graph.arrival_of[edge as usize] as usize;
         let Some(fresh) = best_edge(arrival, &ledger, chosen) else { continue };
         // Within 1% is close enough for a start that local search refines, and it bounds the
@@ -62,5 +66,14 @@ pub(crate) fn complete(graph: &Graph, chosen: &mut [bool]) {
         ledger.assign(graph.instance, NodeId(graph.node_of(edge)), graph.p[edge]);
         free[arrival] -= 1;
         heap.extend((free[arrival] > 0).then(|| best_edge(arrival, &ledger, chosen)).flatten());
+    }
+    // There is no time for the heap, so the arrivals that are left choose in their own order.
+    for (arrival, free) in free.into_iter().enumerate() {
+        for _ in 0..free {
+            let Some(Ranked(_, Reverse(edge))) = best_edge(arrival, &ledger, chosen) else { break };
+            let edge = edge as usize;
+            chosen[edge] = true;
+            ledger.assign(graph.instance, NodeId(graph.node_of(edge)), graph.p[edge]);
+        }
     }
 }

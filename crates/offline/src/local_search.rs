@@ -3,7 +3,7 @@
 //! Whatever is found is an assignment, and so a lower bound on OPT.
 
 use rand::RngExt;
-use ratiolab_core::Rng;
+use ratiolab_core::{LARGE_CAPACITY, Rng, open_after};
 
 use crate::budget::Budget;
 use crate::graph::{Graph, add_trial, start_masses};
@@ -13,6 +13,10 @@ use crate::greedy;
 const MAX_CHAIN: usize = 8;
 /// The weight of an edge that the relaxation never chose, next to 1 for one that it always chose.
 const UNSEEN_WEIGHT: f64 = 0.004;
+
+/// Past this load times capacity, a node is taken to be as open without one arrival as with it.
+/// That only steers the moves: what they lead to is valued afresh.
+const MAX_RECOMPUTED: usize = 1_000_000;
 
 /// The edges that the relaxation chose most of the time, completed greedily.
 pub(crate) fn round(graph: &Graph, usage: &[f32]) -> Vec<bool> {
@@ -82,12 +86,18 @@ impl<'a> Placement<'a> {
         if members.len() < capacity + usize::from(without.is_some()) {
             return 1.0;
         }
+        if without.is_some() && members.len() * capacity > MAX_RECOMPUTED {
+            return self.open[node];
+        }
         self.work += (members.len() * (capacity + 2)) as u64;
-        start_masses(&mut self.masses, capacity);
         let others = members.iter().enumerate().filter(|(place, _)| Some(*place) != without);
-        others.fold(1.0, |_, (_, &(edge, _))| {
-            add_trial(&mut self.masses, self.graph.p[edge as usize])
-        })
+        let trials = others.map(|(_, &(edge, _))| self.graph.p[edge as usize]);
+        if capacity > LARGE_CAPACITY {
+            let is_late = self.graph.last_call.fired();
+            return if is_late { self.open[node] } else { open_after(capacity, trials) };
+        }
+        start_masses(&mut self.masses, capacity);
+        trials.fold(1.0, |_, p| add_trial(&mut self.masses, p))
     }
 
     fn refresh(&mut self, node: usize) {

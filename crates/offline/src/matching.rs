@@ -56,6 +56,16 @@ impl Matcher {
 
     /// Grows the matching until it is maximum, and returns its size.
     pub fn maximise(&mut self, instance: &Instance, arrivals: &[ArrivalId]) -> usize {
+        self.maximise_until(instance, arrivals, || false).expect("nothing stops it")
+    }
+
+    /// As [`Matcher::maximise`], but `None` if `must_stop` says so between two phases.
+    pub(crate) fn maximise_until(
+        &mut self,
+        instance: &Instance,
+        arrivals: &[ArrivalId],
+        must_stop: impl Fn() -> bool,
+    ) -> Option<usize> {
         let mut unmatched = std::mem::take(&mut self.unmatched);
         unmatched.clear();
         for (place, &node) in self.held.iter().enumerate() {
@@ -77,9 +87,12 @@ impl Matcher {
             if size == before {
                 break;
             }
+            if !unmatched.is_empty() && must_stop() {
+                return None;
+            }
         }
         self.unmatched = unmatched;
-        size
+        Some(size)
     }
 
     /// A free node in the row, if there is one.

@@ -5,10 +5,14 @@
 //! The value of k trials of p̄ is concave in k, so by Jensen's inequality a set is worth at most
 //! that curve at k = Σp/p̄. Buying p in order of price maximises the curve less the cost.
 
+use ratiolab_core::Stop;
+
 use crate::graph::{add_trial, start_masses};
 
 /// Past this many candidates times capacity, only the bound f(S) ≤ min(Σp, c) is affordable.
 const MAX_TABLE: usize = 4_000_000;
+/// The steps between two looks at the clock.
+const WATCH_INTERVAL: u64 = 100_000;
 /// The most arrivals on one branch. It bounds the recursion.
 const MAX_DEPTH: usize = 1000;
 
@@ -47,11 +51,33 @@ pub(crate) struct NodeProblem {
     slack: f64,
     /// The edges of the best set found, without the forced ones.
     pub chosen: Vec<u32>,
-    /// Steps taken since this was last zeroed.
-    pub work: u64,
+    work: u64,
+    /// Once this has fired, bounds are as quick as can be.
+    stop: Option<Stop>,
+    is_late: bool,
+    next_look: u64,
 }
 
 impl NodeProblem {
+    /// Starts a batch of nodes, which is hurried once `stop` fires.
+    pub fn obey(&mut self, stop: &Stop) {
+        (self.stop, self.is_late, self.next_look) = (Some(stop.clone()), false, WATCH_INTERVAL);
+    }
+
+    /// The steps taken since this was last asked.
+    pub fn take_work(&mut self) -> u64 {
+        std::mem::take(&mut self.work)
+    }
+
+    #[inline]
+    fn is_late(&mut self) -> bool {
+        if self.work >= self.next_look {
+            self.next_look = self.work + WATCH_INTERVAL;
+            self.is_late = self.stop.as_ref().is_some_and(Stop::fired);
+        }
+        self.is_late
+    }
+
     pub fn start(&mut self, capacity: usize) {
         self.capacity = capacity;
         self.items.clear();
@@ -80,7 +106,10 @@ impl NodeProblem {
             a.unit_price.total_cmp(&b.unit_price).then(a.edge.cmp(&b.edge))
         });
         self.work += 10 + 8 * trials as u64;
-        if trials <= self.capacity || trials.saturating_mul(self.capacity) > MAX_TABLE {
+        if trials <= self.capacity
+            || trials.saturating_mul(self.capacity) > MAX_TABLE
+            || self.is_late()
+        {
             return self.solve_linear();
         }
         start_masses(&mut self.masses, self.capacity);
@@ -194,6 +223,11 @@ impl NodeProblem {
             self.branch(place + 1, value_after, open_after);
             self.taken.pop();
             self.masses.truncate(top);
+            if self.is_late() {
+                // This bound covers the later items too.
+                self.bound = self.bound.max(bound);
+                break;
+            }
             self.passed.push((item.p, item.price));
         }
         self.passed.truncate(passed_before);

@@ -60,16 +60,18 @@ impl<'a> Relaxation<'a> {
     /// The bound at these prices.
     pub fn bound(&mut self, prices: &[f64], precision: Precision, budget: &mut Budget) -> f64 {
         let (graph, status) = (self.graph, &self.status[..]);
+        let stop = &budget.stop;
         let length = graph.nodes().div_ceil(self.runs.len());
         let solve_run = |(index, (run, terms)): (usize, (&mut Run, &mut [f64]))| {
             run.chosen.clear();
+            run.problem.obey(stop);
             for (node, term) in (index * length..).zip(terms) {
                 *term = node_term(graph, status, node, prices, precision, &mut run.problem);
                 run.chosen.extend_from_slice(&run.problem.chosen);
             }
-            std::mem::take(&mut run.problem.work)
+            run.problem.take_work()
         };
-        budget.spend(match &mut self.runs[..] {
+        let work = match &mut self.runs[..] {
             [only] => solve_run((0, (only, &mut self.terms))),
             runs => runs
                 .par_iter_mut()
@@ -77,7 +79,8 @@ impl<'a> Relaxation<'a> {
                 .enumerate()
                 .map(solve_run)
                 .sum(),
-        });
+        };
+        budget.spend(work);
         let mut refund = 0.0;
         for ((excess, &slots), price) in self.excess.iter_mut().zip(&self.slots).zip(prices) {
             *excess = -f64::from(slots);
@@ -100,9 +103,10 @@ impl<'a> Relaxation<'a> {
     ) -> f64 {
         let (node, problem) = (self.graph.node_of(edge) as usize, &mut self.runs[0].problem);
         self.status[edge] = status;
+        problem.obey(&budget.stop);
         let term = node_term(self.graph, &self.status, node, prices, precision, problem);
         self.status[edge] = Status::Free;
-        budget.spend(std::mem::take(&mut problem.work));
+        budget.spend(problem.take_work());
         let price =
             if status == Status::In { prices[self.graph.arrival_of[edge] as usize] } else { 0.0 };
         self.terms[node] - (term - price)

@@ -1,6 +1,7 @@
 //! Choosing a method for each component, and adding up.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use ratiolab_core::{Assignment, Error, Instance, Number, Rational, Stop};
 
@@ -14,6 +15,8 @@ pub const DEFAULT_WORK: u64 = 1_000_000_000;
 const TINY_WORK: u64 = 30_000;
 /// In rationals the tiny solver has longer, since only it can prune a tie.
 const TINY_WORK_EXACT: u64 = 3_000_000;
+/// How long after a stop the steps that every answer needs still do their best.
+const OVERTIME: Duration = Duration::from_millis(200);
 /// An upper bound is raised by this, relatively, to cover the rounding in its sums.
 const ROUNDING: f64 = 1e-11;
 
@@ -54,10 +57,13 @@ pub fn solve(instance: &Instance, work: u64, stop: &Stop) -> Optimum {
 /// As [`solve`], but with a proof in rationals and [`Optimum::exact`] set, or else an error.
 pub fn solve_exact(instance: &Instance, work: u64, stop: &Stop) -> Result<Optimum, Error> {
     let optimum = solve_in::<Rational>(instance, work, stop);
-    match optimum.optimal {
-        true => Ok(Optimum { exact: Some(instance.value(&optimum.assignment)?), ..optimum }),
-        false if stop.interrupted() => Err(Error::Interrupted),
-        false => Err(Error::NoExactValue(
+    let exact = optimum
+        .optimal
+        .then(|| instance.value_until(&optimum.assignment, &stop.overtime(2 * OVERTIME)));
+    match exact {
+        Some(Ok(exact)) => Ok(Optimum { exact: Some(exact), ..optimum }),
+        _ if stop.interrupted() => Err(Error::Interrupted),
+        _ => Err(Error::NoExactValue(
             "proving OPT in rationals is past the limit on this instance; drop --exact for a \
              bracket",
         )),
@@ -69,7 +75,7 @@ fn solve_in<N: Number>(instance: &Instance, work: u64, stop: &Stop) -> Optimum {
     let (mut methods, mut warnings, mut gap) = (BTreeSet::new(), BTreeSet::new(), None);
     let (mut budget, mut edges_left) = (Budget::new(work, stop.clone()), instance.edge_count());
     if instance.is_matching() {
-        assignment = matching(instance);
+        (assignment, gap) = matching(instance, &stop.overtime(OVERTIME));
         methods.insert("matching");
     } else {
         for component in components::split(instance) {
@@ -111,15 +117,21 @@ fn solve_in<N: Number>(instance: &Instance, work: u64, stop: &Stop) -> Optimum {
     }
 }
 
-fn matching(instance: &Instance) -> Assignment {
+/// A matching, and unless it is known to be maximum, how many more pairs another could have.
+fn matching(instance: &Instance, stop: &Stop) -> (Assignment, Option<f64>) {
     let (mut matcher, arrivals) = (Matcher::default(), instance.arrivals().collect::<Vec<_>>());
     matcher.reset(instance, arrivals.len());
-    matcher.maximise(instance, &arrivals);
-    matcher.matching().map(Vec::from_iter).collect()
+    let is_maximum = matcher.maximise_until(instance, &arrivals, || stop.fired()).is_some();
+    let gap = (!is_maximum).then(|| {
+        let feasible = arrivals.iter().filter(|&&arrival| !instance.edges(arrival).is_empty());
+        (feasible.count().min(instance.node_count()) - matcher.matching().flatten().count()) as f64
+    });
+    (matcher.matching().map(Vec::from_iter).collect(), gap)
 }
 
 fn solve_component<N: Number>(instance: &Instance, budget: &mut Budget, stop: &Stop) -> Part {
-    let graph = Graph::new(instance);
+    let mut graph = Graph::new(instance);
+    graph.last_call = stop.overtime(OVERTIME);
     let proved = |assignment, method| Part { assignment, method, upper: None, warning: None };
     let favourites = separable::favourites::<N>(&graph);
     if separable::are_optimal(&graph, &favourites) {
@@ -127,7 +139,7 @@ fn solve_component<N: Number>(instance: &Instance, budget: &mut Budget, stop: &S
     }
     let mut start = vec![false; graph.edges()];
     if flow::applies(&graph) {
-        match flow::solve::<N>(&graph, stop) {
+        match flow::solve::<N>(&graph, &graph.last_call) {
             Ok(chosen) => return proved(graph.assignment(&chosen), "flow"),
             Err(unfinished) => start = unfinished,
         }
