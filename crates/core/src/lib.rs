@@ -31,7 +31,7 @@ pub use turn::{Offer, Ties, Turn, View};
 #[doc(hidden)]
 pub use {
     arithmetic::real::{Calculator, Doubt, Real},
-    control::progress::Progress,
+    control::{progress::Progress, request},
     error::nearest_name,
     model::{LARGE_CAPACITY, Ledger, MatrixBuffer, open_after},
     turn::ties::compare_rounded,

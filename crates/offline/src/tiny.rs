@@ -39,10 +39,28 @@ impl<N: Number> TinySolver<N> {
         floor: N,
         work: u64,
     ) -> Result<Option<N>, Error> {
-        if instance.edge_count() > MAX_EDGES {
-            return Err(Error::TooLarge);
-        }
-        self.prepare(instance);
+        self.solve(instance, instance.arrivals(), floor, work)
+    }
+
+    /// As [`TinySolver::optimum_above`], for these rows of the instance, which may repeat.
+    pub fn optimum_of_rows(
+        &mut self,
+        instance: &Instance,
+        rows: &[ArrivalId],
+        floor: N,
+        work: u64,
+    ) -> Result<Option<N>, Error> {
+        self.solve(instance, rows.iter().copied(), floor, work)
+    }
+
+    fn solve(
+        &mut self,
+        instance: &Instance,
+        rows: impl Iterator<Item = ArrivalId>,
+        floor: N,
+        work: u64,
+    ) -> Result<Option<N>, Error> {
+        self.prepare(instance, rows)?;
         (self.best, self.improved, self.work_left) = (floor, false, work);
         self.place(instance, 0, N::ZERO)?;
         Ok(self.improved.then(|| self.best.clone()))
@@ -61,12 +79,18 @@ impl<N: Number> TinySolver<N> {
         assignment
     }
 
-    fn prepare(&mut self, instance: &Instance) {
-        self.ledger.reset(instance, true);
+    fn prepare(
+        &mut self,
+        instance: &Instance,
+        rows: impl Iterator<Item = ArrivalId>,
+    ) -> Result<(), Error> {
         self.rows.clear();
         self.options.clear();
-        for arrival in instance.arrivals().filter(|&arrival| !instance.edges(arrival).is_empty()) {
+        for arrival in rows.filter(|&arrival| !instance.edges(arrival).is_empty()) {
             let start = self.options.len();
+            if start + instance.edges(arrival).len() > MAX_EDGES {
+                return Err(Error::TooLarge);
+            }
             self.options.extend(
                 instance.entries(arrival).map(|(node, p)| (node, p, N::probability(instance, p))),
             );
@@ -74,6 +98,7 @@ impl<N: Number> TinySolver<N> {
             self.rows.push((arrival, start, self.options.len()));
         }
         self.rows.sort_unstable_by_key(|&(arrival, start, end)| (end - start, arrival));
+        self.ledger.reset(instance, true);
         self.room.clear();
         self.room.extend(instance.capacities().iter().map(|&capacity| N::from_count(capacity)));
         self.last_rows.clear();
@@ -85,6 +110,7 @@ impl<N: Number> TinySolver<N> {
         }
         self.path.clear();
         self.best_path.clear();
+        Ok(())
     }
 
     fn beats_best(&self, value: &N) -> bool {

@@ -3,6 +3,7 @@
 use ratiolab_core::statistics::Estimate;
 
 use crate::Status;
+use crate::interval::margin;
 
 /// The decimals of a figure that has no uncertainty.
 const PLACES: usize = 5;
@@ -29,7 +30,7 @@ fn directed(value: f64, places: usize, up: bool) -> String {
 /// `[0.965, 0.967]` if bounded, and with `≤` in front if it is only the worst found.
 pub fn ratio_text(ratio: Estimate, exact: Option<&str>, status: Status) -> String {
     let prefix = if status == Status::WorstFound { "≤ " } else { "" };
-    let margin = (ratio.high - ratio.estimate).max(ratio.estimate - ratio.low);
+    let margin = margin(ratio);
     let is_interval = matches!(status, Status::Bounded | Status::SampledAndBounded);
     let body = match exact.filter(|exact| exact.len() <= SHORT_FRACTION) {
         _ if is_interval => {

@@ -4,14 +4,36 @@
 //! arrival. Every ratio comes with an interval, and with a [`Status`] that says what kind of number
 //! it is. [`trace`] explains one arrival by arrival.
 
+mod contender;
 mod digits;
+mod draws;
 mod evaluate;
+mod exact;
+mod interval;
+mod optimum;
+mod quick;
+mod sampling;
 mod status;
 mod trace;
+mod witnessed;
 
+pub use contender::Contender;
 pub use digits::ratio_text;
 pub use evaluate::{
-    Contender, Difference, EvalOptions, Evaluation, Measured, Method, OptimumSummary, evaluate,
+    Difference, EvalOptions, Evaluation, Measured, Method, OptimumSummary, evaluate,
 };
 pub use status::Status;
 pub use trace::{ArrivalTrace, NodeTrace, OfferTrace, Trace, trace};
+pub use witnessed::Evidence;
+// For the adversary, and outside the promise of compatibility.
+#[doc(hidden)]
+pub use {
+    optimum::Draw,
+    quick::{QuickRatio, Quotient, Sampling},
+    witnessed::Witnessed,
+};
+
+/// What is said of a result in which a close call could not be settled.
+#[doc(hidden)]
+pub const ASSUMED_TIE: &str =
+    "some scores could be neither told apart nor proved equal, and were taken as ties";

@@ -34,6 +34,12 @@ const NAMES: [(Status, &str); 7] = [
 ];
 
 impl Status {
+    /// The name of every status.
+    #[doc(hidden)]
+    pub fn names() -> impl Iterator<Item = &'static str> {
+        NAMES.into_iter().map(|(_, name)| name)
+    }
+
     /// The status of an algorithm's ratio on one instance.
     pub fn of_ratio(sampled: bool, bracketed: bool) -> Self {
         match (sampled, bracketed) {

@@ -6,6 +6,9 @@ use serde::Serialize;
 /// The most edges worth explaining, and the work allowed for it.
 const MAX_EDGES: usize = 2000;
 const WORK: u64 = 30_000_000;
+/// The work that a deadline allows: a little in any case, and what a slow core does in the time.
+const LEAST_WORK: u64 = 200_000;
+const WORK_PER_SECOND: f64 = 5e6;
 
 /// One feasible pair.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -75,7 +78,11 @@ pub fn trace(
         )));
     }
     instance.value::<f64>(optimum)?;
-    let (tally, samples) = Evaluator::<f64>::new(stop.clone()).tally(instance, algorithm, WORK)?;
+    let affordable = stop
+        .remaining()
+        .map(|time| LEAST_WORK.saturating_add((time.as_secs_f64() * WORK_PER_SECOND) as u64));
+    let work = affordable.map_or(WORK, |work| work.min(WORK));
+    let (tally, samples) = Evaluator::<f64>::new(stop.clone()).tally(instance, algorithm, work)?;
     let (mut ledger, mut arrivals) = (Ledger::<f64>::new(instance), Vec::new());
     let mut totals = std::collections::BTreeMap::<NodeId, (f64, f64)>::new();
     for arrival in instance.arrivals() {

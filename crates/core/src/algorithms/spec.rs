@@ -28,12 +28,18 @@ impl AlgorithmSpec {
         let rule = text.trim().to_owned();
         let mut spec = Self { rule, parameters: BTreeMap::new() };
         if spec.built_in().is_none() {
-            let words: Vec<_> = text.split(|c: char| !c.is_alphanumeric() && c != '_').collect();
             spec.parameters = parameters.clone();
             spec.compile()?;
-            spec.parameters.retain(|name, _| words.contains(&name.as_str()));
+            spec.parameters.retain(|name, _| Self::uses(text, name));
         }
         Ok(spec)
+    }
+
+    /// Whether `text` is a formula with this name in it.
+    #[doc(hidden)]
+    pub fn uses(text: &str, name: &str) -> bool {
+        let mut words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
+        words.any(|word| word == name) && BUILT_IN.iter().all(|entry| entry.name != text)
     }
 
     /// The name or formula, without the parameters' values.
@@ -48,6 +54,13 @@ impl AlgorithmSpec {
 
     fn built_in(&self) -> Option<&'static BuiltIn> {
         BUILT_IN.iter().find(|entry| entry.name == self.rule)
+    }
+
+    /// Whether it is built in, and no chance event can tie many arrivals to one node. A formula's
+    /// rank can, and so can that of `perturbed-greedy`.
+    #[doc(hidden)]
+    pub fn is_steady(&self) -> bool {
+        self.built_in().is_some_and(|entry| entry.name != "perturbed-greedy")
     }
 
     /// Whether the algorithm needs [`AlgorithmSpec::build_from_usage`].

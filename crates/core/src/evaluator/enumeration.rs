@@ -70,10 +70,23 @@ impl<N: Number> Evaluator<N> {
         algorithm: &dyn Algorithm<N>,
         work: u64,
     ) -> Result<(Vec<EdgeTally>, Option<u64>), Error> {
+        self.tally_in_order(instance, algorithm, Order::Given, work)
+    }
+
+    /// As [`Evaluator::tally`], in any order. With drawn arrivals a row can come many times, so
+    /// each figure is an expected sum.
+    #[doc(hidden)]
+    pub fn tally_in_order(
+        &mut self,
+        instance: &Instance,
+        algorithm: &dyn Algorithm<N>,
+        order: Order,
+        work: u64,
+    ) -> Result<(Vec<EdgeTally>, Option<u64>), Error> {
         self.tally = vec![EdgeTally::default(); instance.edge_count()];
-        let outcome = match self.enumerate(instance, algorithm, Order::Given, work) {
+        let outcome = match self.enumerate(instance, algorithm, order, work) {
             Err(Error::TooLarge | Error::NoExactValue(_)) => {
-                self.tally_samples(instance, algorithm, work).map(Some)
+                self.tally_samples(&Run { instance, algorithm, order }, work).map(Some)
             }
             other => other.map(|_| None),
         };
@@ -81,12 +94,8 @@ impl<N: Number> Evaluator<N> {
         outcome.map(|samples| (tally, samples))
     }
 
-    fn tally_samples(
-        &mut self,
-        instance: &Instance,
-        algorithm: &dyn Algorithm<N>,
-        work: u64,
-    ) -> Result<u64, Error> {
+    fn tally_samples(&mut self, run: &Run<N>, work: u64) -> Result<u64, Error> {
+        let instance = run.instance;
         let samples = (work / instance.edge_count().max(1) as u64).clamp(100, 100_000);
         self.tally.fill(EdgeTally::default());
         self.work_left = u64::MAX;
@@ -95,11 +104,7 @@ impl<N: Number> Evaluator<N> {
             self.chance.start_sampling(Stream::new(sample));
             self.chance.rewind(0);
             for place in 0..instance.arrival_count() {
-                self.step(
-                    &Run { instance, algorithm, order: Order::Given },
-                    place,
-                    1.0 / samples as f64,
-                )?;
+                self.step(run, place, 1.0 / samples as f64)?;
             }
         }
         Ok(samples)

@@ -1,98 +1,71 @@
 //! The ratios of several algorithms on one instance: exact where affordable, and otherwise sampled
 //! on the same draws.
 
-mod exact;
-mod optimum;
-mod sampling;
+mod expectation;
+mod options;
+mod result;
 mod summary;
 
 use std::sync::Arc;
+use std::time::Duration;
 
-use ratiolab_core::{AlgorithmSpec, Error, Instance, Online, Order, Stop};
-use serde::{Deserialize, Serialize};
+use ratiolab_core::{Error, Instance, Online, Order, Stop, Stream};
 
-pub use summary::{Difference, Evaluation, Measured, Method, OptimumSummary};
+pub use options::EvalOptions;
+pub use result::{Difference, Evaluation, Measured, Method, OptimumSummary};
 
-use exact::Expectation;
-use sampling::Sampler;
+use crate::Contender;
+use crate::draws::MAX_TYPES;
+use crate::interval::reach;
+use crate::optimum::{Known, known};
+use crate::sampling::{OptimumBudget, Sampler};
+use expectation::Expectation;
+use options::MAX_SAMPLES;
+use summary::Summary;
 
-/// The most samples in one evaluation. All are kept, for the paired differences.
-const MAX_SAMPLES: u64 = 20_000_000;
 /// Unless told otherwise, samples are taken until this many edges have been seen, within bounds.
 const DEFAULT_EDGES: u64 = 100_000_000;
 const DEFAULT_SAMPLES: (u64, u64) = (100, 10_000);
 /// The first batch of a run to a requested precision.
 const FIRST_BATCH: u64 = 200;
+/// Drawn arrivals get this many times the work of one optimum, unless their number is fixed.
+const DRAWN_WORK: u64 = 4;
+/// How far past its share of the time a stage may go, so that a short time still gives a result.
+const OVERTIME: Duration = Duration::from_millis(200);
 
-/// How to evaluate. Start from the default.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct EvalOptions {
-    /// The order of arrival.
-    pub order: Order,
-    /// Sample this many runs of whatever is random, even where enumeration is affordable. With
-    /// `precision`, the most samples.
-    pub samples: Option<u64>,
-    /// Sample until every ratio's sampling error is at most this.
-    pub precision: Option<f64>,
-    /// Compute in rationals.
-    pub exact: bool,
-    /// The seed of all sampling.
-    pub seed: u64,
-    /// The work allowed for OPT. With drawn arrivals the samples share it.
-    pub work: u64,
-}
-
-impl Default for EvalOptions {
-    fn default() -> Self {
-        Self {
-            order: Order::Given,
-            samples: None,
-            precision: None,
-            exact: false,
-            seed: 0,
-            work: ratiolab_offline::DEFAULT_WORK,
-        }
-    }
-}
-
-impl EvalOptions {
-    fn forces_sampling(&self) -> bool {
-        !self.exact && (self.samples.is_some() || self.precision.is_some())
-    }
-
-    /// Refuses options that are out of range.
-    #[doc(hidden)]
-    pub fn check(&self) -> Result<(), Error> {
-        if self.samples.is_some_and(|samples| !(2..=MAX_SAMPLES).contains(&samples)) {
-            return Err(Error::Invalid(format!(
-                "samples must be from 2 to the limit of {MAX_SAMPLES}"
-            )));
-        }
-        if self.precision.is_some_and(|precision| !(precision > 0.0 && precision < 1.0)) {
-            return Err(Error::Invalid("precision must lie between 0 and 1".into()));
-        }
-        Ok(())
-    }
-}
-
-/// An algorithm to evaluate.
-#[derive(Clone)]
-pub enum Contender {
-    /// A built-in algorithm or a rule.
-    Spec(AlgorithmSpec),
-    /// The caller's own, with a name for the output.
-    Custom(String, Arc<dyn Online>),
-}
-
+/// An algorithm that is being measured.
 struct Entry {
     name: String,
     algorithm: Arc<dyn Online>,
     expectation: Expectation,
+    /// The value that one rare event can move.
+    reach: f64,
 }
 
-/// Measures each contender's ratio on `instance`. The time left in `stop` is the time for OPT.
-/// Without one, the result depends only on the arguments, and not on the number of threads.
+/// When each stage gives way. Without a deadline, they differ only in the delay after an interrupt.
+struct Deadlines {
+    enumerating: Stop,
+    sampling: Stop,
+    /// For what no result can do without.
+    last: Stop,
+}
+
+impl Deadlines {
+    /// The algorithms get half of the time and OPT the rest, unless each sample has its own OPT.
+    fn new(stop: &Stop, draws_optimum: bool) -> Self {
+        Self {
+            enumerating: stop.share(0.25).overtime(OVERTIME),
+            sampling: stop.share(if draws_optimum { 1.0 } else { 0.5 }).overtime(2 * OVERTIME),
+            last: stop.overtime(3 * OVERTIME),
+        }
+    }
+}
+
+/// Measures each contender's ratio on `instance`.
+///
+/// With a deadline, in `stop` or in the options, it ends within a second of that: it takes fewer
+/// samples, and leaves a wider bracket on OPT. Without one, the result depends only on the
+/// arguments, and not on the number of threads.
 pub fn evaluate(
     instance: &Instance,
     contenders: &[Contender],
@@ -100,69 +73,135 @@ pub fn evaluate(
     stop: &Stop,
 ) -> Result<Evaluation, Error> {
     options.check()?;
-    let size =
-        (instance.edge_count() + instance.arrival_count() + instance.node_count()).max(1) as u64;
-    let planned = options
-        .samples
-        .unwrap_or((DEFAULT_EDGES / size).clamp(DEFAULT_SAMPLES.0, DEFAULT_SAMPLES.1));
-    let (time, mut known) = (stop.remaining(), None);
-    let mut sampler = Sampler::new(instance, options, planned, stop);
+    let stop = stop.within(options.time);
+    measure(instance, contenders, options, &stop).map_err(|error| match error {
+        Error::Interrupted if !stop.interrupted() => Error::Invalid(
+            "the time ran out before the algorithms had even been run; allow more".into(),
+        ),
+        other => other,
+    })
+}
 
-    let mut algorithms = Vec::new();
-    for contender in contenders {
-        algorithms.push(match contender {
-            Contender::Spec(spec) if spec.needs_usage() && options.order == Order::Iid => {
-                (spec.to_string(), spec.build_from_usage(&sampler.usage()?)?)
-            }
-            Contender::Spec(spec) => (spec.to_string(), spec.build()?),
-            Contender::Custom(name, algorithm) => (name.clone(), algorithm.clone()),
-        });
-    }
-    let draws_optimum = optimum::needs_sampling(instance, options)?;
+fn measure(
+    instance: &Instance,
+    contenders: &[Contender],
+    options: &EvalOptions,
+    stop: &Stop,
+) -> Result<Evaluation, Error> {
+    let draws_optimum = draws_optimum(instance, options)?;
+    let deadlines = Deadlines::new(stop, draws_optimum);
+    let root = Stream::new(options.seed);
+    let mut sampler = Sampler::new(instance, options.order, root, &deadlines.sampling);
+    let planned = plan_samples(instance, options, &mut sampler);
+
     let mut entries = Vec::new();
-    for (name, algorithm) in algorithms {
-        // Numerator and denominator from the same draws are far closer than either alone.
-        let expectation = match contenders[entries.len()] {
-            Contender::Spec(ref spec) if spec.needs_usage() => {
-                Expectation::Sampled(Some("its weights are estimated from samples".into()))
-            }
-            _ if draws_optimum => Expectation::Sampled(None),
-            _ => exact::expectation(instance, (&name, &*algorithm), options, stop)?,
+    for contender in contenders {
+        stop.progress().begin("running the algorithms", None);
+        let name = contender.name();
+        let learner =
+            contender.spec().filter(|spec| spec.needs_usage() && options.order == Order::Iid);
+        let algorithm = match learner {
+            Some(spec) => spec.build_from_usage(&sampler.usage(planned)?)?,
+            None => contender.build()?,
         };
-        entries.push(Entry { name, algorithm, expectation });
+        let expectation = match learner {
+            Some(_) => Expectation::sampled("its weights are estimated from samples"),
+            // Numerator and denominator from the same draws are far closer than either alone.
+            None if draws_optimum => Expectation::default(),
+            None => Expectation::of(instance, &name, &*algorithm, options, &deadlines)?,
+        };
+        let reach = if expectation.value.is_none() { reach(instance, contender) } else { 0.0 };
+        entries.push(Entry { name, algorithm, expectation, reach });
     }
-    let sampled: Vec<_> = entries
-        .iter()
-        .filter(|entry| matches!(entry.expectation, Expectation::Sampled(_)))
-        .map(|entry| &*entry.algorithm)
-        .collect();
-    let most =
-        if options.precision.is_some() { options.samples.unwrap_or(MAX_SAMPLES) } else { planned };
-    let mut target = if options.precision.is_some() { FIRST_BATCH.min(most) } else { most };
+
+    let (optimum, warning) = sample(instance, &entries, options, planned, &mut sampler, stop)?;
+    let mut evaluation =
+        Summary::new(&entries, optimum.as_ref(), &sampler.samples).evaluation(options.order);
+    evaluation.warnings.extend(warning);
+    Ok(evaluation)
+}
+
+/// Whether E[OPT] is estimated from the same draws as the algorithms' values.
+fn draws_optimum(instance: &Instance, options: &EvalOptions) -> Result<bool, Error> {
+    let is_large = instance.arrival_count() > MAX_TYPES;
+    match options.order {
+        Order::Iid if is_large && options.exact => Err(Error::Invalid(format!(
+            "exact enumeration of i.i.d. arrivals is limited to {MAX_TYPES} types; drop --exact \
+             to sample"
+        ))),
+        Order::Iid => Ok(is_large || options.forces_sampling()),
+        _ => Ok(false),
+    }
+}
+
+/// The number of samples to take unless a precision decides. With drawn arrivals, this also shares
+/// out the work for their optima.
+fn plan_samples(instance: &Instance, options: &EvalOptions, sampler: &mut Sampler) -> u64 {
+    let size = instance.edge_count() + instance.arrival_count() + instance.node_count();
+    let usual = (DEFAULT_EDGES / size.max(1) as u64).clamp(DEFAULT_SAMPLES.0, DEFAULT_SAMPLES.1);
+    let wanted = options.samples.unwrap_or(usual);
+    if options.order != Order::Iid {
+        return wanted;
+    }
+    if options.samples.is_some() && options.precision.is_none() {
+        return sampler.budget_optima(OptimumBudget::Shared(options.work), wanted);
+    }
+    let work = options.work.saturating_mul(DRAWN_WORK);
+    let affordable = sampler.budget_optima(OptimumBudget::Total(work), wanted);
+    if options.time.is_some() { wanted } else { affordable }
+}
+
+/// Takes the samples, and finds the optimum unless they hold it. Returns that, and a warning if the
+/// samples are fewer than were asked for or needed.
+fn sample(
+    instance: &Instance,
+    entries: &[Entry],
+    options: &EvalOptions,
+    planned: u64,
+    sampler: &mut Sampler,
+    stop: &Stop,
+) -> Result<(Option<Known>, Option<String>), Error> {
+    let draws_optimum = draws_optimum(instance, options)?;
+    let unknown = entries.iter().filter(|entry| entry.expectation.value.is_none());
+    let sampled: Vec<_> = unknown.map(|entry| &*entry.algorithm).collect();
+    let has_samples = draws_optimum || !sampled.is_empty();
+    let most = options.precision.map_or(planned, |_| options.samples.unwrap_or(MAX_SAMPLES));
+    let mut target = options.precision.map_or(most, |_| FIRST_BATCH.min(most));
+    let mut optimum = None;
     loop {
-        if draws_optimum || !sampled.is_empty() {
+        if has_samples {
             sampler.extend(target, &sampled, draws_optimum)?;
         }
+        let taken = sampler.samples.rows().len() as u64;
+        let is_cut = has_samples && taken < target;
+        if is_cut && stop.interrupted() {
+            return Err(Error::Interrupted);
+        }
         // OPT comes last, so that interrupting it leaves a result, with the best bracket so far.
-        if !draws_optimum && known.is_none() {
-            known = Some(optimum::known(instance, options, &stop.without_deadline().within(time))?);
+        if !draws_optimum && optimum.is_none() {
+            // A run to a precision needs it to go on, and keeps some of the time for that.
+            let goes_on = has_samples && options.precision.is_some();
+            let stop = stop.share(if goes_on { 0.25 } else { 1.0 });
+            stop.progress().begin("finding the optimum", None);
+            optimum =
+                Some(known(instance, options.order, options.exact, options.optimum_work(), &stop)?);
         }
-        let (mut evaluation, error) =
-            summary::summarise(options.order, &entries, known.as_ref(), &sampler.samples);
-        match options.precision {
-            // The error falls as one over the root of the count.
-            Some(precision) if error > precision && target < most => {
-                target = ((target as f64 * (1.05 * (error / precision).powi(2)).clamp(1.2, 8.0))
-                    as u64)
-                    .min(most);
-            }
-            precision => {
-                let missed = precision.filter(|&precision| error > precision);
-                evaluation.warnings.extend(missed.map(|precision| {
-                    format!("{most} samples give a precision of {error:.2e}, not {precision}")
-                }));
-                return Ok(evaluation);
-            }
+        let Some(precision) = options.precision else {
+            let warning = format!("the time allowed {taken} of {target} samples");
+            return Ok((optimum, (is_cut && options.samples.is_some()).then_some(warning)));
+        };
+        let error =
+            Summary::new(entries, optimum.as_ref(), &sampler.samples).largest_sampling_error();
+        if error <= precision {
+            return Ok((optimum, None));
         }
+        if is_cut || target == most {
+            let warning =
+                format!("{taken} samples give a precision of {error:.2e}, not {precision}");
+            return Ok((optimum, Some(warning)));
+        }
+        // The error falls as one over the root of the count, or faster.
+        let growth = (1.05 * (error / precision).powi(2)).clamp(1.2, 8.0);
+        target = ((target as f64 * growth) as u64).min(most);
     }
 }

@@ -1,7 +1,9 @@
 //! The model as a whole: golden values, the paper's theorems, and the fast paths against the plain.
 
 mod evaluation;
+mod formulas;
 mod golden;
+mod intervals;
 mod paths;
 mod rules;
 mod theorems;

@@ -31,29 +31,17 @@ pub(super) fn fill_and_draw<N: Number>(
     }
     let mut weights = turn.desk.columns.pop().unwrap_or_default();
     for _ in 0..turn.view.slots().min(turn.desk.shortlist.len()) {
-        weights.clear();
-        weights.resize(turn.view.offers().len(), N::ZERO);
         let (view, offers) = (&turn.view, &mut turn.desk.shortlist);
-        let (surface, wet) =
+        let (mut surface, mut wet) =
             pour::surface(offers, |offer| view.memory(offer), |offer| width(view, offer));
-        let levels = offers[..wet].iter().map(|&offer| view.memory(offer));
-        let highest = levels.fold(N::ZERO, |a, b| if b > a { b } else { a });
-        let mut total = N::ZERO;
-        for &offer in &offers[..wet] {
-            let level = view.memory(offer);
-            let share = (surface.clone() - &level) * &width(view, offer);
-            weights[offer.position()] = share * &view.gain(offer) * &boost(&level, &highest)?;
-            total += &weights[offer.position()];
-        }
+        let share = |place: usize| {
+            (surface.clone() - &view.memory(offers[place])) * &width(view, offers[place])
+        };
+        let total = weigh(view, &offers[..wet], share, &boost, &mut weights)?;
         if !N::EXACT && is_in_doubt(view, offers, surface.float(), total.float()) {
-            let shares = replay::shares(view, &turn.desk.taken)?;
-            let levels = shares.iter().map(|(offer, _)| view.memory(*offer));
-            let highest = levels.fold(N::ZERO, |a, b| if b > a { b } else { a });
-            weights.fill(N::ZERO);
-            for (offer, share) in shares {
-                let boost = boost(&view.memory(offer), &highest)?;
-                weights[offer.position()] = float::<N>(share) * &view.gain(offer) * &boost;
-            }
+            let exact = replay::next_pouring(view, &turn.desk.taken)?;
+            (*offers, surface, wet) = (exact.offers, float(exact.surface), exact.shares.len());
+            weigh(view, &offers[..wet], |place| float(exact.shares[place]), &boost, &mut weights)?;
         }
         for &offer in &turn.desk.shortlist[..wet] {
             turn.view.remember(offer, surface.clone());
@@ -64,6 +52,28 @@ pub(super) fn fill_and_draw<N: Number>(
     Ok(())
 }
 
+/// Sets the weight of each of the `wet` offers, and 0 for the others. Returns the total.
+#[inline]
+fn weigh<N: Number>(
+    view: &View<N>,
+    wet: &[Offer],
+    share: impl Fn(usize) -> N,
+    boost: impl Fn(&N, &N) -> Result<N, Error>,
+    weights: &mut Vec<N>,
+) -> Result<N, Error> {
+    weights.clear();
+    weights.resize(view.offers().len(), N::ZERO);
+    let levels = wet.iter().map(|&offer| view.memory(offer));
+    let highest = levels.fold(N::ZERO, |a, b| if b > a { b } else { a });
+    let mut total = N::ZERO;
+    for (place, &offer) in wet.iter().enumerate() {
+        weights[offer.position()] =
+            share(place) * &view.gain(offer) * &boost(&view.memory(offer), &highest)?;
+        total += &weights[offer.position()];
+    }
+    Ok(total)
+}
+
 /// The share that raises a node's level by 1.
 fn width<N: Number>(view: &View<N>, offer: Offer) -> N {
     N::from_count(view.capacity(offer)) / &view.p(offer)
@@ -72,13 +82,19 @@ fn width<N: Number>(view: &View<N>, offer: Offer) -> N {
 /// Whether the rounding of levels could move a draw whose weights add up to `total`.
 ///
 /// A surface is a weighted mean of levels, so errors add from one pouring to the next and are never
-/// magnified. An error in a level changes that node's weight by width × gain times as much.
+/// magnified. An error in a level changes that node's weight by width × gain times as much. And a
+/// node that is too near the surface to be called wet or dry must not be so wide that it sets it.
 fn is_in_doubt<N: Number>(view: &View<N>, offers: &[Offer], surface: f64, total: f64) -> bool {
     let error = surface * LEVEL_ERROR * (offers.len() + 2) as f64;
-    let pourings = view.memory.pourings.count() * view.slots();
-    let waterline = surface + 2.0 * error * pourings as f64;
-    let maybe_wet = offers.iter().filter(|&&offer| view.memory(offer).float() <= waterline);
-    let leverage: f64 =
-        maybe_wet.map(|&offer| view.capacity(offer) as f64 * view.open(offer).float()).sum();
-    error * leverage > TOLERANCE * offers.len() as f64 * total
+    let margin = 2.0 * error * (view.memory.pourings.count() * view.slots()) as f64;
+    let (mut leverage, mut undecided_width) = (0.0, 0.0);
+    for &offer in offers {
+        let depth = surface - view.memory(offer).float();
+        if depth >= -margin {
+            leverage += view.capacity(offer) as f64 * view.open(offer).float();
+            undecided_width += if depth <= margin { width(view, offer).float() } else { 0.0 };
+        }
+    }
+    let allowed = TOLERANCE * offers.len() as f64;
+    error * leverage > allowed * total || error * undecided_width > allowed
 }

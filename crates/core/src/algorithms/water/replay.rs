@@ -64,13 +64,18 @@ impl Pourings {
     }
 }
 
-/// The offers that get water in the current turn's next pouring, each with its share. `taken` are
-/// the offers drawn in its earlier pourings.
+/// One pouring, computed exactly and then rounded.
+pub(super) struct Pouring {
+    /// The offers that it was poured over, the wet ones first.
+    pub offers: Vec<Offer>,
+    /// The share of each wet one.
+    pub shares: Vec<f64>,
+    pub surface: f64,
+}
+
+/// The current turn's next pouring. `taken` are the offers drawn in its earlier ones.
 #[cold]
-pub(super) fn shares<N: Number>(
-    view: &View<N>,
-    taken: &[Offer],
-) -> Result<Vec<(Offer, f64)>, Error> {
+pub(super) fn next_pouring<N: Number>(view: &View<N>, taken: &[Offer]) -> Result<Pouring, Error> {
     let Pourings { turns, replayed } = &view.memory.pourings;
     let replayed = &mut *replayed.borrow_mut();
     for pair in turns[replayed.turns..].windows(2) {
@@ -86,7 +91,8 @@ pub(super) fn shares<N: Number>(
     let mut levels = view.offers().filter_map(level).collect();
     let mut offers =
         pour_before_each(view, current, taken.iter().map(|offer| offer.node), &mut levels);
-    Ok(pour_once(view, &mut offers, &mut levels))
+    let (shares, surface) = pour_once(view, &mut offers, &mut levels);
+    Ok(Pouring { offers, shares, surface })
 }
 
 /// Repeats the pourings of a turn that drew these nodes, and returns the offers left.
@@ -108,22 +114,23 @@ fn pour_before_each<N: Number>(
     offers
 }
 
+/// Returns the shares of the wet offers, which it moves to the front, and the surface.
 fn pour_once<N: Number>(
     view: &View<N>,
     offers: &mut [Offer],
     levels: &mut Levels,
-) -> Vec<(Offer, f64)> {
+) -> (Vec<f64>, f64) {
     let level = |offer: Offer| levels.get(&offer.node).cloned().unwrap_or_default();
     let width = |offer: Offer| {
         Rational::from(view.capacity(offer)) / Rational::probability(view.instance, offer.p)
     };
     let (mut surface, wet) = pour::surface(offers, level, width);
-    let share = |&offer: &Offer| (offer, ((&surface - level(offer)) * width(offer)).float());
+    let share = |&offer: &Offer| ((&surface - level(offer)) * width(offer)).float();
     let shares = offers[..wet].iter().map(share).collect();
     if surface.denominator().bit_len() > 2 * LEVEL_BITS {
         let scale = Rational::from(2u8).pow(LEVEL_BITS as isize);
         surface = Rational::from((surface * &scale).round()) / scale;
     }
     levels.extend(offers[..wet].iter().map(|offer| (offer.node, surface.clone())));
-    shares
+    (shares, surface.float())
 }

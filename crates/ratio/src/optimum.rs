@@ -1,0 +1,82 @@
+//! The denominator, where it needs no sampling: OPT, or E[OPT] over every draw of a few types.
+
+use std::collections::BTreeSet;
+
+use ratiolab_core::{ArrivalId, Assignment, Error, Instance, Number, Order, Rational, Stop};
+use serde::{Deserialize, Serialize};
+
+use crate::draws::multisets;
+
+/// One outcome of i.i.d. arrivals, with an offline assignment for it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Draw {
+    /// The types drawn, in ascending order.
+    pub arrivals: Vec<ArrivalId>,
+    /// The nodes given to each of those.
+    pub assignment: Assignment,
+}
+
+/// What is known of the denominator.
+pub(crate) struct Known {
+    pub lower: f64,
+    pub upper: f64,
+    pub optimal: bool,
+    pub method: String,
+    /// The denominator as a fraction, if that was asked for.
+    pub exact: Option<Rational>,
+    /// The assignments behind `lower`, each with its probability. Unless arrivals are drawn, there
+    /// is one, of the instance's own rows.
+    pub witnesses: Vec<(Rational, Draw)>,
+    pub warnings: Vec<String>,
+}
+
+impl Known {
+    /// Bounds with nothing behind them yet.
+    pub fn bracket(lower: f64, upper: f64) -> Self {
+        Self {
+            lower,
+            upper,
+            optimal: lower == upper,
+            method: String::new(),
+            exact: None,
+            witnesses: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+}
+
+/// `work` is for each optimum. With `exact`, an optimum that cannot be proved is an error.
+pub(crate) fn known(
+    instance: &Instance,
+    order: Order,
+    exact: bool,
+    work: u64,
+    stop: &Stop,
+) -> Result<Known, Error> {
+    let outcomes = match order {
+        Order::Iid => multisets(instance.arrival_count()),
+        _ => vec![(instance.arrivals().collect(), Rational::ONE)],
+    };
+    let mut total = Known { exact: exact.then_some(Rational::ZERO), ..Known::bracket(0.0, 0.0) };
+    let mut methods = BTreeSet::new();
+    for (arrivals, probability) in outcomes {
+        let drawn = (order == Order::Iid).then(|| instance.select(&arrivals));
+        let instance = drawn.as_ref().unwrap_or(instance);
+        let optimum = match exact {
+            true => ratiolab_offline::solve_exact(instance, work, stop)?,
+            false => ratiolab_offline::solve(instance, work, stop),
+        };
+        total.lower += probability.float() * optimum.lower;
+        total.upper += probability.float() * optimum.upper;
+        total.exact = total.exact.zip(optimum.exact).map(|(sum, value)| sum + &probability * value);
+        total.optimal &= optimum.optimal;
+        total.warnings.extend(optimum.warnings);
+        total.witnesses.push((probability, Draw { arrivals, assignment: optimum.assignment }));
+        methods.extend(optimum.method.split('+').map(String::from));
+    }
+    if let Some(exact) = &total.exact {
+        (total.lower, total.upper) = (exact.float(), exact.float());
+    }
+    Ok(Known { method: Vec::from_iter(methods).join("+"), ..total })
+}

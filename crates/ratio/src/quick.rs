@@ -1,0 +1,199 @@
+//! The ratios of millions of small instances, as a search needs them: with no interval, and with no
+//! allocation once the buffers have grown.
+
+use std::sync::Arc;
+
+use ratiolab_core::{ArrivalId, Error, Evaluator, Instance, Number, Online, Order, Stop, Stream};
+use ratiolab_offline::TinySolver;
+
+use crate::draws::{MAX_TYPES, multisets};
+use crate::exact::sequences;
+
+/// The most work on one exact expectation where samples would do, and where they would not.
+/// The first is what a few hundred samples cost, so that no candidate costs much more than that.
+const EXPECTATION_WORK: u64 = 50_000;
+const REQUIRED_WORK: u64 = 300_000_000;
+/// The most work on one exact optimum, and on the bracket that replaces it.
+const OPTIMUM_WORK: u64 = 100_000;
+
+/// The common random numbers on which instances are compared where they cannot be enumerated.
+#[derive(Debug, Clone, Copy)]
+pub struct Sampling {
+    /// The source of all runs.
+    pub stream: Stream,
+    /// How many there are.
+    pub samples: u64,
+    /// Whether to try enumerating first.
+    pub enumerates: bool,
+}
+
+/// A ratio in two parts.
+#[derive(Debug, Clone, Copy)]
+pub struct Quotient {
+    /// The algorithm's expected value.
+    pub value: f64,
+    /// The value of an offline assignment, or its mean over drawn arrivals. It is at most OPT, so
+    /// it can only make an algorithm look better than it is.
+    pub offline: f64,
+    /// The number of samples, if `value` is their mean.
+    pub samples: Option<u64>,
+}
+
+impl Quotient {
+    /// The ratio, which is 1 if nothing can be had.
+    pub fn ratio(&self) -> f64 {
+        if self.offline > 0.0 { self.value / self.offline } else { 1.0 }
+    }
+}
+
+/// Measures one algorithm in one order of arrival, on one instance after another.
+pub struct QuickRatio {
+    algorithm: Arc<dyn Online>,
+    order: Order,
+    stop: Stop,
+    evaluator: Evaluator<f64>,
+    tiny: TinySolver<f64>,
+    arrivals: Vec<ArrivalId>,
+    /// By number of types, every draw with its probability.
+    draws: [Vec<(Vec<ArrivalId>, f64)>; MAX_TYPES + 1],
+    /// How to sample, or `None` to refuse what cannot be enumerated.
+    pub sampling: Option<Sampling>,
+    /// Whether any ratio has been sampled since this was cleared.
+    pub has_sampled: bool,
+}
+
+impl QuickRatio {
+    /// Once `stop` fires, a long measurement ends in [`Error::Interrupted`].
+    pub fn new(algorithm: Arc<dyn Online>, order: Order, stop: &Stop) -> Self {
+        Self {
+            algorithm,
+            order,
+            stop: stop.clone(),
+            evaluator: Evaluator::until(stop.clone()),
+            tiny: TinySolver::default(),
+            arrivals: Vec::new(),
+            draws: Default::default(),
+            sampling: None,
+            has_sampled: false,
+        }
+    }
+
+    /// The ratio, if it is below `threshold`. Most candidates' are not, and showing that OPT is too
+    /// small for that is much cheaper than finding OPT.
+    pub fn below(
+        &mut self,
+        instance: &Instance,
+        threshold: f64,
+    ) -> Result<Option<Quotient>, Error> {
+        let (value, sampling) = match (self.enumerate(instance), self.sampling) {
+            (Err(Error::TooLarge | Error::NoExactValue(_)), Some(sampling)) => {
+                (self.sample(instance, sampling)?, Some(sampling))
+            }
+            (value, _) => (value?, None),
+        };
+        let quotient =
+            |offline| Quotient { value, offline, samples: sampling.map(|used| used.samples) };
+        if instance.edge_count() == 0 || threshold <= 0.0 {
+            return Ok((threshold > 1.0).then(|| quotient(0.0)));
+        }
+        let floor = value / threshold;
+        let offline = match (self.order, sampling) {
+            (Order::Iid, Some(sampling)) => Some(self.sampled_optimum(instance, sampling)?),
+            (Order::Iid, None) => Some(self.expected_optimum(instance)?),
+            _ => {
+                Order::Given.draw(instance, Stream::new(0), &mut self.arrivals);
+                self.optimum_above(instance, floor)?
+            }
+        };
+        let quotient = offline.map(quotient);
+        Ok(quotient.filter(|quotient| quotient.offline > floor || quotient.ratio() < threshold))
+    }
+
+    fn enumerate(&mut self, instance: &Instance) -> Result<f64, Error> {
+        let work = match self.sampling {
+            None => REQUIRED_WORK,
+            Some(sampling) if sampling.enumerates => EXPECTATION_WORK,
+            Some(_) => return Err(Error::TooLarge),
+        };
+        let has_many_types = self.order == Order::Iid && instance.arrival_count() > MAX_TYPES;
+        if has_many_types || sequences(instance, self.order) > work as f64 {
+            return Err(Error::TooLarge);
+        }
+        self.evaluator.expectation(instance, &*self.algorithm, self.order, work)
+    }
+
+    /// Puts one sample's sequence of arrivals in `arrivals`, and returns the stream of its run.
+    fn draw(&mut self, instance: &Instance, sampling: Sampling, sample: u64) -> Stream {
+        let stream = sampling.stream.child(sample);
+        if sample == 0 || self.order != Order::Given {
+            self.order.draw(instance, stream.child(0), &mut self.arrivals);
+        }
+        stream
+    }
+
+    fn sample(&mut self, instance: &Instance, sampling: Sampling) -> Result<f64, Error> {
+        self.has_sampled = true;
+        let mut total = 0.0;
+        for sample in 0..sampling.samples {
+            let stream = self.draw(instance, sampling, sample);
+            let (algorithm, arrivals) = (&*self.algorithm, &self.arrivals);
+            total += self.evaluator.sample_quickly(
+                instance,
+                algorithm,
+                arrivals,
+                stream,
+                |_, _, _| {},
+            )?;
+        }
+        Ok(total / sampling.samples as f64)
+    }
+
+    /// The mean optimum of the draws that the algorithm was sampled on.
+    fn sampled_optimum(&mut self, instance: &Instance, sampling: Sampling) -> Result<f64, Error> {
+        let mut total = 0.0;
+        for sample in 0..sampling.samples {
+            self.draw(instance, sampling, sample);
+            total += self.drawn_optimum(instance)?;
+        }
+        Ok(total / sampling.samples as f64)
+    }
+
+    fn expected_optimum(&mut self, instance: &Instance) -> Result<f64, Error> {
+        let types = instance.arrival_count();
+        if self.draws[types].is_empty() {
+            let rounded = multisets(types).into_iter().map(|(draw, chance)| (draw, chance.float()));
+            self.draws[types] = rounded.collect();
+        }
+        let mut total = 0.0;
+        for draw in 0..self.draws[types].len() {
+            self.arrivals.clone_from(&self.draws[types][draw].0);
+            total += self.draws[types][draw].1 * self.drawn_optimum(instance)?;
+        }
+        Ok(total)
+    }
+
+    fn drawn_optimum(&mut self, instance: &Instance) -> Result<f64, Error> {
+        if self.stop.fired() {
+            return Err(Error::Interrupted);
+        }
+        Ok(self.optimum_above(instance, 0.0)?.unwrap_or(0.0))
+    }
+
+    /// The optimum of the rows in `arrivals`, if it is above `floor`.
+    fn optimum_above(&mut self, instance: &Instance, floor: f64) -> Result<Option<f64>, Error> {
+        match self.tiny.optimum_of_rows(instance, &self.arrivals, floor, OPTIMUM_WORK) {
+            Err(Error::TooLarge) => {}
+            solved => return solved,
+        }
+        let must_prove = self.sampling.is_none();
+        let work = if must_prove { ratiolab_offline::DEFAULT_WORK } else { OPTIMUM_WORK };
+        let optimum = ratiolab_offline::solve(&instance.select(&self.arrivals), work, &self.stop);
+        if self.stop.fired() {
+            return Err(Error::Interrupted);
+        }
+        if must_prove && !optimum.optimal {
+            return Err(Error::NoExactValue("an optimum could not be proved"));
+        }
+        Ok(Some(optimum.lower).filter(|&lower| lower > floor))
+    }
+}

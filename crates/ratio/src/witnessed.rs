@@ -1,0 +1,273 @@
+//! A ratio against offline assignments that can be shown, as exactly as is affordable.
+//!
+//! This is the last word on a search's find. It divides by the value of those assignments, which is
+//! at most OPT, so the competitive ratio is at most what it says.
+
+use std::time::Duration;
+
+use ratiolab_core::statistics::{Estimate, mean};
+use ratiolab_core::{Assignment, Error, Instance, Number, Order, Rational, Stop, Stream};
+use serde::{Deserialize, Serialize};
+
+use crate::draws::MAX_TYPES;
+use crate::exact::Enumerator;
+use crate::interval::{reach, sampled_ratio};
+use crate::optimum::{Draw, Known, known};
+use crate::sampling::{OptimumBudget, Sampler};
+use crate::{Contender, Quotient};
+
+/// The work allowed for the expectation in rationals, in floats, and for the optimum.
+const RATIONAL_WORK: u64 = 6_000_000;
+const FLOAT_WORK: u64 = 50_000_000;
+const OPTIMUM_WORK: u64 = 100_000_000;
+/// Samples are taken until this many edges have been looked at, within these bounds.
+const SAMPLED_EDGES: usize = 20_000_000;
+const SAMPLES: (usize, usize) = (2000, 200_000);
+/// How long after a stop each way of measuring gives way to the next.
+const OPTIMUM_OVERTIME: Duration = Duration::from_millis(200);
+const RATIONAL_OVERTIME: Duration = Duration::from_millis(450);
+const FLOAT_OVERTIME: Duration = Duration::from_millis(550);
+const SAMPLING_OVERTIME: Duration = Duration::from_millis(750);
+/// How far two exact figures may differ by rounding, as a share of OPT.
+const ROUNDING: f64 = 1e-8;
+/// The chance with which two sampled figures that are both right are said to disagree.
+const FALSE_ALARM: f64 = 1e-12;
+
+/// How a ratio is known.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Evidence {
+    /// By enumeration in rationals. A certificate proves it.
+    Rational,
+    /// By enumeration in floats.
+    Float,
+    /// From this many samples that the search never saw.
+    Sampled(u64),
+}
+
+impl Evidence {
+    /// How many samples there were, if the ratio is sampled.
+    pub fn samples(self) -> Option<u64> {
+        if let Self::Sampled(samples) = self { Some(samples) } else { None }
+    }
+}
+
+/// The result of [`Witnessed::measure`].
+#[derive(Debug, Clone)]
+pub struct Witnessed {
+    /// The algorithm's expected value.
+    pub value: f64,
+    /// The offline assignments' value.
+    pub opt_lower: f64,
+    /// A bound on OPT.
+    pub opt_upper: f64,
+    /// `value / opt_lower`, in an interval that covers sampling error and the bracket on OPT.
+    pub ratio: Estimate,
+    /// That ratio as a fraction, if `evidence` is rational.
+    pub ratio_exact: Option<Rational>,
+    /// How the ratio is known.
+    pub evidence: Evidence,
+    /// The best assignment known of the instance's own rows.
+    pub assignment: Assignment,
+    /// With i.i.d. arrivals of a few types, an assignment for every draw.
+    pub draws: Vec<Draw>,
+    /// Whether a close call could not be settled, and was taken for a tie.
+    pub has_assumed_a_tie: bool,
+    /// No run is worth more than this.
+    ceiling: f64,
+}
+
+/// A figure, or `None` if it is too costly, does not exist, or ran out of time.
+fn affordable<T>(outcome: Result<T, Error>) -> Result<Option<T>, Error> {
+    match outcome {
+        Err(Error::TooLarge | Error::NoExactValue(_) | Error::Interrupted) => Ok(None),
+        other => other.map(Some),
+    }
+}
+
+impl Witnessed {
+    /// Measures in rationals, or else in floats, or else from samples of `stream`. After `stop` has
+    /// fired it takes under a second, and settles for what that allows.
+    pub fn measure(
+        instance: &Instance,
+        contender: &Contender,
+        order: Order,
+        stream: Stream,
+        stop: &Stop,
+    ) -> Result<Self, Error> {
+        let job = Job { instance, contender, order, stop };
+        let own_rows = job.optimum(Order::Given, false)?;
+        let assignment = own_rows.witnesses[0].1.assignment.clone();
+        let optimum = match order {
+            Order::Iid if instance.arrival_count() > MAX_TYPES => {
+                return Ok(Self { assignment, ..job.sampled(None, stream)? });
+            }
+            Order::Iid => job.optimum(order, false)?,
+            _ => own_rows,
+        };
+        let witnessed = match job.enumerated(&optimum)? {
+            Some(witnessed) => witnessed,
+            None => job.sampled(Some(&optimum), stream)?,
+        };
+        Ok(if order == Order::Iid { Self { assignment, ..witnessed } } else { witnessed })
+    }
+
+    /// Refuses a search's own figure for the same instance if it cannot be squared with this one.
+    pub fn check_against(&self, own: &Quotient, order: Order) -> Result<(), Error> {
+        // Hoeffding's inequality, which needs nothing of a run but its range.
+        let spread: f64 = [own.samples, self.evidence.samples()]
+            .into_iter()
+            .flatten()
+            .map(|samples| 1.0 / samples as f64)
+            .sum();
+        let tolerance =
+            self.ceiling * (ROUNDING + (spread * libm::log(2.0 / FALSE_ALARM) / 2.0).sqrt());
+        let offline_tolerance =
+            if order == Order::Iid { tolerance } else { self.ceiling * ROUNDING };
+        if (own.value - self.value).abs() <= tolerance
+            && own.offline <= self.opt_upper + offline_tolerance
+        {
+            return Ok(());
+        }
+        Err(self.disagreement(own.ratio()))
+    }
+
+    /// Refuses the exact ratio that an enumeration recorded, unless it is this one.
+    pub fn check_ratio(&self, recorded: f64) -> Result<(), Error> {
+        // Only a stop leaves samples here, and `check_against` has the right tolerance for them.
+        let agrees = self.evidence.samples().is_some()
+            || (self.ratio.low - ROUNDING..=self.ratio.high + ROUNDING).contains(&recorded);
+        if agrees { Ok(()) } else { Err(self.disagreement(recorded)) }
+    }
+
+    fn disagreement(&self, own_ratio: f64) -> Error {
+        Error::Algorithm(format!(
+            "the search gave its worst instance a ratio of {own_ratio}, but measured afresh it has \
+             {}, so neither can be trusted. An algorithm that keeps state or randomness of its own \
+             does this; otherwise it is a bug in ratiolab",
+            self.ratio.estimate
+        ))
+    }
+}
+
+struct Job<'a> {
+    instance: &'a Instance,
+    contender: &'a Contender,
+    order: Order,
+    stop: &'a Stop,
+}
+
+impl Job<'_> {
+    fn optimum(&self, order: Order, exact: bool) -> Result<Known, Error> {
+        let overtime = if exact { RATIONAL_OVERTIME } else { OPTIMUM_OVERTIME };
+        known(self.instance, order, exact, OPTIMUM_WORK, &self.stop.overtime(overtime))
+    }
+
+    /// The result for an exact value, given in floats.
+    fn with_value(&self, value: f64, optimum: &Known) -> Witnessed {
+        let over = |offline: f64| if optimum.lower > 0.0 { value / offline } else { 1.0 };
+        let mut draws: Vec<_> = optimum.witnesses.iter().map(|(_, draw)| draw.clone()).collect();
+        let own_rows = (self.order != Order::Iid).then(|| draws.remove(0).assignment);
+        Witnessed {
+            value,
+            opt_lower: optimum.lower,
+            opt_upper: optimum.upper,
+            ratio: Estimate {
+                estimate: over(optimum.lower),
+                low: over(optimum.upper),
+                high: over(optimum.lower).min(1.0),
+            },
+            ratio_exact: None,
+            evidence: Evidence::Float,
+            assignment: own_rows.unwrap_or_default(),
+            draws,
+            has_assumed_a_tie: false,
+            ceiling: self.ceiling(optimum.upper),
+        }
+    }
+
+    /// A bound on any run's value. Drawn arrivals can be worth more than their mean optimum.
+    fn ceiling(&self, upper: f64) -> f64 {
+        if self.order != Order::Iid {
+            return upper;
+        }
+        let largest = self.instance.probabilities().iter().copied().fold(0.0, f64::max);
+        let slots = self.instance.s().min(self.instance.node_count());
+        largest * (slots * self.instance.arrival_count()) as f64
+    }
+
+    fn enumerated(&self, optimum: &Known) -> Result<Option<Witnessed>, Error> {
+        let algorithm = self.contender.build()?;
+        let until_floats = self.stop.overtime(FLOAT_OVERTIME);
+        let enumerator = Enumerator::new(self.instance, &*algorithm, self.order, &until_floats);
+        let Some(mut enumerator) = affordable(enumerator)?.filter(|found| found.paths.is_some())
+        else {
+            return Ok(None);
+        };
+        let exact = enumerator.in_rationals(RATIONAL_WORK, &self.stop.overtime(RATIONAL_OVERTIME));
+        if let Some(value) = affordable(exact)? {
+            return self.in_rationals(&value, optimum).map(Some);
+        }
+        let value = affordable(enumerator.in_floats(FLOAT_WORK, &until_floats))?;
+        let has_assumed_a_tie = enumerator.has_assumed_a_tie;
+        Ok(value.map(|value| Witnessed { has_assumed_a_tie, ..self.with_value(value, optimum) }))
+    }
+
+    fn in_rationals(&self, value: &Rational, optimum: &Known) -> Result<Witnessed, Error> {
+        let proved = optimum.optimal.then(|| self.optimum(self.order, true).ok()).flatten();
+        let best = proved.as_ref().unwrap_or(optimum);
+        let mut offline = Rational::ZERO;
+        for (probability, draw) in &best.witnesses {
+            offline += probability
+                * self.instance.select(&draw.arrivals).value::<Rational>(&draw.assignment)?;
+        }
+        let ratio = if offline.is_zero() { Rational::ONE } else { value / &offline };
+        let rounded = self.with_value(value.float(), best);
+        let (upper, low) = match best.optimal {
+            true => (offline.float(), ratio.float()),
+            false => (rounded.opt_upper, rounded.ratio.low),
+        };
+        Ok(Witnessed {
+            opt_lower: offline.float(),
+            opt_upper: upper,
+            ratio: Estimate { low, ..Estimate::point(ratio.float()) },
+            ratio_exact: Some(ratio),
+            evidence: Evidence::Rational,
+            ..rounded
+        })
+    }
+
+    /// With no `optimum`, each draw of the arrivals is solved too.
+    fn sampled(&self, optimum: Option<&Known>, stream: Stream) -> Result<Witnessed, Error> {
+        let mut count =
+            (SAMPLED_EDGES / self.instance.edge_count().max(1)).clamp(SAMPLES.0, SAMPLES.1) as u64;
+        let stop = self.stop.overtime(SAMPLING_OVERTIME);
+        let mut sampler = Sampler::new(self.instance, self.order, stream, &stop);
+        if optimum.is_none() {
+            count = sampler.budget_optima(OptimumBudget::Total(OPTIMUM_WORK), SAMPLES.0 as u64);
+        }
+        sampler.extend(count, &[&*self.contender.build()?], optimum.is_none())?;
+        let rows = || sampler.samples.rows();
+        let offline = |row: &[f64], end: usize| {
+            optimum.map_or_else(|| row[1 + end], |known| [known.lower, known.upper][end])
+        };
+        let reach = reach(self.instance, self.contender);
+        let [over_lower, over_upper] = [0, 1].map(|end| {
+            let pairs = rows().map(|row| (row[0], offline(row, end)));
+            sampled_ratio(pairs, reach, [0.0, 1.0]).unwrap_or(Estimate::point(1.0))
+        });
+        let [lower, upper] = [0, 1].map(|end| mean(rows().map(|row| offline(row, end))));
+        let drawn = Known::bracket(lower, upper);
+        Ok(Witnessed {
+            ratio: Estimate {
+                low: over_upper.low.max(0.0),
+                high: over_lower.high.min(1.0),
+                ..over_lower
+            },
+            evidence: Evidence::Sampled(rows().len() as u64),
+            has_assumed_a_tie: sampler.samples.assumed_a_tie[0],
+            ..self.with_value(mean(rows().map(|row| row[0])), optimum.unwrap_or(&drawn))
+        })
+    }
+}
