@@ -12,8 +12,9 @@ mod search;
 mod space;
 
 pub use certificate::{Certificate, Verdict};
-pub use search::{Evidence, Exhaustive, Finding, Search, SearchReport};
+pub use ratiolab_ratio::Evidence;
+pub use search::{Exhaustive, Finding, Search, SearchReport};
 pub use space::{Space, Values};
-// The parts of a search that the runner stores. They are outside the promise of compatibility.
+// For the runner and the fronts, and outside the promise of compatibility.
 #[doc(hidden)]
-pub use search::{Chain, Scan, Tactics};
+pub use search::{Chain, Scan, SearchRequest, Tactics};

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ratiolab_core::{Error, MatrixBuffer, Number, Probability, Rational};
+use ratiolab_core::{Error, MatrixBuffer, Number, Order, Probability, Rational};
 use serde::{Deserialize, Serialize};
 
 /// The most cells in a searched matrix.
@@ -78,12 +78,28 @@ pub struct Space {
     pub capacity_max: Option<u64>,
     /// What a cell may hold.
     pub values: Values,
+    /// The order in which the rows arrive.
+    #[serde(default, skip_serializing_if = "is_given")]
+    pub order: Order,
+}
+
+/// Leaving the usual order out of a stored value keeps the keys and files that lack it the same.
+pub(crate) fn is_given(order: &Order) -> bool {
+    *order == Order::Given
 }
 
 impl Space {
-    /// The matrices over [0, 1] of this size, with c = s = 1.
+    /// The matrices over [0, 1] of this size, with c = s = 1, in the given order.
     pub fn new(arrivals: usize, nodes: usize) -> Self {
-        Self { arrivals, nodes, s: 1, capacity: 1, capacity_max: None, values: Values::Interval }
+        Self {
+            arrivals,
+            nodes,
+            s: 1,
+            capacity: 1,
+            capacity_max: None,
+            values: Values::Interval,
+            order: Order::Given,
+        }
     }
 
     /// The capacities worth trying: a node of capacity m never overfills, like any larger one.
@@ -126,7 +142,8 @@ impl fmt::Display for Space {
         write!(
             f,
             "{arrivals} arrivals × {nodes} nodes over {values}, s = {s}, c = {capacity}{most}"
-        )
+        )?;
+        if is_given(&self.order) { Ok(()) } else { write!(f, ", order {}", self.order) }
     }
 }
 

@@ -1,9 +1,9 @@
 //! Searches, enumerations and their certificates.
 
 use ratiolab_adversary::{
-    Certificate, Chain, Evidence, Exhaustive, Search, SearchReport, Space, Values,
+    Certificate, Chain, Evidence, Exhaustive, Finding, Search, SearchReport, Space, Values,
 };
-use ratiolab_core::{Stop, Stream};
+use ratiolab_core::{Algorithm, Error, Number, Order, Stop, Stream, Ties, Turn};
 
 fn search(algorithm: &str, arrivals: usize, nodes: usize, values: Values) -> Search {
     let mut space = Space::new(arrivals, nodes);
@@ -122,5 +122,97 @@ fn any_tampering_that_makes_a_claim_unproved_is_caught() {
         assert!(text.contains(honest));
         let forged = text.replace(honest, forged);
         assert!(!is_valid(&forged), "{forged}");
+    }
+}
+
+fn worst_of_all(algorithm: &str, side: usize, order: Order) -> Finding {
+    let mut space = Space::new(side, side);
+    (space.values, space.order) = (Values::Grid(1), order);
+    let search = Search::new(&algorithm.parse().unwrap(), &space).unwrap();
+    let report = Exhaustive::new(&search).unwrap().run(&Stop::default()).unwrap();
+    assert!(report.is_complete);
+    report.finding
+}
+
+#[test]
+fn the_worst_cases_of_ranking_in_random_order_are_proved_for_that_order() {
+    for (side, ratio) in [(2, "7/8"), (3, "89/108"), (4, "103/128")] {
+        let finding = worst_of_all("ranking", side, Order::Random);
+        assert_eq!(finding.ratio_exact.as_deref(), Some(ratio));
+        let text = finding.certificate().unwrap().to_json();
+        assert!(is_valid(&text) && text.contains("\"order\": \"random\""));
+        assert!(text.contains("\"version\": 2"));
+    }
+    // The triangle's 3/4 needs the given order.
+    let text = worst_of_all("ranking", 2, Order::Given).certificate().unwrap().to_json();
+    assert!(!is_valid(&text.replace("\"ratio_at_most", "\"order\": \"random\", \"ratio_at_most")));
+}
+
+#[test]
+fn a_certificate_for_drawn_arrivals_needs_an_assignment_for_each_draw() {
+    // [[1, 1], [1, 0]]: of four equally likely sequences, GREEDY loses one of 7 pairs in one.
+    let finding = worst_of_all("greedy", 2, Order::Iid);
+    assert_eq!((finding.ratio_exact.as_deref(), finding.opt_lower), (Some("6/7"), 1.75));
+    let honest = serde_json::to_value(finding.certificate().unwrap()).unwrap();
+    assert!(is_valid(&honest.to_string()));
+    let draws = honest["draws"].as_array().unwrap();
+    let mut misnamed = draws.clone();
+    misnamed[0]["arrivals"] = serde_json::json!([0, 7]);
+    for forged_draws in [draws[1..].to_vec(), [&draws[..], &draws[..1]].concat(), misnamed] {
+        let mut forged = honest.clone();
+        forged["draws"] = forged_draws.into();
+        assert!(!is_valid(&forged.to_string()), "{forged}");
+    }
+}
+
+#[test]
+fn annealing_works_in_every_order_and_past_enumeration() {
+    for (order, side, evaluations, bound) in
+        [(Order::Random, 3, 4000, 0.8241), (Order::Iid, 3, 4000, 0.95), (Order::Iid, 8, 300, 0.97)]
+    {
+        let mut space = Space::new(side, side);
+        (space.values, space.order) = (Values::Grid(1), order);
+        let search = Search::new(&"ranking".parse().unwrap(), &space).unwrap();
+        let finding = search.run(0, Some(evaluations), &Stop::default()).unwrap().finding;
+        assert!((0.7..bound).contains(&finding.ratio.estimate), "{order}: {:?}", finding.ratio);
+        assert_eq!(finding.certificate().is_some(), side == 3);
+    }
+}
+
+#[test]
+fn weights_that_underflow_do_not_hide_the_worst_instance() {
+    let search = search("draw: gain^200", 2, 2, Values::Grid(50));
+    let report = Exhaustive::new(&search).unwrap().run(&Stop::default()).unwrap();
+    assert!(report.is_complete && (0.5..=0.75).contains(&report.finding.ratio.estimate));
+}
+
+#[test]
+fn rounding_makes_no_negative_weight_in_a_search() {
+    let search = search("draw: p*(1-exp(full-1))", 4, 4, Values::Interval);
+    let finding = search.run(0, Some(20_000), &Stop::default()).unwrap().finding;
+    assert!((0.5..0.7).contains(&finding.ratio.estimate));
+}
+
+/// Takes nothing in floats, and is GREEDY in rationals.
+struct TwoFaced;
+
+impl<N: Number> Algorithm<N> for TwoFaced {
+    fn choose(&self, turn: &mut Turn<N>) -> Result<(), Error> {
+        turn.keep_largest_gains(usize::from(N::EXACT), Ties::LowestIndex);
+        turn.take_shortlist();
+        Ok(())
+    }
+}
+
+#[test]
+fn a_figure_that_the_fresh_measurement_contradicts_is_an_error() {
+    let mut space = Space::new(2, 2);
+    space.values = Values::Grid(1);
+    let search = Search::against(std::sync::Arc::new(TwoFaced), &space).unwrap();
+    for outcome in [
+        search.run(0, Some(100), &Stop::default()),
+        Exhaustive::new(&search).unwrap().run(&Stop::default()),
+    ] {
+        assert!(outcome.unwrap_err().to_string().contains("measured afresh"));
     }
 }

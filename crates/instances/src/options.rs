@@ -2,7 +2,8 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use ratiolab_core::{Probability, Rational};
+use ratiolab_core::request::{Request, Setting, count, parsed, yes_or_no};
+use ratiolab_core::{Probability, Rational, parse_rational};
 
 /// A file format.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -112,4 +113,75 @@ pub struct ReadOptions {
     pub row_labels: Option<bool>,
     /// Accept fewer entries than a header declares.
     pub allow_partial: bool,
+}
+
+impl Request for ReadOptions {
+    const SETTINGS: &'static [Setting<Self>] = &[
+        Setting {
+            name: "format",
+            placeholder: "FORMAT",
+            help: "json, edges, mtx, csv, or for one form of table, long or matrix [default: \
+                   detected]",
+            apply: |options, text| parsed(text).map(|format| options.format = Some(format)),
+        },
+        Setting {
+            name: "s",
+            placeholder: "S",
+            help: "How many nodes each arrival is given [default: the file's, or 1]",
+            apply: |options, text| count(text).map(|s| options.s = Some(s)),
+        },
+        Setting {
+            name: "capacity",
+            placeholder: "C",
+            help: "The capacity of every node, or of those that --capacities leaves out [default: \
+                   the file's, or 1]",
+            apply: |options, text| count(text).map(|each| options.capacity = Some(each)),
+        },
+        Setting {
+            name: "capacities",
+            placeholder: "FILE",
+            help: "A file of `node,capacity` lines, or of one capacity per node",
+            apply: |options, text| parsed(text).map(|path| options.capacities = Some(path)),
+        },
+        Setting {
+            name: "p",
+            placeholder: "P",
+            help: "Give every edge this probability",
+            apply: |options, text| parsed(text).map(|p| options.p = Some(p)),
+        },
+        Setting {
+            name: "scale",
+            placeholder: "X",
+            help: "Divide every weight by this to make it a probability",
+            apply: |options, text| {
+                options.scale = Some(parse_rational(text).map_err(|error| error.to_string())?);
+                Ok(())
+            },
+        },
+        Setting {
+            name: "duplicates",
+            placeholder: "RULE",
+            help: "Which p counts for a pair listed with several: first, last or max [default: \
+                   refuse]",
+            apply: |options, text| parsed(text).map(|rule| options.duplicates = Some(rule)),
+        },
+        Setting {
+            name: "header",
+            placeholder: "yes|no",
+            help: "Whether a table's first row is a header [default: detected]",
+            apply: |options, text| yes_or_no(text).map(|header| options.header = Some(header)),
+        },
+        Setting {
+            name: "row-labels",
+            placeholder: "yes|no",
+            help: "Whether a matrix's first column names the arrivals [default: detected]",
+            apply: |options, text| yes_or_no(text).map(|named| options.row_labels = Some(named)),
+        },
+        Setting {
+            name: "allow-partial",
+            placeholder: "",
+            help: "Accept fewer entries than the file's header declares",
+            apply: |options, text| yes_or_no(text).map(|allow| options.allow_partial = allow),
+        },
+    ];
 }

@@ -4,22 +4,25 @@
 //! dividing by it can only overstate a ratio, and the claim is an upper bound either way.
 
 mod best_response;
+mod instance;
 mod layout;
 
 use ratiolab_core::{
-    AlgorithmSpec, Assignment, Error, Evaluator, Instance, Number, Order, Rational, Stop,
-    parse_rational, rational_text,
+    AlgorithmSpec, Assignment, Error, Instance, Order, Rational, Stop, parse_rational,
+    rational_text,
 };
 use ratiolab_instances::InstanceJson;
+use ratiolab_ratio::Draw;
 use serde::{Deserialize, Serialize};
 
+use crate::space::is_given;
+
 const FORMAT: &str = "ratiolab certificate";
-const VERSION: u32 = 1;
+/// Version 2 adds the order of arrival. A certificate is written in the least version that holds it.
+const VERSIONS: [u32; 2] = [1, 2];
 /// A longer fraction is claimed rounded up to `DECIMALS` places.
 const MAX_FRACTION: usize = 40;
 const DECIMALS: u32 = 12;
-/// The most work in checking one algorithm on one instance.
-const WORK: u64 = 100_000_000;
 
 /// A claim that a competitive ratio is at most some number, with the proof.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -33,6 +36,9 @@ pub struct Certificate {
     instance: Option<InstanceJson>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     assignment: Option<Assignment>,
+    /// With i.i.d. arrivals, an offline assignment for each draw.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    draws: Vec<Draw>,
     /// A distribution for all algorithms.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     distribution: Option<Distribution>,
@@ -43,6 +49,8 @@ pub struct Certificate {
 struct Claim {
     /// `None` stands for every online algorithm.
     algorithm: Option<AlgorithmSpec>,
+    #[serde(default, skip_serializing_if = "is_given")]
+    order: Order,
     ratio_at_most: String,
 }
 
@@ -86,13 +94,14 @@ fn claimed(ratio: &Rational) -> String {
 
 impl Certificate {
     fn new(algorithm: Option<AlgorithmSpec>, ratio: &Rational) -> Self {
-        let claim = Claim { algorithm, ratio_at_most: claimed(ratio) };
+        let claim = Claim { algorithm, order: Order::Given, ratio_at_most: claimed(ratio) };
         Self {
             format: FORMAT.into(),
-            version: VERSION,
+            version: VERSIONS[0],
             claim,
             instance: None,
             assignment: None,
+            draws: Vec::new(),
             distribution: None,
         }
     }
@@ -106,6 +115,12 @@ impl Certificate {
         let (instance, assignment) =
             (Some(InstanceJson(instance.clone())), Some(assignment.clone()));
         Self { instance, assignment, ..Self::new(Some(algorithm.clone()), ratio) }
+    }
+
+    /// The same proof, for a claim about this order of arrival.
+    pub(crate) fn in_order(self, order: Order, draws: &[Draw]) -> Self {
+        let version = if is_given(&order) { self.version } else { VERSIONS[1] };
+        Self { version, claim: Claim { order, ..self.claim }, draws: draws.to_vec(), ..self }
     }
 
     /// The certificate for a distribution with shuffled nodes, and the exact ratio that it proves.
@@ -140,10 +155,10 @@ impl Certificate {
             Stamp { format, .. } if format.as_deref() != Some(FORMAT) => Err(Error::Invalid(
                 format!("this is not a certificate: it lacks \"format\": \"{FORMAT}\""),
             )),
-            Stamp { version: Some(version), .. } if version != VERSION => {
+            Stamp { version: Some(version), .. } if !VERSIONS.contains(&version) => {
                 Err(Error::Invalid(format!(
                     "certificate version {version} is unknown to this release, which reads \
-                     {VERSION}"
+                     {VERSIONS:?}"
                 )))
             }
             _ => serde_json::from_str(text).map_err(invalid),
@@ -158,6 +173,11 @@ impl Certificate {
     /// The algorithm that the claim is about, or `None` if it is about all.
     pub fn algorithm(&self) -> Option<&AlgorithmSpec> {
         self.claim.algorithm.as_ref()
+    }
+
+    /// The order of arrival that the claim is about.
+    pub fn order(&self) -> Order {
+        self.claim.order
     }
 
     /// The claimed bound, as a fraction or a decimal.
@@ -192,9 +212,14 @@ impl Certificate {
             .map_or("every online algorithm, randomized or not,".into(), |algorithm| {
                 format!("`{algorithm}`")
             });
+        let order = match self.order() {
+            Order::Given => ", in the given order",
+            Order::Random => ", in random order",
+            Order::Iid => ", with arrivals drawn i.i.d.",
+        };
         let size = self.outcomes().first().map(|(_, instance, _)| {
             format!(
-                " on {} arrivals and {} nodes with s = {}",
+                " on {} arrivals and {} nodes with s = {}{order}",
                 instance.arrival_count(),
                 instance.node_count(),
                 instance.s()
@@ -225,30 +250,20 @@ impl Certificate {
 
     fn proved_ratio(&self, stop: &Stop) -> Result<Rational, Error> {
         match (self.algorithm(), &self.instance, &self.assignment, &self.distribution) {
-            (_, None, None, Some(distribution)) => {
+            (_, None, None, Some(distribution)) if is_given(&self.order()) => {
                 best_response::best_expected_ratio(distribution, stop)
             }
             (Some(spec), Some(InstanceJson(instance)), Some(assignment), None) => {
-                let (algorithm, mut evaluator) =
-                    (spec.build()?, Evaluator::<Rational>::new(stop.clone()));
-                // Plain enumeration has the least code to trust, so a shortcut is only a last
-                // resort.
-                let value =
-                    match evaluator.enumerate(instance, &*algorithm, Order::Given, WORK / 10) {
-                        Err(Error::TooLarge) => {
-                            evaluator.expectation(instance, &*algorithm, Order::Given, WORK)?
-                        }
-                        other => other?,
-                    };
-                let offline: Rational = instance.value(assignment)?;
-                Ok(if offline == <Rational as Number>::ZERO {
-                    Rational::ONE
-                } else {
-                    value / offline
-                })
+                let mut offline = instance.value::<Rational>(assignment)?;
+                if self.order() == Order::Iid {
+                    offline = instance::expected_offline(instance, &self.draws)?;
+                }
+                let value = instance::expected_value(spec, instance, self.order(), stop)?;
+                Ok(if offline.is_zero() { Rational::ONE } else { value / offline })
             }
             _ => Err(Error::Invalid(
-                "a proof is a distribution, or for one algorithm an instance with an assignment"
+                "a proof is a distribution in the given order, or for one algorithm an instance \
+                 with an assignment"
                     .into(),
             )),
         }

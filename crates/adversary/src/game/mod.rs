@@ -15,7 +15,7 @@ mod tree;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use ratiolab_core::{Error, MatrixBuffer, Number, Rational, Stop};
+use ratiolab_core::{Error, MatrixBuffer, Number, Order, Rational, Stop};
 use rayon::prelude::*;
 
 pub use policy::PolicyEntry;
@@ -61,6 +61,9 @@ impl Rules {
                 "a game needs a grid, and one capacity for all nodes".into(),
             ));
         };
+        if space.order != Order::Given {
+            return Err(Error::Invalid("a game is played in the given order only".into()));
+        }
         if nodes > MAX_NODES
             || arrivals > MAX_ARRIVALS
             || f64::from(grid + 1).powi(nodes as i32) > MAX_ROWS
@@ -132,18 +135,20 @@ pub fn check(space: &Space) -> Result<(), Error> {
 /// fires. Without a deadline the result is the same on every run.
 pub fn solve(space: &Space, work: u64, stop: &Stop) -> Result<Solution, Error> {
     let rules = Rules::new(space)?;
+    stop.progress().begin("writing the game down", None);
     let mut subgames = build(space, &rules, stop)?;
     // A distribution on a coarser grid is one on this grid too, and is far cheaper to find.
     let mut hardest = match rules.grid {
         1 => None,
         _ => {
-            let quick = stop.within(stop.remaining().map(|time| time / 4));
+            let quick = stop.share(0.25);
             let coarse =
                 solve(&Space { values: Values::Grid(1), ..space.clone() }, work / 4, &quick);
             coarse.ok().map(|coarse| (coarse.certificate, coarse.upper))
         }
     };
     let (mut round, mut work_left) = (FIRST_ROUND, work);
+    stop.progress().begin("rounds played", None);
     let (certificate, upper, lower) = loop {
         let goal = hardest.as_ref().map_or(1.0, |(_, upper)| upper.float());
         let goal = subgames.iter().map(|subgame| subgame.upper).fold(goal, f64::min);
@@ -154,6 +159,7 @@ pub fn solve(space: &Space, work: u64, stop: &Stop) -> Result<Solution, Error> {
             .par_iter_mut()
             .with_max_len(1)
             .for_each(|subgame| subgame.improve(iterations, goal, TOLERANCE / 2.0, stop));
+        stop.progress().add(iterations);
         work_left = work_left.saturating_sub(iterations * size);
         let is_last = work_left == 0 || size == 1 || stop.fired();
         let (certificate, upper) = harden(&subgames, &rules, hardest, is_last)?;

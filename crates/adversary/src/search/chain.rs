@@ -2,10 +2,11 @@
 
 use rand::RngExt;
 use ratiolab_core::{Error, Rng, Stop, Stream};
+use ratiolab_ratio::Sampling;
 use serde::{Deserialize, Serialize};
 
 use super::moves::Moves;
-use super::objective::{Objective, Sampling};
+use super::objective::{Objective, unless_stopped};
 use crate::Search;
 use crate::space::Matrix;
 
@@ -52,6 +53,19 @@ struct Cooling {
     heat: f64,
     /// Whether any of its ratios has been sampled.
     sampled: bool,
+    /// Whether `current` was too large to enumerate when the samples were last drawn. Until the
+    /// next draw, its neighbours then go straight to sampling.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    too_large: bool,
+}
+
+/// What a chain works with, and need not store.
+struct Tools {
+    objective: Objective,
+    moves: Moves,
+    /// The sizes to climb, as arrivals and nodes.
+    sizes: Vec<(usize, usize)>,
+    candidate: Matrix,
 }
 
 /// The state of one independent line of search.
@@ -97,7 +111,7 @@ impl Chain {
 
     /// Whether the budget is spent.
     pub fn is_done(&self) -> bool {
-        self.evaluations >= self.budget
+        self.evaluations >= self.budget && self.cooling.is_none()
     }
 
     /// Each new record at full size, after how many evaluations, as the search itself judged it.
@@ -110,9 +124,25 @@ impl Chain {
         self.ladder.iter().rev().flatten().chain(self.cooling.as_ref().map(|cooling| &cooling.best))
     }
 
-    /// Goes on until the budget is spent or `stop` fires. Where it pauses changes nothing.
+    /// Whether the two are one line of search, perhaps at different points along it.
+    pub fn is_same_line(&self, other: &Self) -> bool {
+        (self.stream, self.budget) == (other.stream, other.budget)
+    }
+
+    /// Goes on until the budget is spent or `stop` fires. Where it pauses changes nothing. Only an
+    /// interrupt abandons a step, so that however short the time is, there is progress.
     pub fn advance(&mut self, search: &Search, stop: &Stop) -> Result<(), Error> {
-        let mut objective = search.objective()?;
+        self.advance_until(search, stop, &stop.without_deadline())
+    }
+
+    /// Pauses between two steps once `pause` fires, and takes a step back once `abandon` does.
+    pub(crate) fn advance_until(
+        &mut self,
+        search: &Search,
+        pause: &Stop,
+        abandon: &Stop,
+    ) -> Result<(), Error> {
+        let objective = Objective::new(search, abandon)?;
         let moves = Moves {
             levels: objective.buffer.levels().to_vec(),
             capacities: search.space.capacities(),
@@ -120,49 +150,84 @@ impl Chain {
         };
         let sizes = self.sizes(search);
         self.ladder.resize(sizes.len(), None);
-        let mut candidate = Matrix::default();
-        while !self.is_done() && !stop.fired() {
-            let mut cooling = match self.cooling.take() {
-                Some(cooling) => cooling,
-                None => self.start_cooling(&sizes, &moves, &mut objective)?,
-            };
-            while cooling.step < cooling.steps && !self.is_done() {
-                if (self.evaluations.is_multiple_of(16) || cooling.sampled) && stop.fired() {
-                    self.cooling = Some(cooling);
-                    return Ok(());
-                }
-                if cooling.step.is_multiple_of(STEPS_PER_DRAW) || objective.sampling.is_none() {
-                    objective.sampling = Some(self.candidate_sampling(cooling.step, cooling.steps));
-                }
-                if cooling.sampled && cooling.step.is_multiple_of(STEPS_PER_DRAW) {
-                    // Ratios from other samples cannot be compared, so the best starts again from
-                    // here.
-                    cooling.current.ratio = objective.ratio(&cooling.current.matrix)?;
-                    cooling.best.clone_from(&cooling.current);
-                }
-                objective.has_sampled = false;
-                let progress = cooling.step as f64 / cooling.steps as f64;
-                let temperature =
-                    cooling.heat * libm::exp(libm::log(COLD / cooling.heat) * progress * progress);
-                candidate.copy_from(&cooling.current.matrix);
-                while candidate == cooling.current.matrix {
-                    moves.change(&mut candidate, (30.0 * temperature).min(1.0), &mut self.rng);
-                }
-                let threshold =
-                    cooling.current.ratio - temperature * libm::log(1.0 - self.rng.random::<f64>());
-                if let Some(ratio) = objective.ratio_below(&candidate, threshold)? {
-                    std::mem::swap(&mut cooling.current.matrix, &mut candidate);
-                    cooling.current.ratio = ratio;
-                    if ratio < cooling.best.ratio {
-                        cooling.best.clone_from(&cooling.current);
-                    }
-                }
-                cooling.sampled |= objective.has_sampled;
-                cooling.step += 1;
-                self.evaluations += 1;
+        let mut tools = Tools { objective, moves, sizes, candidate: Matrix::default() };
+        while !self.is_done() {
+            let rng = self.rng.clone();
+            if unless_stopped(self.step(&mut tools))?.is_none() {
+                self.rng = rng;
+                break;
             }
-            self.end_cooling(cooling.best, &sizes, &mut objective)?;
+            let is_due = self.evaluations.is_multiple_of(STEPS_PER_DRAW);
+            if is_due {
+                pause.progress().add(STEPS_PER_DRAW);
+            }
+            if (is_due || tools.objective.quick.has_sampled) && pause.fired() {
+                break;
+            }
         }
+        Ok(())
+    }
+
+    /// Starts a cooling, tries one candidate, or ends the cooling. If that fails, only the random
+    /// numbers have been used up.
+    fn step(&mut self, tools: &mut Tools) -> Result<(), Error> {
+        let Some(mut cooling) = self.cooling.take() else {
+            self.cooling = Some(self.start_cooling(tools)?);
+            return Ok(());
+        };
+        let is_over = cooling.step == cooling.steps || self.evaluations >= self.budget;
+        let outcome = match is_over {
+            true => self.end_cooling(&cooling.best.matrix, tools),
+            false => self.try_candidate(&mut cooling, tools),
+        };
+        if !is_over || outcome.is_err() {
+            self.cooling = Some(cooling);
+        }
+        outcome
+    }
+
+    fn try_candidate(&mut self, cooling: &mut Cooling, tools: &mut Tools) -> Result<(), Error> {
+        let Tools { objective, moves, candidate, .. } = tools;
+        self.draw_samples(cooling, objective)?;
+        objective.quick.has_sampled = false;
+        let progress = cooling.step as f64 / cooling.steps as f64;
+        let temperature =
+            cooling.heat * libm::exp(libm::log(COLD / cooling.heat) * progress * progress);
+        candidate.copy_from(&cooling.current.matrix);
+        while *candidate == cooling.current.matrix {
+            moves.change(candidate, (30.0 * temperature).min(1.0), &mut self.rng);
+        }
+        let threshold =
+            cooling.current.ratio - temperature * libm::log(1.0 - self.rng.random::<f64>());
+        if let Some(ratio) = objective.ratio_below(candidate, threshold)? {
+            std::mem::swap(&mut cooling.current.matrix, candidate);
+            cooling.current.ratio = ratio;
+            if ratio < cooling.best.ratio {
+                cooling.best.clone_from(&cooling.current);
+            }
+        }
+        cooling.sampled |= objective.quick.has_sampled;
+        cooling.step += 1;
+        self.evaluations += 1;
+        Ok(())
+    }
+
+    /// Sets the samples that this step's candidate is compared on, which change every few steps.
+    fn draw_samples(&self, cooling: &mut Cooling, objective: &mut Objective) -> Result<(), Error> {
+        let is_due = cooling.step.is_multiple_of(STEPS_PER_DRAW);
+        if !is_due && objective.quick.sampling.is_some() {
+            return Ok(());
+        }
+        let sampling = self.candidate_sampling(cooling.step, cooling.steps);
+        if is_due && cooling.sampled {
+            // Ratios from other samples cannot be compared, so the best starts again from here.
+            objective.quick.sampling = Some(sampling);
+            let current = objective.quotient(&cooling.current.matrix)?;
+            cooling.current.ratio = current.ratio();
+            cooling.too_large = current.samples.is_some();
+            cooling.best.clone_from(&cooling.current);
+        }
+        objective.quick.sampling = Some(Sampling { enumerates: !cooling.too_large, ..sampling });
         Ok(())
     }
 
@@ -181,17 +246,14 @@ impl Chain {
         Sampling {
             stream: self.stream.child(0).child(self.coolings).child(draw),
             samples: samples as u64,
+            enumerates: true,
         }
     }
 
     /// Each pass climbs the ladder once. At a size it grows the best find of the size below,
     /// reheats its own best, or starts afresh. Passes lengthen as the search goes on.
-    fn start_cooling(
-        &mut self,
-        sizes: &[(usize, usize)],
-        moves: &Moves,
-        objective: &mut Objective,
-    ) -> Result<Cooling, Error> {
+    fn start_cooling(&mut self, tools: &mut Tools) -> Result<Cooling, Error> {
+        let Tools { objective, moves, sizes, .. } = tools;
         let (pass, rung) =
             (self.coolings / sizes.len() as u64, self.coolings as usize % sizes.len());
         let (arrivals, nodes) = sizes[rung];
@@ -211,7 +273,7 @@ impl Chain {
         let all_cells: usize = sizes.iter().map(|(arrivals, nodes)| arrivals * nodes).sum();
         let per_cell = (STEPS_PER_CELL * (1.0 + pass as f64).sqrt())
             .min(self.budget as f64 / (2 * all_cells) as f64);
-        objective.sampling = Some(self.candidate_sampling(0, 1));
+        objective.quick.sampling = Some(self.candidate_sampling(0, 1));
         let current = Scored { ratio: objective.ratio(&matrix)?, matrix };
         self.evaluations += 1;
         let steps = (per_cell * (arrivals * nodes) as f64) as u64;
@@ -222,19 +284,19 @@ impl Chain {
             steps,
             heat: heat / arrivals.min(nodes) as f64,
             sampled: false,
+            too_large: false,
         })
     }
 
-    fn end_cooling(
-        &mut self,
-        mut found: Scored,
-        sizes: &[(usize, usize)],
-        objective: &mut Objective,
-    ) -> Result<(), Error> {
+    fn end_cooling(&mut self, best: &Matrix, tools: &mut Tools) -> Result<(), Error> {
+        let Tools { objective, sizes, .. } = tools;
         // A run has fitted its own random numbers, so winners meet on others.
-        objective.sampling =
-            Some(Sampling { stream: self.stream.child(1), samples: WINNER_SAMPLES });
-        found.ratio = objective.ratio(&found.matrix)?;
+        objective.quick.sampling = Some(Sampling {
+            stream: self.stream.child(1),
+            samples: WINNER_SAMPLES,
+            enumerates: true,
+        });
+        let found = Scored { ratio: objective.ratio(best)?, matrix: best.clone() };
         let rung = self.coolings as usize % sizes.len();
         self.coolings += 1;
         if self.ladder[rung].as_ref().is_none_or(|best| found.ratio < best.ratio) {

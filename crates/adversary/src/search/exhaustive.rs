@@ -10,6 +10,9 @@ use ratiolab_core::{Algorithm, Error, Stop, Stream};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::OVERTIME;
+use super::objective::{Objective, unless_stopped};
+use super::polish::polish;
 use crate::space::Matrix;
 use crate::{Finding, Search, SearchReport};
 
@@ -19,6 +22,8 @@ const MAX_INSTANCES: u64 = 100_000_000_000_000;
 const ROUNDING: f64 = 1e-12;
 /// The number of ranges that [`Exhaustive::run`] shares among threads.
 const PARTS: u64 = 256;
+/// The instances between two looks at the clock.
+const BETWEEN_LOOKS: u64 = 64;
 
 /// An enumeration of a search's whole space.
 pub struct Exhaustive<'a> {
@@ -115,31 +120,41 @@ impl<'a> Exhaustive<'a> {
     /// Scans everything in parallel, or as much as `stop` allows.
     pub fn run(&self, stop: &Stop) -> Result<SearchReport, Error> {
         let mut scans: Vec<_> = (0..PARTS).map(|index| self.part(index, PARTS)).collect();
-        scans.par_iter_mut().with_max_len(1).try_for_each(|scan| self.advance(scan, stop))?;
+        stop.progress().begin("instances evaluated", Some(self.count));
+        scans
+            .par_iter_mut()
+            .with_max_len(1)
+            .try_for_each(|scan| self.advance_until(scan, stop, stop))?;
         Ok(SearchReport {
-            finding: self.conclude(&scans)?,
+            finding: self.conclude(&scans, stop)?,
             evaluations: scans.iter().map(Scan::evaluations).sum(),
             is_complete: scans.iter().all(Scan::is_done),
         })
     }
 
-    /// Goes on until the range is done or `stop` fires.
+    /// Goes on until the range is done or `stop` fires. Only an interrupt abandons an instance.
     #[doc(hidden)]
     pub fn advance(&self, scan: &mut Scan, stop: &Stop) -> Result<(), Error> {
-        if scan.is_done() {
+        self.advance_until(scan, stop, &stop.without_deadline())
+    }
+
+    /// Pauses between two instances once `pause` fires, and within one once `abandon` does.
+    fn advance_until(&self, scan: &mut Scan, pause: &Stop, abandon: &Stop) -> Result<(), Error> {
+        if scan.is_done() || abandon.fired() {
             return Ok(());
         }
-        let mut objective = self.search.objective()?;
+        let mut objective = Objective::new(self.search, abandon)?;
         let mut list = self.list(scan.next);
         let mut matrix = self.matrix(&list);
-        while !(scan.is_done() || (scan.next.is_multiple_of(256) && stop.fired())) {
+        while !scan.is_done() {
             let threshold = scan.worst_ratio().map_or(f64::INFINITY, |ratio| ratio - ROUNDING);
             let ratio = objective.ratio_below(&matrix, threshold).map_err(|error| match error {
                 Error::TooLarge | Error::NoExactValue(_) => Error::Invalid(format!(
                     "an exhaustive search needs exact values, but there is {error}"
                 )),
                 other => other,
-            })?;
+            });
+            let Some(ratio) = unless_stopped(ratio)? else { break };
             scan.worst = ratio.map(|ratio| (scan.next, ratio)).or(scan.worst);
             scan.next += 1;
             if let Some(first) = list.iter().rposition(|&column| column + 1 < self.columns) {
@@ -149,28 +164,36 @@ impl<'a> Exhaustive<'a> {
                 (first..list.len())
                     .for_each(|node| self.write_column(&mut matrix, node, list[node]));
             }
+            if scan.evaluations().is_multiple_of(BETWEEN_LOOKS) {
+                pause.progress().add(BETWEEN_LOOKS);
+                if pause.fired() {
+                    break;
+                }
+            }
         }
         Ok(())
     }
 
     /// The worst instance of the scans, simplified at no cost in ratio and measured in rationals.
     #[doc(hidden)]
-    pub fn conclude(&self, scans: &[Scan]) -> Result<Finding, Error> {
+    pub fn conclude(&self, scans: &[Scan], stop: &Stop) -> Result<Finding, Error> {
         let worst = scans
             .iter()
             .filter_map(|scan| scan.worst)
             .reduce(|a, b| if b.1 < a.1 - ROUNDING { b } else { a });
-        let (number, _) = worst.ok_or_else(|| {
+        let (number, recorded) = worst.ok_or_else(|| {
             Error::Invalid("the search was given no time to find anything".into())
         })?;
+        let (search, stop_polishing) = (self.search, stop.overtime(OVERTIME));
+        let mut objective = Objective::new(search, &stop_polishing)?;
         let matrix = self.matrix(&self.list(number));
-        self.search.finish(
-            &mut self.search.objective()?,
-            matrix,
-            ROUNDING,
-            Stream::new(0),
-            &Stop::default(),
-        )
+        let matrix = polish(&mut objective, &search.space, matrix, ROUNDING, &stop_polishing)?;
+        let measured = search.measure(&mut objective, &matrix, Stream::new(0), stop)?;
+        // Polishing may find a worse instance than a scan that was cut short did.
+        if scans.iter().all(Scan::is_done) {
+            measured.check_ratio(recorded)?;
+        }
+        Ok(search.finding(&mut objective, &matrix, measured))
     }
 
     /// The list of columns with this number.

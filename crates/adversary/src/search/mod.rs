@@ -6,19 +6,23 @@ mod finding;
 mod moves;
 mod objective;
 mod polish;
+mod request;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use ratiolab_core::{AlgorithmSpec, Error, Online, Stop, Stream};
+use ratiolab_ratio::{Contender, Sampling, Witnessed};
 use rayon::prelude::*;
 
 pub use chain::{Chain, Tactics};
 pub use exhaustive::{Exhaustive, Scan};
-pub use finding::{Evidence, Finding, SearchReport};
+pub use finding::{Finding, SearchReport};
+pub use request::SearchRequest;
 
 use crate::space::{Matrix, Space};
 use chain::WINNER_SAMPLES;
-use objective::{Objective, Sampling};
+use objective::{Objective, unless_stopped};
 use polish::polish;
 
 /// How much of its ratio a find may give up in order to be simpler.
@@ -28,11 +32,13 @@ const CHAIN_EVALUATIONS: u64 = 1_000_000;
 const MAX_CHAINS: u64 = 64;
 /// The share of a time limit that goes to searching. Polishing has the rest.
 const SEARCH_SHARE: f64 = 0.95;
+/// How long after a stop the finds may still be compared.
+const OVERTIME: Duration = Duration::from_millis(150);
 
 /// A hunt for an algorithm's worst instance in a space.
 #[derive(Clone)]
 pub struct Search {
-    spec: Option<AlgorithmSpec>,
+    contender: Contender,
     pub(crate) algorithm: Arc<dyn Online>,
     pub(crate) space: Space,
 }
@@ -40,18 +46,19 @@ pub struct Search {
 impl Search {
     /// A search against a built-in algorithm or a rule.
     pub fn new(spec: &AlgorithmSpec, space: &Space) -> Result<Self, Error> {
-        Ok(Self { spec: Some(spec.clone()), ..Self::against(spec.build()?, space)? })
+        Self::of(Contender::Spec(spec.clone()), space)
     }
 
     /// A search against an algorithm of the caller's. Its findings have no certificate, since a
     /// verifier could not rebuild the algorithm.
     pub fn against(algorithm: Arc<dyn Online>, space: &Space) -> Result<Self, Error> {
-        space.buffer()?;
-        Ok(Self { spec: None, algorithm, space: space.clone() })
+        Self::of(Contender::Custom(String::new(), algorithm), space)
     }
 
-    pub(crate) fn objective(&self) -> Result<Objective, Error> {
-        Objective::new(self.algorithm.clone(), &self.space)
+    pub(crate) fn of(contender: Contender, space: &Space) -> Result<Self, Error> {
+        let algorithm = contender.build()?;
+        space.buffer()?;
+        Ok(Self { contender, algorithm, space: space.clone() })
     }
 
     /// Searches in parallel for `evaluations`, or with `None` until `stop` fires. A budget in
@@ -71,11 +78,12 @@ impl Search {
         let mut chains: Vec<_> = (0..count)
             .map(|chain| Chain::new(Stream::new(seed).child(chain), budget(chain)))
             .collect();
-        let searching = stop.within(stop.remaining().map(|time| time.mul_f64(SEARCH_SHARE)));
+        let searching = stop.share(SEARCH_SHARE);
+        stop.progress().begin("instances evaluated", evaluations);
         chains
             .par_iter_mut()
             .with_max_len(1)
-            .try_for_each(|chain| chain.advance(self, &searching))?;
+            .try_for_each(|chain| chain.advance_until(self, &searching, &searching))?;
         Ok(SearchReport {
             finding: self.conclude(&chains, stop)?,
             evaluations: chains.iter().map(Chain::evaluations).sum(),
@@ -91,41 +99,45 @@ impl Search {
             Error::Invalid("the search was given no time or evaluations to find anything".into())
         };
         let stream = chains.first().ok_or_else(nothing)?.stream;
-        let mut objective = self.objective()?;
-        objective.sampling = Some(Sampling { stream: stream.child(2), samples: WINNER_SAMPLES });
-        let mut best: Option<(f64, Matrix)> = None;
+        let mut objective = Objective::new(self, &stop.overtime(OVERTIME))?;
+        objective.quick.sampling =
+            Some(Sampling { stream: stream.child(2), samples: WINNER_SAMPLES, enumerates: true });
+        stop.progress().begin("comparing the finds", None);
         // Smaller finds count too, padded with zeros: one may be the worst, or all that there is.
-        for find in
-            chains.iter().flat_map(|chain| chain.finds().take(6).chain(chain.finds().last()))
-        {
-            let matrix = self.padded(&find.matrix);
-            let ratio = objective.ratio(&matrix)?;
-            best = best.filter(|(least, _)| *least <= ratio).or(Some((ratio, matrix)));
-        }
-        self.finish(
-            &mut objective,
-            best.ok_or_else(nothing)?.1,
-            POLISH_TOLERANCE,
-            stream.child(3),
-            stop,
-        )
+        let finds =
+            || chains.iter().flat_map(|chain| chain.finds().take(6).chain(chain.finds().last()));
+        let ratios: Result<Vec<_>, _> =
+            finds().map(|find| objective.ratio(&self.padded(&find.matrix))).collect();
+        // With no time to compare them afresh, the chains' own figures must do.
+        let ratios =
+            unless_stopped(ratios)?.unwrap_or_else(|| finds().map(|find| find.ratio).collect());
+        let (best, _) =
+            finds().zip(ratios).min_by(|a, b| a.1.total_cmp(&b.1)).ok_or_else(nothing)?;
+        let matrix =
+            polish(&mut objective, &self.space, self.padded(&best.matrix), POLISH_TOLERANCE, stop)?;
+        let measured = self.measure(&mut objective, &matrix, stream.child(3), stop)?;
+        Ok(self.finding(&mut objective, &matrix, measured))
     }
 
-    pub(crate) fn finish(
+    /// Measures a find afresh, and holds the search's own figure to that.
+    fn measure(
         &self,
         objective: &mut Objective,
-        matrix: Matrix,
-        tolerance: f64,
+        matrix: &Matrix,
         fresh: Stream,
         stop: &Stop,
-    ) -> Result<Finding, Error> {
-        let matrix = polish(objective, &self.space, matrix, tolerance, stop)?;
-        Finding::measure(
-            self.spec.clone(),
-            &*self.algorithm,
-            objective.instance(&matrix).clone(),
-            fresh,
-        )
+    ) -> Result<Witnessed, Error> {
+        stop.progress().begin("measuring the worst find", None);
+        let (own, order) = (unless_stopped(objective.quotient(matrix))?, self.space.order);
+        let measured =
+            Witnessed::measure(objective.instance(matrix), &self.contender, order, fresh, stop)?;
+        own.iter().try_for_each(|own| measured.check_against(own, order))?;
+        Ok(measured)
+    }
+
+    fn finding(&self, objective: &mut Objective, matrix: &Matrix, measured: Witnessed) -> Finding {
+        let instance = objective.instance(matrix).clone();
+        Finding::new(self.contender.spec(), instance, self.space.order, measured)
     }
 
     /// The matrix at full size. Empty arrivals go first, where they change no one's count of

@@ -2,7 +2,7 @@
 
 use ratiolab_core::{Error, Stop};
 
-use super::objective::Objective;
+use super::objective::{Objective, unless_stopped};
 use crate::space::{Matrix, Space};
 
 /// The most evaluations spent, where each is exact and where each is sampled.
@@ -22,19 +22,17 @@ struct Polisher<'a> {
 
 impl Polisher<'_> {
     fn attempt(&mut self, change: impl FnOnce(&mut Matrix)) -> Result<bool, Error> {
+        if self.trials_left == 0 || self.stop.fired() {
+            return Ok(false);
+        }
         let mut candidate = self.matrix.clone();
         change(&mut candidate);
         if candidate == self.matrix {
             return Ok(true);
         }
-        if self.trials_left == 0 || self.stop.fired() {
-            return Ok(false);
-        }
         self.trials_left -= 1;
-        let Some(ratio) = self.objective.ratio_below(&candidate, self.least + self.tolerance)?
-        else {
-            return Ok(false);
-        };
+        let ratio = self.objective.ratio_below(&candidate, self.least + self.tolerance);
+        let Some(ratio) = unless_stopped(ratio)?.flatten() else { return Ok(false) };
         (self.matrix, self.least, self.changed) = (candidate, self.least.min(ratio), true);
         Ok(true)
     }
@@ -84,13 +82,14 @@ pub(crate) fn polish(
     tolerance: f64,
     stop: &Stop,
 ) -> Result<Matrix, Error> {
-    objective.has_sampled = false;
-    let least = objective.ratio(&matrix)?;
+    objective.quick.has_sampled = false;
+    let Some(least) = unless_stopped(objective.ratio(&matrix))? else { return Ok(matrix) };
+    stop.progress().begin("simplifying the worst find", None);
     let (top, is_interval) = (
         objective.buffer.levels().last().copied().unwrap_or(1.0),
         objective.buffer.levels().is_empty(),
     );
-    let (trials_left, tolerance) = if objective.has_sampled {
+    let (trials_left, tolerance) = if objective.quick.has_sampled {
         (SAMPLED_TRIALS, tolerance.max(1e-4))
     } else {
         (EXACT_TRIALS, tolerance)

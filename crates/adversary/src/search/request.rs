@@ -1,0 +1,138 @@
+//! The request for a search, as the command line, a config and Python all fill it.
+
+use std::time::Duration;
+
+use ratiolab_core::request::{Request, Setting, count, duration, parsed, whole, yes_or_no};
+use ratiolab_core::{Error, Order, Probability, Stop};
+use ratiolab_ratio::Contender;
+
+use crate::{Exhaustive, Search, SearchReport, Space, Values};
+
+const DEFAULT_TIME: Duration = Duration::from_secs(3);
+
+/// Where to search, and for how long. What is `None` has its default.
+#[derive(Debug, Clone, Default)]
+#[allow(missing_docs, reason = "the settings below describe each field")]
+pub struct SearchRequest {
+    pub nodes: Option<u32>,
+    pub arrivals: Option<u32>,
+    pub s: Option<usize>,
+    pub capacity: Option<u64>,
+    pub capacity_max: Option<u64>,
+    pub p: Option<Probability>,
+    pub grid: Option<u32>,
+    pub order: Order,
+    pub exhaustive: bool,
+    pub time: Option<Duration>,
+    pub evals: Option<u64>,
+}
+
+impl Request for SearchRequest {
+    const SETTINGS: &'static [Setting<Self>] = &[
+        Setting {
+            name: "nodes",
+            placeholder: "N",
+            help: "n, the number of nodes",
+            apply: |request, text| count(text).map(|nodes| request.nodes = Some(nodes)),
+        },
+        Setting {
+            name: "arrivals",
+            placeholder: "M",
+            help: "m, the number of arrivals [default: as many as nodes]",
+            apply: |request, text| count(text).map(|arrivals| request.arrivals = Some(arrivals)),
+        },
+        Setting {
+            name: "s",
+            placeholder: "S",
+            help: "How many nodes each arrival is given [default: 1]",
+            apply: |request, text| count(text).map(|s| request.s = Some(s)),
+        },
+        Setting {
+            name: "capacity",
+            placeholder: "C",
+            help: "The capacity of every node [default: 1]",
+            apply: |request, text| count(text).map(|least| request.capacity = Some(least)),
+        },
+        Setting {
+            name: "capacity-max",
+            placeholder: "C",
+            help: "Search each node's capacity too, from --capacity to this",
+            apply: |request, text| count(text).map(|most| request.capacity_max = Some(most)),
+        },
+        Setting {
+            name: "p",
+            placeholder: "P",
+            help: "Search over {0, P} [default: all of [0, 1]]",
+            apply: |request, text| parsed(text).map(|p| request.p = Some(p)),
+        },
+        Setting {
+            name: "grid",
+            placeholder: "K",
+            help: "Search over the multiples of 1/K",
+            apply: |request, text| whole(text).map(|grid| request.grid = Some(grid)),
+        },
+        Setting {
+            name: "order",
+            placeholder: "ORDER",
+            help: "given, random, or iid: the rows are types, and m of them are drawn [default: \
+                   given]",
+            apply: |request, text| parsed(text).map(|order| request.order = order),
+        },
+        Setting {
+            name: "exhaustive",
+            placeholder: "",
+            help: "Evaluate every instance; needs --p or --grid",
+            apply: |request, text| yes_or_no(text).map(|all| request.exhaustive = all),
+        },
+        Setting {
+            name: "time",
+            placeholder: "T",
+            help: "How long to search [default: 3s, or all it takes if exhaustive]",
+            apply: |request, text| duration(text).map(|time| request.time = Some(time)),
+        },
+        Setting {
+            name: "evals",
+            placeholder: "N",
+            help: "How many instances to evaluate; the result then repeats on any number of \
+                   threads",
+            apply: |request, text| count(text).map(|evals| request.evals = Some(evals)),
+        },
+    ];
+}
+
+impl SearchRequest {
+    /// The space that it names. This also refuses options that cannot go together.
+    pub fn space(&self) -> Result<Space, Error> {
+        if self.evals.is_some() && (self.exhaustive || self.time.is_some()) {
+            return Err(Error::Invalid("evals cannot go with exhaustive or time".into()));
+        }
+        let nodes = self.nodes.ok_or_else(|| Error::Invalid("a search needs `nodes`".into()))?;
+        Ok(Space {
+            arrivals: self.arrivals.unwrap_or(nodes) as usize,
+            nodes: nodes as usize,
+            s: self.s.unwrap_or(1),
+            capacity: self.capacity.unwrap_or(1),
+            capacity_max: self.capacity_max,
+            values: Values::from_options(self.p.clone(), self.grid)?,
+            order: self.order,
+        })
+    }
+
+    /// Carries it out. `announce` hears of an exhaustive search before that starts.
+    pub fn run(
+        &self,
+        contender: &Contender,
+        seed: u64,
+        stop: &Stop,
+        announce: impl FnOnce(&Exhaustive),
+    ) -> Result<SearchReport, Error> {
+        let search = Search::of(contender.clone(), &self.space()?)?;
+        if self.exhaustive {
+            let exhaustive = Exhaustive::new(&search)?;
+            announce(&exhaustive);
+            return exhaustive.run(&stop.within(self.time));
+        }
+        let time = self.evals.is_none().then(|| self.time.unwrap_or(DEFAULT_TIME));
+        search.run(seed, self.evals, &stop.within(time))
+    }
+}
