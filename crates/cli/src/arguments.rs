@@ -2,35 +2,19 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::time::Duration;
 
-use clap::builder::BoolishValueParser;
 use clap::{Args, value_parser};
 use ratiolab_adversary::{Space, Values};
-use ratiolab_core::{AlgorithmSpec, Probability, Rational, parse_rational};
-use ratiolab_instances::{Duplicates, Format, Loaded, ReadOptions};
+use ratiolab_core::AlgorithmSpec;
+use ratiolab_core::request::count;
+use ratiolab_instances::{Loaded, ReadOptions};
 
 use crate::Failure;
 use crate::console::note;
+use crate::options::Options;
 
 /// The most algorithms in one command, sweeps included.
 const MAX_ALGORITHMS: usize = 200;
-
-pub fn duration(text: &str) -> Result<Duration, String> {
-    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    seconds
-        .or_else(|| humantime::parse_duration(text).ok())
-        .ok_or_else(|| "write a time as 500ms, 10s, 5m or 2h".into())
-}
-
-/// A whole number from 1 up, which may be written `1e6` or `1_000_000`.
-pub fn count(text: &str) -> Result<u64, String> {
-    let value = parse_rational(&text.replace('_', "")).ok().filter(Rational::is_int);
-    value
-        .and_then(|value| u64::try_from(value.numerator()).ok())
-        .filter(|&count| count > 0)
-        .ok_or_else(|| "it must be a whole number, at least 1 and below 2^64".into())
-}
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading the file")]
@@ -38,60 +22,13 @@ pub struct InstanceArgs {
     /// An instance file, or - for standard input
     #[arg(help_heading = "Arguments")]
     pub file: PathBuf,
-    /// json, edges, mtx, csv, or for one form of table, long or matrix [default: detected]
-    #[arg(long)]
-    format: Option<Format>,
-    /// How many nodes each arrival is given [default: the file's, or 1]
-    #[arg(long, value_parser = count)]
-    s: Option<u64>,
-    /// The capacity of every node, or of those that --capacities leaves out [default: the file's,
-    /// or 1]
-    #[arg(long, value_name = "C", value_parser = count)]
-    capacity: Option<u64>,
-    /// A file of `node,capacity` lines, or of one capacity per node
-    #[arg(long, value_name = "FILE")]
-    capacities: Option<PathBuf>,
-    /// Give every edge this probability
-    #[arg(long, allow_negative_numbers = true)]
-    p: Option<Probability>,
-    /// Divide every weight by this to make it a probability
-    #[arg(long, value_name = "X", value_parser = parse_rational)]
-    scale: Option<Rational>,
-    /// Which p counts for a pair listed with several: first, last or max [default: refuse]
-    #[arg(long, value_name = "RULE")]
-    duplicates: Option<Duplicates>,
-    /// Whether a table's first row is a header [default: detected]
-    #[arg(
-        long,
-        value_name = "yes|no",
-        value_parser = BoolishValueParser::new(),
-        hide_possible_values = true,
-    )]
-    header: Option<bool>,
-    /// Whether a matrix's first column names the arrivals [default: detected]
-    #[arg(
-        long,
-        value_name = "yes|no",
-        value_parser = BoolishValueParser::new(),
-        hide_possible_values = true,
-    )]
-    row_labels: Option<bool>,
-    /// Accept fewer entries than the file's header declares
-    #[arg(long)]
-    allow_partial: bool,
+    #[command(flatten)]
+    options: Options<ReadOptions>,
 }
 
 impl InstanceArgs {
     pub fn read_quietly(&self) -> Result<Loaded, Failure> {
-        let mut options = ReadOptions::default();
-        (options.format, options.s, options.capacity) =
-            (self.format, self.s.map(|s| s as usize), self.capacity);
-        (options.capacities, options.p, options.scale) =
-            (self.capacities.clone(), self.p.clone(), self.scale.clone());
-        (options.duplicates, options.header, options.row_labels) =
-            (self.duplicates, self.header, self.row_labels);
-        options.allow_partial = self.allow_partial;
-        Ok(ratiolab_instances::read(&self.file, &options)?)
+        Ok(ratiolab_instances::read(&self.file, &self.options.0)?)
     }
 
     /// Reads the instance, and says on standard error what was skipped or assumed.
@@ -180,10 +117,10 @@ pub struct SizeArgs {
     #[arg(long, value_name = "M", value_parser = value_parser!(u32).range(1..))]
     arrivals: u32,
     /// How many nodes each arrival is given
-    #[arg(long, default_value = "1", value_parser = count)]
+    #[arg(long, default_value = "1", value_parser = count::<u64>)]
     s: u64,
     /// The capacity of every node
-    #[arg(long, value_name = "C", default_value = "1", value_parser = count)]
+    #[arg(long, value_name = "C", default_value = "1", value_parser = count::<u64>)]
     capacity: u64,
 }
 

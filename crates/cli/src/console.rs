@@ -10,7 +10,7 @@ use ratiolab_core::Stop;
 use serde::Serialize;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use crate::Failure;
+use crate::{Failure, spinner};
 
 /// The global options.
 pub struct Console {
@@ -47,6 +47,7 @@ pub fn print(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), 
             self.0.flush().inspect_err(|error| self.1 |= error.kind() == ErrorKind::BrokenPipe)
         }
     }
+    spinner::finish();
     let mut out = BufWriter::new(Pipe(io::stdout().lock(), false));
     match fill(&mut out).and_then(|()| out.flush()) {
         Err(error) if !out.get_ref().1 => {
@@ -62,7 +63,7 @@ pub fn save(path: &Path, text: &str) -> Result<(), Failure> {
 
 /// Writes a line to standard error, if anyone is listening.
 pub fn note(message: impl Display) {
-    let _ = writeln!(io::stderr(), "{message}");
+    spinner::around(|| drop(writeln!(io::stderr(), "{message}")));
 }
 
 pub fn warn(warnings: &[String]) {
@@ -78,5 +79,7 @@ pub fn stop_on_signals() -> Stop {
     for signal in [SIGINT, SIGTERM] {
         let _ = signal_hook::flag::register(signal, flag.clone());
     }
-    Stop::on_flag(flag)
+    let stop = Stop::on_flag(flag);
+    spinner::follow(&stop);
+    stop
 }

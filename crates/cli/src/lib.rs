@@ -5,6 +5,8 @@ mod arguments;
 mod commands;
 mod console;
 mod failure;
+mod options;
+mod spinner;
 
 use std::ffi::OsString;
 
@@ -56,8 +58,10 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         .stack_size(16 << 20)
         .build_global();
     let console = Console { json: cli.json, seed: cli.seed };
+    spinner::start();
     let outcome = pool
         .map_err(|error| Failure::bad_input(format!("cannot start the threads: {error}")))
         .and_then(|()| cli.command.run(&console));
+    spinner::finish();
     outcome.map_or_else(|failure| failure.report(), |()| 0)
 }

@@ -25,6 +25,10 @@ pub struct Offer {
     #[pyo3(get)]
     full: Py<PyAny>,
     #[pyo3(get)]
+    open: Py<PyAny>,
+    #[pyo3(get)]
+    mass: Py<PyAny>,
+    #[pyo3(get)]
     load: u32,
     #[pyo3(get)]
     capacity: u64,
@@ -120,6 +124,8 @@ impl Callback {
                 p: view.p(offer).to_python(py)?,
                 gain: view.gain(offer).to_python(py)?,
                 full: view.full(offer).to_python(py)?,
+                open: view.open(offer).to_python(py)?,
+                mass: view.mass(offer).to_python(py)?,
                 load: view.load(offer),
                 capacity: view.capacity(offer),
                 seen: view.memory(offer).float() as u64,

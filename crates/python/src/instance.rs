@@ -7,27 +7,13 @@ use ratiolab_instances::families::Family;
 use ratiolab_instances::{Format, ReadOptions};
 
 use crate::background::{Job, invalid};
+use crate::{Settings, request};
 
 /// A float, which means its shortest decimal, or a decimal or fraction as text.
 #[derive(FromPyObject)]
 enum Value {
     Float(f64),
     Text(String),
-}
-
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-struct ReadArguments {
-    format: Option<String>,
-    s: Option<usize>,
-    capacity: Option<u64>,
-    capacities: Option<PathBuf>,
-    p: Option<String>,
-    scale: Option<String>,
-    duplicates: Option<String>,
-    header: Option<bool>,
-    row_labels: Option<bool>,
-    allow_partial: bool,
 }
 
 #[pyclass(frozen, module = "ratiolab._native")]
@@ -66,21 +52,8 @@ impl Instance {
 
     /// The instance, and the notes on how it was read.
     #[staticmethod]
-    fn read(py: Python, path: PathBuf, arguments: ReadArguments) -> PyResult<(Self, Vec<String>)> {
-        let mut options = ReadOptions::default();
-        (options.s, options.capacity, options.capacities) =
-            (arguments.s, arguments.capacity, arguments.capacities);
-        (options.header, options.row_labels, options.allow_partial) =
-            (arguments.header, arguments.row_labels, arguments.allow_partial);
-        options.format = arguments.format.map(|text| text.parse()).transpose().map_err(invalid)?;
-        options.duplicates =
-            arguments.duplicates.map(|text| text.parse()).transpose().map_err(invalid)?;
-        options.p = arguments.p.map(|text| text.parse()).transpose().map_err(invalid)?;
-        options.scale = arguments
-            .scale
-            .map(|text| ratiolab_core::parse_rational(&text))
-            .transpose()
-            .map_err(invalid)?;
+    fn read(py: Python, path: PathBuf, settings: Settings) -> PyResult<(Self, Vec<String>)> {
+        let options: ReadOptions = request(settings)?;
         let loaded = Job::new(1).run(py, |_| ratiolab_instances::read(&path, &options))?;
         Ok((Self(loaded.instance), loaded.notes))
     }

@@ -11,10 +11,12 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use pyo3::prelude::*;
-use ratiolab_adversary::{Certificate, Exhaustive, Search, SearchReport, Space, Values};
+use ratiolab_adversary::{Certificate, SearchRequest};
+use ratiolab_core::request::Request;
 use ratiolab_core::{AlgorithmSpec, Number};
-use ratiolab_report::{Status, matrix_table, ratio_text};
-use ratiolab_runner::{Contender, EvalOptions, Experiment, RunOptions};
+use ratiolab_ratio::{Contender, EvalOptions, ratio_text};
+use ratiolab_report::matrix_table;
+use ratiolab_runner::{Experiment, RunOptions};
 use serde_json::json;
 
 use background::{Job, invalid};
@@ -40,40 +42,11 @@ impl Algorithm {
     }
 }
 
-/// The keyword arguments that describe a space, as a dict.
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-struct SpaceArguments {
-    arrivals: usize,
-    nodes: usize,
-    s: usize,
-    capacity: u64,
-    capacity_max: Option<u64>,
-    p: Option<String>,
-    grid: Option<u32>,
-}
+/// The options of a request that were given, by name and as text.
+type Settings = BTreeMap<String, String>;
 
-impl SpaceArguments {
-    fn space(self) -> PyResult<Space> {
-        let mut space = Space::new(self.arrivals, self.nodes);
-        (space.s, space.capacity, space.capacity_max) = (self.s, self.capacity, self.capacity_max);
-        space.values = Values::from_options(
-            self.p.map(|p| p.parse()).transpose().map_err(invalid)?,
-            self.grid,
-        )
-        .map_err(invalid)?;
-        Ok(space)
-    }
-}
-
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-struct EvalArguments {
-    order: String,
-    samples: Option<u64>,
-    precision: Option<f64>,
-    exact: bool,
-    seed: u64,
+fn request<R: Request>(settings: Settings) -> PyResult<R> {
+    R::from_pairs(settings).map_err(invalid)
 }
 
 fn seconds(time: Option<f64>) -> PyResult<Option<Duration>> {
@@ -85,22 +58,18 @@ fn evaluate(
     py: Python,
     instance: &Instance,
     algorithms: Vec<Algorithm>,
-    arguments: EvalArguments,
-    time: Option<f64>,
+    settings: Settings,
+    seed: u64,
     threads: usize,
 ) -> PyResult<String> {
-    let (mut job, mut options, time) = (Job::new(threads), EvalOptions::default(), seconds(time)?);
+    let (mut job, mut options) = (Job::new(threads), request::<EvalOptions>(settings)?);
+    options.seed = seed;
     let contenders = algorithms
         .into_iter()
         .map(|algorithm| algorithm.contender(&mut job))
         .collect::<PyResult<Vec<_>>>()?;
-    (options.samples, options.precision, options.exact, options.seed) =
-        (arguments.samples, arguments.precision, arguments.exact, arguments.seed);
-    (options.order, options.work) =
-        (arguments.order.parse().map_err(invalid)?, time.map_or(options.work, |_| u64::MAX));
-    let evaluation = job.run(py, |stop| {
-        ratiolab_runner::evaluate(&instance.0, &contenders, &options, &stop.within(time))
-    })?;
+    let evaluation =
+        job.run(py, |stop| ratiolab_ratio::evaluate(&instance.0, &contenders, &options, stop))?;
     let forms = evaluation
         .algorithms
         .iter()
@@ -134,29 +103,18 @@ fn optimum(
     .to_string())
 }
 
-/// `budget` is whether to be exhaustive, the evaluations, and the seconds.
 #[pyfunction]
 fn search(
     py: Python,
     algorithm: Algorithm,
-    space: SpaceArguments,
-    budget: (bool, Option<u64>, Option<f64>),
+    settings: Settings,
     seed: u64,
     threads: usize,
 ) -> PyResult<(String, Instance)> {
-    let (mut job, space, (exhaustive, evaluations, time)) =
-        (Job::new(threads), space.space()?, budget);
-    let search = match algorithm.contender(&mut job)? {
-        Contender::Spec(spec) => Search::new(&spec, &space),
-        Contender::Custom(_, algorithm) => Search::against(algorithm, &space),
-    };
-    let (search, time) = (search.map_err(invalid)?, seconds(time)?);
-    let SearchReport { finding, evaluations, is_complete, .. } =
-        job.run(py, |stop| match exhaustive {
-            true => Exhaustive::new(&search)?.run(&stop.within(time)),
-            false => search.run(seed, evaluations, &stop.within(time)),
-        })?;
-    let status = Status::of_search(is_complete);
+    let (mut job, request) = (Job::new(threads), request::<SearchRequest>(settings)?);
+    let contender = algorithm.contender(&mut job)?;
+    let report = job.run(py, |stop| request.run(&contender, seed, stop, |_| {}))?;
+    let (status, evaluations, finding) = (report.status(), report.evaluations, report.finding);
     let ratio = ratio_text(finding.ratio, finding.ratio_exact.as_deref(), status);
     let matrix = matrix_table(&finding.instance.0, &finding.assignment);
     let summary = json!({
@@ -171,10 +129,11 @@ fn search(
 }
 
 #[pyfunction]
-fn game(py: Python, space: SpaceArguments, time: Option<f64>, threads: usize) -> PyResult<String> {
+fn game(py: Python, settings: Settings, threads: usize) -> PyResult<String> {
     use ratiolab_adversary::game;
-    let (space, work, time) =
-        (space.space()?, time.map_or(game::DEFAULT_WORK, |_| u64::MAX), seconds(time)?);
+    let request: SearchRequest = request(settings)?;
+    let (space, time) = (request.space().map_err(invalid)?, request.time);
+    let work = time.map_or(game::DEFAULT_WORK, |_| u64::MAX);
     let solution =
         Job::new(threads).run(py, |stop| game::solve(&space, work, &stop.within(time)))?;
     let fractions = [&solution.upper, &solution.deterministic].map(ToString::to_string);

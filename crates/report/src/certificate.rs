@@ -1,7 +1,7 @@
 //! A certificate as LaTeX.
 
 use ratiolab_adversary::Certificate;
-use ratiolab_core::{Assignment, Instance, NodeId};
+use ratiolab_core::{Assignment, Instance, NodeId, Order};
 
 use crate::escape;
 
@@ -69,5 +69,14 @@ pub fn certificate_latex(certificate: &Certificate) -> String {
             capacities.join(", ")
         );
     }
-    text + "Rows are arrivals, and bold entries are the offline assignment.\n"
+    text + match certificate.order() {
+        Order::Given => "Rows are arrivals, and bold entries are the offline assignment.\n",
+        Order::Random => {
+            "Rows arrive in uniformly random order, and bold entries are the offline assignment.\n"
+        }
+        Order::Iid => {
+            "Rows are types, and as many arrivals are drawn i.i.d.\\ from them. Bold entries are \
+             the offline assignment when each type comes once.\n"
+        }
+    }
 }

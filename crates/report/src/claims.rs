@@ -1,14 +1,21 @@
 //! Checking a config's claims against its results.
 
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use std::fmt;
 
+use ratiolab_core::formula::Formula;
+use ratiolab_core::{Calculator, Rational, Real, parse_rational};
+
 use crate::results::{Row, worst_row};
+use crate::selection::select;
 use crate::spec::{Relation, formula, formula_label};
 use crate::{Claim, Results, Status, Table};
 
-/// The slack for rounding in a figure that is otherwise exact.
-const ROUNDING: f64 = 1e-9;
+/// The slack for a figure that is known only as a float, of which the table keeps 13 digits.
+const ROUNDING: f64 = 1e-12;
+/// The bits to which an irrational bound is compared with a fraction.
+const BITS: usize = 1024;
 
 /// How a claim fared on the cases measured. None of these proves it for other cases.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
@@ -23,12 +30,29 @@ pub enum Verdict {
     NotReached,
     /// A case disagrees, over its whole interval.
     Violated,
+    /// No instance that a search found disagrees. One that it did not find might.
+    NoCounterexample,
+}
+
+impl Verdict {
+    /// Of two verdicts, the one that says less for the claim.
+    fn weaker(self, other: Self) -> Self {
+        let order = [
+            Self::Holds,
+            Self::NoCounterexample,
+            Self::Consistent,
+            Self::NotReached,
+            Self::Violated,
+        ];
+        std::cmp::max_by_key(self, other, |verdict| order.iter().position(|entry| entry == verdict))
+    }
 }
 
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
             Self::Holds => "holds",
+            Self::NoCounterexample => "no counterexample found",
             Self::Consistent => "consistent",
             Self::NotReached => "NOT REACHED",
             Self::Violated => "VIOLATED",
@@ -57,35 +81,102 @@ pub struct ClaimOutcome {
 impl ClaimOutcome {
     /// Whether the results go against the claim.
     pub fn failed(&self) -> bool {
-        self.verdict > Verdict::Consistent
+        matches!(self.verdict, Verdict::NotReached | Verdict::Violated)
     }
 }
 
-pub(crate) fn judge(claim: &Claim, results: &Results) -> Result<ClaimOutcome, String> {
-    let (rows, columns) = (results.select(&claim.blocks, &claim.filter)?, results.columns());
-    let formula = formula(&claim.bound.0, &columns)?;
-    let bound = |row: &Row| {
-        let value = formula.evaluate(|column| row.number(columns[column]).unwrap_or(f64::NAN));
-        value.ok().filter(|value| value.is_finite()).ok_or_else(|| {
-            format!("its bound is not a number for a row of `{}`", row.text("block"))
-        })
-    };
-    let (slack, mut verdict, mut reached) =
-        (claim.tolerance + ROUNDING, Verdict::Holds, Verdict::NotReached);
-    for row in &rows {
-        let (ratio, bound) = (row.ratio(), bound(row)?);
-        let within = |least: f64, most: f64, otherwise| match (ratio.low, ratio.high) {
-            (low, high) if least <= low && high <= most => Verdict::Holds,
-            (low, high) if least <= high && low <= most => Verdict::Consistent,
-            _ => otherwise,
-        };
-        verdict = verdict.max(match claim.relation {
-            Relation::AtLeast => within(bound - slack, f64::INFINITY, Verdict::Violated),
-            Relation::Tight => within(bound - ROUNDING, f64::INFINITY, Verdict::Violated),
-            Relation::Equals => within(bound - slack, bound + slack, Verdict::Violated),
-        });
-        reached = reached.min(within(f64::NEG_INFINITY, bound + slack, Verdict::NotReached));
+/// A claim's bound, whose variables are the columns of the results.
+struct Bound<'a> {
+    formula: Formula,
+    columns: Vec<&'a str>,
+    /// The columns that occur in it.
+    read: Vec<&'a str>,
+}
+
+impl<'a> Bound<'a> {
+    fn new(claim: &Claim, results: &'a Results) -> Result<Self, String> {
+        let columns = results.columns();
+        let formula = formula(&claim.bound.0, &columns)?;
+        let read =
+            (0..columns.len()).filter(|&place| formula.uses(place)).map(|place| columns[place]);
+        Ok(Self { read: read.collect(), formula, columns })
     }
+
+    /// Where the two ends of a row's interval lie beside the bound plus `offset`.
+    fn sides(&self, row: &Row, offset: f64) -> Result<[Ordering; 2], String> {
+        if let Some(side) = self.exact_side(row, offset) {
+            return Ok([side; 2]);
+        }
+        let value =
+            self.formula.evaluate(|column| row.number(self.columns[column]).unwrap_or(f64::NAN));
+        let bound = value.ok().filter(|value| value.is_finite()).ok_or_else(|| {
+            format!("its bound is not a number for a row of `{}`", row.text("block"))
+        })?;
+        Ok([row.ratio().low, row.ratio().high].map(|end| match end - (bound + offset) {
+            gap if gap.abs() <= ROUNDING => Ordering::Equal,
+            gap => gap.total_cmp(&0.0),
+        }))
+    }
+
+    /// The same with no slack, if the ratio is a fraction and the bound reads no rounded figure.
+    fn exact_side(&self, row: &Row, offset: f64) -> Option<Ordering> {
+        let is_rounded = |column: &&str| Results::TRAILING.contains(column);
+        if row.ratio().low != row.ratio().high || self.read.iter().any(is_rounded) {
+            return None;
+        }
+        let shifted: Rational = parse_rational(row.text("ratio_exact")).ok()?
+            - parse_rational(&format!("{offset:e}")).ok()?;
+        let cell = |column: usize| {
+            parse_rational(row.text(self.columns[column])).map_or(Real::from(f64::NAN), Real::from)
+        };
+        let calculator = Calculator::last(BITS);
+        let bound = self
+            .formula
+            .evaluate_precisely(&calculator, &cell)
+            .ok()
+            .filter(|bound| bound.sign().is_finite())?;
+        calculator.compare(&shifted.into(), &bound).ok()?
+    }
+
+    /// The verdict on "the ratio is at least the bound plus `offset`".
+    fn is_at_least(&self, row: &Row, offset: f64) -> Result<Verdict, String> {
+        Ok(match self.sides(row, offset)? {
+            [_, Ordering::Less] => Verdict::Violated,
+            [Ordering::Less, _] => Verdict::Consistent,
+            // A search bounds the worst case from above only.
+            _ if row.status() == Status::WorstFound => Verdict::NoCounterexample,
+            _ => Verdict::Holds,
+        })
+    }
+
+    /// The verdict on "the ratio is at most the bound plus `offset`".
+    fn is_at_most(&self, row: &Row, offset: f64) -> Result<Verdict, String> {
+        Ok(match self.sides(row, offset)? {
+            [Ordering::Greater, _] if row.status() == Status::WorstFound => Verdict::NotReached,
+            [Ordering::Greater, _] => Verdict::Violated,
+            [_, Ordering::Greater] => Verdict::Consistent,
+            _ => Verdict::Holds,
+        })
+    }
+}
+
+fn verdict(claim: &Claim, bound: &Bound, rows: &[Row]) -> Result<Verdict, String> {
+    let (mut verdict, mut reached) = (Verdict::Holds, Verdict::NotReached);
+    for row in rows {
+        let at_most = bound.is_at_most(row, claim.tolerance)?;
+        verdict = verdict.weaker(match claim.relation {
+            Relation::AtLeast => bound.is_at_least(row, -claim.tolerance)?,
+            Relation::Tight => bound.is_at_least(row, 0.0)?,
+            Relation::Equals => bound.is_at_least(row, -claim.tolerance)?.weaker(at_most),
+        });
+        reached = reached.min(at_most);
+    }
+    Ok(if claim.relation == Relation::Tight { verdict.weaker(reached) } else { verdict })
+}
+
+pub(crate) fn judge(claim: &Claim, results: &Results) -> Result<ClaimOutcome, String> {
+    let bound = Bound::new(claim, results)?;
+    let rows = select(results, &claim.blocks, &claim.filter, &bound.read)?;
     let (label, within) = (
         formula_label(&claim.bound.0),
         if claim.tolerance > 0.0 { format!(" to {}", claim.tolerance) } else { String::new() },
@@ -98,10 +189,10 @@ pub(crate) fn judge(claim: &Claim, results: &Results) -> Result<ClaimOutcome, St
             Relation::Tight => format!("≥ {label}, tight{within}"),
             Relation::Equals => format!("= {label}{within}"),
         },
-        worst_ratio: worst_row(&rows).ratio_text().trim_start_matches("≤ ").to_owned(),
+        worst_ratio: worst_row(&rows).ratio_text(),
         evidence: statuses.iter().map(Status::to_string).collect::<Vec<_>>().join(", "),
         cases: rows.len(),
-        verdict: if claim.relation == Relation::Tight { verdict.max(reached) } else { verdict },
+        verdict: verdict(claim, &bound, &rows)?,
     })
 }
 

@@ -10,6 +10,7 @@ mod files;
 mod html;
 mod render;
 mod results;
+mod selection;
 mod spec;
 mod tables;
 mod worst;

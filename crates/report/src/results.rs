@@ -5,9 +5,8 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use ratiolab_core::statistics::Estimate;
-use ratiolab_core::{Names, Number, nearest_name, parse_rational};
+use ratiolab_core::{AlgorithmSpec, Names, Number, nearest_name, parse_rational};
 
-use crate::spec::Scalar;
 use crate::{Error, Status, escape, ratio_text};
 
 /// A number as a cell: 13 significant digits, which hides the noise in a float's last bits.
@@ -38,6 +37,8 @@ pub struct Results {
     columns: Vec<String>,
     /// Row after row.
     cells: Names,
+    /// By block, the columns that are its formulas' constants.
+    constants: BTreeMap<String, Vec<String>>,
 }
 
 /// One row of [`Results`].
@@ -79,7 +80,12 @@ impl Results {
 
     /// An empty table with just these columns.
     pub fn with_columns<'a>(columns: impl IntoIterator<Item = &'a str>) -> Self {
-        Self { columns: columns.into_iter().map(String::from).collect(), cells: Names::default() }
+        Self { columns: columns.into_iter().map(String::from).collect(), ..Self::default() }
+    }
+
+    /// Says, by block, which columns are its formulas' constants. The file does not.
+    pub fn with_constants(self, constants: BTreeMap<String, Vec<String>>) -> Self {
+        Self { constants, ..self }
     }
 
     /// Adds a row from cells by column. A later cell replaces an earlier one of its column.
@@ -126,29 +132,6 @@ impl Results {
                 nearest_name(name, self.columns()).unwrap_or_default()
             )),
         }
-    }
-
-    /// The rows of these blocks, or of all, whose cells are among the values in `filter`.
-    pub(crate) fn select(
-        &self,
-        blocks: &[String],
-        filter: &BTreeMap<String, Vec<Scalar>>,
-    ) -> Result<Vec<Row<'_>>, String> {
-        filter.keys().try_for_each(|column| self.check_column(column))?;
-        let same = |cell: &str, Scalar(value): &Scalar| {
-            cell == value
-                || cell_number(cell).is_some_and(|number| Some(number) == cell_number(value))
-        };
-        let in_blocks =
-            |row: &Row| blocks.is_empty() || blocks.iter().any(|block| block == row.text("block"));
-        let passes = |row: &Row| {
-            filter
-                .iter()
-                .all(|(column, values)| values.iter().any(|value| same(row.text(column), value)))
-        };
-        Some(self.rows().filter(in_blocks).filter(passes).collect::<Vec<_>>())
-            .filter(|rows| !rows.is_empty())
-            .ok_or_else(|| "no row of the results matches it".into())
     }
 
     /// Readies a figure's data for pgfplots, which knows no quoting and filters by numbers only:
@@ -220,6 +203,16 @@ impl<'a> Row<'a> {
     fn cells(self) -> impl Iterator<Item = &'a str> {
         (self.start..self.start + self.results.columns.len())
             .filter_map(|place| self.results.cells.get(place))
+    }
+
+    /// The constants of its block.
+    pub(crate) fn constants(&self) -> impl Iterator<Item = &'a str> + use<'a> {
+        self.results.constants.get(self.text("block")).into_iter().flatten().map(String::as_str)
+    }
+
+    /// Whether its algorithm's formula has this name in it.
+    pub(crate) fn uses(&self, name: &str) -> bool {
+        AlgorithmSpec::uses(self.text("algorithm"), name)
     }
 
     /// The number in a cell.

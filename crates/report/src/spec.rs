@@ -8,6 +8,7 @@ use serde::Deserialize;
 use serde::de::{self, Deserializer, SeqAccess, Visitor};
 
 use crate::Results;
+use crate::selection::{self, CellsAhead, Filter};
 
 /// A number or a string from a config, as text.
 #[derive(Debug, Clone, PartialEq)]
@@ -23,6 +24,10 @@ impl<'de> Visitor<'de> for ScalarsVisitor {
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str("a number or a string")
+    }
+
+    fn visit_bool<E>(self, value: bool) -> Result<Self::Value, E> {
+        Ok(vec![Scalar(value.to_string())])
     }
 
     fn visit_i64<E>(self, value: i64) -> Result<Self::Value, E> {
@@ -63,9 +68,7 @@ fn names<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::E
     Ok(Scalars::deserialize(deserializer)?.0.into_iter().map(|Scalar(text)| text).collect())
 }
 
-fn filter<'de, D: Deserializer<'de>>(
-    deserializer: D,
-) -> Result<BTreeMap<String, Vec<Scalar>>, D::Error> {
+fn filter<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Filter, D::Error> {
     Ok(BTreeMap::<String, Scalars>::deserialize(deserializer)?
         .into_iter()
         .map(|(column, values)| (column, values.0))
@@ -91,7 +94,7 @@ pub struct Claim {
     #[serde(default, deserialize_with = "names")]
     pub(crate) blocks: Vec<String>,
     #[serde(default, rename = "where", deserialize_with = "filter")]
-    pub(crate) filter: BTreeMap<String, Vec<Scalar>>,
+    pub(crate) filter: Filter,
     pub(crate) relation: Relation,
     /// A formula, in which a column's name stands for its cell.
     pub(crate) bound: Scalar,
@@ -137,7 +140,7 @@ pub struct Figure {
     #[serde(default, deserialize_with = "names")]
     pub(crate) blocks: Vec<String>,
     #[serde(default, rename = "where", deserialize_with = "filter")]
-    pub(crate) filter: BTreeMap<String, Vec<Scalar>>,
+    pub(crate) filter: Filter,
     pub(crate) x: Option<String>,
     pub(crate) y: Option<String>,
     #[serde(default, deserialize_with = "names")]
@@ -172,23 +175,15 @@ pub(crate) fn formula(text: &str, variables: &[&str]) -> Result<Formula, String>
     Formula::parse(text, variables, &BTreeMap::new()).map_err(|error| error.to_string())
 }
 
-fn check_selection(
-    results: &Results,
-    known: &[&str],
-    blocks: &[String],
-    filter: &BTreeMap<String, Vec<Scalar>>,
-) -> Result<(), String> {
-    if let Some(block) = blocks.iter().find(|block| !known.contains(&block.as_str())) {
-        let nearest = ratiolab_core::nearest_name(block, known.iter().copied()).unwrap_or_default();
-        return Err(format!("there is no block `{block}`; the nearest is `{nearest}`"));
-    }
-    filter.keys().try_for_each(|column| results.check_column(column))
-}
-
 impl Claim {
+    /// Refuses a value in `where` that no row will have.
+    pub fn check_values(&self, ahead: &CellsAhead) -> Result<(), String> {
+        selection::check_values(&self.blocks, &self.filter, ahead)
+    }
+
     /// Finds what can be found wrong before anything is computed. `results` need only have columns.
     pub fn check(&self, results: &Results, blocks: &[&str]) -> Result<(), String> {
-        check_selection(results, blocks, &self.blocks, &self.filter)?;
+        selection::check_names(results, blocks, &self.blocks, &self.filter)?;
         formula(&self.bound.0, &results.columns())?;
         (0.0..1.0)
             .contains(&self.tolerance)
@@ -198,6 +193,11 @@ impl Claim {
 }
 
 impl Figure {
+    /// Refuses a value in `where` that no row will have.
+    pub fn check_values(&self, ahead: &CellsAhead) -> Result<(), String> {
+        selection::check_values(&self.blocks, &self.filter, ahead)
+    }
+
     /// The stem of the figure's files.
     pub fn name(&self) -> &str {
         &self.name
@@ -205,12 +205,8 @@ impl Figure {
 
     /// Finds what can be found wrong before anything is computed. `results` need only have columns.
     pub fn check(&self, results: &Results, blocks: &[&str]) -> Result<(), String> {
-        check_selection(results, blocks, &self.blocks, &self.filter)?;
-        self.x
-            .iter()
-            .chain(&self.y)
-            .chain(&self.series)
-            .try_for_each(|column| results.check_column(column))?;
+        selection::check_names(results, blocks, &self.blocks, &self.filter)?;
+        self.columns_read().into_iter().try_for_each(|column| results.check_column(column))?;
         self.lines.iter().try_for_each(|line| formula(line, &[]).map(drop))?;
         self.curves.iter().try_for_each(|curve| {
             formula(&curve.formula, &[self.x.as_deref().unwrap_or("x")]).map(drop)
@@ -244,6 +240,11 @@ impl Figure {
             .iter()
             .find(|(is_wrong, _)| *is_wrong)
             .map_or(Ok(()), |(_, cause)| Err((*cause).into()))
+    }
+
+    /// The columns that it is drawn along, or split by.
+    pub(crate) fn columns_read(&self) -> Vec<&str> {
+        self.x.iter().chain(&self.y).chain(&self.series).map(String::as_str).collect()
     }
 
     pub(crate) fn label<'a>(&'a self, name: &'a str) -> &'a str {

@@ -12,7 +12,7 @@ use ratiolab_report::Rendered;
 use crate::job::Outcome;
 use crate::store::{Contents, Heartbeat, Store};
 use crate::worker::Worker;
-use crate::{Error, Experiment, FailedTask};
+use crate::{Error, Experiment, FailedTask, upgrade};
 
 /// One of N equal shares of the tasks, counted from 0.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -62,6 +62,9 @@ pub struct RunReport {
     pub computed: usize,
     /// The tasks found in the store.
     pub reused: usize,
+    /// How many of those an earlier release had stored and could have got wrong, so that they were
+    /// computed again.
+    pub refreshed: usize,
     /// The tasks left undone because the run was stopped.
     pub unfinished: usize,
     /// The checkpoints written.
@@ -86,6 +89,7 @@ impl Experiment {
         self.manifest.start(folder)?;
         let (store, mut contents) = (Store::new(folder), Contents::read(folder)?);
         let tasks = &self.plan.tasks;
+        let outdated = upgrade::set_aside(&self.plan, &mut contents);
         let mut keys = rustc_hash::FxHashSet::default();
         let mine = (0..tasks.len()).filter(|&task| {
             options.shard.is_none_or(|shard| shard.holds(task)) && keys.insert(tasks[task].key)
@@ -93,7 +97,8 @@ impl Experiment {
         let (reused, pending): (Vec<_>, Vec<_>) =
             mine.partition(|&task| contents.done(&tasks[task].key).is_some());
 
-        let worker = Worker::new(self, &store, options);
+        let stranded = upgrade::stranded_chains(&self.plan, &contents, &store)?;
+        let worker = Worker::new(self, &store, options, stranded);
         let (next, finished, broken) =
             (AtomicUsize::new(0), Mutex::new(Vec::new()), AtomicBool::new(false));
         progress(0, pending.len());
@@ -128,6 +133,7 @@ impl Experiment {
         report.checkpoints = worker.saved.load(Ordering::Relaxed);
         report.warnings = std::mem::take(&mut contents.warnings)
             .into_iter()
+            .chain(self.warnings.clone())
             .chain(worker.into_warnings())
             .collect();
         for (task, outcome) in finished {
@@ -135,6 +141,10 @@ impl Experiment {
                 Outcome::Failed(reason) => report
                     .failed
                     .push(FailedTask { task: self.plan.label(task), reason: reason.clone() }),
+                _ if outdated.contains(&task) => {
+                    report.reused += 1;
+                    report.refreshed += 1;
+                }
                 _ => report.computed += 1,
             }
             contents.insert(tasks[task].key, outcome);

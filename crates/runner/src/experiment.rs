@@ -15,6 +15,8 @@ pub struct Experiment {
     pub(crate) manifest: Manifest,
     /// The folder that the config's files are found in.
     pub(crate) data: PathBuf,
+    /// What looks wrong in the config, though it can be run.
+    pub(crate) warnings: Vec<String>,
 }
 
 pub(crate) fn hash_file(path: &Path) -> std::io::Result<String> {
@@ -51,6 +53,7 @@ impl Experiment {
         let plan = Plan::new(origin, &config, &mut hasher)?;
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         Ok(Self {
+            warnings: plan.check_selections(origin, &config)?,
             manifest: Manifest::new(&name, &text, config.seed, inputs, &plan),
             config,
             plan,
@@ -74,6 +77,7 @@ impl Experiment {
             config,
             manifest,
             data: PathBuf::new(),
+            warnings: Vec::new(),
         })
     }
 

@@ -5,12 +5,16 @@ use std::sync::Arc;
 
 use ratiolab_adversary::{Certificate, Chain, Finding, Scan, Space};
 use ratiolab_core::AlgorithmSpec;
+use ratiolab_core::request::{Request, yes_or_no};
 use ratiolab_instances::ReadOptions;
 use serde::{Deserialize, Serialize};
 
-use crate::config::{Point, ReadConfig};
+use crate::config::Point;
 use crate::key::Key;
 use crate::{EvalOptions, Evaluation};
+
+/// The rows of a game.
+pub(crate) const GAME_ALGORITHMS: [&str; 2] = ["best-randomized", "best-deterministic"];
 
 /// An input file, known by its content.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -30,38 +34,37 @@ pub(crate) enum Source {
 pub(crate) struct FileSource {
     pub file: Input,
     pub capacities: Option<Input>,
-    pub read: ReadConfig,
+    #[serde(serialize_with = "serialize_read")]
+    pub read: Point,
     pub parameters: Point,
     pub reader_revision: u32,
 }
 
-/// The reader's options from a config, but for the capacities file.
-pub(crate) fn read_options(read: &ReadConfig, parameters: &Point) -> Result<ReadOptions, String> {
-    let mut options = ReadOptions::default();
-    options.format = read.format.as_deref().map(str::parse).transpose()?;
-    options.duplicates = read.duplicates.as_deref().map(str::parse).transpose()?;
-    options.scale = read
-        .scale
-        .as_deref()
-        .map(ratiolab_core::parse_rational)
-        .transpose()
-        .map_err(|error| format!("scale: {error}"))?;
-    (options.header, options.row_labels, options.allow_partial) =
-        (read.header, read.row_labels, read.allow_partial);
-    options.p = parameter(parameters, "p")?;
-    options.s = parameter::<std::num::NonZeroUsize>(parameters, "s")?.map(Into::into);
-    options.capacity = parameter::<std::num::NonZeroU64>(parameters, "capacity")?.map(Into::into);
-    Ok(options)
+impl FileSource {
+    /// The reader's options. The capacities file is as the config names it.
+    pub fn options(&self) -> Result<ReadOptions, String> {
+        ReadOptions::from_pairs(self.read.iter().chain(&self.parameters))
+    }
 }
 
-pub(crate) fn parameter<T: std::str::FromStr<Err: std::fmt::Display>>(
-    point: &Point,
-    name: &str,
-) -> Result<Option<T>, String> {
-    point
-        .get(name)
-        .map(|text| text.parse().map_err(|error| format!("{name} = {text}: {error}")))
-        .transpose()
+/// Writes the reader's options as version 1 of the store's keys has them, and then any others.
+fn serialize_read<S: serde::Serializer>(read: &Point, serializer: S) -> Result<S::Ok, S::Error> {
+    let flag = |name| read.get(name).and_then(|text| yes_or_no(text).ok());
+    let mut all = serde_json::json!({
+        "format": read.get("format"),
+        "capacities": read.get("capacities"),
+        "scale": read.get("scale"),
+        "duplicates": read.get("duplicates"),
+        "header": flag("header"),
+        "row-labels": flag("row-labels"),
+        "allow-partial": flag("allow-partial").unwrap_or(false),
+    });
+    for (name, text) in read {
+        if all.get(name).is_none() {
+            all[name] = text.as_str().into();
+        }
+    }
+    all.serialize(serializer)
 }
 
 /// The algorithms of a task, with their behaviours.
@@ -73,6 +76,28 @@ pub(crate) enum Job {
     Chain { algorithm: (AlgorithmSpec, Key), space: Space, seed: u64, chain: u64, evaluations: u64 },
     Scan { algorithm: (AlgorithmSpec, Key), space: Space, part: u64, parts: u64 },
     Game { space: Space, work: u64 },
+}
+
+impl Job {
+    /// Its cell in the column `kind`.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Eval { .. } => "eval",
+            Self::Chain { .. } => "search",
+            Self::Scan { .. } => "exhaustive",
+            Self::Game { .. } => "game",
+        }
+    }
+
+    /// The space that it searches or plays on.
+    pub fn space(&self) -> Option<&Space> {
+        match self {
+            Self::Eval { .. } => None,
+            Self::Chain { space, .. } | Self::Scan { space, .. } | Self::Game { space, .. } => {
+                Some(space)
+            }
+        }
+    }
 }
 
 /// What a task yields. A chain or a scan that is not done is a checkpoint.
@@ -114,6 +139,20 @@ impl Outcome {
             Self::Chain(chain) => chain.evaluations(),
             Self::Scan(scan) => scan.evaluations(),
             _ => 0,
+        }
+    }
+
+    /// Whether a ratio in it rests on a close call that could not be settled.
+    pub fn has_assumed_a_tie(&self) -> bool {
+        let says_so = |note: &Option<String>| {
+            note.as_ref().is_some_and(|note| note.contains(ratiolab_ratio::ASSUMED_TIE))
+        };
+        match self {
+            Self::Eval { evaluation, .. } => {
+                evaluation.algorithms.iter().any(|measured| says_so(&measured.note))
+            }
+            Self::Finding { finding, .. } => says_so(&finding.note),
+            _ => false,
         }
     }
 

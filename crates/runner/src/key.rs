@@ -5,10 +5,10 @@ use std::fmt;
 use ratiolab_core::{AlgorithmSpec, Evaluator, Instance, NodeId, Stream};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-/// Raise this whenever a change to the code alters what some task yields, so that no store hands
-/// back the old answer. A change to an algorithm is noticed without it, by [`behaviour`].
+/// Part of every key. It stays as it is, since changing it would strand every paused search;
+/// `upgrade.rs` is where stored results are declared out of date.
 const RESULTS_REVISION: u32 = 1;
-/// Raise this instead when only the reading of some file changes. Searches then keep their work.
+/// Raise this when the reading of some file changes, so that no store hands back the old answer.
 pub(crate) const READER_REVISION: u32 = 1;
 
 /// A hash of everything that a result depends on.
@@ -29,8 +29,15 @@ impl Serialize for Key {
 
 impl<'de> Deserialize<'de> for Key {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let digits = <&str>::deserialize(deserializer)?;
-        u128::from_str_radix(digits, 16).map(Self).map_err(serde::de::Error::custom)
+        <&str>::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
+    }
+}
+
+impl std::str::FromStr for Key {
+    type Err = std::num::ParseIntError;
+
+    fn from_str(digits: &str) -> Result<Self, Self::Err> {
+        u128::from_str_radix(digits, 16).map(Self)
     }
 }
 

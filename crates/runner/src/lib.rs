@@ -19,6 +19,7 @@ mod rows;
 pub mod slurm;
 mod status;
 mod store;
+mod upgrade;
 mod worker;
 
 pub use error::Error;

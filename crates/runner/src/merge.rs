@@ -5,7 +5,7 @@ use ratiolab_core::Stop;
 use crate::job::Outcome;
 use crate::manifest::Manifest;
 use crate::store::{Contents, Store};
-use crate::{Error, Experiment, RunReport};
+use crate::{Error, Experiment, RunReport, upgrade};
 
 /// The most missing tasks that a message names.
 const MAX_NAMED: usize = 20;
@@ -43,11 +43,11 @@ pub fn merge(folders: &[PathBuf], out: &Path, stop: &Stop) -> Result<RunReport, 
         let mut other = Contents::read(folder)?;
         report.warnings.append(&mut other.warnings);
         for task in tasks {
-            if let (None, Some(outcome)) =
-                (contents.done(&task.key), other.outcomes.remove(&task.key))
+            if let Some(stored) =
+                other.remove(&task.key).filter(|stored| contents.wants(&task.key, stored))
             {
-                store.append(&task.key, &outcome)?;
-                contents.insert(task.key, outcome);
+                store.copy(&task.key, &stored)?;
+                contents.keep(task.key, stored);
             }
         }
     }
@@ -55,6 +55,13 @@ pub fn merge(folders: &[PathBuf], out: &Path, stop: &Stop) -> Result<RunReport, 
     let missing: Vec<_> =
         (0..tasks.len()).filter(|&task| contents.done(&tasks[task].key).is_none()).collect();
     if missing.is_empty() {
+        let suspect = upgrade::suspect_tasks(&experiment.plan, &contents).len();
+        report.warnings.extend((suspect > 0).then(|| {
+            format!(
+                "{suspect} result(s) come from an earlier release, which could get such figures \
+                 wrong; `run` or `submit` computes them again"
+            )
+        }));
         experiment.publish(out, &store, contents, stop, &mut report)?;
         return Ok(report);
     }

@@ -4,16 +4,18 @@ use std::path::Path;
 
 use ratiolab_adversary::{Exhaustive, Search};
 use ratiolab_core::{Evaluator, Stop};
+use ratiolab_ratio::ASSUMED_TIE;
 use ratiolab_report::{Rendered, Results, WorstCase, write_atomically};
 use rayon::prelude::*;
 
+use crate::config::Origin;
 use crate::job::{Job, Outcome};
 use crate::key::Key;
 use crate::manifest::Manifest;
 use crate::plan::Case;
 use crate::rows::Outputs;
 use crate::store::{Contents, Store};
-use crate::{Error, Experiment, FailedTask, RunReport};
+use crate::{Error, Experiment, FailedTask, RunReport, upgrade};
 
 /// The work allowed for enumerating an algorithm's choices on its worst instance.
 const TALLY_WORK: u64 = 5_000_000;
@@ -60,11 +62,12 @@ impl Experiment {
         let finding = if scans.is_empty() {
             search.conclude(&chains, stop)?
         } else {
-            Exhaustive::new(&search)?.conclude(&scans)?
+            Exhaustive::new(&search)?.conclude(&scans, stop)?
         };
-        let (tally, _) = Evaluator::<f64>::new(stop.clone()).tally(
+        let (tally, _) = Evaluator::<f64>::new(stop.clone()).tally_in_order(
             &finding.instance.0,
             &*algorithm.0.build()?,
+            space.order,
             TALLY_WORK,
         )?;
         let chosen = tally.iter().map(|edge| (edge.chosen * 1e6).round() / 1e6).collect();
@@ -86,6 +89,14 @@ impl Experiment {
     ) -> Result<(), Error> {
         let (cases, stop) = (&self.plan.cases, stop.without_deadline());
         let keys: Vec<_> = cases.iter().map(|case| self.conclusion_key(case)).collect();
+        for (case, key) in cases.iter().zip(&keys) {
+            let job = &self.plan.tasks[case.tasks.start].job;
+            let finding =
+                contents.earlier(key).filter(|outcome| matches!(outcome, Outcome::Finding { .. }));
+            if finding.is_some_and(|finding| upgrade::is_suspect(job, finding)) {
+                contents.remove(key);
+            }
+        }
         let open: Vec<_> =
             cases.iter().zip(&keys).filter(|(_, key)| contents.done(key).is_none()).collect();
         let conclude = |&(case, key): &(&Case, &Key)| match self.conclude(case, &contents, &stop) {
@@ -110,6 +121,11 @@ impl Experiment {
         }
         let mut outputs = Outputs::new(&self.plan);
         for (case, key) in cases.iter().zip(&keys) {
+            if contents.outcomes[key].has_assumed_a_tie() {
+                report
+                    .warnings
+                    .push(format!("{}: {ASSUMED_TIE}", self.plan.label(case.tasks.start)));
+            }
             outputs.add(
                 case,
                 &self.plan.tasks[case.tasks.start].job,
@@ -166,5 +182,12 @@ pub fn plot(folder: &Path, config: Option<&Path>) -> Result<Rendered, Error> {
         worst = serde_json::from_str(&text)
             .map_err(|error| Error::Invalid(format!("{} is damaged: {error}", path.display())))?;
     }
-    Experiment::from_manifest(styled)?.render(folder, &manifest, &results, &worst)
+    let experiment = Experiment::from_manifest(styled)?;
+    if config.is_some() {
+        let origin =
+            Origin { name: &experiment.manifest.config_name, text: &experiment.manifest.config };
+        experiment.plan.check_selections(origin, &experiment.config)?;
+    }
+    let results = results.with_constants(experiment.plan.constants.clone());
+    experiment.render(folder, &manifest, &results, &worst)
 }

@@ -8,7 +8,7 @@ use ratiolab_core::statistics::Estimate;
 use ratiolab_core::{AlgorithmSpec, Number, Rational};
 use ratiolab_report::{Results, Status, WorstCase, number_cell};
 
-use crate::job::{GameOutcome, Job, Outcome};
+use crate::job::{GAME_ALGORITHMS, GameOutcome, Job, Outcome};
 use crate::plan::Case;
 use crate::{Evaluation, Method};
 
@@ -86,6 +86,7 @@ impl Outputs {
             "difference",
             "difference_low",
             "difference_high",
+            "agreed_in_every_run",
         ]));
         Self {
             results: plan.empty_results(),
@@ -105,17 +106,14 @@ impl Outputs {
             ) => {
                 let common = || {
                     Cells::of(case)
-                        .size("eval", *arrivals, *nodes, *s)
+                        .size(job.kind(), *arrivals, *nodes, *s)
                         .show("seed", Some(options.seed))
                 };
                 self.evaluation(common, algorithms.iter().map(|(spec, _)| spec.text()), evaluation);
                 self.differences(case, evaluation);
             }
-            (Job::Chain { space, seed, .. }, Outcome::Finding { finding, chosen }) => {
-                self.search(case, space, Some(*seed), parts, finding, chosen)
-            }
-            (Job::Scan { space, .. }, Outcome::Finding { finding, chosen }) => {
-                self.search(case, space, None, parts, finding, chosen)
+            (Job::Chain { .. } | Job::Scan { .. }, Outcome::Finding { finding, chosen }) => {
+                self.search(case, job, parts, finding, chosen)
             }
             (Job::Game { space, .. }, Outcome::Game(game)) => self.game(case, space, game),
             _ => unreachable!("a key is made from its job, so its outcome is of that job's kind"),
@@ -155,6 +153,7 @@ impl Outputs {
             let cells = Cells::of(case)
                 .text("algorithm", &pair.first)
                 .text("minus_algorithm", &pair.second)
+                .show("agreed_in_every_run", Some(pair.agreed))
                 .numbers(
                     ["difference", "difference_low", "difference_high"],
                     [estimate, low, high],
@@ -172,14 +171,14 @@ impl Outputs {
             .text("order", "given")
             .show("method", Some(Method::Exact))
             .show("evaluations", Some(game.instances));
-        let randomized = common.clone().text("algorithm", "best-randomized").text("id", &id);
+        let randomized = common.clone().text("algorithm", GAME_ALGORITHMS[0]).text("id", &id);
         let randomized = if game.solved {
             randomized.ratio(Estimate::point(high), Some(&game.upper), Status::GameValue)
         } else {
             let bracket = Estimate { estimate: low.midpoint(high), low, high };
             randomized.ratio(bracket, None, Status::Bounded)
         };
-        let deterministic = common.text("algorithm", "best-deterministic").ratio(
+        let deterministic = common.text("algorithm", GAME_ALGORITHMS[1]).ratio(
             Estimate::point(float(&game.deterministic)),
             Some(&game.deterministic),
             Status::GameValue,
@@ -189,12 +188,10 @@ impl Outputs {
         self.certificates.push((id, game.certificate.clone()));
     }
 
-    /// `seed` is `None` for an exhaustive search.
     fn search(
         &mut self,
         case: &Case,
-        space: &Space,
-        seed: Option<u64>,
+        job: &Job,
         parts: &[&Outcome],
         finding: &Finding,
         chosen: &[f64],
@@ -202,12 +199,13 @@ impl Outputs {
         let evaluations: u64 = parts.iter().map(|part| part.evaluations()).sum();
         let algorithm = finding.algorithm.as_ref().map_or("", AlgorithmSpec::text);
         let (id, samples) = (self.id(case, Some(algorithm)), finding.evidence.samples());
-        let kind = if seed.is_some() { "search" } else { "exhaustive" };
+        let seed = if let Job::Chain { seed, .. } = job { Some(seed) } else { None };
+        let space = job.space().expect("a search has a space");
         let values = [finding.value, finding.opt_lower, finding.opt_upper];
         let cells = Cells::of(case)
-            .size(kind, space.arrivals, space.nodes, space.s)
+            .size(job.kind(), space.arrivals, space.nodes, space.s)
             .text("algorithm", algorithm)
-            .text("order", "given")
+            .show("order", Some(space.order))
             .show("seed", seed)
             .numbers(["value", "opt_lower", "opt_upper"], values)
             .show("method", Some(samples.map_or(Method::Exact, |_| Method::Sampled)))
@@ -217,7 +215,7 @@ impl Outputs {
             .ratio(
                 finding.ratio,
                 finding.ratio_exact.as_deref(),
-                Status::of_search(seed.is_none()),
+                Status::of_search(matches!(job, Job::Scan { .. })),
             );
         self.results.push(cells.0);
         self.certificates

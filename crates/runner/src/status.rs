@@ -80,7 +80,7 @@ pub fn status(folder: &Path) -> Result<StatusReport, Error> {
                 }
                 _ => None,
             };
-            let latest = done.or(checkpoint.as_ref());
+            let latest = done.or(checkpoint.as_ref().map(|saved| &saved.outcome));
             for status in [&mut block, &mut report.total] {
                 *match done {
                     Some(_) => &mut status.done,

@@ -11,11 +11,11 @@ use ratiolab_core::{Instance, Stop, Stream};
 use ratiolab_instances::families::Family;
 
 use crate::experiment::hash_file;
-use crate::job::{FileSource, GameOutcome, Job, Outcome, Source, read_options};
+use crate::job::{FileSource, GameOutcome, Job, Outcome, Source};
 use crate::key::Key;
 use crate::plan::Task;
 use crate::store::Store;
-use crate::{Contender, Error, Experiment, RunOptions, evaluate};
+use crate::{Contender, Error, Experiment, RunOptions, evaluate, upgrade};
 
 const DEFAULT_CHECKPOINT: Duration = Duration::from_secs(30);
 /// How many files stay loaded. Tasks on one file are neighbours, so a few are enough.
@@ -26,6 +26,8 @@ pub(crate) struct Worker<'a> {
     store: &'a Store,
     stop: &'a Stop,
     interval: Duration,
+    /// Chains of an earlier release that are stored under no task's key.
+    stranded: Vec<Chain>,
     loaded: Mutex<VecDeque<(Arc<FileSource>, Arc<Instance>)>>,
     warnings: Mutex<BTreeSet<String>>,
     /// How many checkpoints have been written.
@@ -33,7 +35,12 @@ pub(crate) struct Worker<'a> {
 }
 
 impl<'a> Worker<'a> {
-    pub fn new(experiment: &'a Experiment, store: &'a Store, options: &'a RunOptions) -> Self {
+    pub fn new(
+        experiment: &'a Experiment,
+        store: &'a Store,
+        options: &'a RunOptions,
+        stranded: Vec<Chain>,
+    ) -> Self {
         let interval = options
             .checkpoint
             .or(experiment.config.checkpoint)
@@ -44,6 +51,7 @@ impl<'a> Worker<'a> {
             store,
             stop: &options.stop,
             interval,
+            stranded,
             loaded: Mutex::default(),
             warnings: Mutex::default(),
             saved: AtomicUsize::new(0),
@@ -112,9 +120,15 @@ impl<'a> Worker<'a> {
             }
             Job::Chain { algorithm, space, seed, chain, evaluations } => {
                 let search = Search::new(&algorithm.0, space)?;
-                let mut chain = match self.checkpoint(key) {
+                let mut chain = match self.checkpoint(key, job) {
                     Some(Outcome::Chain(saved)) => saved,
-                    _ => Box::new(Chain::new(Stream::new(*seed).child(*chain), *evaluations)),
+                    _ => {
+                        let new = Chain::new(Stream::new(*seed).child(*chain), *evaluations);
+                        let earlier = self.stranded.iter().filter(|old| old.is_same_line(&new));
+                        Box::new(
+                            earlier.max_by_key(|old| old.evaluations()).cloned().unwrap_or(new),
+                        )
+                    }
                 };
                 self.in_slices(key, broken, |slice| {
                     chain
@@ -125,7 +139,7 @@ impl<'a> Worker<'a> {
             Job::Scan { algorithm, space, part, parts } => {
                 let search = Search::new(&algorithm.0, space)?;
                 let exhaustive = Exhaustive::new(&search)?;
-                let mut scan = match self.checkpoint(key) {
+                let mut scan = match self.checkpoint(key, job) {
                     Some(Outcome::Scan(saved)) => saved,
                     _ => exhaustive.part(*part, *parts),
                 };
@@ -138,8 +152,16 @@ impl<'a> Worker<'a> {
         }
     }
 
-    fn checkpoint(&self, key: &Key) -> Option<Outcome> {
-        self.store.checkpoint(key).map_err(|warning| self.warn([warning])).ok()?
+    /// The task's checkpoint, unless that is damaged or cannot be trusted.
+    fn checkpoint(&self, key: &Key, job: &Job) -> Option<Outcome> {
+        let saved = self.store.checkpoint(key).map_err(|warning| self.warn([warning])).ok()??;
+        if saved.is_earlier && upgrade::is_suspect(job, &saved.outcome) {
+            self.warn(["an earlier release could misjudge this algorithm's instances, so its \
+                        paused enumeration starts again"
+                .into()]);
+            return None;
+        }
+        Some(saved.outcome)
     }
 
     /// Calls `advance` for one interval at a time, and saves its state after each until it is done.
@@ -172,13 +194,13 @@ impl<'a> Worker<'a> {
     }
 
     fn load(&self, source: &Arc<FileSource>) -> Result<Arc<Instance>, Error> {
-        let FileSource { file, capacities, read, parameters, .. } = &**source;
+        let FileSource { file, capacities, .. } = &**source;
         let mut loaded = self.loaded.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         if let Some((_, instance)) = loaded.iter().find(|(known, _)| known == source) {
             return Ok(instance.clone());
         }
         let path = |name: &str| self.experiment.data.join(name);
-        let mut options = read_options(read, parameters).map_err(Error::Invalid)?;
+        let mut options = source.options().map_err(Error::Invalid)?;
         options.capacities = capacities.as_ref().map(|input| path(&input.name));
         let read = ratiolab_instances::read(&path(&file.name), &options)?;
         if let Some(changed) = [file]

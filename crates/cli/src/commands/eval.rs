@@ -1,13 +1,12 @@
-use std::time::Duration;
-
 use ratiolab_core::{AlgorithmSpec, Instance, Order, Stop};
-use ratiolab_report::{Status, Table, number_cell, ratio_text};
-use ratiolab_runner::{Contender, EvalOptions, Evaluation, Method, Trace};
+use ratiolab_ratio::{Contender, EvalOptions, Evaluation, Method, Status, Trace, ratio_text};
+use ratiolab_report::{Table, number_cell};
 use serde_json::json;
 
 use super::info::size_line;
-use crate::arguments::{AlgorithmArgs, InstanceArgs, count, duration};
+use crate::arguments::{AlgorithmArgs, InstanceArgs};
 use crate::console::{stop_on_signals, warn};
+use crate::options::Options;
 use crate::{Console, Failure};
 
 /// The longest fraction that the table shows. JSON has them all.
@@ -22,21 +21,8 @@ const MAX_FRACTION: usize = 30;
 pub struct Eval {
     #[command(flatten)]
     algorithms: AlgorithmArgs,
-    /// given, random, or iid: the rows are types, and m of them are drawn
-    #[arg(long, default_value = "given")]
-    order: Order,
-    /// Sample this many runs of whatever is random [default: enumerate if affordable]
-    #[arg(long, value_name = "N", value_parser = count)]
-    samples: Option<u64>,
-    /// Sample until each ratio is known to ± this, at 95%; --samples is then the most
-    #[arg(long, value_name = "X")]
-    precision: Option<f64>,
-    /// Compute in rationals
-    #[arg(long)]
-    exact: bool,
-    /// The time allowed for OPT [default: a fixed amount of work, which repeats]
-    #[arg(long, value_name = "T", value_parser = duration)]
-    time: Option<Duration>,
+    #[command(flatten)]
+    options: Options<EvalOptions>,
     /// Explain a small instance arrival by arrival
     #[arg(long)]
     trace: bool,
@@ -46,22 +32,18 @@ pub struct Eval {
 
 impl Eval {
     pub fn run(&self, console: &Console) -> Result<(), Failure> {
-        if self.trace && self.order != Order::Given {
+        let mut options = self.options.0.clone();
+        options.seed = console.seed.unwrap_or(0);
+        if self.trace && options.order != Order::Given {
             return Err(Failure::bad_input(
                 "--trace follows the given order, so it cannot go with --order",
             ));
         }
         let (specs, instance) = (self.algorithms.specs()?, self.instance.read()?);
-        let mut options = EvalOptions::default();
-        (options.order, options.samples, options.precision, options.exact) =
-            (self.order, self.samples, self.precision, self.exact);
-        (options.seed, options.work) =
-            (console.seed.unwrap_or(0), self.time.map_or(options.work, |_| u64::MAX));
-        let stop = stop_on_signals();
+        let stop = stop_on_signals().within(options.time);
         let traces = if self.trace { traces(&instance, &specs, &stop)? } else { Vec::new() };
         let contenders: Vec<_> = specs.iter().cloned().map(Contender::Spec).collect();
-        let evaluation =
-            ratiolab_runner::evaluate(&instance, &contenders, &options, &stop.within(self.time))?;
+        let evaluation = ratiolab_ratio::evaluate(&instance, &contenders, &options, &stop)?;
         warn(&evaluation.warnings);
         let mut value = json!(evaluation);
         traces
@@ -73,7 +55,7 @@ impl Eval {
             format!(
                 "{}, order {}\n{}{}",
                 size_line(&instance),
-                self.order,
+                options.order,
                 summary(&evaluation),
                 traces.collect::<String>()
             )
@@ -86,10 +68,14 @@ fn traces(
     specs: &[AlgorithmSpec],
     stop: &Stop,
 ) -> Result<Vec<Trace>, ratiolab_core::Error> {
-    let optimum = ratiolab_offline::solve(instance, ratiolab_offline::DEFAULT_WORK, stop);
+    let optimum =
+        ratiolab_offline::solve(instance, ratiolab_offline::DEFAULT_WORK, &stop.share(0.25));
     specs
         .iter()
-        .map(|spec| ratiolab_runner::trace(instance, &*spec.build()?, &optimum.assignment, stop))
+        .map(|spec| {
+            let stop = stop.share(0.5 / specs.len() as f64);
+            ratiolab_ratio::trace(instance, &*spec.build()?, &optimum.assignment, &stop)
+        })
         .collect()
 }
 
@@ -144,9 +130,14 @@ fn summary(evaluation: &Evaluation) -> String {
     if !evaluation.differences.is_empty() {
         let mut table = Table::new(["paired difference in ratio", "less", "95% interval"]);
         let status = Status::of_ratio(true, !opt.optimal);
-        evaluation.differences.iter().for_each(|pair| {
-            table.push([&pair.first, &pair.second, &ratio_text(pair.difference, None, status)])
-        });
+        let runs = evaluation.algorithms.iter().find_map(|measured| measured.samples).unwrap_or(0);
+        for pair in &evaluation.differences {
+            let difference = match pair.agreed {
+                true => format!("none seen: they agreed in every one of the {runs} runs"),
+                false => ratio_text(pair.difference, None, status),
+            };
+            table.push([&pair.first, &pair.second, &difference]);
+        }
         text += &format!("\n{table}");
     }
     text

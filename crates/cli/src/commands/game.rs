@@ -4,11 +4,12 @@ use std::time::Duration;
 use ratiolab_adversary::Values;
 use ratiolab_adversary::game::{self, Solution};
 use ratiolab_core::Number;
+use ratiolab_core::request::duration;
 use ratiolab_core::statistics::Estimate;
 use ratiolab_report::{Status, Table, matrix_table, number_cell, ratio_text, write_atomically};
 use serde_json::json;
 
-use crate::arguments::{SizeArgs, duration};
+use crate::arguments::SizeArgs;
 use crate::console::{save, stop_on_signals};
 use crate::{Console, Failure};
 

@@ -1,11 +1,12 @@
 use std::time::Duration;
 
 use ratiolab_core::Names;
+use ratiolab_core::request::duration;
 use ratiolab_report::{Table, number_cell};
 use serde_json::json;
 
 use super::info::size_line;
-use crate::arguments::{InstanceArgs, duration};
+use crate::arguments::InstanceArgs;
 use crate::console::{stop_on_signals, warn};
 use crate::{Console, Failure};
 
@@ -36,6 +37,7 @@ impl Opt {
         let stop =
             stop_on_signals().within(self.time.map(|time| time.saturating_sub(started.elapsed())));
         let work = self.time.map_or(ratiolab_offline::DEFAULT_WORK, |_| u64::MAX);
+        stop.progress().begin("finding the optimum", None);
         let optimum = if self.exact {
             ratiolab_offline::solve_exact(&instance, work, &stop)?
         } else {

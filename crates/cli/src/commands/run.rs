@@ -4,12 +4,13 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use ratiolab_core::request::duration;
 use ratiolab_report::{Rendered, claims_table};
 use ratiolab_runner::slurm::STOPPED_AT_DEADLINE;
 use ratiolab_runner::{RunOptions, RunReport, Shard};
 use serde_json::json;
 
-use crate::arguments::{ConfigArgs, duration};
+use crate::arguments::ConfigArgs;
 use crate::console::{note, stop_on_signals, warn};
 use crate::{Console, Failure};
 
@@ -57,6 +58,7 @@ impl Run {
                 stop.interrupt();
             });
         }
+        crate::spinner::finish();
         let style = ProgressStyle::with_template("{bar:40} {pos}/{len} tasks, {elapsed}")
             .expect("the template is valid");
         let (bar, last_line, is_log) = (
@@ -77,7 +79,7 @@ impl Run {
         let report = report?;
         show(console, &folder, &report)?;
         if report.unfinished > 0 && clock.fired() {
-            return Err(match report.computed + report.checkpoints {
+            return Err(match report.computed + report.refreshed + report.checkpoints {
                 0 => Failure::check_failed(
                     "the time ran out with nothing saved: a task that cannot checkpoint needs a \
                      longer limit",
@@ -106,14 +108,22 @@ pub fn show(console: &Console, folder: &Path, report: &RunReport) -> Result<(), 
         "out": folder.to_string_lossy(),
         "computed": report.computed,
         "reused": report.reused,
+        "refreshed": report.refreshed,
         "unfinished": report.unfinished,
         "failures": report.failed,
         "complete": report.rendered.is_some(),
         "claims": report.rendered.as_ref().map(|rendered| &rendered.claims),
     });
     console.show(&value, || {
-        let counts =
+        let mut counts =
             format!("{} tasks computed and {} found in the store.", report.computed, report.reused);
+        if report.refreshed > 0 {
+            counts += &format!(
+                " {} of those came from an earlier release that could get them wrong, and were \
+                 computed again.",
+                report.refreshed
+            );
+        }
         match &report.rendered {
             Some(rendered) => rendered_text(
                 rendered,

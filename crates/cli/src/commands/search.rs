@@ -1,16 +1,15 @@
 use std::path::PathBuf;
-use std::time::Duration;
 
-use ratiolab_adversary::{Evidence, Exhaustive, Finding, SearchReport, Values};
-use ratiolab_core::Probability;
-use ratiolab_report::{Status, matrix_table, number_cell, ratio_text};
+use ratiolab_adversary::{Evidence, Finding, SearchRequest};
+use ratiolab_core::Order;
+use ratiolab_ratio::{Contender, Status, ratio_text};
+use ratiolab_report::{matrix_table, number_cell};
 use serde_json::json;
 
-use crate::arguments::{AlgorithmArgs, SizeArgs, count, duration};
+use crate::arguments::AlgorithmArgs;
 use crate::console::{note, save, stop_on_signals, warn};
+use crate::options::Options;
 use crate::{Console, Failure};
-
-const DEFAULT_TIME: Duration = Duration::from_secs(3);
 
 /// Search for an algorithm's worst instance
 ///
@@ -23,30 +22,7 @@ pub struct Search {
     #[command(flatten)]
     algorithm: AlgorithmArgs,
     #[command(flatten)]
-    size: SizeArgs,
-    /// Search each node's capacity too, from --capacity to this
-    #[arg(long, value_name = "C", value_parser = count)]
-    capacity_max: Option<u64>,
-    /// Search over {0, P} [default: all of [0, 1]]
-    #[arg(long, conflicts_with = "grid", allow_negative_numbers = true)]
-    p: Option<Probability>,
-    /// Search over the multiples of 1/K
-    #[arg(long, value_name = "K")]
-    grid: Option<u32>,
-    /// Evaluate every instance; needs --p or --grid
-    #[arg(long)]
-    exhaustive: bool,
-    /// How long to search [default: 3s, or all it takes if exhaustive]
-    #[arg(long, value_name = "T", value_parser = duration)]
-    time: Option<Duration>,
-    /// How many instances to evaluate; the result then repeats on any number of threads
-    #[arg(
-        long,
-        value_name = "N",
-        value_parser = count,
-        conflicts_with_all = ["time", "exhaustive"],
-    )]
-    evals: Option<u64>,
+    request: Options<SearchRequest>,
     /// Save a certificate, which `verify` checks and `eval` reads as an instance
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -59,26 +35,21 @@ impl Search {
                 "search attacks one algorithm at a time; a config can sweep several",
             ));
         };
-        let mut space = self.size.space(Values::from_options(self.p.clone(), self.grid)?);
-        space.capacity_max = self.capacity_max;
-        let (search, stop) = (ratiolab_adversary::Search::new(spec, &space)?, stop_on_signals());
-        let exhaustive = self.exhaustive.then(|| Exhaustive::new(&search)).transpose()?;
-        let SearchReport { finding, evaluations, is_complete, .. } = match &exhaustive {
-            Some(all) => {
+        let (request, mut instances) = (&self.request.0, None);
+        let (space, contender) = (request.space()?, Contender::Spec(spec.clone()));
+        let report =
+            request.run(&contender, console.seed.unwrap_or(0), &stop_on_signals(), |all| {
                 let symmetry =
                     if all.up_to_symmetry() { ", up to the order of the nodes" } else { "" };
                 note(format_args!("{} instances{symmetry}", all.count()));
-                all.run(&stop.within(self.time))?
-            }
-            None => {
-                let time = self.evals.is_none().then(|| self.time.unwrap_or(DEFAULT_TIME));
-                search.run(console.seed.unwrap_or(0), self.evals, &stop.within(time))?
-            }
-        };
-        let (status, samples) = (Status::of_search(is_complete), finding.evidence.samples());
-        let instances = exhaustive.as_ref().map(Exhaustive::count);
+                instances = Some(all.count());
+            })?;
+        let (finding, evaluations) = (&report.finding, report.evaluations);
+        let (status, samples) = (report.status(), finding.evidence.samples());
         let value = json!({
             "algorithm": spec.to_string(),
+            "order": finding.order,
+            "note": finding.note,
             "ratio": finding.ratio.estimate,
             "ratio_low": finding.ratio.low,
             "ratio_high": finding.ratio.high,
@@ -97,7 +68,7 @@ impl Search {
         console.show(&value, || {
             format!(
                 "{spec} on {space}: {evaluations} instances evaluated\n\n{}",
-                describe(&finding, status)
+                describe(finding, status)
             )
         })?;
         let Some(path) = &self.out else { return Ok(()) };
@@ -115,7 +86,9 @@ impl Search {
 }
 
 fn describe(finding: &Finding, status: Status) -> String {
-    let offline = if finding.opt_lower == finding.opt_upper {
+    let offline = if finding.order == Order::Iid {
+        "the offline assignment when each type comes once. Over all draws it is, on average"
+    } else if finding.opt_lower == finding.opt_upper {
         "OPT"
     } else {
         "the best offline assignment found"
@@ -138,10 +111,11 @@ fn describe(finding: &Finding, status: Status) -> String {
          * marks {offline}, worth {}. The algorithm gets {}.\n\n\
          worst ratio {}\n\
          {basis}\n\
-         {reach}",
+         {reach}{}",
         matrix_table(&finding.instance.0, &finding.assignment),
         number_cell(finding.opt_lower),
         number_cell((finding.value * 1e6).round() / 1e6),
-        ratio_text(finding.ratio, finding.ratio_exact.as_deref(), status)
+        ratio_text(finding.ratio, finding.ratio_exact.as_deref(), status),
+        finding.note.as_ref().map(|note| format!("\nNote: {note}.")).unwrap_or_default()
     )
 }

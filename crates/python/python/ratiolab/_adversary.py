@@ -4,14 +4,13 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Literal
 
 from . import _native
 from ._algorithm import Algorithm, native
-from ._convert import Number, fraction, optional_fraction, text
+from ._convert import Number, fraction, optional_fraction, settings
 from ._evaluate import Ratio
 from ._instance import Instance
-
-_DEFAULT_SECONDS = 3.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,6 +29,8 @@ class Finding:
     evaluations: int
     certificate: str | None
     text: str
+    order: str = "given"
+    note: str | None = None
 
     def __repr__(self) -> str:
         return self.text
@@ -63,12 +64,13 @@ def search(
     algorithm: Algorithm,
     *,
     nodes: int,
-    arrivals: int,
+    arrivals: int | None = None,
     s: int = 1,
     capacity: int = 1,
     capacity_max: int | None = None,
     p: Number | None = None,
     grid: int | None = None,
+    order: Literal["given", "random", "iid"] = "given",
     exhaustive: bool = False,
     evals: int | None = None,
     time: float | None = None,
@@ -80,22 +82,20 @@ def search(
 
     It stops after `evals` evaluations, which repeats, or after `time` seconds, 3 by default.
     """
-    if evals is not None and (exhaustive or time is not None):
-        raise ValueError("evals cannot go with exhaustive or time")
-    if evals is None and time is None and not exhaustive:
-        time = _DEFAULT_SECONDS
-    space = dict(
+    request = settings(
         arrivals=arrivals,
         nodes=nodes,
         s=s,
         capacity=capacity,
         capacity_max=capacity_max,
-        p=text(p),
+        p=p,
         grid=grid,
+        order=order,
+        exhaustive=exhaustive,
+        evals=evals,
+        time=time,
     )
-    summary, instance = _native.search(
-        native(algorithm, constants), space, (exhaustive, evals, time), seed, threads or 0
-    )
+    summary, instance = _native.search(native(algorithm, constants), request, seed, threads or 0)
     result = json.loads(summary)
     found = result.pop("finding")
     return Finding(
@@ -103,6 +103,8 @@ def search(
         assignment=found["assignment"],
         ratio=Ratio(**found["ratio"]),
         ratio_exact=optional_fraction(found["ratio_exact"]),
+        order=order,
+        note=found.get("note"),
         **result,
     )
 
@@ -118,11 +120,9 @@ def game(
     threads: int | None = None,
 ) -> Game:
     """The best ratio of any online algorithm on a grid, as `ratiolab game` finds it."""
-    space = dict(
-        arrivals=arrivals, nodes=nodes, s=s, capacity=capacity, capacity_max=None, p=None, grid=grid
-    )
+    request = settings(arrivals=arrivals, nodes=nodes, s=s, capacity=capacity, grid=grid, time=time)
     lower, upper, (exact, deterministic), solved, certificate = json.loads(
-        _native.game(space, time, threads or 0)
+        _native.game(request, threads or 0)
     )
     return Game(lower, upper, fraction(exact), fraction(deterministic), solved, certificate)
 

@@ -4,14 +4,19 @@ import warnings
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
-from os import PathLike
+from os import PathLike, fspath
 
 Number = float | Fraction | Decimal | str
 Path = str | PathLike[str]
 
 
-def text(value: Number | None) -> str | None:
-    return None if value is None else str(value)
+def settings(**options: object) -> dict[str, str]:
+    """The options that were given, under the command line's names and as text."""
+    return {
+        name.replace("_", "-"): fspath(value) if isinstance(value, PathLike) else str(value)
+        for name, value in options.items()
+        if value is not None
+    }
 
 
 def fraction(value: str) -> Fraction:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from . import _native
 from ._algorithm import Algorithm, native
-from ._convert import Number, optional_fraction, warn
+from ._convert import Number, optional_fraction, settings, warn
 from ._instance import Instance
 
 
@@ -52,13 +52,17 @@ class Measured:
 
 @dataclass(frozen=True)
 class Difference:
-    """The first algorithm's ratio less the second's, from the same samples."""
+    """The first algorithm's ratio less the second's, from the same samples.
+
+    `agreed` says that the two had the same value in every run.
+    """
 
     first: str
     second: str
     estimate: float
     low: float
     high: float
+    agreed: bool = False
 
 
 @dataclass(frozen=True, repr=False)
@@ -112,10 +116,11 @@ def evaluate(
     exact: bool = False,
     constants: Mapping[str, Number] | None = None,
     seed: int = 0,
+    work: int | None = None,
     time: float | None = None,
     threads: int | None = None,
 ) -> Evaluation:
-    """Measures algorithms' ratios, as `ratiolab eval` does. `time` is the seconds for OPT.
+    """Measures algorithms' ratios, as `ratiolab eval` does. `time` is in seconds.
 
     An algorithm is a built-in name, a formula, or a function from an `Offer` to a score.
     """
@@ -124,10 +129,10 @@ def evaluate(
         if isinstance(algorithms, str) or not isinstance(algorithms, Iterable)
         else algorithms
     )
-    options = dict(order=order, samples=samples, precision=precision, exact=exact, seed=seed)
+    options = settings(order=order, samples=samples, precision=precision, exact=exact, work=work, time=time)
     contenders = [native(algorithm, constants) for algorithm in listed]
     result, forms = json.loads(
-        _native.evaluate(instance._inner, contenders, options, time, threads or 0)
+        _native.evaluate(instance._inner, contenders, options, seed, threads or 0)
     )
     warn(result["warnings"])
     opt = result["opt"] | {"value_exact": optional_fraction(result["opt"].get("value_exact"))}

@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 from . import _native
-from ._convert import Number, Path, fraction, text, warn
+from ._convert import Number, Path, fraction, settings, warn
 
 _Rows = tuple[list[int], list[int], list[float | str], int | None]
 
@@ -106,13 +106,13 @@ class Instance:
     ) -> Instance:
         """Reads a file. The options are the command line's, and its notes become warnings."""
         os.stat(path)
-        options = dict(
+        options = settings(
             format=format,
             s=s,
             capacity=capacity,
             capacities=capacities,
-            p=text(p),
-            scale=text(scale),
+            p=p,
+            scale=scale,
             duplicates=duplicates,
             header=header,
             row_labels=row_labels,
@@ -125,8 +125,7 @@ class Instance:
     @classmethod
     def generate(cls, family: str, *, seed: int = 0, **parameters: Number) -> Instance:
         """An instance of a family of `ratiolab gen`. Write `p_min` for its `--p-min`."""
-        values = {name.replace("_", "-"): str(value) for name, value in parameters.items()}
-        return cls._wrap(_native.Instance.generate(family, values, seed))
+        return cls._wrap(_native.Instance.generate(family, settings(**parameters), seed))
 
     @property
     def arrivals(self) -> int:

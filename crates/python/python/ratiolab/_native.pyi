@@ -1,4 +1,4 @@
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from os import PathLike
 from typing import Any, TypeAlias, final
 
@@ -22,7 +22,7 @@ _Algorithm: TypeAlias = tuple[str, dict[str, str]] | tuple[str, Callable[[Offer]
 
 @final
 class Offer:
-    """A feasible node. `p`, `gain` and `full` are floats, or Fractions in an exact run."""
+    """A feasible node. Probabilities and `mass` are floats, or Fractions in an exact run."""
 
     @property
     def node(self) -> int: ...
@@ -32,6 +32,10 @@ class Offer:
     def gain(self) -> Any: ...
     @property
     def full(self) -> Any: ...
+    @property
+    def open(self) -> Any: ...
+    @property
+    def mass(self) -> Any: ...
     @property
     def load(self) -> int: ...
     @property
@@ -56,7 +60,7 @@ class Instance:
         capacities: Sequence[int],
     ) -> Instance: ...
     @staticmethod
-    def read(path: _Path, arguments: Mapping[str, object]) -> tuple[Instance, list[str]]: ...
+    def read(path: _Path, settings: dict[str, str]) -> tuple[Instance, list[str]]: ...
     @staticmethod
     def generate(family: str, parameters: dict[str, str], seed: int) -> Instance: ...
     def size(self) -> tuple[int, int, int, int]: ...
@@ -68,19 +72,18 @@ class Instance:
 def evaluate(
     instance: Instance,
     algorithms: Sequence[_Algorithm],
-    arguments: Mapping[str, object],
-    time: float | None,
+    settings: dict[str, str],
+    seed: int,
     threads: int,
 ) -> str: ...
 def optimum(instance: Instance, exact: bool, time: float | None, threads: int) -> str: ...
 def search(
     algorithm: _Algorithm,
-    space: Mapping[str, object],
-    budget: tuple[bool, int | None, float | None],
+    settings: dict[str, str],
     seed: int,
     threads: int,
 ) -> tuple[str, Instance]: ...
-def game(space: Mapping[str, object], time: float | None, threads: int) -> str: ...
+def game(settings: dict[str, str], threads: int) -> str: ...
 def verify(certificate: str) -> str: ...
 def run(
     config: _Path, out: _Path | None, data: _Path | None, seed: int | None, threads: int

@@ -28,7 +28,7 @@ pub(super) fn draw(
         ["series", "count"].into_iter().chain(QUANTILES.map(|(name, _)| name)).chain(["status"]),
     );
     let (mut names, mut boxes) = (Vec::new(), Vec::new());
-    for (name, rows) in group_by(rows.iter().copied(), |row| series::name(figure, row)) {
+    for (name, rows) in group_by(rows.iter().copied(), series::namer(figure, rows)) {
         let mut ratios: Vec<_> = rows.iter().map(|row| row.ratio().estimate).collect();
         ratios.sort_by(f64::total_cmp);
         let summary = QUANTILES.map(|(_, share)| quantile(&ratios, share));

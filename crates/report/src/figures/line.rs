@@ -35,7 +35,7 @@ pub(super) fn draw(
     };
     let mut data = Results::with_columns(["series", "x", "ratio", "low", "high", "status"]);
     let (mut all, mut combined) = (Vec::new(), false);
-    for (name, rows) in group_by(rows.iter().copied(), |row| series::name(figure, row)) {
+    for (name, rows) in group_by(rows.iter().copied(), series::namer(figure, rows)) {
         let mut points: Vec<_> = group_by(rows, |row| row.text(column))
             .into_iter()
             .map(|(cell, rows)| (position(cell).unwrap_or(0.0), cell, rows))

@@ -13,6 +13,7 @@ mod scale;
 mod series;
 
 use crate::results::Row;
+use crate::selection::select;
 use crate::spec::Kind;
 use crate::{Figure, Results, WorstCase};
 use canvas::Canvas;
@@ -35,7 +36,7 @@ pub(crate) fn draw(
     results: &Results,
     worst: &[WorstCase],
 ) -> Result<Drawn, String> {
-    let rows = results.select(&figure.blocks, &figure.filter)?;
+    let rows = select(results, &figure.blocks, &figure.filter, &figure.columns_read())?;
     let width = figure.width.unwrap_or(COLUMN_WIDTHS[usize::from(figure.columns == Some(2))]);
     let size = (width * POINTS_PER_MM, figure.height.unwrap_or(DEFAULT_HEIGHT) * POINTS_PER_MM);
     let (plain_svg, data) = Canvas::paint(size, |canvas| {

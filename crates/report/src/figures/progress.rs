@@ -15,7 +15,8 @@ pub(super) fn draw(
 ) -> Result<Results, String> {
     let mut data = Results::with_columns(["series", "evaluations", "ratio"]);
     let mut all = Vec::new();
-    for (name, searches) in group_by(searches, |(row, _)| series::name(figure, row)) {
+    let name_of = series::namer(figure, &searches.iter().map(|(row, _)| *row).collect::<Vec<_>>());
+    for (name, searches) in group_by(searches, |(row, _)| name_of(row)) {
         let [(row, case)] = searches[..] else {
             return Err(format!(
                 "{} searches are all called `{name}`; tell them apart with `series` or `where`",

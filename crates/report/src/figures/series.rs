@@ -1,6 +1,6 @@
 //! From rows of results to the numbers that a figure shows.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ratiolab_core::statistics::{Estimate, mean, ratio_of_means};
 
@@ -8,21 +8,28 @@ use crate::results::{Row, cell_number, worst_row};
 use crate::spec::Reduce;
 use crate::{Figure, Status};
 
-/// The name of the series that a row belongs to: by default, its algorithm.
-pub(super) fn name(figure: &Figure, row: &Row) -> String {
-    let part = |column: &str| match (column, row.text(column)) {
-        (_, "") => None,
-        ("algorithm" | "block" | "instance", cell) => Some(figure.label(cell).to_owned()),
-        (_, cell) => Some(format!("{} = {cell}", figure.label(column))),
-    };
-    let parts: Vec<_> = figure
-        .series
-        .iter()
-        .map(String::as_str)
-        .chain(figure.series.is_empty().then_some("algorithm"))
-        .filter_map(part)
-        .collect();
-    figure.label(&parts.join(", ")).to_owned()
+/// Gives the name of the series that a row belongs to: by default its algorithm, with those of its
+/// constants that vary among `rows`, since each value makes another algorithm.
+pub(super) fn namer<'a>(figure: &'a Figure, rows: &[Row<'a>]) -> impl Fn(&Row) -> String + use<'a> {
+    let mut columns: Vec<_> = figure.series.iter().map(String::as_str).collect();
+    columns.extend(columns.is_empty().then_some("algorithm"));
+    let mut values = BTreeMap::<&str, BTreeSet<&str>>::new();
+    for row in rows.iter().filter(|_| columns.contains(&"algorithm")) {
+        for constant in row.constants().filter(|name| row.uses(name)) {
+            values.entry(constant).or_default().insert(row.text(constant));
+        }
+    }
+    values.retain(|constant, values| values.len() > 1 && !figure.columns_read().contains(constant));
+    move |row| {
+        let part = |column: &str| match (column, row.text(column)) {
+            (_, "") => None,
+            ("algorithm" | "block" | "instance", cell) => Some(figure.label(cell).to_owned()),
+            (_, cell) => Some(format!("{} = {cell}", figure.label(column))),
+        };
+        let constants = values.keys().filter(|constant| row.uses(constant));
+        let parts: Vec<_> = columns.iter().chain(constants).copied().filter_map(part).collect();
+        figure.label(&parts.join(", ")).to_owned()
+    }
 }
 
 /// One figure for rows that fall on the same point. The interval of a mean covers both the spread

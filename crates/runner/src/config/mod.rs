@@ -1,16 +1,18 @@
 //! The TOML of an experiment.
 
+mod settings;
 mod sweep;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::time::Duration;
 
-use ratiolab_core::{Order, nearest_name};
+use ratiolab_core::nearest_name;
 use ratiolab_report::{Claim, Figure, Scalar};
 use serde::{Deserialize, Deserializer};
 use toml::Spanned;
 
+pub(crate) use settings::{Settings, request};
 pub(crate) use sweep::{MAX_TASKS, Point, Sweep, points};
 
 use crate::Error;
@@ -59,30 +61,10 @@ pub(crate) struct EvalBlock {
     #[serde(default)]
     pub parameters: Sweeps,
     #[serde(default)]
-    pub read: ReadConfig,
-    #[serde(default)]
-    pub order: Order,
-    pub samples: Option<u64>,
-    pub precision: Option<f64>,
-    #[serde(default)]
-    pub exact: bool,
+    pub read: Settings,
     pub repeats: Option<u64>,
-    pub work: Option<u64>,
-}
-
-/// The reader's options that are not swept.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize, serde::Serialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-pub(crate) struct ReadConfig {
-    pub format: Option<String>,
-    pub capacities: Option<String>,
-    #[serde(default, deserialize_with = "scalar")]
-    pub scale: Option<String>,
-    pub duplicates: Option<String>,
-    pub header: Option<bool>,
-    pub row_labels: Option<bool>,
-    #[serde(default)]
-    pub allow_partial: bool,
+    #[serde(rename = "(eval)")]
+    pub settings: Settings,
 }
 
 #[derive(Debug, Clone, Deserialize)]
@@ -92,10 +74,10 @@ pub(crate) struct SearchBlock {
     pub algorithms: Vec<Spanned<String>>,
     #[serde(default)]
     pub constants: Sweeps,
-    pub parameters: Sweeps,
-    pub evals: Option<u64>,
     #[serde(default)]
-    pub exhaustive: bool,
+    pub parameters: Sweeps,
+    #[serde(rename = "(search)")]
+    pub settings: Settings,
     /// The independent chains or ranges that each point is split into.
     pub tasks: Option<u64>,
 }
@@ -158,9 +140,12 @@ impl Origin<'_> {
     }
 
     pub fn parse(&self) -> Result<Config, Error> {
-        let config: Config = toml::from_str(self.text).map_err(|error| {
+        let fault = |error: toml::de::Error| {
             self.fault(error.span().unwrap_or_default(), explain(error.message()))
-        })?;
+        };
+        let mut tree = toml::de::DeTable::parse(self.text).map_err(fault)?;
+        settings::gather(tree.get_mut());
+        let config = Config::deserialize(toml::de::Deserializer::from(tree)).map_err(fault)?;
         match &config.version {
             Some(version) if *version.get_ref() != 1 => Err(self.fault(
                 version.span(),
@@ -178,7 +163,10 @@ fn explain(message: &str) -> String {
         .into_iter()
         .find(|(start, _)| message.starts_with(start));
     match (what, names.split_first()) {
-        (Some((_, what)), Some((unknown, valid))) => unknown_name(what, unknown, valid),
+        (Some((_, what)), Some((unknown, valid))) => {
+            let valid: Vec<_> = valid.iter().flat_map(|name| settings::spelled_out(name)).collect();
+            unknown_name(what, unknown, &valid)
+        }
         _ => message.replace("missing field", "missing key"),
     }
 }

@@ -4,23 +4,26 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use ratiolab_adversary::{Exhaustive, Search, Space, Values, game};
+use ratiolab_adversary::{Exhaustive, Search, SearchRequest, Space, game};
+use ratiolab_core::request::Request;
 use ratiolab_core::{AlgorithmSpec, Order};
+use ratiolab_instances::ReadOptions;
 use ratiolab_instances::families::Family;
-use ratiolab_report::Results;
+use ratiolab_report::{Results, Scalar};
 use toml::Spanned;
 
 use super::{Case, Hasher, Plan, Task};
 use crate::config::{
-    EvalBlock, GameBlock, MAX_TASKS, Origin, Point, SearchBlock, Sweeps, points, unknown_name,
+    EvalBlock, GameBlock, MAX_TASKS, Origin, Point, SearchBlock, Sweeps, points, request,
+    unknown_name,
 };
-use crate::job::{Field, FileSource, Input, Job, Source, parameter, read_options};
+use crate::job::{Field, FileSource, Input, Job, Source};
 use crate::key::{Key, READER_REVISION, behaviour, derive_seed};
 use crate::{Error, EvalOptions};
 
 const FILE_PARAMETERS: [&str; 3] = ["p", "capacity", "s"];
-const SEARCH_PARAMETERS: [&str; 7] =
-    ["nodes", "arrivals", "s", "capacity", "capacity-max", "p", "grid"];
+/// The settings of a search that are its budget. The others describe its space, and can be swept.
+const SEARCH_BUDGET: [&str; 3] = ["exhaustive", "evals", "time"];
 const GAME_PARAMETERS: [&str; 5] = ["nodes", "arrivals", "s", "capacity", "grid"];
 const DEFAULT_EVALS: u64 = 200_000;
 const DEFAULT_CHAINS: u64 = 2;
@@ -123,18 +126,17 @@ impl Planner<'_> {
                 ));
             }
             self.plan.parameters.insert(text.to_owned());
+            let block = self.plan.blocks.last().expect("a block is being planned");
+            self.plan.constants.entry(block.to_string()).or_default().push(text.to_owned());
         }
         Ok(fields)
     }
 
     pub fn evaluations(&mut self, block: &EvalBlock, hasher: &mut Hasher) -> Result<(), Error> {
-        let EvalBlock { order, samples, precision, exact, .. } = *block;
-        let mut options = EvalOptions::default();
-        (options.order, options.samples, options.precision) = (order, samples, precision);
-        (options.exact, options.work) = (exact, block.work.unwrap_or(options.work));
+        let options: EvalOptions = request(&block.settings, self.origin)?;
         options.check().map_err(|error| self.fault(error))?;
         let fields = self.fields(&block.algorithms, &block.constants, &block.parameters)?;
-        if order != Order::Iid {
+        if options.order != Order::Iid {
             fields[0]
                 .1
                 .iter()
@@ -180,7 +182,7 @@ impl Planner<'_> {
     ) -> Result<Vec<Source>, Error> {
         let mut sources = Vec::new();
         match (&block.family, &block.files[..]) {
-            (Some(name), []) if block.read == Default::default() => {
+            (Some(name), []) if block.read.is_empty() => {
                 let family = Family::named(name.get_ref())
                     .map_err(|error| self.origin.fault(name.span(), error))?;
                 let valid: Vec<_> = family.parameters.iter().map(|parameter| parameter.0).collect();
@@ -193,13 +195,14 @@ impl Planner<'_> {
             (None, files @ [_, ..]) => {
                 let mut input =
                     |name: &str| hasher(name).map(|digest| Input { name: name.into(), digest });
-                let capacities = block
+                request::<ReadOptions>(&block.read, self.origin)?;
+                let read: Point = block
                     .read
-                    .capacities
-                    .as_deref()
-                    .map(&mut input)
-                    .transpose()
-                    .map_err(|cause| self.fault(cause))?;
+                    .iter()
+                    .map(|(name, Scalar(text))| (name.get_ref().clone(), text.clone()))
+                    .collect();
+                let capacities = read.get("capacities").map(|name| input(name)).transpose();
+                let capacities = capacities.map_err(|cause| self.fault(cause))?;
                 for name in files {
                     let file = input(name.get_ref())
                         .map_err(|cause| self.origin.fault(name.span(), cause))?;
@@ -208,15 +211,15 @@ impl Planner<'_> {
                         &FILE_PARAMETERS,
                         copies.saturating_mul(files.len()),
                     )? {
-                        read_options(&block.read, &parameters)
-                            .map_err(|cause| self.fault(cause))?;
-                        sources.push(Source::File(Arc::new(FileSource {
+                        let source = FileSource {
                             file: file.clone(),
                             capacities: capacities.clone(),
-                            read: block.read.clone(),
+                            read: read.clone(),
                             parameters,
                             reader_revision: READER_REVISION,
-                        })));
+                        };
+                        source.options().map_err(|cause| self.fault(cause))?;
+                        sources.push(Source::File(Arc::new(source)));
                     }
                 }
             }
@@ -230,7 +233,8 @@ impl Planner<'_> {
     }
 
     pub fn searches(&mut self, block: &SearchBlock) -> Result<(), Error> {
-        if block.tasks == Some(0) || (block.exhaustive && block.evals.is_some()) {
+        let request: SearchRequest = request(&block.settings, self.origin)?;
+        if block.tasks == Some(0) || (request.exhaustive && request.evals.is_some()) {
             return Err(
                 self.fault("`tasks` is at least 1, and an exhaustive search takes no `evals`")
             );
@@ -238,15 +242,17 @@ impl Planner<'_> {
         let fields = self.fields(&block.algorithms, &block.constants, &block.parameters)?;
         let copies = (block.tasks.unwrap_or(1) as usize)
             .saturating_mul(fields.len() * block.algorithms.len());
-        for point in self.points(&block.parameters, &SEARCH_PARAMETERS, copies)? {
-            let space = space(&point).map_err(|cause| self.fault(cause))?;
+        let mut sweepable = SearchRequest::names();
+        sweepable.retain(|name| !SEARCH_BUDGET.contains(name));
+        for point in self.points(&block.parameters, &sweepable, copies)? {
+            let space = space(&request, &point).map_err(|cause| self.fault(cause))?;
             for (constants, field) in &fields {
                 for algorithm in field.iter() {
                     let search =
                         Search::new(&algorithm.0, &space).map_err(|error| self.fault(error))?;
                     let cells = joined(&point, constants);
                     let (algorithm, space) = (|| algorithm.clone(), || space.clone());
-                    if block.exhaustive {
+                    if request.exhaustive {
                         let count =
                             Exhaustive::new(&search).map_err(|error| self.fault(error))?.count();
                         let usual = count.div_ceil(INSTANCES_PER_TASK).min(1000);
@@ -262,10 +268,7 @@ impl Planner<'_> {
                     }
                     let chains = block.tasks.unwrap_or(DEFAULT_CHAINS);
                     let seed = derive_seed(&(self.seed, algorithm().0, space()));
-                    let evaluations = block.evals.unwrap_or(DEFAULT_EVALS).div_ceil(chains);
-                    if evaluations == 0 {
-                        return Err(self.fault("`evals` is at least 1"));
-                    }
+                    let evaluations = request.evals.unwrap_or(DEFAULT_EVALS).div_ceil(chains);
                     let job = |chain| Job::Chain {
                         algorithm: algorithm(),
                         space: space(),
@@ -282,7 +285,8 @@ impl Planner<'_> {
 
     pub fn games(&mut self, block: &GameBlock) -> Result<(), Error> {
         for point in self.points(&block.parameters, &GAME_PARAMETERS, 1)? {
-            let space = space(&point).map_err(|cause| self.fault(cause))?;
+            let space =
+                space(&SearchRequest::default(), &point).map_err(|cause| self.fault(cause))?;
             game::check(&space).map_err(|error| self.fault(error))?;
             let work = block.work.unwrap_or(game::DEFAULT_WORK);
             self.add(point, None, [Job::Game { space, work }])?;
@@ -295,13 +299,10 @@ fn joined(parameters: &Point, constants: &Point) -> Point {
     parameters.clone().into_iter().chain(constants.clone()).collect()
 }
 
-fn space(point: &Point) -> Result<Space, String> {
-    let nodes = parameter(point, "nodes")?.ok_or("`parameters` needs `nodes`")?;
-    let mut space = Space::new(parameter(point, "arrivals")?.unwrap_or(nodes), nodes);
-    space.s = parameter(point, "s")?.unwrap_or(1);
-    space.capacity = parameter(point, "capacity")?.unwrap_or(1);
-    space.capacity_max = parameter(point, "capacity-max")?;
-    space.values = Values::from_options(parameter(point, "p")?, parameter(point, "grid")?)
-        .map_err(|error| error.to_string())?;
-    Ok(space)
+/// The space of a request, with the settings of one point of a sweep.
+fn space(request: &SearchRequest, point: &Point) -> Result<Space, String> {
+    let mut request = request.clone();
+    point.iter().try_for_each(|(name, text)| request.set(name, text))?;
+    request.nodes.ok_or("`parameters` needs `nodes`")?;
+    request.space().map_err(|error| error.to_string())
 }

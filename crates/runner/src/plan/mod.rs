@@ -1,8 +1,9 @@
 //! From a config to its tasks. All that can be checked without computing is checked here.
 
 mod blocks;
+mod outline;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -35,6 +36,8 @@ pub(crate) struct Plan {
     pub cases: Vec<Case>,
     pub blocks: Vec<Arc<str>>,
     pub parameters: BTreeSet<String>,
+    /// By block, those of the parameters that are its formulas' constants.
+    pub constants: BTreeMap<String, Vec<String>>,
 }
 
 /// Gives the content hash of a file that the config names.
@@ -96,8 +99,26 @@ impl Plan {
         Ok(plan)
     }
 
+    /// Refuses a claim that selects by a value which no row will have. For a figure, which shows
+    /// what it has, that is a warning.
+    pub fn check_selections(&self, origin: Origin, config: &Config) -> Result<Vec<String>, Error> {
+        let ahead = |blocks: &[String], column: &str| self.cells_ahead(blocks, column);
+        for claim in &config.claim {
+            claim
+                .get_ref()
+                .check_values(&ahead)
+                .map_err(|cause| origin.fault(claim.span(), cause))?;
+        }
+        let warnings = config.figure.iter().filter_map(|figure| {
+            let cause = figure.get_ref().check_values(&ahead).err()?;
+            Some(origin.fault(figure.span(), cause).to_string())
+        });
+        Ok(warnings.collect())
+    }
+
     pub fn empty_results(&self) -> Results {
         Results::new(self.parameters.iter().map(String::as_str))
+            .with_constants(self.constants.clone())
     }
 
     /// A hash of some of the tasks, together.

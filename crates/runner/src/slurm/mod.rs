@@ -63,7 +63,8 @@ pub fn submit(
     let (folder, manifest, settings) =
         (absolute(folder)?, &experiment.manifest, &experiment.config.slurm);
     let home = store::folder(&folder).join("slurm");
-    let (contents, tasks) = (Contents::read(&folder)?, &experiment.plan.tasks);
+    let (mut contents, tasks) = (Contents::read(&folder)?, &experiment.plan.tasks);
+    crate::upgrade::set_aside(&experiment.plan, &mut contents);
     let count = settings.jobs.unwrap_or(DEFAULT_JOBS).clamp(1, tasks.len() as u64);
     let unfinished: Vec<_> =
         (0..tasks.len()).filter(|&task| contents.done(&tasks[task].key).is_none()).collect();

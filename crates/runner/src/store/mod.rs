@@ -2,7 +2,8 @@
 //!
 //! Each process appends to a log of its own, so writers never meet and need no locks. A record is
 //! one checksummed line: it is there whole, or it is ignored and its task is done again. Results
-//! are deterministic, so two records of one key agree and either will do.
+//! are deterministic, so two records of one key agree and either will do, but for one of an
+//! earlier release, which gives way.
 
 mod heartbeat;
 mod record;
@@ -14,9 +15,10 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant, SystemTime};
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use heartbeat::{Heartbeat, running};
+pub(crate) use record::Stored;
 
 use crate::Error;
 use crate::job::Outcome;
@@ -54,6 +56,8 @@ pub(crate) fn list(folder: &Path) -> Result<Vec<PathBuf>, Error> {
 #[derive(Default)]
 pub(crate) struct Contents {
     pub outcomes: FxHashMap<Key, Outcome>,
+    /// The keys whose outcomes an earlier release computed.
+    earlier: FxHashSet<Key>,
     pub warnings: Vec<String>,
 }
 
@@ -76,16 +80,38 @@ impl Contents {
                 ));
             }
             contents.outcomes.reserve(records.len());
-            records.into_iter().flatten().for_each(|(key, outcome)| contents.insert(key, outcome));
+            records.into_iter().flatten().for_each(|(key, stored)| contents.keep(key, stored));
         }
         Ok(contents)
     }
 
-    /// A result replaces a failure, and never the other way round.
+    /// Adds an outcome that this release computed.
     pub fn insert(&mut self, key: Key, outcome: Outcome) {
-        if self.done(&key).is_none() {
-            self.outcomes.insert(key, outcome);
+        self.keep(key, Stored { outcome, is_earlier: false });
+    }
+
+    /// Whether `stored` is better than what is here. A result replaces a failure, and one of an
+    /// earlier release; never the other way round.
+    pub fn wants(&self, key: &Key, stored: &Stored) -> bool {
+        let is_newer = || !stored.is_earlier && !matches!(stored.outcome, Outcome::Failed(_));
+        self.done(key).is_none() || (self.earlier.contains(key) && is_newer())
+    }
+
+    pub fn keep(&mut self, key: Key, stored: Stored) {
+        if self.wants(&key, &stored) {
+            self.earlier.remove(&key);
+            self.earlier.extend(stored.is_earlier.then_some(key));
+            self.outcomes.insert(key, stored.outcome);
         }
+    }
+
+    pub fn remove(&mut self, key: &Key) -> Option<Stored> {
+        Some(Stored { outcome: self.outcomes.remove(key)?, is_earlier: self.earlier.remove(key) })
+    }
+
+    /// A result, if an earlier release computed it.
+    pub fn earlier(&self, key: &Key) -> Option<&Outcome> {
+        self.earlier.contains(key).then(|| self.done(key)).flatten()
     }
 
     pub fn done(&self, key: &Key) -> Option<&Outcome> {
@@ -113,7 +139,15 @@ impl Store {
     }
 
     pub fn append(&self, key: &Key, outcome: &Outcome) -> Result<(), Error> {
-        let line = record::encode(key, outcome);
+        self.append_line(&record::encode(key, outcome, false))
+    }
+
+    /// Appends a record of another store.
+    pub fn copy(&self, key: &Key, stored: &Stored) -> Result<(), Error> {
+        self.append_line(&record::encode(key, &stored.outcome, stored.is_earlier))
+    }
+
+    fn append_line(&self, line: &str) -> Result<(), Error> {
         let mut log = self.log.lock().expect("no holder panics");
         let mut write = || {
             let (file, synced) = match &mut *log {
@@ -150,12 +184,18 @@ impl Store {
 
     pub fn save_checkpoint(&self, key: &Key, state: &Outcome) -> Result<(), Error> {
         Ok(ratiolab_report::write_atomically(&self.checkpoint_path(key), |out| {
-            out.write_all(record::encode(key, state).as_bytes())
+            out.write_all(record::encode(key, state, false).as_bytes())
         })?)
     }
 
+    /// The keys that have a checkpoint.
+    pub fn checkpoint_keys(&self) -> Result<Vec<Key>, Error> {
+        let paths = list(&self.folder.join("checkpoints"))?;
+        Ok(paths.iter().filter_map(|path| path.file_name()?.to_str()?.parse().ok()).collect())
+    }
+
     /// A task's last checkpoint. The error is a warning that it is damaged.
-    pub fn checkpoint(&self, key: &Key) -> Result<Option<Outcome>, String> {
+    pub fn checkpoint(&self, key: &Key) -> Result<Option<Stored>, String> {
         let path = self.checkpoint_path(key);
         let Ok(bytes) = fs::read(&path) else { return Ok(None) };
         let state = record::decode(bytes.trim_ascii_end()).filter(|(stored, _)| stored == key);

@@ -6,26 +6,39 @@ use crate::job::Outcome;
 use crate::key::Key;
 
 const VERSION: u32 = 1;
+/// Which faults the code that wrote a record is free of. Release 815df8a wrote none, and counts as 1.
+const REVISION: u32 = 2;
 const CHECKSUM_LENGTH: usize = 16;
 
 #[derive(Serialize, Deserialize)]
 struct Record<K, O> {
     version: u32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    revision: Option<u32>,
     key: K,
     outcome: O,
 }
 
-pub(super) fn encode(key: &Key, outcome: &Outcome) -> String {
-    let json = serde_json::to_string(&Record { version: VERSION, key, outcome })
+/// An outcome as it was found in a store.
+pub(crate) struct Stored {
+    pub outcome: Outcome,
+    /// Whether release 815df8a computed it.
+    pub is_earlier: bool,
+}
+
+pub(super) fn encode(key: &Key, outcome: &Outcome, is_earlier: bool) -> String {
+    let revision = (!is_earlier).then_some(REVISION);
+    let json = serde_json::to_string(&Record { version: VERSION, revision, key, outcome })
         .expect("an outcome is plain data");
     format!("{} {json}\n", &blake3::hash(json.as_bytes()).to_hex()[..CHECKSUM_LENGTH])
 }
 
 /// The record, unless it is damaged or of a version that this release does not know.
-pub(super) fn decode(line: &[u8]) -> Option<(Key, Outcome)> {
+pub(super) fn decode(line: &[u8]) -> Option<(Key, Stored)> {
     let (checksum, json) = line.split_at_checked(CHECKSUM_LENGTH)?;
     let json = json.trim_ascii();
     blake3::hash(json).to_hex().as_bytes().starts_with(checksum).then_some(())?;
     let record: Record<Key, Outcome> = serde_json::from_str(str::from_utf8(json).ok()?).ok()?;
-    (record.version == VERSION).then_some((record.key, record.outcome))
+    let stored = Stored { outcome: record.outcome, is_earlier: record.revision.is_none() };
+    (record.version == VERSION).then_some((record.key, stored))
 }

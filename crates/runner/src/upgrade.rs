@@ -1,0 +1,83 @@
+//! What to keep of the work that release 815df8a stored.
+//!
+//! All of it opens. But that release could get some figures wrong: those of formulas and of the
+//! balance algorithms in floats, and sampled intervals. A run computes those again. A search keeps
+//! its finds, since they are only instances, and are measured afresh at its end.
+
+use ratiolab_adversary::Chain;
+use ratiolab_core::AlgorithmSpec;
+use rustc_hash::FxHashSet;
+
+use crate::Error;
+use crate::job::{Job, Outcome};
+use crate::plan::Plan;
+use crate::store::{Contents, Store};
+
+/// The algorithms whose enumerated values were always right.
+const UNAFFECTED: [&str; 4] = ["greedy", "random", "ranking", "ranking-load"];
+
+fn is_affected(spec: &AlgorithmSpec) -> bool {
+    !UNAFFECTED.contains(&spec.text())
+}
+
+/// Whether an outcome of `job` that the earlier release stored may be wrong.
+pub(crate) fn is_suspect(job: &Job, outcome: &Outcome) -> bool {
+    match (job, outcome) {
+        (Job::Eval { algorithms, .. }, Outcome::Eval { evaluation, .. }) => {
+            algorithms.iter().zip(&evaluation.algorithms).any(|((spec, _), measured)| {
+                measured.ratio_exact.is_none() && (measured.samples.is_some() || is_affected(spec))
+            })
+        }
+        (Job::Scan { algorithm, .. }, _) => is_affected(&algorithm.0),
+        (Job::Chain { .. }, Outcome::Finding { finding, .. }) => finding.ratio_exact.is_none(),
+        _ => false,
+    }
+}
+
+/// The tasks whose results the earlier release stored, and may have got wrong.
+pub(crate) fn suspect_tasks(plan: &Plan, contents: &Contents) -> Vec<usize> {
+    let is_outdated = |&task: &usize| {
+        let task = &plan.tasks[task];
+        contents.earlier(&task.key).is_some_and(|outcome| is_suspect(&task.job, outcome))
+    };
+    (0..plan.tasks.len()).filter(is_outdated).collect()
+}
+
+/// Takes those results out of `contents`, so that they count as not done, and returns their tasks.
+pub(crate) fn set_aside(plan: &Plan, contents: &mut Contents) -> FxHashSet<usize> {
+    let tasks = suspect_tasks(plan, contents);
+    for &task in &tasks {
+        contents.remove(&plan.tasks[task].key);
+    }
+    tasks.into_iter().collect()
+}
+
+/// The earlier release's chains that no task's key leads to.
+///
+/// A key holds what its algorithm chooses on some test instances, so mending a formula's choices
+/// changes it. Such a chain is known by its random stream instead, and goes on where it was.
+pub(crate) fn stranded_chains(
+    plan: &Plan,
+    contents: &Contents,
+    store: &Store,
+) -> Result<Vec<Chain>, Error> {
+    let may_be_stranded =
+        |job: &Job| matches!(job, Job::Chain { algorithm, .. } if is_affected(&algorithm.0));
+    if !plan
+        .tasks
+        .iter()
+        .any(|task| may_be_stranded(&task.job) && contents.done(&task.key).is_none())
+    {
+        return Ok(Vec::new());
+    }
+    let planned: FxHashSet<_> = plan.tasks.iter().map(|task| task.key).collect();
+    let finished = contents.outcomes.keys().filter(|key| !planned.contains(key));
+    let finished = finished.filter_map(|key| contents.earlier(key).cloned());
+    let paused = store.checkpoint_keys()?.into_iter().filter(|key| !planned.contains(key));
+    let paused =
+        paused.filter_map(|key| store.checkpoint(&key).ok()?.filter(|saved| saved.is_earlier));
+    let outcomes = finished.chain(paused.map(|saved| saved.outcome));
+    Ok(outcomes
+        .filter_map(|outcome| if let Outcome::Chain(chain) = outcome { Some(*chain) } else { None })
+        .collect())
+}
