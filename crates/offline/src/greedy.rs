@@ -48,6 +48,10 @@ pub(crate) fn complete(graph: &Graph, chosen: &mut [bool]) {
     let waiting = (0..graph.arrivals()).filter(|&arrival| free[arrival] > 0);
     let mut heap: BinaryHeap<_> =
         waiting.filter_map(|arrival| best_edge(arrival, &ledger, chosen)).collect();
+    // Within 1% is close enough for a start that local search refines. Where large nodes fill
+    // together, every waiting arrival would still be retried at each 1%, so the bar keeps dropping.
+    let (mut close_enough, mut retries) = (0.99, 0);
+    let patience = graph.arrivals() + 100_000;
     for step in 1u64.. {
         if step.is_multiple_of(256) && graph.last_call.fired() {
             break;
@@ -55,10 +59,12 @@ pub(crate) fn complete(graph: &Graph, chosen: &mut [bool]) {
         let Some(Ranked(stale, Reverse(edge))) = heap.pop() else { return };
         let arrival = graph.arrival_of[edge as usize] as usize;
         let Some(fresh) = best_edge(arrival, &ledger, chosen) else { continue };
-        // Within 1% is close enough for a start that local search refines, and it bounds the
-        // retries.
-        if fresh.0 < 0.99 * stale && fresh.0 > 1e-12 * graph.p[edge as usize] {
+        if fresh.0 < close_enough * stale && fresh.0 > 1e-12 * graph.p[edge as usize] {
             heap.push(fresh);
+            retries += 1;
+            if retries % patience == 0 {
+                close_enough *= close_enough;
+            }
             continue;
         }
         let edge = fresh.1.0 as usize;

@@ -77,6 +77,12 @@ impl Ball {
         }
     }
 
+    /// A ball that holds both.
+    pub fn hull(self, other: Self) -> Self {
+        let reach = (self.middle - other.middle).abs() + other.radius;
+        Self { middle: self.middle, radius: self.radius.max(reach) }
+    }
+
     #[inline]
     fn is_zero(self) -> bool {
         self.middle == 0.0 && self.radius == 0.0
@@ -172,6 +178,19 @@ impl Ball {
             _ if self.is_special() => Self::exact(middle),
             // Up to r = 1, e^r − 1 is below 2r.
             radius if radius < 1.0 => Self::within(middle, 2.0 * radius),
+            _ => Self::UNKNOWN,
+        }
+    }
+
+    #[inline]
+    pub fn exp_less_one(self) -> Self {
+        let middle = libm::expm1(self.middle);
+        match self.radius {
+            _ if self.is_special() => Self::exact(middle + 0.0),
+            radius if radius < 1.0 => Self {
+                middle,
+                radius: 2.0 * radius * (middle + 1.0) + 2.0 * middle.abs() * ROUNDING + UNDERFLOW,
+            },
             _ => Self::UNKNOWN,
         }
     }

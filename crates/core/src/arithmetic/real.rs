@@ -282,6 +282,20 @@ impl Calculator {
         self.between(down.exp(&low, None), up.exp(&high, None))
     }
 
+    pub(crate) fn exp_less_one(&self, x: &Real) -> Outcome {
+        let (bits, exponent) = (self.bits.min(TRANSCENDENTAL_BITS), x.scaled().1);
+        if matches!(x, Real::Special(_)) || exponent > 0 {
+            return self.subtract(&self.exp(x)?, &Real::Exact(Rational::ONE));
+        }
+        let ((down, up), (low, high)) = (Self::contexts(bits), x.ends(bits));
+        // For |x| < 1 it lies between x and x + x², which is close enough if x is tiny.
+        if exponent < -64 && (!self.is_last || exponent < -(bits as isize)) {
+            let square = Big::new(1.into(), 2 * exponent);
+            return self.between(down.add(&low, &Big::zero()), up.add(&high, &square));
+        }
+        self.between(down.exp_m1(&low, None), up.exp_m1(&high, None))
+    }
+
     pub(crate) fn ln(&self, x: &Real) -> Outcome {
         if matches!(x, Real::Special(_)) || x.sign() < 0.0 {
             return Ok(Real::Special(libm::log(x.sign())));

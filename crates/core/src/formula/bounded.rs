@@ -119,6 +119,7 @@ pub(crate) fn unary(operator: Unary, x: Ball) -> Ball {
         Unary::Negate => x.negated(),
         Unary::Abs => x.abs(),
         Unary::Exp => x.exp(),
+        Unary::ExpLessOne => x.exp_less_one(),
         Unary::Ln => x.ln(),
         Unary::Sqrt => x.sqrt(),
     }

@@ -6,6 +6,7 @@
 pub(crate) mod bounded;
 mod plain;
 mod precise;
+pub(crate) mod slope;
 mod tokens;
 pub(crate) mod tree;
 
@@ -37,10 +38,9 @@ impl Formula {
         Ok(Self { text: text.to_owned(), degree: plain::degree(&tree), tree })
     }
 
-    /// The same formula, given that two variables add up to 1: one less either is then the other,
-    /// which floats know better than they could get it by subtracting.
-    pub(crate) fn with_complements(self, first: usize, second: usize) -> Self {
-        Self { tree: self.tree.with_complements([first, second]), ..self }
+    /// The same formula in a form that floats compute better, given that two variables add up to 1.
+    pub(crate) fn without_cancellation(self, first: usize, second: usize) -> Self {
+        Self { tree: self.tree.without_cancellation([first, second]), ..self }
     }
 
     /// The value, given the value of each variable.

@@ -50,6 +50,7 @@ fn unary<N: Number>(operator: Unary, x: N) -> Result<N, Error> {
         Unary::Exp => {
             N::from_rounded(libm::exp(x.float()), "the formula uses exp, which is irrational")
         }
+        Unary::ExpLessOne => Ok(unary(Unary::Exp, x)? - &N::ONE),
         Unary::Ln => {
             N::from_rounded(libm::log(x.float()), "the formula uses ln, which is irrational")
         }

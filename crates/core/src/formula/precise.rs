@@ -18,6 +18,7 @@ pub(super) fn evaluate(
                 Unary::Negate => Ok(x.negated()),
                 Unary::Abs => Ok(x.abs()),
                 Unary::Exp => calculator.exp(&x),
+                Unary::ExpLessOne => calculator.exp_less_one(&x),
                 Unary::Ln => calculator.ln(&x),
                 Unary::Sqrt => calculator.sqrt(&x),
             }

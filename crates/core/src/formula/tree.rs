@@ -14,6 +14,8 @@ pub(crate) enum Unary {
     Negate,
     Abs,
     Exp,
+    /// exp(x) − 1, which no formula spells as one operation.
+    ExpLessOne,
     Ln,
     Sqrt,
 }
@@ -50,30 +52,35 @@ impl Tree {
             }
     }
 
-    /// Replaces `1 - x` and `x - 1`, where x is one of two variables that add up to 1.
-    pub fn with_complements(self, pair: [usize; 2]) -> Self {
+    /// Replaces `1 - x` and `x - 1` by forms that do not cancel, where x is an exponential, or one
+    /// of a `pair` of variables that add up to 1.
+    pub fn without_cancellation(self, pair: [usize; 2]) -> Self {
         let (operator, left, right) = match self {
             Self::Unary(operator, operand) => {
-                return operand.with_complements(pair).under(operator);
+                return operand.without_cancellation(pair).under(operator);
             }
             Self::Binary(operator, left, right) => {
-                (operator, left.with_complements(pair), right.with_complements(pair))
+                (operator, left.without_cancellation(pair), right.without_cancellation(pair))
             }
             leaf => return leaf,
         };
+        let is_one = |tree: &Self| matches!(tree, Self::Constant(_, value) if value.is_one());
         let other = |index: usize| Self::Variable(pair[0] + pair[1] - index);
-        match (operator, &left, &right) {
-            (Binary::Subtract, Self::Constant(_, one), Self::Variable(index))
-                if one.is_one() && pair.contains(index) =>
-            {
-                other(*index)
+        let from_zero = |tree: Self| Self::default().join(Binary::Subtract, tree);
+        match (operator, left, right) {
+            (Binary::Subtract, one, Self::Variable(x)) if is_one(&one) && pair.contains(&x) => {
+                other(x)
             }
-            (Binary::Subtract, Self::Variable(index), Self::Constant(_, one))
-                if one.is_one() && pair.contains(index) =>
-            {
-                Self::default().join(Binary::Subtract, other(*index))
+            (Binary::Subtract, Self::Variable(x), one) if is_one(&one) && pair.contains(&x) => {
+                from_zero(other(x))
             }
-            _ => left.join(operator, right),
+            (Binary::Subtract, Self::Unary(Unary::Exp, x), one) if is_one(&one) => {
+                x.under(Unary::ExpLessOne)
+            }
+            (Binary::Subtract, one, Self::Unary(Unary::Exp, x)) if is_one(&one) => {
+                from_zero(x.under(Unary::ExpLessOne))
+            }
+            (operator, left, right) => left.join(operator, right),
         }
     }
 

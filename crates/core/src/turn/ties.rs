@@ -84,6 +84,15 @@ impl<N: Number> View<'_, N> {
         self.settle_gains(a, b)
     }
 
+    /// The order of two nodes' P[not full], unless that is too close to call without rationals.
+    /// Two nodes that are hardly ever full differ visibly in P[full] only.
+    pub(crate) fn compare_open(&self, a: Offer, b: Offer) -> Option<Ordering> {
+        let (a, b, error) =
+            (self.tails(a.node), self.tails(b.node), 2.0 * self.ledger.rounding_error());
+        let ((_, full), (_, open)) = (a.full.aligned(b.full), a.open.aligned(b.open));
+        apart(full[1], full[0], error).or_else(|| apart(open[0], open[1], error))
+    }
+
     #[cold]
     fn settle_gains(&self, a: Offer, b: Offer) -> Ordering {
         let (gain_a, gain_b) = (self.gain(a).float(), self.gain(b).float());
@@ -94,12 +103,8 @@ impl<N: Number> View<'_, N> {
         if let Some(order) = apart(gain_a, gain_b, error) {
             return order;
         }
-        // Two nodes that are hardly ever full differ visibly in P[full], not in P[not full].
-        if a.p == b.p {
-            let (_, [full_a, full_b]) = self.tails(a.node).full.aligned(self.tails(b.node).full);
-            if let Some(order) = apart(full_b, full_a, error) {
-                return order;
-            }
+        if let Some(order) = (a.p == b.p).then(|| self.compare_open(a, b)).flatten() {
+            return order;
         }
         let order = self.settle(&[a, b], |round| {
             round.calculator.compare(&self.precise_gain(a, round)?, &self.precise_gain(b, round)?)

@@ -35,7 +35,7 @@ impl Rule {
             if variable.yields_to_constants() && parameters.contains_key(name) { "" } else { name }
         });
         let formula = Formula::parse(text, &names, parameters)?
-            .with_complements(Variable::Full as usize, Variable::Open as usize);
+            .without_cancellation(Variable::Full as usize, Variable::Open as usize);
         let variables = VARIABLES.into_iter().map(|(variable, _)| variable);
         let used = variables.filter(|&variable| formula.uses(variable as usize)).collect();
         let program = formula.program();

@@ -4,8 +4,10 @@ use std::cmp::Ordering;
 
 use super::Rule;
 use super::floats::weight_tolerance;
+use super::variables::{VARIABLES, Variable};
 use crate::arithmetic::ball::Ball;
 use crate::arithmetic::real::{Doubt, Real};
+use crate::formula::slope::Sloped;
 use crate::turn::history::Round;
 use crate::{Error, Number, Offer, View};
 
@@ -81,6 +83,35 @@ impl Rule {
         }
     }
 
+    /// The order of two scores whose offers differ only in `open`, if the formula strictly rises or
+    /// falls between the two. At large capacities nearly all close calls are of this kind.
+    fn order_by_slope<N: Number>(&self, view: &View<N>, a: Offer, b: Offer) -> Option<Ordering> {
+        let is_settled = |variable: &Variable| match variable {
+            Variable::Open | Variable::Full => true,
+            Variable::Gain => a.p == b.p,
+            _ => variable.is_shared(view, a, b),
+        };
+        if !self.used.iter().all(is_settled) {
+            return None;
+        }
+        let score = self.program.sloped(&|index| {
+            let variable = VARIABLES[index].0;
+            let slope = match variable {
+                Variable::Open => Ball::exact(1.0),
+                Variable::Full => Ball::exact(-1.0),
+                Variable::Gain => Variable::P.ball(view, a),
+                _ => Ball::exact(0.0),
+            };
+            Sloped { value: variable.ball(view, a).hull(variable.ball(view, b)), slope }
+        });
+        let is_finite = score.value.is_known() && score.value.middle.is_finite();
+        match score.slope.order(Ball::exact(0.0)).filter(|_| is_finite)? {
+            Ordering::Greater => view.compare_open(a, b),
+            Ordering::Less => view.compare_open(b, a),
+            Ordering::Equal => None,
+        }
+    }
+
     #[cold]
     pub(super) fn settle_order<N: Number>(
         &self,
@@ -88,6 +119,9 @@ impl Rule {
         a: Offer,
         b: Offer,
     ) -> Result<Ordering, Error> {
+        if let Some(order) = self.order_by_slope(view, a, b) {
+            return Ok(order);
+        }
         let order = self.settle(view, &[a, b], |round| {
             let (first, second) = (self.inputs(view, a, round)?, self.inputs(view, b, round)?);
             // Equal inputs give equal scores, which no enclosure of an irrational one could show.

@@ -71,42 +71,52 @@ impl Variable {
         })
     }
 
-    /// Writes the value for each offer, as a float with a bound on its error.
-    pub fn fill<N: Number>(self, view: &View<N>, column: &mut Vec<Ball>) -> Result<(), Error> {
-        let (offers, error) = (view.offers(), view.ledger.rounding_error());
-        // A probability computed from a history. It may have underflowed on the way.
-        let computed = |middle: f64| Ball { middle, radius: middle * error + LEAST_OPEN };
-        let is_certain = |offer| !view.can_be_full(offer) || !view.is_free(offer);
-        let chance = |offer, value: N| match is_certain(offer) {
-            true => Ball::exact(value.float()),
-            false => computed(value.float()),
+    /// The value as a float with a bound on its error. A rank must have been asked for.
+    #[inline(always)]
+    pub fn ball<N: Number>(self, view: &View<N>, offer: Offer) -> Ball {
+        let error = view.ledger.rounding_error();
+        // A probability computed from a history may have underflowed on the way.
+        let chance = |middle: f64| match view.can_be_full(offer) && view.is_free(offer) {
+            true => Ball { middle, radius: middle * error + LEAST_OPEN },
+            false => Ball::exact(middle),
         };
         match self {
-            Self::P => column.extend(offers.map(|Offer { p, .. }| Ball {
-                middle: p,
-                radius: if p == 1.0 { 0.0 } else { p * P_ERROR },
-            })),
-            Self::Gain => column.extend(offers.map(|offer| {
+            Self::P => Ball {
+                middle: offer.p,
+                radius: if offer.p == 1.0 { 0.0 } else { offer.p * P_ERROR },
+            },
+            Self::Gain => {
                 let gain = view.gain(offer).float();
                 let floor = if gain > 0.0 { offer.p * LEAST_OPEN } else { 0.0 };
                 Ball { middle: gain, radius: gain * error + floor }
-            })),
-            Self::Full => column.extend(offers.map(|offer| chance(offer, view.full(offer)))),
-            Self::Open => column.extend(offers.map(|offer| chance(offer, view.open(offer)))),
-            Self::Mass => column.extend(offers.map(|offer| {
+            }
+            Self::Full => chance(view.full(offer).float()),
+            Self::Open => chance(view.open(offer).float()),
+            Self::Mass => {
                 let mass = view.mass(offer).float();
                 Ball { middle: mass, radius: mass * error }
-            })),
+            }
+            Self::Rank => Ball::exact(view.peek_rank(offer).unwrap_or(f64::NAN)),
+            _ => {
+                let count = self.count(view, offer);
+                let rounding = if count >> f64::MANTISSA_DIGITS == 0 { 0.0 } else { f64::EPSILON };
+                Ball { middle: count as f64, radius: count as f64 * rounding }
+            }
+        }
+    }
+
+    /// Writes [`Variable::ball`] for each offer. The common variables get a loop of their own.
+    pub fn fill<N: Number>(self, view: &View<N>, column: &mut Vec<Ball>) -> Result<(), Error> {
+        let offers = view.offers();
+        match self {
+            Self::P => column.extend(offers.map(|offer| Self::P.ball(view, offer))),
+            Self::Gain => column.extend(offers.map(|offer| Self::Gain.ball(view, offer))),
             Self::Rank => {
                 for offer in offers {
                     column.push(Ball::exact(view.rank(offer)?));
                 }
             }
-            _ => column.extend(offers.map(|offer| {
-                let count = self.count(view, offer);
-                let rounding = if count >> f64::MANTISSA_DIGITS == 0 { 0.0 } else { f64::EPSILON };
-                Ball { middle: count as f64, radius: count as f64 * rounding }
-            })),
+            _ => column.extend(offers.map(|offer| self.ball(view, offer))),
         }
         Ok(())
     }

@@ -12,8 +12,9 @@ pub(crate) use replay::Pourings;
 use crate::arithmetic::number::float;
 use crate::{Error, Number, Offer, Turn, View};
 
-/// The most by which rounding may move a draw's probabilities, for each pouring so far.
-const TOLERANCE: f64 = 1e-11;
+/// The most by which the rounding of one pouring may move a draw's probabilities. It grows with the
+/// pourings so far, up to the second figure: a long run can only be sampled, which errs far more.
+const TOLERANCE: (f64, f64) = (1e-10, 1e-6);
 /// A bound on the relative error that one pouring adds to a level, for each node in it.
 const LEVEL_ERROR: f64 = 2.0 * f64::EPSILON;
 
@@ -86,7 +87,8 @@ fn width<N: Number>(view: &View<N>, offer: Offer) -> N {
 /// node that is too near the surface to be called wet or dry must not be so wide that it sets it.
 fn is_in_doubt<N: Number>(view: &View<N>, offers: &[Offer], surface: f64, total: f64) -> bool {
     let error = surface * LEVEL_ERROR * (offers.len() + 2) as f64;
-    let margin = 2.0 * error * (view.memory.pourings.count() * view.slots()) as f64;
+    let pourings = (view.memory.pourings.count() * view.slots()) as f64;
+    let margin = 2.0 * error * pourings;
     let (mut leverage, mut undecided_width) = (0.0, 0.0);
     for &offer in offers {
         let depth = surface - view.memory(offer).float();
@@ -95,6 +97,6 @@ fn is_in_doubt<N: Number>(view: &View<N>, offers: &[Offer], surface: f64, total:
             undecided_width += if depth <= margin { width(view, offer).float() } else { 0.0 };
         }
     }
-    let allowed = TOLERANCE * offers.len() as f64;
+    let allowed = (TOLERANCE.0 * pourings).min(TOLERANCE.1);
     error * leverage > allowed * total || error * undecided_width > allowed
 }
