@@ -128,3 +128,16 @@ def test_the_command_and_run_work_in_an_empty_folder(tmp_path, monkeypatch):
     assert set(table.ratio_exact) == {Fraction(1, 2)}
     assert experiment.claims[0]["verdict"] == "holds"
     assert experiment.figures["worst"]._repr_svg_().startswith("<svg")
+
+
+def test_a_search_takes_an_order_and_its_certificate_states_it():
+    worst = ratiolab.search("ranking", nodes=3, p=1, order="random", exhaustive=True)
+    assert (worst.ratio_exact, worst.order) == (Fraction(89, 108), "random")
+    assert "random order" in ratiolab.verify(worst.certificate).claim
+
+
+def test_a_function_sees_open_and_mass():
+    instance = ratiolab.Instance([[0.5, 0.4], [0.5, 0.3], [0.5, 0.5]])
+    rules = ["p * open / (1 + mass)", lambda o: o.p * o.open / (1 + o.mass)]
+    formula, function = ratiolab.evaluate(instance, rules, exact=True).algorithms
+    assert formula.value_exact == function.value_exact == Fraction(23, 20)

@@ -3,15 +3,20 @@
 
 use std::sync::Arc;
 
-use ratiolab_core::{ArrivalId, Error, Evaluator, Instance, Number, Online, Order, Stop, Stream};
+use ratiolab_core::{
+    Algorithm, ArrivalId, Error, Evaluator, Instance, Number, Online, Order, Stop, Stream,
+};
 use ratiolab_offline::TinySolver;
 
 use crate::draws::{MAX_TYPES, multisets};
 use crate::exact::sequences;
 
-/// The most work on one exact expectation where samples would do, and where they would not.
-/// The first is what a few hundred samples cost, so that no candidate costs much more than that.
-const EXPECTATION_WORK: u64 = 50_000;
+/// The most work on one exact expectation where samples would do. Up to `SMALL_CELLS` it is enough
+/// for nearly any tree of choices. Past that it is what the samples cost, which follows the edges.
+const SMALL_WORK: u64 = 50_000;
+const SMALL_CELLS: usize = 36;
+const WORK_PER_EDGE: u64 = 100;
+/// The most work where samples would not do.
 const REQUIRED_WORK: u64 = 300_000_000;
 /// The most work on one exact optimum, and on the bracket that replaces it.
 const OPTIMUM_WORK: u64 = 100_000;
@@ -112,14 +117,23 @@ impl QuickRatio {
     fn enumerate(&mut self, instance: &Instance) -> Result<f64, Error> {
         let work = match self.sampling {
             None => REQUIRED_WORK,
-            Some(sampling) if sampling.enumerates => EXPECTATION_WORK,
-            Some(_) => return Err(Error::TooLarge),
+            Some(sampling) if !sampling.enumerates => return Err(Error::TooLarge),
+            Some(_) if instance.arrival_count() * instance.node_count() <= SMALL_CELLS => {
+                SMALL_WORK
+            }
+            Some(_) => WORK_PER_EDGE * (instance.edge_count() + instance.arrival_count()) as u64,
         };
         let has_many_types = self.order == Order::Iid && instance.arrival_count() > MAX_TYPES;
         if has_many_types || sequences(instance, self.order) > work as f64 {
             return Err(Error::TooLarge);
         }
-        self.evaluator.expectation(instance, &*self.algorithm, self.order, work)
+        let algorithm = &*self.algorithm;
+        // A shortcut's steps are far quicker than an enumeration's.
+        let shortcut = || Algorithm::<f64>::shortcut(algorithm, instance, work.max(2 * SMALL_WORK));
+        match (self.order == Order::Given).then(shortcut).flatten() {
+            Some(value) => Ok(value),
+            None => self.evaluator.enumerate(instance, algorithm, self.order, work),
+        }
     }
 
     /// Puts one sample's sequence of arrivals in `arrivals`, and returns the stream of its run.

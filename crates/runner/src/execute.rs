@@ -97,7 +97,7 @@ impl Experiment {
         let (reused, pending): (Vec<_>, Vec<_>) =
             mine.partition(|&task| contents.done(&tasks[task].key).is_some());
 
-        let stranded = upgrade::stranded_chains(&self.plan, &contents, &store)?;
+        let stranded = upgrade::Stranded::find(&self.plan, &contents, &store)?;
         let worker = Worker::new(self, &store, options, stranded);
         let (next, finished, broken) =
             (AtomicUsize::new(0), Mutex::new(Vec::new()), AtomicBool::new(false));

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use ratiolab_adversary::{Certificate, Chain, Finding, Scan, Space};
-use ratiolab_core::AlgorithmSpec;
 use ratiolab_core::request::{Request, yes_or_no};
+use ratiolab_core::{AlgorithmSpec, Stream};
 use ratiolab_instances::ReadOptions;
 use serde::{Deserialize, Serialize};
 
@@ -87,6 +87,12 @@ impl Job {
             Self::Scan { .. } => "exhaustive",
             Self::Game { .. } => "game",
         }
+    }
+
+    /// Its chain at the start, if it is one.
+    pub fn new_chain(&self) -> Option<Chain> {
+        let &Self::Chain { seed, chain, evaluations, .. } = self else { return None };
+        Some(Chain::new(Stream::new(seed).child(chain), evaluations))
     }
 
     /// The space that it searches or plays on.

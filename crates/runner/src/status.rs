@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use crate::job::Outcome;
 use crate::store::{Contents, Store, running};
+use crate::upgrade::Stranded;
 use crate::{Error, Experiment};
 
 /// A task that ended in an error.
@@ -55,6 +56,7 @@ pub struct StatusReport {
 pub fn status(folder: &Path) -> Result<StatusReport, Error> {
     let plan = Experiment::started_in(folder)?.plan;
     let (contents, store, running) = (Contents::read(folder)?, Store::new(folder), running(folder));
+    let stranded = Stranded::find(&plan, &contents, &store)?;
     let named = |name: &str| BlockStatus { name: name.into(), ..BlockStatus::default() };
     let mut report = StatusReport {
         total: named("all"),
@@ -67,13 +69,11 @@ pub fn status(folder: &Path) -> Result<StatusReport, Error> {
         for task in cases.iter().flat_map(|case| case.tasks.clone()) {
             let key = &plan.tasks[task].key;
             let (done, is_running) = (contents.done(key), running.contains(key));
-            let checkpoint = done
-                .is_none()
-                .then(|| {
-                    store.checkpoint(key).map_err(|warning| report.warnings.push(warning)).ok()
-                })
-                .flatten()
-                .flatten();
+            let mut saved = || {
+                let own = store.checkpoint(key).map_err(|warning| report.warnings.push(warning));
+                own.ok()?.or_else(|| stranded.checkpoint(&plan.tasks[task].job))
+            };
+            let checkpoint = done.is_none().then(&mut saved).flatten();
             let failure = match contents.outcomes.get(key) {
                 Some(Outcome::Failed(reason)) if !is_running => {
                     Some(FailedTask { task: plan.label(task), reason: reason.clone() })

@@ -11,12 +11,12 @@ use rustc_hash::FxHashSet;
 use crate::Error;
 use crate::job::{Job, Outcome};
 use crate::plan::Plan;
-use crate::store::{Contents, Store};
+use crate::store::{Contents, Store, Stored};
 
 /// The algorithms whose enumerated values were always right.
 const UNAFFECTED: [&str; 4] = ["greedy", "random", "ranking", "ranking-load"];
 
-fn is_affected(spec: &AlgorithmSpec) -> bool {
+pub(crate) fn is_affected(spec: &AlgorithmSpec) -> bool {
     !UNAFFECTED.contains(&spec.text())
 }
 
@@ -56,11 +56,23 @@ pub(crate) fn set_aside(plan: &Plan, contents: &mut Contents) -> FxHashSet<usize
 ///
 /// A key holds what its algorithm chooses on some test instances, so mending a formula's choices
 /// changes it. Such a chain is known by its random stream instead, and goes on where it was.
-pub(crate) fn stranded_chains(
-    plan: &Plan,
-    contents: &Contents,
-    store: &Store,
-) -> Result<Vec<Chain>, Error> {
+pub(crate) struct Stranded(Vec<Chain>);
+
+impl Stranded {
+    pub fn find(plan: &Plan, contents: &Contents, store: &Store) -> Result<Self, Error> {
+        stranded_chains(plan, contents, store).map(Self)
+    }
+
+    /// The furthest state of this job's chain, as if it were its checkpoint.
+    pub fn checkpoint(&self, job: &Job) -> Option<Stored> {
+        let new = job.new_chain()?;
+        let states = self.0.iter().filter(|chain| chain.is_same_line(&new));
+        let furthest = states.max_by_key(|chain| chain.evaluations())?;
+        Some(Stored { outcome: Outcome::Chain(Box::new(furthest.clone())), is_earlier: true })
+    }
+}
+
+fn stranded_chains(plan: &Plan, contents: &Contents, store: &Store) -> Result<Vec<Chain>, Error> {
     let may_be_stranded =
         |job: &Job| matches!(job, Job::Chain { algorithm, .. } if is_affected(&algorithm.0));
     if !plan

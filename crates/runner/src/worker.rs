@@ -6,15 +6,16 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use ratiolab_adversary::{Chain, Exhaustive, Search, game};
-use ratiolab_core::{Instance, Stop, Stream};
+use ratiolab_adversary::{Exhaustive, Search, game};
+use ratiolab_core::{Instance, Stop};
 use ratiolab_instances::families::Family;
 
 use crate::experiment::hash_file;
 use crate::job::{FileSource, GameOutcome, Job, Outcome, Source};
 use crate::key::Key;
 use crate::plan::Task;
-use crate::store::Store;
+use crate::store::{Store, Stored};
+use crate::upgrade::Stranded;
 use crate::{Contender, Error, Experiment, RunOptions, evaluate, upgrade};
 
 const DEFAULT_CHECKPOINT: Duration = Duration::from_secs(30);
@@ -26,8 +27,7 @@ pub(crate) struct Worker<'a> {
     store: &'a Store,
     stop: &'a Stop,
     interval: Duration,
-    /// Chains of an earlier release that are stored under no task's key.
-    stranded: Vec<Chain>,
+    stranded: Stranded,
     loaded: Mutex<VecDeque<(Arc<FileSource>, Arc<Instance>)>>,
     warnings: Mutex<BTreeSet<String>>,
     /// How many checkpoints have been written.
@@ -39,7 +39,7 @@ impl<'a> Worker<'a> {
         experiment: &'a Experiment,
         store: &'a Store,
         options: &'a RunOptions,
-        stranded: Vec<Chain>,
+        stranded: Stranded,
     ) -> Self {
         let interval = options
             .checkpoint
@@ -118,17 +118,16 @@ impl<'a> Worker<'a> {
                     certificate: solution.certificate,
                 })))
             }
-            Job::Chain { algorithm, space, seed, chain, evaluations } => {
+            Job::Chain { algorithm, space, .. } => {
                 let search = Search::new(&algorithm.0, space)?;
                 let mut chain = match self.checkpoint(key, job) {
-                    Some(Outcome::Chain(saved)) => saved,
-                    _ => {
-                        let new = Chain::new(Stream::new(*seed).child(*chain), *evaluations);
-                        let earlier = self.stranded.iter().filter(|old| old.is_same_line(&new));
-                        Box::new(
-                            earlier.max_by_key(|old| old.evaluations()).cloned().unwrap_or(new),
-                        )
+                    Some(Stored { outcome: Outcome::Chain(mut saved), is_earlier }) => {
+                        if is_earlier && upgrade::is_affected(&algorithm.0) {
+                            saved.rescore(&search, stop)?;
+                        }
+                        saved
                     }
+                    _ => Box::new(job.new_chain().expect("the job is a chain")),
                 };
                 self.in_slices(key, broken, |slice| {
                     chain
@@ -140,7 +139,7 @@ impl<'a> Worker<'a> {
                 let search = Search::new(&algorithm.0, space)?;
                 let exhaustive = Exhaustive::new(&search)?;
                 let mut scan = match self.checkpoint(key, job) {
-                    Some(Outcome::Scan(saved)) => saved,
+                    Some(Stored { outcome: Outcome::Scan(saved), .. }) => saved,
                     _ => exhaustive.part(*part, *parts),
                 };
                 self.in_slices(key, broken, |slice| {
@@ -153,15 +152,16 @@ impl<'a> Worker<'a> {
     }
 
     /// The task's checkpoint, unless that is damaged or cannot be trusted.
-    fn checkpoint(&self, key: &Key, job: &Job) -> Option<Outcome> {
-        let saved = self.store.checkpoint(key).map_err(|warning| self.warn([warning])).ok()??;
+    fn checkpoint(&self, key: &Key, job: &Job) -> Option<Stored> {
+        let saved = self.store.checkpoint(key).map_err(|warning| self.warn([warning])).ok()?;
+        let saved = saved.or_else(|| self.stranded.checkpoint(job))?;
         if saved.is_earlier && upgrade::is_suspect(job, &saved.outcome) {
             self.warn(["an earlier release could misjudge this algorithm's instances, so its \
                         paused enumeration starts again"
                 .into()]);
             return None;
         }
-        Some(saved.outcome)
+        Some(saved)
     }
 
     /// Calls `advance` for one interval at a time, and saves its state after each until it is done.

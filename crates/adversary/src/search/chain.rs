@@ -129,6 +129,24 @@ impl Chain {
         (self.stream, self.budget) == (other.stream, other.budget)
     }
 
+    /// Measures its finds again, for a chain whose figures came from a faulty release. One that was
+    /// too low would otherwise stand in the way of every true record.
+    pub fn rescore(&mut self, search: &Search, stop: &Stop) -> Result<(), Error> {
+        let mut objective = Objective::new(search, &stop.without_deadline())?;
+        objective.quick.sampling = Some(self.winner_sampling());
+        let exact_cooling = self.cooling.iter_mut().filter(|cooling| !cooling.sampled);
+        let in_hand = exact_cooling.flat_map(|cooling| [&mut cooling.current, &mut cooling.best]);
+        for find in self.ladder.iter_mut().flatten().chain(in_hand) {
+            find.ratio = objective.ratio(&find.matrix)?;
+        }
+        if let Some(Some(best)) = self.ladder.last()
+            && self.progress.last().is_some_and(|record| (record.1 - best.ratio).abs() > 1e-9)
+        {
+            self.progress = vec![(self.evaluations, best.ratio)];
+        }
+        Ok(())
+    }
+
     /// Goes on until the budget is spent or `stop` fires. Where it pauses changes nothing. Only an
     /// interrupt abandons a step, so that however short the time is, there is progress.
     pub fn advance(&mut self, search: &Search, stop: &Stop) -> Result<(), Error> {
@@ -239,6 +257,11 @@ impl Chain {
         (first..=longest).map(|side| (side.min(arrivals), side.min(nodes))).collect()
     }
 
+    /// A cooling has fitted its own random numbers, so winners meet on others.
+    fn winner_sampling(&self) -> Sampling {
+        Sampling { stream: self.stream.child(1), samples: WINNER_SAMPLES, enumerates: true }
+    }
+
     fn candidate_sampling(&self, step: u64, steps: u64) -> Sampling {
         let (draw, (first, last)) = (step / STEPS_PER_DRAW, CANDIDATE_SAMPLES);
         let samples =
@@ -290,12 +313,7 @@ impl Chain {
 
     fn end_cooling(&mut self, best: &Matrix, tools: &mut Tools) -> Result<(), Error> {
         let Tools { objective, sizes, .. } = tools;
-        // A run has fitted its own random numbers, so winners meet on others.
-        objective.quick.sampling = Some(Sampling {
-            stream: self.stream.child(1),
-            samples: WINNER_SAMPLES,
-            enumerates: true,
-        });
+        objective.quick.sampling = Some(self.winner_sampling());
         let found = Scored { ratio: objective.ratio(best)?, matrix: best.clone() };
         let rung = self.coolings as usize % sizes.len();
         self.coolings += 1;

@@ -1,6 +1,8 @@
 //! The binary, run as a user runs it.
 
+mod claims;
 mod configs;
+mod deadlines;
 mod interface;
 #[cfg(target_os = "linux")]
 mod limits;

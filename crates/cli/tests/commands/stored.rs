@@ -1,5 +1,7 @@
-//! What an earlier release stored still opens. `tests/stored/v1` holds a folder in which
-//! `short.toml` was finished and `long.toml` was then stopped. It is never rewritten.
+//! What an earlier release stored still opens. The folders in `tests/stored` are never rewritten.
+//!
+//! In `v1`, `short.toml` was finished and `long.toml` was then stopped. In `v1-mended`, `a.toml`
+//! was stopped by a release that got its formulas wrong. `v2` has certificates that state an order.
 
 use super::*;
 
@@ -12,15 +14,15 @@ fn copy(from: &Path, to: &Path) {
     }
 }
 
-fn version_1() -> Desk {
+fn stored(name: &str) -> Desk {
     let desk = Desk::new();
-    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored/v1"), &desk.path(""));
+    copy(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored").join(name), &desk.path(""));
     desk
 }
 
 #[test]
 fn finished_results_of_version_1_are_plotted_and_verified() {
-    let desk = version_1();
+    let desk = stored("v1");
     desk.ok("plot out");
     assert!(desk.read("out/tables/limit.md").contains("| 3/4 | 1/2 |"));
     for name in ["hunt-random-nodes2", "limit-grid1-nodes2"] {
@@ -30,7 +32,7 @@ fn finished_results_of_version_1_are_plotted_and_verified() {
 
 #[test]
 fn a_store_of_version_1_is_resumed_from_its_checkpoints() {
-    let desk = version_1();
+    let desk = stored("v1");
     let status = desk.json("status out");
     assert_eq!((&status["done"], &status["missing"]), (&5.into(), &2.into()));
     assert_eq!(status["warnings"], serde_json::json!([]));
@@ -38,4 +40,29 @@ fn a_store_of_version_1_is_resumed_from_its_checkpoints() {
     assert_eq!(desk.json("run long.toml --out out")["computed"], 2);
     desk.ok("run long.toml --out fresh");
     assert_eq!(desk.read("out/results.csv"), desk.read("fresh/results.csv"));
+}
+
+#[test]
+fn figures_that_were_stored_wrong_are_computed_again_and_a_paused_search_goes_on() {
+    let desk = stored("v1-mended");
+    let paused_at = desk.json("status out")["blocks"][3]["evaluations"].clone();
+    assert_eq!(paused_at, 57760);
+    let report = desk.json("run a.toml --out out");
+    assert_eq!((&report["reused"], &report["refreshed"]), (&3.into(), &2.into()));
+    assert!(desk.read("out/tables/underflow.md").contains("| 1.00000 |"));
+    assert!(desk.read("out/tables/all.md").contains("| 199/200 (0.9950) |"));
+    assert_eq!(desk.json("run a.toml --out out")["refreshed"], 0);
+
+    // The search's false record of 0.441 is measured again, at the point where it was paused.
+    let worst: Value = serde_json::from_str(&desk.read("out/worst.json")).unwrap();
+    assert_eq!(worst[1]["progress"][0][0], paused_at);
+    assert!(worst[1]["progress"][0][1].as_f64() >= Some(0.5));
+}
+
+#[test]
+fn certificates_of_version_2_are_verified() {
+    let desk = stored("v2");
+    for name in ["random", "iid"] {
+        assert!(desk.ok(&format!("verify {name}.json --latex proof.tex")).starts_with("valid"));
+    }
 }

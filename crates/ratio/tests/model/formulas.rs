@@ -237,6 +237,8 @@ proptest! {
         let size = format!("abs({formula})");
         check_against_rationals(&instance, &format!("sqrt({size})"), &size)?;
         check_against_rationals(&instance, &format!("{size}^(1/3)"), &size)?;
+        let capped = format!("min({size}, 9)");
+        check_against_rationals(&instance, &format!("1 - exp(-{capped})"), &capped)?;
         let twin = format!("draw: {size}");
         check_against_rationals(&instance, &format!("draw: exp(ln({size}))"), &twin)?;
     }
