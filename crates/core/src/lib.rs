@@ -33,6 +33,8 @@ pub use {
     arithmetic::real::{Calculator, Doubt, Real},
     control::{progress::Progress, request},
     error::nearest_name,
+    evaluator::{Batch, Tuning},
     model::{LARGE_CAPACITY, Ledger, MatrixBuffer, open_after},
+    shortcuts::lockstep::{LANES, Separable},
     turn::ties::compare_rounded,
 };

@@ -16,11 +16,13 @@ mod swor;
 mod uniform;
 pub(crate) mod water;
 
+use std::sync::Arc;
+
 pub use dual_ranking::dual_ranking;
 pub use registry::{BUILT_IN, BuiltIn};
 pub use spec::AlgorithmSpec;
 
-use crate::{Error, Instance, Number, Rational, Turn};
+use crate::{Error, Instance, Number, Rational, Separable, Turn};
 
 /// An online algorithm. Written once for any [`Number`], it can be sampled, enumerated and proved.
 ///
@@ -60,6 +62,12 @@ pub trait Algorithm<N: Number>: Send + Sync {
     #[doc(hidden)]
     fn shape(&self) -> Shape {
         Shape::Other
+    }
+
+    /// Its score as a product, if sampled runs can be made in lockstep.
+    #[doc(hidden)]
+    fn separable(&self) -> Option<Arc<Separable>> {
+        None
     }
 
     /// Whether renumbering the nodes never changes the expectation. Exhaustive search then skips

@@ -33,6 +33,12 @@ impl Ball {
         Self { middle, radius: 0.0 }
     }
 
+    #[inline]
+    pub fn whole(count: u64) -> Self {
+        let rounding = if count >> f64::MANTISSA_DIGITS == 0 { 0.0 } else { ROUNDING };
+        Self { middle: count as f64, radius: count as f64 * rounding }
+    }
+
     pub fn around(value: &Rational) -> Self {
         let middle = value.float();
         if Rational::try_from(middle).is_ok_and(|float| float == *value) {

@@ -8,7 +8,7 @@ pub type Rng = rand_xoshiro::Xoshiro256PlusPlus;
 
 /// A named source of randomness. Work that takes its stream from its own index, and not from the
 /// thread that happens to run it, gives the same result on any number of threads.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Stream(u64);
 
 impl Stream {

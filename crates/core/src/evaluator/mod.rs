@@ -1,8 +1,10 @@
 //! Running an algorithm: once with sampled choices, or over all of them.
 
+mod batch;
 mod enumeration;
 mod sampling;
 
+pub use batch::{Batch, Tuning};
 pub use enumeration::EdgeTally;
 
 use crate::turn::chance::Chance;
@@ -25,6 +27,10 @@ pub struct Evaluator<N> {
     tally: Vec<EdgeTally>,
     /// The offers looked at since the clock last was.
     unwatched: usize,
+    /// The offers looked at before those.
+    watched: u64,
+    /// Made when first needed.
+    vectors: Option<Box<batch::Vectors>>,
 }
 
 impl<N: Number> Default for Evaluator<N> {
@@ -54,6 +60,8 @@ impl<N: Number> Evaluator<N> {
             work_left: 0,
             tally: Vec::new(),
             unwatched: 0,
+            watched: 0,
+            vectors: None,
         }
     }
 
@@ -63,6 +71,12 @@ impl<N: Number> Evaluator<N> {
         self.memory.assumed_tie.get()
     }
 
+    /// About how many offers it has looked at in all its runs.
+    #[doc(hidden)]
+    pub fn work(&self) -> u64 {
+        self.watched + self.unwatched as u64
+    }
+
     /// Counts an arrival's work, and now and then looks whether the run must stop.
     #[inline]
     fn watch(&mut self, offers: usize) -> Result<(), Error> {
@@ -70,7 +84,7 @@ impl<N: Number> Evaluator<N> {
         if self.unwatched < WATCH_INTERVAL && !N::EXACT {
             return Ok(());
         }
-        self.unwatched = 0;
+        self.watched += std::mem::take(&mut self.unwatched) as u64;
         if self.ledger.must_stop() { Err(Error::Interrupted) } else { Ok(()) }
     }
 

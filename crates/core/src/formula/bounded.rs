@@ -77,6 +77,28 @@ impl Program {
         Ok(column)
     }
 
+    /// The value on one row.
+    pub fn value(&self, variable: &impl Fn(usize) -> Ball) -> Ball {
+        match self {
+            Self::Constant(value) => *value,
+            Self::Variable(index) => variable(*index),
+            Self::Unary(operator, operand) => unary(*operator, operand.value(variable)),
+            Self::Binary(operator, left, right) => {
+                binary(*operator, left.value(variable), right.value(variable))
+            }
+        }
+    }
+
+    /// Whether any of its variables passes a test.
+    pub fn uses(&self, test: &dyn Fn(usize) -> bool) -> bool {
+        match self {
+            Self::Constant(_) => false,
+            Self::Variable(index) => test(*index),
+            Self::Unary(_, operand) => operand.uses(test),
+            Self::Binary(_, left, right) => left.uses(test) || right.uses(test),
+        }
+    }
+
     /// Whether its form shows that it is never below 0, given that no variable is.
     pub fn is_nonnegative(&self) -> bool {
         match self {

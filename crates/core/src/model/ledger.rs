@@ -154,7 +154,12 @@ impl<N: Number> Ledger<N> {
     /// P[not full] that has not underflowed.
     #[inline]
     pub(crate) fn rounding_error(&self) -> f64 {
-        ERROR_PER_TRIAL * (f64::from(self.heaviest) + 1.0)
+        rounding_error(self.heaviest)
+    }
+
+    #[inline]
+    pub(crate) fn heaviest_load(&self) -> u32 {
+        self.heaviest
     }
 
     pub(crate) fn must_stop(&self) -> bool {
@@ -342,6 +347,12 @@ impl<N: Number> Ledger<N> {
         (a.load < a.capacity && b.load < b.capacity)
             || (a.load, a.capacity, a.signature) == (b.load, b.capacity, b.signature)
     }
+}
+
+/// [`Ledger::rounding_error`], where no load has been higher than this.
+#[inline]
+pub(crate) fn rounding_error(heaviest_load: u32) -> f64 {
+    ERROR_PER_TRIAL * (f64::from(heaviest_load) + 1.0)
 }
 
 fn walk(history: &[Entry], last: u32) -> impl Iterator<Item = f64> {

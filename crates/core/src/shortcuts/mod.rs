@@ -1,5 +1,6 @@
 //! Faster routes for particular cases. A property test holds each to the general path.
 
+pub(crate) mod lockstep;
 mod random_unit_capacity;
 mod ranking_matching;
 mod ranking_run;

@@ -31,6 +31,8 @@ pub(crate) struct Desk<N> {
     pub taken: Vec<Offer>,
     pub columns: Vec<Vec<N>>,
     pub balls: Vec<Vec<Ball>>,
+    /// If it is counted: what the run's draws gave, less what they were expected to.
+    pub luck: Option<f64>,
     drawable: Vec<usize>,
     weights: Vec<N>,
 }
@@ -141,7 +143,7 @@ impl<N: Number> Turn<'_, N> {
         weight: impl Fn(&View<N>, Offer) -> N,
     ) -> Result<(), Error> {
         self.shortlist();
-        let Desk { shortlist, taken, drawable, weights, .. } = &mut *self.desk;
+        let Desk { shortlist, taken, drawable, weights, luck, .. } = &mut *self.desk;
         drawable.clear();
         weights.clear();
         for (place, &offer) in shortlist.iter().enumerate() {
@@ -162,6 +164,15 @@ impl<N: Number> Turn<'_, N> {
         if count < drawable.len() {
             for drawn in 0..count {
                 let chosen = drawn + self.chance.weighted(&weights[drawn..]);
+                if let Some(luck) = luck {
+                    let gain = |place: usize| self.view.gain(shortlist[drawable[place]]).float();
+                    let left = || {
+                        (drawn..weights.len()).map(|place| (weights[place].float(), gain(place)))
+                    };
+                    let expected = left().map(|(weight, gain)| weight * gain).sum::<f64>();
+                    *luck +=
+                        gain(chosen) - expected / left().map(|(weight, _)| weight).sum::<f64>();
+                }
                 drawable.swap(drawn, chosen);
                 weights.swap(drawn, chosen);
             }

@@ -4,6 +4,7 @@ mod evaluation;
 mod formulas;
 mod golden;
 mod intervals;
+mod lockstep;
 mod paths;
 mod rules;
 mod theorems;

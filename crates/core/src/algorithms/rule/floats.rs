@@ -8,16 +8,18 @@ use super::settle::Weight;
 use super::variables::VARIABLES;
 use crate::arithmetic::ball::Ball;
 use crate::arithmetic::number::float;
-use crate::{Error, Number, Ties, Turn, View};
+use crate::model::rounding_error;
+use crate::{Error, Number, Ties, Turn};
 
 /// A draw's probabilities may be off by this many times the rounding error of the nodes' states.
 const TOLERANCE: f64 = 500.0;
 /// Larger weights could overflow when they are added up.
-pub(crate) const MAX_WEIGHT: f64 = 1e290;
+const MAX_WEIGHT: f64 = 1e290;
 
 /// The relative error that a weight may have: about 1e-11 for each assignment to a node.
-pub(super) fn weight_tolerance<N: Number>(view: &View<N>) -> f64 {
-    (TOLERANCE * view.ledger.rounding_error()).min(1e-6)
+#[inline]
+pub(crate) fn weight_tolerance(heaviest_load: u32) -> f64 {
+    (TOLERANCE * rounding_error(heaviest_load)).min(1e-6)
 }
 
 impl Rule {
@@ -69,7 +71,8 @@ impl Rule {
     }
 
     fn draw<N: Number>(&self, turn: &mut Turn<N>, scores: &[Ball]) -> Result<(), Error> {
-        let (slots, tolerance) = (turn.view.slots(), weight_tolerance(&turn.view));
+        let (slots, tolerance) =
+            (turn.view.slots(), weight_tolerance(turn.view.ledger.heaviest_load()));
         let is_sharp =
             |score: &Ball| score.radius <= tolerance * score.middle && score.middle < MAX_WEIGHT;
         if scores.iter().all(is_sharp) || (slots == 1 && self.is_sharp_in_all(scores, tolerance)) {

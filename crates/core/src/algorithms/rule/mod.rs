@@ -9,20 +9,23 @@ pub(crate) mod variables;
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use crate::formula::Formula;
 use crate::formula::bounded::Program;
-use crate::{Algorithm, Error, Number, Rational, Ties, Turn};
+use crate::{Algorithm, Error, Number, Rational, Separable, Ties, Turn};
+pub(crate) use floats::weight_tolerance;
 use variables::{VARIABLES, Variable};
 
 #[derive(Debug)]
 pub(crate) struct Rule {
     formula: Formula,
-    pub program: Program,
-    pub draws: bool,
-    pub used: Vec<Variable>,
+    program: Program,
+    draws: bool,
+    used: Vec<Variable>,
     /// Whether the formula's form shows that no score is below 0.
-    pub is_nonnegative: bool,
+    is_nonnegative: bool,
+    separable: Option<Arc<Separable>>,
 }
 
 impl Rule {
@@ -39,7 +42,9 @@ impl Rule {
         let variables = VARIABLES.into_iter().map(|(variable, _)| variable);
         let used = variables.filter(|&variable| formula.uses(variable as usize)).collect();
         let program = formula.program();
-        Ok(Self { is_nonnegative: program.is_nonnegative(), formula, program, draws, used })
+        let (is_nonnegative, separable) =
+            (program.is_nonnegative(), Separable::of(&program, draws).map(Arc::new));
+        Ok(Self { formula, program, draws, used, is_nonnegative, separable })
     }
 
     pub fn built_in(text: &str) -> Self {
@@ -71,6 +76,10 @@ impl<N: Number> Algorithm<N> for Rule {
             }
         }
         if N::EXACT { self.choose_in_rationals(turn) } else { self.choose_in_floats(turn) }
+    }
+
+    fn separable(&self) -> Option<Arc<Separable>> {
+        self.separable.clone()
     }
 
     fn ignores_node_indices(&self) -> bool {

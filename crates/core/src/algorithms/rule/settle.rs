@@ -142,7 +142,7 @@ impl Rule {
         let weight = self.settle(view, &[offer], |round| {
             let score = self.score(&self.inputs(view, offer, round)?, round)?;
             let (mantissa, exponent, error) = score.scaled();
-            if error > weight_tolerance(view) {
+            if error > weight_tolerance(view.ledger.heaviest_load()) {
                 round.calculator.assume()?;
             }
             Ok(Weight { mantissa, exponent })

@@ -71,6 +71,12 @@ impl Variable {
         })
     }
 
+    /// The ball around a probability of the instance.
+    #[inline]
+    pub fn probability(p: f64) -> Ball {
+        Ball { middle: p, radius: if p == 1.0 { 0.0 } else { p * P_ERROR } }
+    }
+
     /// The value as a float with a bound on its error. A rank must have been asked for.
     #[inline(always)]
     pub fn ball<N: Number>(self, view: &View<N>, offer: Offer) -> Ball {
@@ -81,10 +87,7 @@ impl Variable {
             false => Ball::exact(middle),
         };
         match self {
-            Self::P => Ball {
-                middle: offer.p,
-                radius: if offer.p == 1.0 { 0.0 } else { offer.p * P_ERROR },
-            },
+            Self::P => Self::probability(offer.p),
             Self::Gain => {
                 let gain = view.gain(offer).float();
                 let floor = if gain > 0.0 { offer.p * LEAST_OPEN } else { 0.0 };
@@ -97,11 +100,7 @@ impl Variable {
                 Ball { middle: mass, radius: mass * error }
             }
             Self::Rank => Ball::exact(view.peek_rank(offer).unwrap_or(f64::NAN)),
-            _ => {
-                let count = self.count(view, offer);
-                let rounding = if count >> f64::MANTISSA_DIGITS == 0 { 0.0 } else { f64::EPSILON };
-                Ball { middle: count as f64, radius: count as f64 * rounding }
-            }
+            _ => Ball::whole(self.count(view, offer)),
         }
     }
 

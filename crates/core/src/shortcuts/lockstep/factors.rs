@@ -1,0 +1,158 @@
+//! A score as a product of what belongs to the edge and what belongs to the node.
+//!
+//! `gain^2 / seen` is (p² / seen) × open². The first part is the same in every run, and the second
+//! changes only when the node is given something. So a score costs one multiplication.
+
+use crate::algorithms::rule::variables::{VARIABLES, Variable};
+use crate::arithmetic::ball::Ball;
+use crate::formula::bounded::Program;
+use crate::formula::tree::{Binary, Unary};
+
+/// The highest power of `open` that is computed with no bound of its own on the error.
+const MAX_OPEN_POWER: u32 = 32;
+
+/// A part of a formula, to a constant power.
+#[derive(Debug, Clone)]
+pub(super) struct Factor {
+    base: Program,
+    exponent: Ball,
+}
+
+/// What a part of a formula depends on.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Owner {
+    Edge,
+    /// The node, and the run's ranks.
+    Rank,
+    /// The node, and what it has been given.
+    State,
+}
+
+/// An algorithm whose score is such a product.
+#[derive(Debug, Clone, Default)]
+pub struct Separable {
+    pub(super) edge: Vec<Factor>,
+    pub(super) rank: Vec<Factor>,
+    pub(super) state: Vec<Factor>,
+    /// Whether it draws in proportion to the scores, or else takes the highest.
+    pub(super) draws: bool,
+    /// Whether a node that is surely full scores 0 whatever its factors are.
+    pub(super) needs_room: bool,
+    /// Whether an edge's factors depend on which arrivals came before it.
+    pub(super) needs_given_order: bool,
+    /// Whether any factor depends on a capacity.
+    pub(super) needs_capacity: bool,
+}
+
+impl Separable {
+    /// A draw among the free nodes with equal weights.
+    pub(crate) fn uniform() -> Self {
+        Self { draws: true, needs_room: true, ..Self::default() }
+    }
+
+    /// The power, if the factors of a node's state are just `open` to a small whole power.
+    pub(super) fn open_power(&self) -> Option<u32> {
+        let power = |Factor { base, exponent }: &Factor| {
+            let is_open =
+                matches!(base, Program::Variable(index) if *index == Variable::Open as usize);
+            (1..=MAX_OPEN_POWER).find(|&power| is_open && *exponent == Ball::exact(power.into()))
+        };
+        self.state.iter().map(power).sum::<Option<u32>>().filter(|&power| power <= MAX_OPEN_POWER)
+    }
+
+    /// The factors of a rule, if it has that form. A rule that takes the highest score and has no
+    /// rank is left out: it needs one run, or meets ties at every turn.
+    pub(crate) fn of(program: &Program, draws: bool) -> Option<Self> {
+        let uses = |variable: Variable| program.uses(&|index| index == variable as usize);
+        let needs_given_order = uses(Variable::Seen) || uses(Variable::Remaining);
+        let mut separable = Self {
+            draws,
+            needs_given_order,
+            needs_capacity: uses(Variable::Capacity),
+            ..Self::default()
+        };
+        separable.split(program, Ball::exact(1.0))?;
+        (draws || uses(Variable::Rank)).then_some(separable)
+    }
+
+    fn split(&mut self, part: &Program, exponent: Ball) -> Option<()> {
+        let has_one_owner = owner(part).is_some();
+        let variable = |variable: Variable| Program::Variable(variable as usize);
+        match part {
+            Program::Binary(Binary::Multiply, left, right)
+                if !has_one_owner || mixes_rank(part) =>
+            {
+                self.split(left, exponent)?;
+                self.split(right, exponent)
+            }
+            _ if has_one_owner => {
+                let factors = match owner(part)? {
+                    Owner::Edge => &mut self.edge,
+                    Owner::Rank => &mut self.rank,
+                    Owner::State => &mut self.state,
+                };
+                factors.push(Factor { base: part.clone(), exponent });
+                Some(())
+            }
+            // The only variable with two owners is the gain.
+            Program::Variable(_) => {
+                self.split(&variable(Variable::P), exponent)?;
+                self.split(&variable(Variable::Open), exponent)
+            }
+            Program::Binary(Binary::Divide, left, right) => {
+                self.split(left, exponent)?;
+                self.split(right, exponent.negated())
+            }
+            Program::Binary(Binary::Power, base, power) => match **power {
+                Program::Constant(power) => self.split(base, product(exponent, power)),
+                _ => None,
+            },
+            Program::Unary(Unary::Sqrt, base) => {
+                self.split(base, product(exponent, Ball::exact(0.5)))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// The product of two exponents, which stays exact if one of them is ±1.
+fn product(a: Ball, b: Ball) -> Ball {
+    if a.abs() == Ball::exact(1.0) { Ball { middle: a.middle * b.middle, ..b } } else { a.times(b) }
+}
+
+/// The one owner of a part, if it has one. A node's state may stand beside its rank.
+fn owner(part: &Program) -> Option<Owner> {
+    use Variable::*;
+    let uses_any =
+        |variables: &[Variable]| part.uses(&|index| variables.contains(&VARIABLES[index].0));
+    let of_edge = uses_any(&[P, Gain, Seen, Remaining]);
+    match (of_edge, uses_any(&[Gain, Load, Full, Open, Mass]), uses_any(&[Rank, Capacity])) {
+        (_, false, false) => Some(Owner::Edge),
+        (true, ..) => None,
+        (false, true, _) => Some(Owner::State),
+        (false, false, true) => Some(Owner::Rank),
+    }
+}
+
+/// Whether a part has both a rank and a state, so that splitting it would save computing the first.
+fn mixes_rank(part: &Program) -> bool {
+    owner(part) == Some(Owner::State) && part.uses(&|index| index == Variable::Rank as usize)
+}
+
+/// The product of some factors. It is unknown if a base may be negative, since the powers were then
+/// not the formula's to move.
+#[inline]
+pub(super) fn multiply(
+    factors: &[Factor],
+    start: Ball,
+    variable: &impl Fn(Variable) -> Ball,
+) -> Ball {
+    factors.iter().fold(start, |product, factor| {
+        let base = factor.base.value(&|index| variable(VARIABLES[index].0));
+        if base.is_known() && base.low() >= 0.0 {
+            product.times(base.power(factor.exponent))
+        } else {
+            Ball::UNKNOWN
+        }
+    })
+}

@@ -1,0 +1,94 @@
+//! One pass over an arrival's row for several runs at once. Each run is a lane of a vector.
+//!
+//! These loops have no branch, and use only operations that IEEE 754 rounds one way. The compiler
+//! vectorises them once for each instruction set, and all give the same bits.
+
+use crate::NodeId;
+
+/// An arrival's feasible nodes, with each one's probability and the edge's factor of its score.
+#[derive(Clone, Copy)]
+pub(super) struct Row<'a> {
+    pub nodes: &'a [NodeId],
+    pub p: &'a [f64],
+    pub factors: &'a [f64],
+}
+
+/// In each lane, the two highest scores and the place of the first that is highest.
+pub(super) struct Highest<const LANES: usize> {
+    pub best: [f64; LANES],
+    pub second: [f64; LANES],
+    pub place: [f64; LANES],
+}
+
+#[inline(always)]
+pub(super) fn highest<const LANES: usize>(row: Row, nodes: &[[f64; LANES]]) -> Highest<LANES> {
+    let (mut best, mut second, mut places) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
+    let mut place = 0.0;
+    for (node, &factor) in row.nodes.iter().zip(row.factors) {
+        let node = &nodes[node.index()];
+        for lane in 0..LANES {
+            let score = factor * node[lane];
+            let loser = if score < best[lane] { score } else { best[lane] };
+            second[lane] = if loser > second[lane] { loser } else { second[lane] };
+            places[lane] = if score > best[lane] { place } else { places[lane] };
+            best[lane] = if score > best[lane] { score } else { best[lane] };
+        }
+        place += 1.0;
+    }
+    Highest { best, second, place: places }
+}
+
+/// Writes each lane's running total of the scores, and returns how many are above 0.
+#[inline(always)]
+pub(super) fn accumulate<const LANES: usize>(
+    row: Row,
+    nodes: &[[f64; LANES]],
+    totals: &mut [[f64; LANES]],
+) -> [f64; LANES] {
+    let (mut total, mut positive) = ([0.0; LANES], [0.0; LANES]);
+    for ((node, &factor), running) in row.nodes.iter().zip(row.factors).zip(totals) {
+        let node = &nodes[node.index()];
+        for lane in 0..LANES {
+            let score = factor * node[lane];
+            total[lane] += score;
+            positive[lane] += if score > 0.0 { 1.0 } else { 0.0 };
+        }
+        *running = total;
+    }
+    positive
+}
+
+/// In each lane, the sum of score × gain.
+#[inline(always)]
+pub(super) fn weighted_gains<const LANES: usize>(
+    row: Row,
+    nodes: &[[f64; LANES]],
+    open: &[[f64; LANES]],
+) -> [f64; LANES] {
+    let mut total = [0.0; LANES];
+    for ((node, factor), p) in row.nodes.iter().zip(row.factors).zip(row.p) {
+        let (node, open, edge) = (&nodes[node.index()], &open[node.index()], factor * p);
+        for lane in 0..LANES {
+            total[lane] += edge * node[lane] * open[lane];
+        }
+    }
+    total
+}
+
+/// In each lane, how many running totals are at most its target.
+#[inline(always)]
+pub(super) fn locate<const LANES: usize>(
+    totals: &[[f64; LANES]],
+    targets: &[f64; LANES],
+) -> [usize; LANES] {
+    // A binary search in every lane at once, so that their loads overlap.
+    let (mut starts, mut size) = ([0; LANES], totals.len());
+    while size > 1 {
+        let half = size / 2;
+        for (lane, start) in starts.iter_mut().enumerate() {
+            *start += usize::from(totals[*start + half - 1][lane] <= targets[lane]) * half;
+        }
+        size -= half;
+    }
+    starts
+}
