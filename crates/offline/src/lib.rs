@@ -14,6 +14,7 @@ mod lp;
 mod matching;
 mod node_problem;
 mod relaxation;
+mod scarcest;
 mod separable;
 mod solve;
 #[cfg(test)]
@@ -23,4 +24,4 @@ mod tiny;
 pub use solve::{DEFAULT_WORK, Optimum, solve, solve_exact};
 // For the workspace's callers with millions of small problems.
 #[doc(hidden)]
-pub use {matching::Matcher, tiny::TinySolver};
+pub use {matching::Matcher, scarcest::scarcest_first, tiny::TinySolver};
