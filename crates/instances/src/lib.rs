@@ -3,6 +3,8 @@
 //! [`read`] takes the files that researchers have, in any usual encoding. Where a file could mean
 //! two things it refuses, and names the line, the cause and the option that settles it.
 
+#[doc(hidden)]
+pub mod blueprint;
 mod capacities;
 mod cells;
 mod entries;

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use ratiolab_core::{InstanceBuilder, NodeId, Probability};
-use ratiolab_instances::families::Family;
+use ratiolab_instances::families;
 use ratiolab_instances::{Format, ReadOptions};
 
 use crate::background::{Job, invalid};
@@ -65,7 +65,7 @@ impl Instance {
         parameters: BTreeMap<String, String>,
         seed: u64,
     ) -> PyResult<Self> {
-        Job::new(1).run(py, |_| Family::named(family)?.generate(&parameters, seed)).map(Self)
+        Job::new(1).run(py, |_| families::generate(family, &parameters, seed)).map(Self)
     }
 
     /// Arrivals, nodes, edges and s.

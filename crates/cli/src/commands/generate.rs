@@ -3,16 +3,17 @@ use std::path::PathBuf;
 
 use clap::{Arg, ArgMatches, Args, FromArgMatches};
 use ratiolab_instances::Format;
-use ratiolab_instances::families::{FAMILIES, Family};
+use ratiolab_instances::families::{self, FAMILIES, Family};
 
 use super::convert::write_instance;
+use crate::console::save;
 use crate::{Console, Failure};
 
-/// Generate an instance of a family
+/// Generate an instance of a family or of a blueprint
 #[derive(Args)]
 #[command(after_help = help())]
 pub struct Generate {
-    /// The family's name
+    /// A family's name, or a file that holds a blueprint
     family: String,
     /// The file to write [default: standard output]
     #[arg(long, value_name = "FILE")]
@@ -20,14 +21,27 @@ pub struct Generate {
     /// json, edges, mtx, csv or matrix [default: by the file's name, or json]
     #[arg(long)]
     format: Option<Format>,
+    /// Write the blueprint, and not its instance
+    #[arg(long, conflicts_with = "format")]
+    blueprint: bool,
     #[command(flatten)]
     parameters: Parameters,
 }
 
 impl Generate {
     pub fn run(&self, console: &Console) -> Result<(), Failure> {
+        if self.blueprint {
+            let blueprint = families::blueprint(&self.family, &self.parameters.0)?;
+            let blueprint = blueprint.ok_or_else(|| {
+                Failure::bad_input(format!("the family `{}` is no blueprint", self.family))
+            })?;
+            return match &self.out {
+                Some(path) => save(path, &blueprint.to_toml()),
+                None => console.show(&blueprint, || blueprint.to_toml()),
+            };
+        }
         let instance =
-            Family::named(&self.family)?.generate(&self.parameters.0, console.seed.unwrap_or(0))?;
+            families::generate(&self.family, &self.parameters.0, console.seed.unwrap_or(0))?;
         write_instance(&instance, self.out.as_deref(), self.format, console)
     }
 }
@@ -48,6 +62,7 @@ fn help() -> String {
     format!(
         "Families, with their defaults:\n\
          {families}\n\
+         A blueprint file takes --nodes, --arrivals, --s, --capacity and --copies.\n\n\
          Example:\n  \
          ratiolab gen triangle --nodes 6 --p 1/2 --out triangle.json"
     )

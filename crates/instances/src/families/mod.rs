@@ -1,12 +1,15 @@
-//! Generated instances: the paper's, and random ones.
+//! Generated instances: the paper's, the field's known hard ones, and random ones.
 
+mod catalogue;
 mod paper;
 mod random;
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use ratiolab_core::{Error, Instance, Probability, Stream, nearest_name, parse_rational};
 
+use crate::blueprint::Blueprint;
 use crate::weights;
 
 /// The most edges, arrivals or nodes that a family generates.
@@ -21,7 +24,13 @@ pub struct Family {
     pub about: &'static str,
     /// Its parameters with their defaults. An empty default means that it follows from the others.
     pub parameters: &'static [(&'static str, &'static str)],
-    make: fn(&Arguments) -> Result<Instance, Error>,
+    make: Make,
+}
+
+#[derive(Debug)]
+enum Make {
+    Instance(fn(&Arguments) -> Result<Instance, Error>),
+    Blueprint(fn(&Arguments) -> Result<Blueprint, Error>),
 }
 
 /// Every family.
@@ -30,37 +39,86 @@ pub const FAMILIES: &[Family] = &[
         name: "example-1",
         about: "the paper's Example 1, where GREEDY gets 3/4",
         parameters: &[],
-        make: paper::example_1,
+        make: Make::Instance(paper::example_1),
     },
     Family {
         name: "theorem-2",
         about: "two instances that start alike; a deterministic algorithm gets 1/2 on one of them",
         parameters: &[("variant", "1")],
-        make: paper::two_futures,
+        make: Make::Instance(paper::two_futures),
     },
     Family {
         name: "theorem-4",
         about: "the two outcomes of Theorem 4's coin, which are the instances of Theorem 2",
         parameters: &[("variant", "1")],
-        make: paper::two_futures,
+        make: Make::Instance(paper::two_futures),
     },
     Family {
         name: "epsilon",
         about: "one sure node among many of probability ε (default 1/√(n−1)), which sinks RANDOM",
         parameters: &[("nodes", "10"), ("epsilon", "")],
-        make: paper::epsilon,
+        make: Make::Instance(paper::epsilon),
     },
     Family {
         name: "near-tie",
         about: "a tie broken by ε, which leaves RANKING no random choice",
         parameters: &[("epsilon", "0.001")],
-        make: paper::near_tie,
+        make: Make::Instance(paper::near_tie),
     },
     Family {
         name: "triangle",
         about: "each arrival reaches one node fewer than the last, and comes `copies` times",
         parameters: &[("nodes", "10"), ("p", "1"), ("capacity", "1"), ("s", "1"), ("copies", "1")],
-        make: paper::triangle,
+        make: Make::Instance(paper::triangle),
+    },
+    Family {
+        name: "growing-triangle",
+        about: "the triangle of Karp, Vazirani and Vazirani, whose copies grow geometrically from \
+                `copies` to `last-copies`",
+        parameters: &[
+            ("nodes", "10"),
+            ("p", "0.1"),
+            ("copies", "5"),
+            ("last-copies", "40"),
+            ("capacity", "1"),
+            ("s", "1"),
+        ],
+        make: Make::Blueprint(catalogue::growing_triangle),
+    },
+    Family {
+        name: "half-dense",
+        about: "each arrival has its own node, and the first half also reach the second half's; \
+                `uniform` tends to 1/2 (Karp, Vazirani and Vazirani)",
+        parameters: &[("nodes", "100"), ("p", "1"), ("copies", "1"), ("capacity", "1"), ("s", "1")],
+        make: Make::Blueprint(catalogue::half_dense),
+    },
+    Family {
+        name: "thick-z",
+        about: "half-dense with `capacity` copies of each arrival, the AdWords instance on which \
+                GREEDY gets 1/2",
+        parameters: &[("nodes", "100"), ("capacity", "10"), ("p", "1"), ("s", "1")],
+        make: Make::Blueprint(catalogue::thick_z),
+    },
+    Family {
+        name: "random-order",
+        about: "a diagonal with two full blocks, on which RANKING tends to 0.727 in random order \
+                (Karande, Mehta and Tripathi)",
+        parameters: &[("nodes", "100"), ("p", "1"), ("capacity", "1"), ("s", "1")],
+        make: Make::Blueprint(catalogue::random_order),
+    },
+    Family {
+        name: "b-matching",
+        about: "(b+1)^b nodes of capacity b that drop out in phases, on which `-load` gets \
+                1 − 1/(1 + 1/b)^b (Kalyanasundaram and Pruhs)",
+        parameters: &[("capacity", "2"), ("nodes", "")],
+        make: Make::Blueprint(catalogue::b_matching),
+    },
+    Family {
+        name: "ramp",
+        about: "one shared node, beside private nodes just under its falling gain; GREEDY tends to \
+                1/2 however small p is",
+        parameters: &[("nodes", "100"), ("p", "0.1"), ("s", "1")],
+        make: Make::Blueprint(catalogue::ramp),
     },
     Family {
         name: "erdos-renyi",
@@ -76,7 +134,7 @@ pub const FAMILIES: &[Family] = &[
             ("capacity-max", ""),
             ("s", "1"),
         ],
-        make: random::erdos_renyi,
+        make: Make::Instance(random::erdos_renyi),
     },
     Family {
         name: "influencer",
@@ -94,9 +152,46 @@ pub const FAMILIES: &[Family] = &[
             ("capacity-max", ""),
             ("s", "1"),
         ],
-        make: random::influencer,
+        make: Make::Instance(random::influencer),
     },
 ];
+
+/// Whether a family's name is that of a blueprint file, and not of a built-in family.
+#[doc(hidden)]
+pub fn is_file(name: &str) -> bool {
+    name.contains(['.', '/', '\\'])
+}
+
+/// The blueprint that a name stands for, at the size that the values give. It is `None` for a
+/// built-in family that is no blueprint.
+#[doc(hidden)]
+pub fn blueprint(
+    name: &str,
+    values: &BTreeMap<String, String>,
+) -> Result<Option<Blueprint>, Error> {
+    match Family::named(name) {
+        Ok(family) => family.blueprint(values),
+        Err(_) if is_file(name) || Path::new(name).is_file() => {
+            let file = Blueprint::read(Path::new(name))
+                .map_err(|error| Error::Invalid(error.to_string()))?;
+            file.with_parameters(values).map(Some)
+        }
+        Err(unknown) => Err(unknown),
+    }
+}
+
+/// An instance of a built-in family or of a blueprint file.
+#[doc(hidden)]
+pub fn generate(
+    name: &str,
+    values: &BTreeMap<String, String>,
+    seed: u64,
+) -> Result<Instance, Error> {
+    match blueprint(name, values)? {
+        Some(blueprint) => blueprint.instance(blueprint.size),
+        None => Family::named(name)?.generate(values, seed),
+    }
+}
 
 impl Family {
     /// The family of this name.
@@ -129,7 +224,9 @@ impl Family {
             "p" | "p-min" | "p-max" | "density" | "epsilon" => {
                 arguments.probability(name).map(drop)
             }
-            "nodes" | "arrivals" | "degree" | "copies" => arguments.size(name).map(drop),
+            "nodes" | "arrivals" | "degree" | "copies" | "last-copies" => {
+                arguments.size(name).map(drop)
+            }
             "exponent" => parse_rational(arguments.text(name)).map(drop),
             _ => arguments.count(name).map(drop),
         };
@@ -143,7 +240,23 @@ impl Family {
         seed: u64,
     ) -> Result<Instance, Error> {
         self.check(values)?;
-        (self.make)(&Arguments { family: self, values, stream: Stream::new(seed) })
+        let arguments = Arguments { family: self, values, stream: Stream::new(seed) };
+        let instance = match self.make {
+            Make::Instance(make) => make(&arguments),
+            Make::Blueprint(make) => {
+                make(&arguments).and_then(|blueprint| blueprint.instance(blueprint.size))
+            }
+        };
+        instance.map_err(|error| self.fault(&error))
+    }
+
+    /// The family as a blueprint, if it is one.
+    #[doc(hidden)]
+    pub fn blueprint(&self, values: &BTreeMap<String, String>) -> Result<Option<Blueprint>, Error> {
+        self.check(values)?;
+        let Make::Blueprint(make) = self.make else { return Ok(None) };
+        make(&Arguments { family: self, values, stream: Stream::new(0) })
+            .map(Some)
             .map_err(|error| self.fault(&error))
     }
 
@@ -189,7 +302,7 @@ impl Arguments<'_> {
     }
 }
 
-fn check_size(size: f64, what: &str) -> Result<(), Error> {
+pub(crate) fn check_size(size: f64, what: &str) -> Result<(), Error> {
     if size > MAX_SIZE as f64 {
         return Err(Error::Invalid(format!("{size:.0} {what} is past the limit of {MAX_SIZE}")));
     }

@@ -112,6 +112,12 @@ impl<'a> Document<'a> {
         let mut members: Members = self.parse(root, "an instance must be an object")?;
         if let Some(&(_, inner)) = members.0.iter().find(|(key, _)| key == "instance") {
             members = self.parse(inner, "`instance` must be an object")?;
+        } else if let Some((_, value)) =
+            members.0.iter().find(|(key, _)| ["blueprint", "phase"].contains(&&**key))
+        {
+            return Err(
+                self.fault(value, "this is a blueprint; `ratiolab gen FILE` makes its instance")
+            );
         }
         for (place, (key, value)) in members.0.iter().enumerate() {
             if !KEYS.contains(&&**key) {

@@ -1,5 +1,6 @@
 //! Reading and writing files.
 
+mod blueprints;
 mod refusals;
 mod round_trips;
 mod variations;

@@ -123,9 +123,9 @@ class Instance:
         return cls._wrap(inner)
 
     @classmethod
-    def generate(cls, family: str, *, seed: int = 0, **parameters: Number) -> Instance:
-        """An instance of a family of `ratiolab gen`. Write `p_min` for its `--p-min`."""
-        return cls._wrap(_native.Instance.generate(family, settings(**parameters), seed))
+    def generate(cls, family: Path, *, seed: int = 0, **parameters: Number) -> Instance:
+        """An instance of a family or a blueprint file. Write `p_min` for `--p-min`."""
+        return cls._wrap(_native.Instance.generate(os.fspath(family), settings(**parameters), seed))
 
     @property
     def arrivals(self) -> int:
