@@ -30,7 +30,9 @@ fn directed(value: f64, places: usize, up: bool) -> String {
 /// `[0.965, 0.967]` if bounded, and with `≤` in front if it is only the worst found.
 pub fn ratio_text(ratio: Estimate, exact: Option<&str>, status: Status) -> String {
     let prefix = if status == Status::WorstFound { "≤ " } else { "" };
-    let margin = margin(ratio);
+    // A search claims only an upper bound, which a bracket on OPT does not blur.
+    let margin =
+        if status == Status::WorstFound { ratio.high - ratio.estimate } else { margin(ratio) };
     let is_interval = matches!(status, Status::Bounded | Status::SampledAndBounded);
     let body = match exact.filter(|exact| exact.len() <= SHORT_FRACTION) {
         _ if is_interval => {

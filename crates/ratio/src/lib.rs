@@ -12,9 +12,11 @@ mod exact;
 mod interval;
 mod optimum;
 mod quick;
+mod race;
 mod sampling;
 mod status;
 mod trace;
+mod trend;
 mod witnessed;
 
 pub use contender::Contender;
@@ -30,6 +32,8 @@ pub use witnessed::Evidence;
 pub use {
     optimum::Draw,
     quick::{QuickRatio, Quotient, Sampling},
+    race::{Entrant, Finish, Racer},
+    trend::Trend,
     witnessed::Witnessed,
 };
 

@@ -4,7 +4,8 @@
 use std::sync::Arc;
 
 use ratiolab_core::{
-    Algorithm, ArrivalId, Error, Evaluator, Instance, Number, Online, Order, Stop, Stream,
+    Algorithm, ArrivalId, Batch, Error, Evaluator, Instance, LANES, Number, Online, Order, Stop,
+    Stream, Tuning,
 };
 use ratiolab_offline::TinySolver;
 
@@ -20,6 +21,9 @@ const WORK_PER_EDGE: u64 = 100;
 const REQUIRED_WORK: u64 = 300_000_000;
 /// The most work on one exact optimum, and on the bracket that replaces it.
 const OPTIMUM_WORK: u64 = 100_000;
+/// About the nanoseconds of one step of an enumeration, and per edge of a small optimum.
+const STEP_COST: u64 = 15;
+const OPTIMUM_COST_PER_EDGE: u64 = 150;
 
 /// The common random numbers on which instances are compared where they cannot be enumerated.
 #[derive(Debug, Clone, Copy)]
@@ -61,6 +65,7 @@ pub struct QuickRatio {
     arrivals: Vec<ArrivalId>,
     /// By number of types, every draw with its probability.
     draws: [Vec<(Vec<ArrivalId>, f64)>; MAX_TYPES + 1],
+    cost: u64,
     /// How to sample, or `None` to refuse what cannot be enumerated.
     pub sampling: Option<Sampling>,
     /// Whether any ratio has been sampled since this was cleared.
@@ -70,17 +75,25 @@ pub struct QuickRatio {
 impl QuickRatio {
     /// Once `stop` fires, a long measurement ends in [`Error::Interrupted`].
     pub fn new(algorithm: Arc<dyn Online>, order: Order, stop: &Stop) -> Self {
+        let mut evaluator = Evaluator::until(stop.clone());
+        evaluator.remember_ranks();
         Self {
             algorithm,
             order,
             stop: stop.clone(),
-            evaluator: Evaluator::until(stop.clone()),
+            evaluator,
             tiny: TinySolver::default(),
             arrivals: Vec::new(),
             draws: Default::default(),
+            cost: 0,
             sampling: None,
             has_sampled: false,
         }
+    }
+
+    /// About the nanoseconds that it has spent. This is counted, so it is the same on any machine.
+    pub fn cost(&self) -> u64 {
+        self.cost
     }
 
     /// The ratio, if it is below `threshold`. Most candidates' are not, and showing that OPT is too
@@ -131,8 +144,17 @@ impl QuickRatio {
         // A shortcut's steps are far quicker than an enumeration's.
         let shortcut = || Algorithm::<f64>::shortcut(algorithm, instance, work.max(2 * SMALL_WORK));
         match (self.order == Order::Given).then(shortcut).flatten() {
-            Some(value) => Ok(value),
-            None => self.evaluator.enumerate(instance, algorithm, self.order, work),
+            Some(value) => {
+                // A shortcut visits each edge once for each set of nodes, at worst.
+                self.cost += (instance.edge_count() as u64) << instance.node_count().min(10);
+                Ok(value)
+            }
+            None => {
+                let before = self.evaluator.work();
+                let value = self.evaluator.enumerate(instance, algorithm, self.order, work);
+                self.cost += STEP_COST * (self.evaluator.work() - before);
+                value
+            }
         }
     }
 
@@ -147,17 +169,22 @@ impl QuickRatio {
 
     fn sample(&mut self, instance: &Instance, sampling: Sampling) -> Result<f64, Error> {
         self.has_sampled = true;
-        let mut total = 0.0;
-        for sample in 0..sampling.samples {
-            let stream = self.draw(instance, sampling, sample);
-            let (algorithm, arrivals) = (&*self.algorithm, &self.arrivals);
-            total += self.evaluator.sample_quickly(
+        let tuning = Tuning::new(instance, &*self.algorithm, self.order);
+        self.cost += tuning.cost() * sampling.samples;
+        let together = if self.order == Order::Given { LANES } else { 1 };
+        let (mut total, mut values) = (0.0, [0.0; LANES]);
+        for first in (0..sampling.samples).step_by(together) {
+            let count = together.min((sampling.samples - first) as usize);
+            let mut streams = [self.draw(instance, sampling, first); LANES];
+            (1..count).for_each(|run| streams[run] = sampling.stream.child(first + run as u64));
+            let batch = Batch {
                 instance,
-                algorithm,
-                arrivals,
-                stream,
-                |_, _, _| {},
-            )?;
+                algorithm: &*self.algorithm,
+                tuning: &tuning,
+                arrivals: &self.arrivals,
+            };
+            self.evaluator.sample_many(batch, &streams[..count], &mut values[..count])?;
+            values[..count].iter().for_each(|value| total += value);
         }
         Ok(total / sampling.samples as f64)
     }
@@ -195,6 +222,7 @@ impl QuickRatio {
 
     /// The optimum of the rows in `arrivals`, if it is above `floor`.
     fn optimum_above(&mut self, instance: &Instance, floor: f64) -> Result<Option<f64>, Error> {
+        self.cost += OPTIMUM_COST_PER_EDGE * instance.edge_count() as u64;
         match self.tiny.optimum_of_rows(instance, &self.arrivals, floor, OPTIMUM_WORK) {
             Err(Error::TooLarge) => {}
             solved => return solved,

@@ -5,7 +5,8 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use ratiolab_core::{
-    AlgorithmSpec, ArrivalId, Error, Evaluator, Instance, NodeId, Online, Order, Stop, Stream,
+    AlgorithmSpec, ArrivalId, Batch, Error, Evaluator, Instance, LANES, NodeId, Online, Order,
+    Stop, Stream, Tuning,
 };
 use ratiolab_offline::{Matcher, Optimum};
 use rayon::prelude::*;
@@ -53,6 +54,9 @@ pub(crate) struct Sampler<'a> {
     stop: Stop,
     pub samples: Samples,
 }
+
+/// An algorithm, with what its runs on the instance share.
+type Tuned<'a> = (&'a dyn Online, Tuning);
 
 /// What one thread reuses from sample to sample.
 struct Buffers {
@@ -107,7 +111,7 @@ impl<'a> Sampler<'a> {
             return Err(Error::Interrupted);
         }
         self.order.draw(self.instance, stream, &mut buffers.arrivals);
-        if self.instance.is_matching() {
+        if self.instance.is_matching() && self.order == Order::Iid {
             buffers.matcher.reset(self.instance, buffers.arrivals.len());
         }
         Ok(())
@@ -130,12 +134,25 @@ impl<'a> Sampler<'a> {
         self.samples.assumed_a_tie.resize(algorithms.len(), false);
         self.stop.progress().begin("sampling", Some(count));
         self.stop.progress().add(self.samples.rows().len() as u64);
+        let tuned: Vec<_> = algorithms
+            .iter()
+            .map(|&algorithm| (algorithm, Tuning::new(self.instance, algorithm, self.order)))
+            .collect();
+        // Only runs on one sequence of arrivals can go in lockstep.
+        let is_tuned = tuned.iter().any(|(_, tuning)| tuning.is_tuned());
+        let together = if self.order == Order::Given && is_tuned { LANES } else { 1 };
         // Batches grow slowly, since a stop loses the one in hand.
         while let done = self.samples.rows().len() as u64
             && done < count
         {
-            let batch = (done / 4).max(rayon::current_num_threads() as u64).min(count - done);
-            match self.take_batch(batch as usize, algorithms, with_optimum) {
+            let batch =
+                (done as usize / 4 + 1).next_multiple_of(together * rayon::current_num_threads());
+            match self.take_batch(
+                batch.min((count - done) as usize),
+                together,
+                &tuned,
+                with_optimum,
+            ) {
                 Err(Error::Interrupted) if done >= 2 => break,
                 outcome => outcome?,
             }
@@ -146,16 +163,22 @@ impl<'a> Sampler<'a> {
     fn take_batch(
         &mut self,
         size: usize,
-        algorithms: &[&dyn Online],
+        together: usize,
+        algorithms: &[Tuned],
         with_optimum: bool,
     ) -> Result<(), Error> {
         let (done, width) = (self.samples.rows().len(), self.samples.width);
         let mut values = vec![0.0; size * width];
         let methods = Mutex::new(BTreeSet::new());
         let assumed: Vec<_> = algorithms.iter().map(|_| AtomicBool::new(false)).collect();
-        let sample = |buffers: &mut Buffers, (index, row): (usize, &mut [f64])| {
-            let method =
-                self.take_one((done + index) as u64, algorithms, with_optimum, buffers, row)?;
+        let sample = |buffers: &mut Buffers, (group, rows): (usize, &mut [f64])| {
+            let method = self.take_group(
+                (done + group * together) as u64,
+                algorithms,
+                with_optimum,
+                buffers,
+                rows,
+            )?;
             if let Some(method) = method {
                 methods
                     .lock()
@@ -167,13 +190,13 @@ impl<'a> Sampler<'a> {
                     flag.store(true, Ordering::Relaxed);
                 }
             }
-            if index % 64 == 0 {
-                self.stop.progress().add((size - index).min(64) as u64);
+            if (group * together).is_multiple_of(64) {
+                self.stop.progress().add((size - group * together).min(64) as u64);
             }
             Ok(())
         };
         // The first error in sample order is reported, whichever thread met its own first.
-        let rows = values.par_chunks_mut(width).enumerate();
+        let rows = values.par_chunks_mut(width * together).enumerate();
         let outcomes = rows.map_init(|| self.buffers(algorithms.len()), sample);
         outcomes.find_first(Result::is_err).unwrap_or(Ok(()))?;
         self.samples.values.append(&mut values);
@@ -187,35 +210,41 @@ impl<'a> Sampler<'a> {
         Ok(())
     }
 
-    /// Fills one sample's row. Returns the offline method, if the general solver was used.
-    fn take_one(
+    /// Fills the rows of the samples from `first` on, which have the same arrivals. Returns the
+    /// offline method, if the general solver was used.
+    fn take_group(
         &self,
-        index: u64,
-        algorithms: &[&dyn Online],
+        first: u64,
+        algorithms: &[Tuned],
         with_optimum: bool,
         buffers: &mut Buffers,
-        row: &mut [f64],
+        rows: &mut [f64],
     ) -> Result<Option<String>, Error> {
-        let stream = self.root.child(0).child(index);
-        self.draw(stream.child(0), buffers)?;
+        let (instance, width, samples) = (self.instance, self.samples.width, self.root.child(0));
+        self.draw(samples.child(first).child(0), buffers)?;
         let Buffers { evaluators, matcher, arrivals } = buffers;
+        let (count, mut streams, mut values) = (rows.len() / width, [samples; LANES], [0.0; LANES]);
+        (0..count).for_each(|run| streams[run] = samples.child(first + run as u64).child(1));
         // A matching is grown from the first algorithm's.
-        let warm_start = with_optimum && self.instance.is_matching();
-        for (column, (&algorithm, evaluator)) in algorithms.iter().zip(evaluators).enumerate() {
-            let observe = |place, node, gain: &f64| {
-                if warm_start && column == 0 && *gain > 0.0 {
-                    matcher.suggest(place, node);
-                }
-            };
-            row[column] = evaluator.sample_quickly(
-                self.instance,
-                algorithm,
-                arrivals,
-                stream.child(1),
-                observe,
-            )?;
+        let warm_start = with_optimum && instance.is_matching();
+        for (column, (&(algorithm, ref tuning), evaluator)) in
+            algorithms.iter().zip(evaluators).enumerate()
+        {
+            if warm_start && column == 0 {
+                let suggest = |place, node, gain: &f64| {
+                    if *gain > 0.0 {
+                        matcher.suggest(place, node);
+                    }
+                };
+                values[0] =
+                    evaluator.sample_quickly(instance, algorithm, arrivals, streams[0], suggest)?;
+            } else {
+                let batch = Batch { instance, algorithm, tuning, arrivals };
+                evaluator.sample_many(batch, &streams[..count], &mut values[..count])?;
+            }
+            rows.chunks_mut(width).zip(values).for_each(|(row, value)| row[column] = value);
         }
-        let bracket = &mut row[algorithms.len()..];
+        let bracket = &mut rows[algorithms.len()..width];
         if warm_start {
             bracket.fill(matcher.maximise(self.instance, arrivals) as f64);
         } else if with_optimum {

@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use ratiolab_core::statistics::{Estimate, mean};
-use ratiolab_core::{Assignment, Error, Instance, Number, Order, Rational, Stop, Stream};
+use ratiolab_core::{Assignment, Error, Instance, Number, Order, Rational, Stop, Stream, Tuning};
 use serde::{Deserialize, Serialize};
 
 use crate::draws::MAX_TYPES;
@@ -20,9 +20,13 @@ use crate::{Contender, Quotient};
 const RATIONAL_WORK: u64 = 6_000_000;
 const FLOAT_WORK: u64 = 50_000_000;
 const OPTIMUM_WORK: u64 = 100_000_000;
-/// Samples are taken until this many edges have been looked at, within these bounds.
-const SAMPLED_EDGES: usize = 20_000_000;
-const SAMPLES: (usize, usize) = (2000, 200_000);
+/// One run in rationals is allowed more: what `verify` will spend on it.
+const SINGLE_RUN_WORK: u64 = 90_000_000;
+/// Samples are taken for about this many nanoseconds of one core, within these bounds.
+const SAMPLING_COST: u64 = 1_000_000_000;
+const SAMPLES: (u64, u64) = (2000, 400_000);
+/// The share of the time left that each way of measuring may use, before samples get the rest.
+const SHARE: f64 = 0.3;
 /// How long after a stop each way of measuring gives way to the next.
 const OPTIMUM_OVERTIME: Duration = Duration::from_millis(200);
 const RATIONAL_OVERTIME: Duration = Duration::from_millis(450);
@@ -161,7 +165,23 @@ struct Job<'a> {
 impl Job<'_> {
     fn optimum(&self, order: Order, exact: bool) -> Result<Known, Error> {
         let overtime = if exact { RATIONAL_OVERTIME } else { OPTIMUM_OVERTIME };
-        known(self.instance, order, exact, OPTIMUM_WORK, &self.stop.overtime(overtime))
+        let mut optimum = known(
+            self.instance,
+            order,
+            exact,
+            OPTIMUM_WORK,
+            &self.stop.share(SHARE).overtime(overtime),
+        )?;
+        // The search steered by this assignment, which the solver may not reach on dense blocks.
+        if let ([(_, witness)], false) = (&mut optimum.witnesses[..], optimum.optimal) {
+            let (assignment, value) =
+                ratiolab_offline::scarcest_first(self.instance, &witness.arrivals);
+            if value > optimum.lower {
+                (witness.assignment, optimum.lower, optimum.upper) =
+                    (assignment, value, optimum.upper.max(value));
+            }
+        }
+        Ok(optimum)
     }
 
     /// The result for an exact value, given in floats.
@@ -199,13 +219,15 @@ impl Job<'_> {
 
     fn enumerated(&self, optimum: &Known) -> Result<Option<Witnessed>, Error> {
         let algorithm = self.contender.build()?;
-        let until_floats = self.stop.overtime(FLOAT_OVERTIME);
+        let until_floats = self.stop.share(2.0 * SHARE).overtime(FLOAT_OVERTIME);
         let enumerator = Enumerator::new(self.instance, &*algorithm, self.order, &until_floats);
         let Some(mut enumerator) = affordable(enumerator)?.filter(|found| found.paths.is_some())
         else {
             return Ok(None);
         };
-        let exact = enumerator.in_rationals(RATIONAL_WORK, &self.stop.overtime(RATIONAL_OVERTIME));
+        let work = if enumerator.paths == Some(1.0) { SINGLE_RUN_WORK } else { RATIONAL_WORK };
+        let exact =
+            enumerator.in_rationals(work, &self.stop.share(SHARE).overtime(RATIONAL_OVERTIME));
         if let Some(value) = affordable(exact)? {
             return self.in_rationals(&value, optimum).map(Some);
         }
@@ -240,14 +262,15 @@ impl Job<'_> {
 
     /// With no `optimum`, each draw of the arrivals is solved too.
     fn sampled(&self, optimum: Option<&Known>, stream: Stream) -> Result<Witnessed, Error> {
-        let mut count =
-            (SAMPLED_EDGES / self.instance.edge_count().max(1)).clamp(SAMPLES.0, SAMPLES.1) as u64;
+        let algorithm = self.contender.build()?;
+        let cost = Tuning::new(self.instance, &*algorithm, self.order).cost();
+        let mut count = (SAMPLING_COST / cost).clamp(SAMPLES.0, SAMPLES.1);
         let stop = self.stop.overtime(SAMPLING_OVERTIME);
         let mut sampler = Sampler::new(self.instance, self.order, stream, &stop);
         if optimum.is_none() {
-            count = sampler.budget_optima(OptimumBudget::Total(OPTIMUM_WORK), SAMPLES.0 as u64);
+            count = sampler.budget_optima(OptimumBudget::Total(OPTIMUM_WORK), SAMPLES.0);
         }
-        sampler.extend(count, &[&*self.contender.build()?], optimum.is_none())?;
+        sampler.extend(count, &[&*algorithm], optimum.is_none())?;
         let rows = || sampler.samples.rows();
         let offline = |row: &[f64], end: usize| {
             optimum.map_or_else(|| row[1 + end], |known| [known.lower, known.upper][end])
