@@ -1,28 +1,35 @@
-//! Certificates: a claim and its proof in one small file, checked in rationals.
+//! Certificates: a claim and its proof in one small file, checked in rationals or by sampling.
 //!
-//! Nothing here uses a search, an offline solver or an LP. An assignment's value is at most OPT, so
+//! Nothing here trusts a search, an offline solver or an LP. An assignment's value is at most OPT, so
 //! dividing by it can only overstate a ratio, and the claim is an upper bound either way.
 
 mod best_response;
 mod instance;
 mod layout;
+mod sampled;
 
 use ratiolab_core::{
-    AlgorithmSpec, Assignment, Error, Instance, Order, Rational, Stop, parse_rational,
-    rational_text,
+    AlgorithmSpec, Assignment, Error, Instance, Number, Order, Rational, Stop, Stream,
+    parse_rational, rational_text,
 };
 use ratiolab_instances::InstanceJson;
+use ratiolab_instances::blueprint::Blueprint;
 use ratiolab_ratio::Draw;
 use serde::{Deserialize, Serialize};
 
+use crate::Finding;
 use crate::space::is_given;
+use sampled::Trial;
 
 const FORMAT: &str = "ratiolab certificate";
-/// Version 2 adds the order of arrival. A certificate is written in the least version that holds it.
+/// Version 2 adds the order of arrival, samples and blueprints. A certificate is written in the
+/// least version that holds it.
 const VERSIONS: [u32; 2] = [1, 2];
 /// A longer fraction is claimed rounded up to `DECIMALS` places.
 const MAX_FRACTION: usize = 40;
 const DECIMALS: u32 = 12;
+/// A sampled claim is rounded up to a multiple of one over this.
+const SAMPLED_STEPS: u128 = 10_000;
 
 /// A claim that a competitive ratio is at most some number, with the proof.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -31,6 +38,12 @@ pub struct Certificate {
     format: String,
     version: u32,
     claim: Claim,
+    /// If the claim rests on samples, the most that its check takes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    samples: Option<u64>,
+    /// What the instance was made from. It stands for the instance where that is left out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    blueprint: Option<Blueprint>,
     /// One instance for one algorithm.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     instance: Option<InstanceJson>,
@@ -80,6 +93,10 @@ pub struct Verdict {
     pub claim: String,
     /// What the proof does show, or what is wrong with it.
     pub reason: String,
+    /// `None` if the check was exact. If it sampled, the most that the chance of its accepting a
+    /// false claim can be.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub chance_of_error: Option<f64>,
 }
 
 /// `ratio` as it is, or rounded up if it is long.
@@ -99,6 +116,8 @@ impl Certificate {
             format: FORMAT.into(),
             version: VERSIONS[0],
             claim,
+            samples: None,
+            blueprint: None,
             instance: None,
             assignment: None,
             draws: Vec::new(),
@@ -121,6 +140,47 @@ impl Certificate {
     pub(crate) fn in_order(self, order: Order, draws: &[Draw]) -> Self {
         let version = if is_given(&order) { self.version } else { VERSIONS[1] };
         Self { version, claim: Claim { order, ..self.claim }, draws: draws.to_vec(), ..self }
+    }
+
+    /// The certificate for a finding that is not known in rationals, on its instance as measured.
+    pub(crate) fn for_samples(
+        finding: &Finding,
+        instance: &Instance,
+        assignment: &Assignment,
+    ) -> Result<Self, Error> {
+        let (spec, order) = (finding.algorithm.as_ref().ok_or(Error::TooLarge)?, finding.order);
+        let trial = Trial { algorithm: &*spec.build()?, instance, assignment, order };
+        let (ratio, samples) = (finding.ratio, finding.evidence.samples().unwrap_or(0));
+        let (runs, claim) =
+            trial.plan(ratio.estimate, ratio.high - ratio.estimate, samples, finding.opt_lower);
+        let claim = Rational::from_fraction(
+            (claim.min(2.0) * SAMPLED_STEPS as f64).ceil() as u128,
+            SAMPLED_STEPS,
+        );
+        let mut certificate =
+            Self::for_instance(spec, instance, assignment, &claim).in_order(order, &[]);
+        certificate.claim.ratio_at_most = rational_text(&claim);
+        Ok(Self { version: VERSIONS[1], samples: Some(runs), ..certificate })
+    }
+
+    pub(crate) fn with_blueprint(self, blueprint: Option<Blueprint>) -> Self {
+        Self {
+            version: if blueprint.is_some() { VERSIONS[1] } else { self.version },
+            blueprint,
+            ..self
+        }
+    }
+
+    /// As [`Certificate::to_json`], but without an instance of more than `edges` edges if the
+    /// blueprint gives it.
+    #[doc(hidden)]
+    pub fn to_short_json(&self, edges: usize) -> String {
+        let is_long =
+            self.instance.as_ref().is_some_and(|instance| instance.0.edge_count() > edges);
+        match is_long && self.blueprint.is_some() {
+            true => Self { instance: None, ..self.clone() }.to_json(),
+            false => self.to_json(),
+        }
     }
 
     /// The certificate for a distribution with shuffled nodes, and the exact ratio that it proves.
@@ -161,8 +221,16 @@ impl Certificate {
                      {VERSIONS:?}"
                 )))
             }
-            _ => serde_json::from_str(text).map_err(invalid),
+            _ => serde_json::from_str::<Self>(text).map_err(invalid)?.with_instance(),
         }
+    }
+
+    /// Builds the instance, if only its blueprint was written.
+    fn with_instance(mut self) -> Result<Self, Error> {
+        if let (None, Some(blueprint)) = (&self.instance, &self.blueprint) {
+            self.instance = Some(InstanceJson(blueprint.instance(blueprint.size)?));
+        }
+        Ok(self)
     }
 
     /// The certificate as readable JSON.
@@ -178,6 +246,17 @@ impl Certificate {
     /// The order of arrival that the claim is about.
     pub fn order(&self) -> Order {
         self.claim.order
+    }
+
+    /// Whether the claim rests on samples, and not on an exact proof.
+    pub fn is_sampled(&self) -> bool {
+        self.samples.is_some()
+    }
+
+    /// What its instance was made from, if that was a blueprint.
+    #[doc(hidden)]
+    pub fn blueprint(&self) -> Option<&Blueprint> {
+        self.blueprint.as_ref()
     }
 
     /// The claimed bound, as a fraction or a decimal.
@@ -206,7 +285,70 @@ impl Certificate {
     }
 
     /// Recomputes the proof. An error means that it could not be checked, not that it is wrong.
+    ///
+    /// A sampled claim is checked on new samples, from a seed that its author could not know.
     pub fn verify(&self, stop: &Stop) -> Result<Verdict, Error> {
+        use std::hash::{BuildHasher, RandomState};
+        self.verify_with_seed(RandomState::new().hash_one(0), stop)
+    }
+
+    /// As [`Certificate::verify`], but repeatable. The chance of error holds only for a seed that was
+    /// chosen without regard to the certificate.
+    pub fn verify_with_seed(&self, seed: u64, stop: &Stop) -> Result<Verdict, Error> {
+        let checked = parse_rational(self.ratio_at_most()).and_then(|bound| match self.samples {
+            Some(samples) => self.check_by_sampling(bound.float(), samples, seed, stop),
+            None => self.proved_ratio(stop).map(|proved| {
+                let reason = format!(
+                    "in rational arithmetic the proof gives a ratio of at most {}",
+                    claimed(&proved)
+                );
+                (proved <= bound, reason)
+            }),
+        });
+        let (valid, reason) = match checked {
+            Ok(outcome) => outcome,
+            Err(Error::Invalid(fault) | Error::Algorithm(fault)) => (false, fault),
+            Err(error @ Error::NoExactValue(_)) => (false, error.to_string()),
+            Err(error) => return Err(error),
+        };
+        Ok(Verdict {
+            valid,
+            claim: self.claim_text(),
+            reason,
+            chance_of_error: self.samples.map(|_| sampled::ERROR),
+        })
+    }
+
+    fn check_by_sampling(
+        &self,
+        claim: f64,
+        samples: u64,
+        seed: u64,
+        stop: &Stop,
+    ) -> Result<(bool, String), Error> {
+        let (Some(spec), Some(InstanceJson(instance)), Some(assignment), None) =
+            (self.algorithm(), &self.instance, &self.assignment, &self.distribution)
+        else {
+            return Err(Error::Invalid(
+                "a sampled claim is about one algorithm, on an instance with an assignment".into(),
+            ));
+        };
+        let trial = Trial { algorithm: &*spec.build()?, instance, assignment, order: self.order() };
+        let outcome = trial.check(claim, samples, Stream::new(seed), stop)?;
+        let verdict = match outcome.is_accepted {
+            true => {
+                format!("a false claim would pass with a chance of at most {:e}", sampled::ERROR)
+            }
+            false => "that does not show the claim beyond doubt".into(),
+        };
+        let reason = format!(
+            "by sampling: {} new runs from seed {seed} give a ratio of about {:.5}, and {verdict}",
+            outcome.runs, outcome.estimate
+        );
+        Ok((outcome.is_accepted, reason))
+    }
+
+    fn claim_text(&self) -> String {
         let subject = self
             .algorithm()
             .map_or("every online algorithm, randomized or not,".into(), |algorithm| {
@@ -225,27 +367,11 @@ impl Certificate {
                 instance.s()
             )
         });
-        let claim = format!(
+        format!(
             "{subject} has a competitive ratio of at most {}{}",
             self.ratio_at_most(),
             size.unwrap_or_default()
-        );
-        let (valid, reason) = match self
-            .proved_ratio(stop)
-            .and_then(|proved| Ok((proved, parse_rational(self.ratio_at_most())?)))
-        {
-            Ok((proved, bound)) => (
-                proved <= bound,
-                format!(
-                    "in rational arithmetic the proof gives a ratio of at most {}",
-                    claimed(&proved)
-                ),
-            ),
-            Err(Error::Invalid(fault) | Error::Algorithm(fault)) => (false, fault),
-            Err(error @ Error::NoExactValue(_)) => (false, error.to_string()),
-            Err(error) => return Err(error),
-        };
-        Ok(Verdict { valid, claim, reason })
+        )
     }
 
     fn proved_ratio(&self, stop: &Stop) -> Result<Rational, Error> {

@@ -6,8 +6,9 @@ use ratiolab_core::Stop;
 use crate::console::save;
 use crate::{Console, Failure};
 
-/// Check a certificate in rational arithmetic
+/// Check a certificate, in rational arithmetic or by sampling
 ///
+/// A sampled claim is checked on new runs, from a seed of its own unless --seed gives one.
 /// It exits 1 if the proof does not prove the claim.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  \
@@ -26,7 +27,13 @@ impl Verify {
         let in_file = |error| Failure::bad_input(format!("{}: {error}", self.file.display()));
         let certificate =
             Certificate::from_json(&ratiolab_instances::read_text(&self.file)?).map_err(in_file)?;
-        let verdict = certificate.verify(&Stop::default()).map_err(in_file)?;
+        let stop = Stop::default();
+        crate::spinner::follow(&stop);
+        let verdict = match console.seed {
+            Some(seed) => certificate.verify_with_seed(seed, &stop),
+            None => certificate.verify(&stop),
+        };
+        let verdict = verdict.map_err(in_file)?;
         console.show(&verdict, || {
             format!(
                 "{}: {}\n{}",
