@@ -3,11 +3,15 @@
 use std::fmt;
 
 use ratiolab_core::{Error, MatrixBuffer, Number, Order, Probability, Rational};
+use ratiolab_instances::blueprint::{Size, short_probability};
 use serde::{Deserialize, Serialize};
 
 /// The most cells in a searched matrix.
-const MAX_CELLS: usize = 10_000;
+const MAX_CELLS: usize = 4_000_000;
+const LARGEST_SMALL_SIDE: usize = 7;
 const MAX_GRID: u32 = 10_000;
+/// The least upper end of an interval of values.
+const LEAST_P_MAX: f64 = 1e-9;
 
 /// The probabilities that a cell may hold.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -20,6 +24,8 @@ pub enum Values {
     Equal(Probability),
     /// The multiples of 1 over this number.
     Grid(u32),
+    /// From 0 up to this p, to six digits.
+    UpTo(Probability),
 }
 
 impl Values {
@@ -33,10 +39,33 @@ impl Values {
         }
     }
 
+    /// The greatest value that a search of an interval uses, which is a short decimal.
+    pub(crate) fn interval_top(&self) -> Probability {
+        let Self::UpTo(most) = self else { return Probability::ONE };
+        let top = short_probability(most.float());
+        if top.exact() <= most.exact() {
+            top
+        } else {
+            short_probability(most.float() * (1.0 - 1e-6))
+        }
+    }
+
+    pub(crate) fn contains(&self, p: &Probability) -> bool {
+        match self {
+            Self::Interval => true,
+            Self::UpTo(most) => p.exact() <= most.exact(),
+            Self::Equal(only) => p == only,
+            Self::Grid(grid) => (p.exact() * Rational::from(*grid)).is_int(),
+        }
+    }
+
     /// The values in ascending order, or none for the interval.
     pub(crate) fn levels(&self) -> Result<Vec<Probability>, Error> {
         match self {
-            Self::Interval => Ok(Vec::new()),
+            Self::UpTo(p) if p.float() < LEAST_P_MAX => {
+                Err(Error::Invalid(format!("p-max must be at least {LEAST_P_MAX:e}")))
+            }
+            Self::Interval | Self::UpTo(_) => Ok(Vec::new()),
             Self::Equal(p) if *p == Probability::ZERO => {
                 Err(Error::Invalid("p must be above 0".into()))
             }
@@ -55,6 +84,7 @@ impl fmt::Display for Values {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Interval => write!(f, "[0, 1]"),
+            Self::UpTo(p) => write!(f, "[0, {p}]"),
             Self::Equal(p) => write!(f, "{{0, {p}}}"),
             Self::Grid(1) => write!(f, "{{0, 1}}"),
             Self::Grid(grid) => write!(f, "multiples of 1/{grid}"),
@@ -100,6 +130,17 @@ impl Space {
             values: Values::Interval,
             order: Order::Given,
         }
+    }
+
+    /// Whether it is past the size up to which every cell is searched.
+    #[doc(hidden)]
+    pub fn is_large(&self) -> bool {
+        self.arrivals.max(self.nodes) > LARGEST_SMALL_SIDE
+    }
+
+    #[doc(hidden)]
+    pub fn size(&self) -> Size {
+        Size { arrivals: self.arrivals, nodes: self.nodes }
     }
 
     /// The capacities worth trying: a node of capacity m never overfills, like any larger one.

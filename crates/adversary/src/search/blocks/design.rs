@@ -1,0 +1,219 @@
+//! Designs: measuring their parts, and taking them to another size.
+
+use ratiolab_core::{ArrivalId, Instance, NodeId};
+use ratiolab_instances::blueprint::{
+    Block, Blueprint, Extent, Group, Pattern, Phase, Ramp, Size, apportion, short_probability,
+};
+
+use super::palette::Palette;
+
+/// In a find of at least this side, parts of up to `FEW` are taken to be that many at any size.
+const SCALABLE_SIDE: usize = 8;
+const FEW: usize = 2;
+
+/// The count of a design's part.
+pub(super) fn count(extent: Extent) -> usize {
+    match extent {
+        Extent::Count(count) => count,
+        Extent::Share(_) => unreachable!("a design has counts only"),
+    }
+}
+
+pub(super) fn design(s: usize, groups: Vec<Group>, phases: Vec<Phase>) -> Blueprint {
+    let size = Size { arrivals: 0, nodes: 0 };
+    let mut design = Blueprint { about: String::new(), size, s, groups, phases };
+    tidy(&mut design);
+    design
+}
+
+/// Drops the parts that are empty and the details that do nothing, and sets the size to what the rest add up to.
+pub(super) fn tidy(design: &mut Blueprint) {
+    design.phases.retain(|phase| count(phase.extent) > 0);
+    retain_groups(design, |_, group| count(group.extent) > 0);
+    for phase in &mut design.phases {
+        let has_one_row = count(phase.extent) == 1;
+        for block in &mut phase.blocks {
+            drop_what_is_idle(block, has_one_row, count(design.groups[block.group].extent) == 1);
+        }
+    }
+    design.size = Size {
+        arrivals: design.phases.iter().map(|phase| count(phase.extent)).sum(),
+        nodes: design.groups.iter().map(|group| count(group.extent)).sum(),
+    };
+}
+
+/// Takes from a block the details that change nothing at its size.
+fn drop_what_is_idle(block: &mut Block, has_one_row: bool, has_one_node: bool) {
+    if (has_one_node || block.pattern == Pattern::Diagonal)
+        && let Some(own_p) = block.own_p.take()
+    {
+        (block.p, block.ramp) = (own_p, None);
+    }
+    if has_one_row
+        || block.ramp == Some(Ramp::To(block.p.float()))
+        || block.ramp == Some(Ramp::Decay(1.0))
+    {
+        block.ramp = None;
+    }
+    if block.ramp.is_none() && block.own_p.as_ref() == Some(&block.p) {
+        block.own_p = None;
+    }
+}
+
+/// Keeps the groups that pass a test, and their blocks.
+fn retain_groups(design: &mut Blueprint, keep: impl Fn(usize, &Group) -> bool) {
+    let (mut places, mut kept) = (Vec::new(), Vec::new());
+    for (place, group) in std::mem::take(&mut design.groups).into_iter().enumerate() {
+        places.push(keep(place, &group).then_some(kept.len()));
+        kept.extend(places[place].map(|_| group));
+    }
+    design.groups = kept;
+    for phase in &mut design.phases {
+        phase
+            .blocks
+            .retain_mut(|block| places[block.group].map(|place| block.group = place).is_some());
+    }
+}
+
+/// How much there is to read in a design.
+pub(super) fn complexity(design: &Blueprint) -> usize {
+    let detail =
+        |block: &Block| 1 + usize::from(block.ramp.is_some()) + usize::from(block.own_p.is_some());
+    let blocks: usize = design.phases.iter().flat_map(|phase| &phase.blocks).map(detail).sum();
+    design.groups.len() + design.phases.len() + blocks
+}
+
+/// The blueprint in which parts of more than `few` have shares. If none has, all do.
+fn with_shares(design: &Blueprint, few: usize) -> Blueprint {
+    fn share_out<'a>(extents: impl Iterator<Item = &'a mut Extent>, few: usize) {
+        let mut extents: Vec<_> = extents.collect();
+        let few = if extents.iter().any(|extent| count(**extent) > few) { few } else { 0 };
+        for extent in extents.iter_mut().filter(|extent| count(***extent) > few) {
+            **extent = Extent::Share(count(**extent) as f64);
+        }
+    }
+    let mut blueprint = design.clone();
+    share_out(blueprint.groups.iter_mut().map(|group| &mut group.extent), few);
+    share_out(blueprint.phases.iter_mut().map(|phase| &mut phase.extent), few);
+    blueprint
+}
+
+/// A design as a blueprint for any size, which at its own size is the same instance.
+pub(super) fn published(design: &Blueprint) -> Blueprint {
+    let side = design.size.arrivals.max(design.size.nodes);
+    with_shares(design, if side >= SCALABLE_SIDE { FEW } else { 0 })
+}
+
+/// A blueprint's design at one size, unless its counts do not fit. Copies are left out: rows that
+/// outnumber their nodes do the same.
+pub(super) fn at_size(blueprint: &Blueprint, size: Size) -> Option<Blueprint> {
+    let rows = apportion(blueprint.phases.iter().map(|phase| phase.extent), size.arrivals)?;
+    let nodes = apportion(blueprint.groups.iter().map(|group| group.extent), size.nodes)?;
+    let group =
+        |(group, nodes): (&Group, _)| Group { extent: Extent::Count(nodes), ..group.clone() };
+    let phase = |(phase, rows): (&Phase, _)| Phase::new(Extent::Count(rows), phase.blocks.clone());
+    let groups = blueprint.groups.iter().zip(nodes).map(group).collect();
+    Some(design(blueprint.s, groups, blueprint.phases.iter().zip(rows).map(phase).collect()))
+}
+
+/// The ways to take a design to another size. It does not say which of its parts are single by
+/// nature, nor whether its small probabilities are small because their nodes are many.
+pub(super) fn scalings(design: &Blueprint, size: Size, palette: &Palette) -> Vec<Blueprint> {
+    let mut all = Vec::new();
+    for few in [0, 1, FEW + 1] {
+        let Some(scaled) = at_size(&with_shares(design, few), size) else { continue };
+        let mut adapted = scaled.clone();
+        if (adapted.groups.len(), adapted.phases.len())
+            == (design.groups.len(), design.phases.len())
+        {
+            adapt_probabilities(&mut adapted, design, palette);
+        }
+        for variant in [scaled, adapted] {
+            if !all.contains(&variant) {
+                all.push(variant);
+            }
+        }
+    }
+    all
+}
+
+/// Keeps each decay's total over its phase, and thins out small probabilities over more nodes.
+fn adapt_probabilities(scaled: &mut Blueprint, original: &Blueprint, palette: &Palette) {
+    let shrinkage = |before: Extent, after: Extent| count(before) as f64 / count(after) as f64;
+    for (phase, before) in scaled.phases.iter_mut().zip(&original.phases) {
+        let rows = shrinkage(before.extent, phase.extent);
+        for block in &mut phase.blocks {
+            let nodes =
+                shrinkage(original.groups[block.group].extent, scaled.groups[block.group].extent);
+            if let Some(Ramp::Decay(factor)) = &mut block.ramp {
+                *factor = short_probability(libm::pow(*factor, rows)).float();
+            } else if block.pattern != Pattern::Diagonal
+                && block.p.float() < 0.6 * palette.top.float()
+            {
+                block.p = palette.nearest(block.p.float() * libm::pow(nodes, 0.4));
+            }
+        }
+    }
+}
+
+/// The design without the groups that have no edge, as long as `least_nodes` stay.
+pub(super) fn without_idle_nodes(design: &Blueprint, least_nodes: usize) -> Blueprint {
+    let mut is_met = vec![false; design.groups.len()];
+    design
+        .phases
+        .iter()
+        .flat_map(|phase| &phase.blocks)
+        .for_each(|block| is_met[block.group] = true);
+    let mut trimmed = design.clone();
+    retain_groups(&mut trimmed, |place, _| is_met[place]);
+    tidy(&mut trimmed);
+    if trimmed.size.nodes < least_nodes { design.clone() } else { trimmed }
+}
+
+/// The design with empty rows before it and idle nodes after it, up to `size`. Empty rows that come
+/// first change no one's count of arrivals remaining.
+pub(super) fn padded(design: &Blueprint, size: Size, capacity: u64) -> Blueprint {
+    let mut padded = design.clone();
+    let rows = Extent::Count(size.arrivals.saturating_sub(design.size.arrivals));
+    padded.phases.insert(0, Phase::new(rows, Vec::new()));
+    let extent = Extent::Count(size.nodes.saturating_sub(design.size.nodes));
+    padded.groups.push(Group { extent, capacity });
+    tidy(&mut padded);
+    padded
+}
+
+/// The design that is exactly this instance. Neighbouring rows that are equal make one phase, and
+/// neighbouring columns one group.
+pub(super) fn of_instance(instance: &Instance) -> Blueprint {
+    let mut columns = vec![Vec::new(); instance.node_count()];
+    for arrival in instance.arrivals() {
+        instance.entries(arrival).for_each(|(node, p)| columns[node.index()].push((arrival, p)));
+    }
+    let (mut groups, mut first_nodes) = (Vec::<Group>::new(), Vec::new());
+    for (node, &capacity) in instance.capacities().iter().enumerate() {
+        match groups
+            .last_mut()
+            .filter(|last| last.capacity == capacity && columns[node - 1] == columns[node])
+        {
+            Some(last) => last.extent = Extent::Count(count(last.extent) + 1),
+            None => {
+                groups.push(Group { extent: Extent::Count(1), capacity });
+                first_nodes.push(NodeId(node as u32));
+            }
+        }
+    }
+    let arrivals: Vec<_> = instance.arrivals().collect();
+    let phase = |rows: &[ArrivalId]| {
+        let block = |(node, p)| {
+            Some(Block::new(
+                first_nodes.binary_search(&node).ok()?,
+                Pattern::All,
+                instance.typed(p),
+            ))
+        };
+        Phase::new(Extent::Count(rows.len()), instance.entries(rows[0]).filter_map(block).collect())
+    };
+    let phases =
+        arrivals.chunk_by(|&a, &b| instance.row(a) == instance.row(b)).map(phase).collect();
+    design(instance.s(), groups, phases)
+}

@@ -1,0 +1,170 @@
+//! Where a search over blocks starts: from nothing, from the catalogue, from a small find, or from
+//! the user's own instance.
+
+use std::collections::BTreeMap;
+
+use rand::RngExt;
+use ratiolab_core::{Error, Instance, Rng};
+use ratiolab_instances::blueprint::{Block, Blueprint, Extent, Group, Pattern, Phase, Size};
+use ratiolab_instances::families::FAMILIES;
+
+use super::design::{at_size, design, of_instance};
+use super::palette::Palette;
+use crate::{Space, Start};
+
+/// The largest capacity for which the b-matching instance has few enough nodes to be of use.
+const B_MATCHING_LIMIT: u64 = 4;
+
+/// Whether something of this size fits in the other.
+pub(super) fn is_within(size: Size, room: Size) -> bool {
+    size.arrivals <= room.arrivals && size.nodes <= room.nodes
+}
+
+/// A few phases, each with a group of its own, and some further blocks at random.
+pub(super) fn random_design(size: Size, s: usize, palette: &Palette, rng: &mut Rng) -> Blueprint {
+    let extent = |rng: &mut Rng| match rng.random_range(0..4) {
+        0 => Extent::Count(s.min(size.nodes / 4)),
+        _ => Extent::Share(rng.random_range(1.0..3.0)),
+    };
+    let pairs = rng.random_range(1..=3);
+    let mut extents: Vec<_> = (0..pairs).map(|_| extent(rng)).collect();
+    extents.insert(rng.random_range(0..=pairs), Extent::Share(2.0));
+    let capacity = |rng: &mut Rng| rng.random_range(palette.capacities.clone());
+    let groups: Vec<_> =
+        extents.iter().map(|&extent| Group { extent, capacity: capacity(rng) }).collect();
+    let phase = |own: usize| {
+        let mut blocks = Vec::new();
+        for group in 0..groups.len() {
+            let pattern = match rng.random_range(0..10) {
+                0..6 if group == own => Pattern::Diagonal,
+                6..9 if group == own => Pattern::Triangle,
+                0..5 if group < own => Pattern::All,
+                9 if group > own => Pattern::All,
+                _ => continue,
+            };
+            blocks.push(Block::new(group, pattern, palette.random(rng)));
+        }
+        Phase::new(if rng.random_bool(0.8) { extents[own] } else { Extent::Share(2.0) }, blocks)
+    };
+    let mut phases: Vec<_> = (0..groups.len()).rev().map(phase).collect();
+    // Sometimes a few rows are all there is, and the rest are empty.
+    let is_short = rng.random_bool(0.2);
+    phases.iter_mut().filter(|_| is_short).for_each(|phase| phase.extent = Extent::Count(1));
+    phases.push(Phase::new(Extent::Share(1e-9), Vec::new()));
+    let blueprint = Blueprint { about: String::new(), size, s, groups, phases };
+    at_size(&blueprint, size).unwrap_or_else(|| single_block(size, s, palette))
+}
+
+fn single_block(size: Size, s: usize, palette: &Palette) -> Blueprint {
+    let group = Group { extent: Extent::Count(size.nodes), capacity: *palette.capacities.start() };
+    let block = Block::new(0, Pattern::Triangle, palette.top.clone());
+    design(s, vec![group], vec![Phase::new(Extent::Count(size.arrivals), vec![block])])
+}
+
+/// The known hard families, as designs of this size in this space.
+pub(super) fn catalogue(size: Size, space: &Space, palette: &Palette) -> Vec<Blueprint> {
+    let mut designs = Vec::new();
+    for family in FAMILIES {
+        let takes = |name| family.parameters.iter().any(|parameter| parameter.0 == name);
+        let mut values = BTreeMap::new();
+        values.extend(takes("p").then(|| ("p".into(), palette.top.to_string())));
+        values.extend(
+            takes("capacity")
+                .then(|| ("capacity".into(), space.capacity.min(B_MATCHING_LIMIT).to_string())),
+        );
+        let design = family
+            .blueprint(&values)
+            .ok()
+            .flatten()
+            .and_then(|blueprint| at_size(&blueprint, size));
+        designs.extend(design.map(|design| confined(design, space, palette)));
+    }
+    // The paper's instance against RANDOM, which as a family has a parameter that no block has.
+    let capacity = space.capacity;
+    let groups = [1, size.nodes - 1].map(|nodes| Group { extent: Extent::Count(nodes), capacity });
+    let faint = palette.nearest(palette.top.float() / (size.nodes as f64).sqrt());
+    let blocks =
+        vec![Block::new(0, Pattern::All, palette.top.clone()), Block::new(1, Pattern::All, faint)];
+    let phases = vec![
+        Phase::new(Extent::Count(1), blocks),
+        Phase::new(Extent::Count(size.arrivals - 1), Vec::new()),
+    ];
+    designs.push(design(space.s, groups.into(), phases));
+    designs
+}
+
+/// A design with the s, capacities and probabilities of a space.
+fn confined(mut design: Blueprint, space: &Space, palette: &Palette) -> Blueprint {
+    design.s = space.s;
+    design.groups.iter_mut().for_each(|group| group.capacity = space.capacity);
+    for block in design.phases.iter_mut().flat_map(|phase| &mut phase.blocks) {
+        block.p = palette.nearest(block.p.float());
+        block.ramp = block.ramp.filter(|_| palette.is_interval());
+    }
+    design
+}
+
+/// The ways to enlarge a small find: each cell becomes a block. The cells of the offline assignment
+/// become diagonals or triangles, so that it stays an assignment, and the others the same or full.
+pub(super) fn enlargements(find: &Instance) -> Vec<Blueprint> {
+    let (assignment, _) =
+        ratiolab_offline::scarcest_first(find, &find.arrivals().collect::<Vec<_>>());
+    let enlarged = |(assigned, other): (Pattern, Pattern)| {
+        let group = |&capacity| Group { extent: Extent::Count(1), capacity };
+        let phase = |(arrival, nodes): (_, &Vec<_>)| {
+            let block = |(node, p)| {
+                Block::new(
+                    ratiolab_core::NodeId::index(node),
+                    if nodes.contains(&node) { assigned } else { other },
+                    find.typed(p),
+                )
+            };
+            Phase::new(Extent::Count(1), find.entries(arrival).map(block).collect())
+        };
+        let phases = find.arrivals().zip(&assignment).map(phase).collect();
+        design(find.s(), find.capacities().iter().map(group).collect(), phases)
+    };
+    use Pattern::{All, Diagonal, Triangle};
+    [(Diagonal, All), (Triangle, All), (Triangle, Triangle), (Diagonal, Diagonal)]
+        .map(enlarged)
+        .into()
+}
+
+/// The user's start as a design, which must be an instance of the space.
+pub(crate) fn fitted_start(start: &Start, space: &Space) -> Result<Blueprint, Error> {
+    let refuse = |cause: String| {
+        Err(Error::Invalid(format!("the start does not lie in the space of {space}: {cause}")))
+    };
+    let mut design = match start {
+        Start::Instance(instance) => of_instance(instance),
+        Start::Blueprint(blueprint)
+            if blueprint.phases.iter().any(|phase| phase.copies != [1, 1]) =>
+        {
+            of_instance(&blueprint.instance(blueprint.size)?)
+        }
+        Start::Blueprint(blueprint) => {
+            let size =
+                if is_within(blueprint.size, space.size()) { blueprint.size } else { space.size() };
+            let Some(design) = at_size(blueprint, size) else {
+                return refuse("its counts do not fit".into());
+            };
+            design
+        }
+    };
+    if !is_within(design.size, space.size()) || design.size.arrivals.min(design.size.nodes) == 0 {
+        return refuse(format!("it is {}", design.size));
+    }
+    design.s = space.s;
+    let capacities = space.capacity..=space.capacity_max.unwrap_or(space.capacity);
+    if let Some(group) = design.groups.iter().find(|group| !capacities.contains(&group.capacity)) {
+        return refuse(format!("it has a capacity of {}", group.capacity));
+    }
+    let instance = design.instance(design.size)?;
+    let mut values = instance.probabilities().to_vec();
+    values.sort_by(f64::total_cmp);
+    values.dedup();
+    match values.into_iter().map(|p| instance.typed(p)).find(|p| !space.values.contains(p)) {
+        Some(p) => refuse(format!("it has the probability {p}")),
+        None => Ok(design),
+    }
+}
