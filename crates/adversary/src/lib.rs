@@ -17,4 +17,4 @@ pub use search::{Exhaustive, Finding, Search, SearchReport};
 pub use space::{Space, Values};
 // For the runner and the fronts, and outside the promise of compatibility.
 #[doc(hidden)]
-pub use search::{Chain, Scan, SearchRequest, Tactics};
+pub use search::{Chain, Climb, Line, Scan, SearchRequest, Start, Survey, Tactics};

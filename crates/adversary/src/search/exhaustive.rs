@@ -11,8 +11,8 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::OVERTIME;
+use super::cells::polish;
 use super::objective::{Objective, unless_stopped};
-use super::polish::polish;
 use crate::space::Matrix;
 use crate::{Finding, Search, SearchReport};
 

@@ -3,6 +3,7 @@
 use ratiolab_core::statistics::Estimate;
 use ratiolab_core::{AlgorithmSpec, Assignment, Instance, Order};
 use ratiolab_instances::InstanceJson;
+use ratiolab_instances::blueprint::{Blueprint, Size};
 use ratiolab_ratio::{ASSUMED_TIE, Draw, Evidence, Status, Witnessed};
 use serde::{Deserialize, Serialize};
 
@@ -56,6 +57,10 @@ pub struct Finding {
     /// What the ratio rests on, if a reader should know.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub note: Option<String>,
+    /// The find of a search over blocks. At its own size it is `instance`, less any padding.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub blueprint: Option<Blueprint>,
     /// With drawn arrivals, the assignments that a certificate needs.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) draws: Vec<Draw>,
@@ -80,15 +85,51 @@ impl Finding {
             evidence: measured.evidence,
             order,
             note: measured.has_assumed_a_tie.then(|| ASSUMED_TIE.into()),
+            blueprint: None,
             draws: measured.draws,
         }
+    }
+
+    /// The size that the find really has: its arrivals from the first with an edge, and its nodes
+    /// with an edge. The rest of `instance` is padding.
+    #[doc(hidden)]
+    pub fn reached(&self) -> Size {
+        let instance = &self.instance.0;
+        let is_padding =
+            |arrival: &_| self.order != Order::Iid && instance.edges(*arrival).is_empty();
+        let mut has_edge = vec![false; instance.node_count()];
+        instance.edge_nodes().iter().for_each(|node| has_edge[node.index()] = true);
+        let nodes = has_edge.into_iter().filter(|&has_edge| has_edge).count();
+        Size { arrivals: instance.arrivals().skip_while(is_padding).count(), nodes }
+    }
+
+    /// The instance and the assignment as they were measured, which is without padding.
+    #[doc(hidden)]
+    pub fn measured(&self) -> Option<(Instance, Assignment)> {
+        let Some(blueprint) = &self.blueprint else {
+            return Some((self.instance.0.clone(), self.assignment.clone()));
+        };
+        let padding = self.assignment.len().checked_sub(blueprint.size.arrivals)?;
+        Some((blueprint.instance(blueprint.size).ok()?, self.assignment[padding..].to_vec()))
     }
 
     /// The proof of the finding, if its ratio is known in rationals.
     pub fn certificate(&self) -> Option<Certificate> {
         let ratio = self.ratio_exact.as_ref()?.parse().ok()?;
-        let (algorithm, instance) = (self.algorithm.as_ref()?, &self.instance.0);
-        let certificate = Certificate::for_instance(algorithm, instance, &self.assignment, &ratio);
-        Some(certificate.in_order(self.order, &self.draws))
+        let (instance, assignment) = self.measured()?;
+        let certificate =
+            Certificate::for_instance(self.algorithm.as_ref()?, &instance, &assignment, &ratio);
+        Some(certificate.in_order(self.order, &self.draws).with_blueprint(self.blueprint.clone()))
+    }
+
+    /// That proof, or else a certificate that is checked by sampling. Its claim is a little above
+    /// the finding's ratio, so that the check passes. Only the caller's own algorithm has neither.
+    pub fn exact_or_sampled_certificate(&self) -> Option<Certificate> {
+        if self.ratio_exact.is_some() {
+            return self.certificate();
+        }
+        let (instance, assignment) = self.measured()?;
+        let certificate = Certificate::for_samples(self, &instance, &assignment).ok()?;
+        Some(certificate.with_blueprint(self.blueprint.clone()))
     }
 }

@@ -1,39 +1,49 @@
 //! The hunt for one algorithm's worst instance.
 
-mod chain;
+mod blocks;
+mod cells;
 mod exhaustive;
 mod finding;
-mod moves;
+mod line;
 mod objective;
-mod polish;
 mod request;
+mod start;
+mod survey;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use ratiolab_core::{AlgorithmSpec, Error, Online, Stop, Stream};
-use ratiolab_ratio::{Contender, Sampling, Witnessed};
+use ratiolab_instances::blueprint::Blueprint;
+use ratiolab_ratio::Contender;
 use rayon::prelude::*;
 
-pub use chain::{Chain, Tactics};
+pub use blocks::Climb;
+pub use cells::{Chain, Tactics};
 pub use exhaustive::{Exhaustive, Scan};
 pub use finding::{Finding, SearchReport};
+pub use line::Line;
 pub use request::SearchRequest;
+pub use start::Start;
+pub use survey::Survey;
 
-use crate::space::{Matrix, Space};
-use chain::WINNER_SAMPLES;
-use objective::{Objective, unless_stopped};
-use polish::polish;
+use crate::Space;
 
-/// How much of its ratio a find may give up in order to be simpler.
-const POLISH_TOLERANCE: f64 = 1e-6;
 /// A budget in evaluations is split into chains of at least this many, up to `MAX_CHAINS`.
 const CHAIN_EVALUATIONS: u64 = 1_000_000;
 const MAX_CHAINS: u64 = 64;
-/// The share of a time limit that goes to searching. Polishing has the rest.
-const SEARCH_SHARE: f64 = 0.95;
+/// The share of a time limit that goes to searching cells, and to searching blocks. Simplifying and
+/// measuring the find have the rest, up to `CONCLUDING`.
+const SEARCH_SHARES: [f64; 2] = [0.95, 0.8];
+const CONCLUDING: Duration = Duration::from_secs(6);
+/// How often a search with a goal looks whether it is there.
+const GOAL_INTERVAL: Duration = Duration::from_millis(250);
 /// How long after a stop the finds may still be compared.
 const OVERTIME: Duration = Duration::from_millis(150);
+
+fn found_nothing() -> Error {
+    Error::Invalid("the search was given no time or evaluations to find anything".into())
+}
 
 /// A hunt for an algorithm's worst instance in a space.
 #[derive(Clone)]
@@ -41,6 +51,11 @@ pub struct Search {
     contender: Contender,
     pub(crate) algorithm: Arc<dyn Online>,
     pub(crate) space: Space,
+    /// The user's start, as a design.
+    start: Option<Blueprint>,
+    uses_catalogue: bool,
+    /// The ratio at which to stop early.
+    goal: Option<f64>,
 }
 
 impl Search {
@@ -58,7 +73,21 @@ impl Search {
     pub(crate) fn of(contender: Contender, space: &Space) -> Result<Self, Error> {
         let algorithm = contender.build()?;
         space.buffer()?;
-        Ok(Self { contender, algorithm, space: space.clone() })
+        Ok(Self {
+            contender,
+            algorithm,
+            space: space.clone(),
+            start: None,
+            uses_catalogue: true,
+            goal: None,
+        })
+    }
+
+    /// The same search, which also starts from `start`, and from the catalogue only if told to.
+    #[doc(hidden)]
+    pub fn starting_from(self, start: Option<&Start>, uses_catalogue: bool) -> Result<Self, Error> {
+        let start = start.map(|start| blocks::fitted_start(start, &self.space)).transpose()?;
+        Ok(Self { start, uses_catalogue, ..self })
     }
 
     /// Searches in parallel for `evaluations`, or with `None` until `stop` fires. A budget in
@@ -69,89 +98,44 @@ impl Search {
         evaluations: Option<u64>,
         stop: &Stop,
     ) -> Result<SearchReport, Error> {
-        let count = evaluations.map_or(rayon::current_num_threads() as u64, |all| {
-            (all / CHAIN_EVALUATIONS).clamp(2, MAX_CHAINS)
-        });
-        let budget = |chain| {
-            evaluations.map_or(u64::MAX, |all| all / count + u64::from(chain < all % count))
-        };
-        let mut chains: Vec<_> = (0..count)
-            .map(|chain| Chain::new(Stream::new(seed).child(chain), budget(chain)))
-            .collect();
-        let searching = stop.share(SEARCH_SHARE);
-        stop.progress().begin("instances evaluated", evaluations);
-        chains
-            .par_iter_mut()
-            .with_max_len(1)
-            .try_for_each(|chain| chain.advance_until(self, &searching, &searching))?;
+        let share = SEARCH_SHARES[usize::from(self.searches_blocks())];
+        let time =
+            stop.remaining().map(|time| time.mul_f64(share).max(time.saturating_sub(CONCLUDING)));
+        let lines = self.explore(seed, evaluations, &stop.within(time))?;
         Ok(SearchReport {
-            finding: self.conclude(&chains, stop)?,
-            evaluations: chains.iter().map(Chain::evaluations).sum(),
+            finding: self.conclude_lines(&lines, stop)?,
+            evaluations: lines.iter().map(Line::evaluations).sum(),
             is_complete: false,
         })
     }
 
-    /// Takes the best find of the chains, polishes it unless `stop` has fired, and measures it
-    /// anew.
-    #[doc(hidden)]
-    pub fn conclude(&self, chains: &[Chain], stop: &Stop) -> Result<Finding, Error> {
-        let nothing = || {
-            Error::Invalid("the search was given no time or evaluations to find anything".into())
-        };
-        let stream = chains.first().ok_or_else(nothing)?.stream;
-        let mut objective = Objective::new(self, &stop.overtime(OVERTIME))?;
-        objective.quick.sampling =
-            Some(Sampling { stream: stream.child(2), samples: WINNER_SAMPLES, enumerates: true });
-        stop.progress().begin("comparing the finds", None);
-        // Smaller finds count too, padded with zeros: one may be the worst, or all that there is.
-        let finds =
-            || chains.iter().flat_map(|chain| chain.finds().take(6).chain(chain.finds().last()));
-        let ratios: Result<Vec<_>, _> =
-            finds().map(|find| objective.ratio(&self.padded(&find.matrix))).collect();
-        // With no time to compare them afresh, the chains' own figures must do.
-        let ratios =
-            unless_stopped(ratios)?.unwrap_or_else(|| finds().map(|find| find.ratio).collect());
-        let (best, _) =
-            finds().zip(ratios).min_by(|a, b| a.1.total_cmp(&b.1)).ok_or_else(nothing)?;
-        let matrix =
-            polish(&mut objective, &self.space, self.padded(&best.matrix), POLISH_TOLERANCE, stop)?;
-        let measured = self.measure(&mut objective, &matrix, stream.child(3), stop)?;
-        Ok(self.finding(&mut objective, &matrix, measured))
-    }
-
-    /// Measures a find afresh, and holds the search's own figure to that.
-    fn measure(
+    /// Runs independent lines until their budget is spent, `stop` fires or the goal is reached.
+    fn explore(
         &self,
-        objective: &mut Objective,
-        matrix: &Matrix,
-        fresh: Stream,
+        seed: u64,
+        evaluations: Option<u64>,
         stop: &Stop,
-    ) -> Result<Witnessed, Error> {
-        stop.progress().begin("measuring the worst find", None);
-        let (own, order) = (unless_stopped(objective.quotient(matrix))?, self.space.order);
-        let measured =
-            Witnessed::measure(objective.instance(matrix), &self.contender, order, fresh, stop)?;
-        own.iter().try_for_each(|own| measured.check_against(own, order))?;
-        Ok(measured)
-    }
-
-    fn finding(&self, objective: &mut Objective, matrix: &Matrix, measured: Witnessed) -> Finding {
-        let instance = objective.instance(matrix).clone();
-        Finding::new(self.contender.spec(), instance, self.space.order, measured)
-    }
-
-    /// The matrix at full size. Empty arrivals go first, where they change no one's count of
-    /// arrivals remaining.
-    fn padded(&self, matrix: &Matrix) -> Matrix {
-        let Space { arrivals, nodes, capacity, .. } = self.space;
-        let mut padded = Matrix {
-            capacities: matrix.capacities.clone(),
-            cells: vec![0.0; (arrivals - matrix.arrivals()) * nodes],
-        };
-        padded.capacities.resize(nodes, capacity);
-        for row in matrix.cells.chunks(matrix.nodes()) {
-            padded.cells.extend(row.iter().copied().chain(std::iter::repeat(0.0)).take(nodes));
+    ) -> Result<Vec<Line>, Error> {
+        let count = evaluations.map_or(rayon::current_num_threads() as u64, |all| {
+            (all / CHAIN_EVALUATIONS).clamp(2, MAX_CHAINS)
+        });
+        let budget =
+            |line| evaluations.map_or(u64::MAX, |all| all / count + u64::from(line < all % count));
+        let mut lines: Vec<_> =
+            (0..count).map(|line| self.line(Stream::new(seed).child(line), budget(line))).collect();
+        stop.progress().begin("instances evaluated", evaluations);
+        loop {
+            let pause = stop.within(self.goal.map(|_| GOAL_INTERVAL));
+            lines
+                .par_iter_mut()
+                .with_max_len(1)
+                .try_for_each(|line| line.advance_until(self, &pause, stop))?;
+            let is_there = |line: &Line| {
+                line.progress().last().is_some_and(|record| Some(record.1) <= self.goal)
+            };
+            if stop.fired() || lines.iter().all(Line::is_done) || lines.iter().any(is_there) {
+                return Ok(lines);
+            }
         }
-        padded
     }
 }

@@ -1,14 +1,18 @@
 //! The request for a search, as the command line, a config and Python all fill it.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use ratiolab_core::request::{Request, Setting, count, duration, parsed, whole, yes_or_no};
 use ratiolab_core::{Error, Order, Probability, Stop};
 use ratiolab_ratio::Contender;
 
-use crate::{Exhaustive, Search, SearchReport, Space, Values};
+use super::survey::SIDES;
+use crate::{Exhaustive, Search, SearchReport, Space, Start, Survey, Values};
 
+/// The time for one size, and for all.
 const DEFAULT_TIME: Duration = Duration::from_secs(3);
+const SURVEY_TIME: Duration = Duration::from_secs(55);
 
 /// Where to search, and for how long. What is `None` has its default.
 #[derive(Debug, Clone, Default)]
@@ -20,9 +24,13 @@ pub struct SearchRequest {
     pub capacity: Option<u64>,
     pub capacity_max: Option<u64>,
     pub p: Option<Probability>,
+    pub p_max: Option<Probability>,
     pub grid: Option<u32>,
     pub order: Order,
+    pub start: Option<PathBuf>,
+    pub no_catalogue: bool,
     pub exhaustive: bool,
+    pub until: Option<f64>,
     pub time: Option<Duration>,
     pub evals: Option<u64>,
 }
@@ -32,7 +40,7 @@ impl Request for SearchRequest {
         Setting {
             name: "nodes",
             placeholder: "N",
-            help: "n, the number of nodes",
+            help: "n, the number of nodes [default: every size from 2 to 1000]",
             apply: |request, text| count(text).map(|nodes| request.nodes = Some(nodes)),
         },
         Setting {
@@ -66,6 +74,12 @@ impl Request for SearchRequest {
             apply: |request, text| parsed(text).map(|p| request.p = Some(p)),
         },
         Setting {
+            name: "p-max",
+            placeholder: "P",
+            help: "Search over [0, P]",
+            apply: |request, text| parsed(text).map(|most| request.p_max = Some(most)),
+        },
+        Setting {
             name: "grid",
             placeholder: "K",
             help: "Search over the multiples of 1/K",
@@ -79,15 +93,34 @@ impl Request for SearchRequest {
             apply: |request, text| parsed(text).map(|order| request.order = order),
         },
         Setting {
+            name: "start",
+            placeholder: "FILE",
+            help: "Start from this instance, blueprint or certificate too",
+            apply: |request, text| parsed(text).map(|path| request.start = Some(path)),
+        },
+        Setting {
+            name: "no-catalogue",
+            placeholder: "",
+            help: "Do not start from the known hard families",
+            apply: |request, text| yes_or_no(text).map(|without| request.no_catalogue = without),
+        },
+        Setting {
             name: "exhaustive",
             placeholder: "",
             help: "Evaluate every instance; needs --p or --grid",
             apply: |request, text| yes_or_no(text).map(|all| request.exhaustive = all),
         },
         Setting {
+            name: "until",
+            placeholder: "RATIO",
+            help: "Stop early once the search's own figure is this low",
+            apply: |request, text| parsed(text).map(|ratio| request.until = Some(ratio)),
+        },
+        Setting {
             name: "time",
             placeholder: "T",
-            help: "How long to search [default: 3s, or all it takes if exhaustive]",
+            help: "How long to search [default: 3s for one size, 55s for all, or what an \
+                   exhaustive search takes]",
             apply: |request, text| duration(text).map(|time| request.time = Some(time)),
         },
         Setting {
@@ -106,19 +139,47 @@ impl SearchRequest {
         if self.evals.is_some() && (self.exhaustive || self.time.is_some()) {
             return Err(Error::Invalid("evals cannot go with exhaustive or time".into()));
         }
-        let nodes = self.nodes.ok_or_else(|| Error::Invalid("a search needs `nodes`".into()))?;
+        if self.exhaustive && (self.start.is_some() || self.until.is_some()) {
+            return Err(Error::Invalid("an exhaustive search takes no start, and no until".into()));
+        }
+        if self.nodes.is_none() && (self.arrivals.is_some() || self.exhaustive) {
+            return Err(Error::Invalid(
+                "give nodes too, or no size at all to search every size".into(),
+            ));
+        }
+        let values = match (&self.p_max, Values::from_options(self.p.clone(), self.grid)?) {
+            (None, values) => values,
+            (Some(most), Values::Interval) => Values::UpTo(most.clone()),
+            _ => return Err(Error::Invalid("p-max cannot go with p or grid".into())),
+        };
+        let nodes = self.nodes.unwrap_or(SIDES[SIDES.len() - 1] as u32);
         Ok(Space {
             arrivals: self.arrivals.unwrap_or(nodes) as usize,
             nodes: nodes as usize,
             s: self.s.unwrap_or(1),
             capacity: self.capacity.unwrap_or(1),
             capacity_max: self.capacity_max,
-            values: Values::from_options(self.p.clone(), self.grid)?,
+            values,
             order: self.order,
         })
     }
 
-    /// Carries it out. `announce` hears of an exhaustive search before that starts.
+    fn search(&self, contender: &Contender) -> Result<Search, Error> {
+        let start = self.start.as_deref().map(Start::read).transpose()?;
+        let search = Search::of(contender.clone(), &self.space()?)?;
+        Search { goal: self.until, ..search }.starting_from(start.as_ref(), !self.no_catalogue)
+    }
+
+    fn deadline(&self, stop: &Stop, default: Duration) -> Stop {
+        stop.within(self.evals.is_none().then(|| self.time.unwrap_or(default)))
+    }
+
+    /// Searches every size, as a request without one asks.
+    pub fn survey(&self, contender: &Contender, seed: u64, stop: &Stop) -> Result<Survey, Error> {
+        self.search(contender)?.survey(seed, self.evals, &self.deadline(stop, SURVEY_TIME))
+    }
+
+    /// Searches its one size. `announce` hears of an exhaustive search before that starts.
     pub fn run(
         &self,
         contender: &Contender,
@@ -126,13 +187,12 @@ impl SearchRequest {
         stop: &Stop,
         announce: impl FnOnce(&Exhaustive),
     ) -> Result<SearchReport, Error> {
-        let search = Search::of(contender.clone(), &self.space()?)?;
+        let search = self.search(contender)?;
         if self.exhaustive {
             let exhaustive = Exhaustive::new(&search)?;
             announce(&exhaustive);
             return exhaustive.run(&stop.within(self.time));
         }
-        let time = self.evals.is_none().then(|| self.time.unwrap_or(DEFAULT_TIME));
-        search.run(seed, self.evals, &stop.within(time))
+        search.run(seed, self.evals, &self.deadline(stop, DEFAULT_TIME))
     }
 }

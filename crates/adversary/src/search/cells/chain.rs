@@ -6,8 +6,8 @@ use ratiolab_ratio::Sampling;
 use serde::{Deserialize, Serialize};
 
 use super::moves::Moves;
-use super::objective::{Objective, unless_stopped};
 use crate::Search;
+use crate::search::objective::{Objective, unless_stopped};
 use crate::space::Matrix;
 
 /// The samples on which candidates are compared at the start of a cooling and at its end, and on
@@ -60,12 +60,19 @@ struct Cooling {
 }
 
 /// What a chain works with, and need not store.
-struct Tools {
+pub(crate) struct Tools {
     objective: Objective,
     moves: Moves,
     /// The sizes to climb, as arrivals and nodes.
     sizes: Vec<(usize, usize)>,
     candidate: Matrix,
+}
+
+impl Tools {
+    /// About the nanoseconds that measuring candidates has taken.
+    pub fn cost(&self) -> u64 {
+        self.objective.quick.cost()
+    }
 }
 
 /// The state of one independent line of search.
@@ -119,6 +126,11 @@ impl Chain {
         &self.progress
     }
 
+    /// The least ratio that a finished cooling had, at any size.
+    pub(crate) fn least_ratio(&self) -> Option<f64> {
+        self.ladder.iter().flatten().map(|find| find.ratio).reduce(f64::min)
+    }
+
     /// The best matrices known, largest size first: what a finished or stopped chain has to show.
     pub(crate) fn finds(&self) -> impl Iterator<Item = &Scored> {
         self.ladder.iter().rev().flatten().chain(self.cooling.as_ref().map(|cooling| &cooling.best))
@@ -160,19 +172,9 @@ impl Chain {
         pause: &Stop,
         abandon: &Stop,
     ) -> Result<(), Error> {
-        let objective = Objective::new(search, abandon)?;
-        let moves = Moves {
-            levels: objective.buffer.levels().to_vec(),
-            capacities: search.space.capacities(),
-            snap: self.tactics.snap,
-        };
-        let sizes = self.sizes(search);
-        self.ladder.resize(sizes.len(), None);
-        let mut tools = Tools { objective, moves, sizes, candidate: Matrix::default() };
+        let mut tools = self.tools(search, abandon)?;
         while !self.is_done() {
-            let rng = self.rng.clone();
             if unless_stopped(self.step(&mut tools))?.is_none() {
-                self.rng = rng;
                 break;
             }
             let is_due = self.evaluations.is_multiple_of(STEPS_PER_DRAW);
@@ -186,9 +188,26 @@ impl Chain {
         Ok(())
     }
 
-    /// Starts a cooling, tries one candidate, or ends the cooling. If that fails, only the random
-    /// numbers have been used up.
-    fn step(&mut self, tools: &mut Tools) -> Result<(), Error> {
+    pub(crate) fn tools(&mut self, search: &Search, abandon: &Stop) -> Result<Tools, Error> {
+        let objective = Objective::new(search, abandon)?;
+        let moves = Moves {
+            levels: objective.buffer.levels().to_vec(),
+            capacities: search.space.capacities(),
+            ceiling: search.space.values.interval_top().float(),
+            snap: self.tactics.snap,
+        };
+        let sizes = self.sizes(search);
+        self.ladder.resize(sizes.len(), None);
+        Ok(Tools { objective, moves, sizes, candidate: Matrix::default() })
+    }
+
+    /// Starts a cooling, tries one candidate, or ends the cooling. If that fails, nothing changes.
+    pub(crate) fn step(&mut self, tools: &mut Tools) -> Result<(), Error> {
+        let rng = self.rng.clone();
+        self.try_step(tools).inspect_err(|_| self.rng = rng)
+    }
+
+    fn try_step(&mut self, tools: &mut Tools) -> Result<(), Error> {
         let Some(mut cooling) = self.cooling.take() else {
             self.cooling = Some(self.start_cooling(tools)?);
             return Ok(());

@@ -13,6 +13,8 @@ const UNITS: f64 = 1e6;
 pub(crate) struct Moves {
     /// The values of a discrete space, ascending. Empty for the interval.
     pub levels: Vec<f64>,
+    /// The upper end of the interval.
+    pub ceiling: f64,
     pub capacities: RangeInclusive<u64>,
     /// Whether to jump to 0, to 1 and to near-ties, where worst cases tend to lie.
     pub snap: bool,
@@ -20,21 +22,30 @@ pub(crate) struct Moves {
 
 impl Moves {
     pub fn top(&self) -> f64 {
-        self.levels.last().copied().unwrap_or(1.0)
+        self.levels.last().copied().unwrap_or(self.ceiling)
     }
 
     /// The value of the space that is nearest to `target`.
     fn nearest(&self, target: f64) -> f64 {
         let share = (target / self.top()).clamp(0.0, 1.0);
         match self.levels.len() {
-            0 => (share * UNITS).round() / UNITS,
+            0 => ((share * self.ceiling * self.units()).round() / self.units()).min(self.ceiling),
             count => self.levels[(share * (count - 1) as f64).round() as usize],
         }
     }
 
+    /// How many steps make 1. A low ceiling gets finer ones.
+    fn units(&self) -> f64 {
+        let mut units = UNITS;
+        while self.ceiling * units < UNITS / 10.0 {
+            units *= 10.0;
+        }
+        units
+    }
+
     /// The distance between neighbouring values.
     fn unit(&self) -> f64 {
-        self.levels.get(1).copied().unwrap_or(1.0 / UNITS)
+        self.levels.get(1).copied().unwrap_or(1.0 / self.units())
     }
 
     fn random_cell(&self, rng: &mut Rng) -> f64 {
@@ -104,7 +115,7 @@ impl Moves {
                 // Near-ties move together, or else the first to move would break them.
                 let target = old + nudge(rng);
                 for value in &mut matrix.cells[arrival * nodes..][..nodes] {
-                    if (*value - old).abs() < 3.5 / UNITS && *value > 0.0 {
+                    if (*value - old).abs() < 3.5 / self.units() && *value > 0.0 {
                         *value = self.nearest(*value + target - old);
                     }
                 }

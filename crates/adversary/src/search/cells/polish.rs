@@ -2,7 +2,7 @@
 
 use ratiolab_core::{Error, Stop};
 
-use super::objective::{Objective, unless_stopped};
+use crate::search::objective::{Objective, unless_stopped};
 use crate::space::{Matrix, Space};
 
 /// The most evaluations spent, where each is exact and where each is sampled.
@@ -86,7 +86,7 @@ pub(crate) fn polish(
     let Some(least) = unless_stopped(objective.ratio(&matrix))? else { return Ok(matrix) };
     stop.progress().begin("simplifying the worst find", None);
     let (top, is_interval) = (
-        objective.buffer.levels().last().copied().unwrap_or(1.0),
+        objective.buffer.levels().last().copied().unwrap_or(space.values.interval_top().float()),
         objective.buffer.levels().is_empty(),
     );
     let (trials_left, tolerance) = if objective.quick.has_sampled {
@@ -96,7 +96,7 @@ pub(crate) fn polish(
     };
     let mut polisher =
         Polisher { objective, matrix, least, tolerance, trials_left, changed: true, stop };
-    let round = |value: f64, scale: f64| (value * scale).round() / scale;
+    let round = |value: f64, scale: f64| ((value * scale).round() / scale).min(top);
     let scales = if is_interval { &[1.0, 1e1, 1e2, 1e3, 1e4, 1e5][..] } else { &[] };
     while std::mem::take(&mut polisher.changed) {
         for &scale in scales {

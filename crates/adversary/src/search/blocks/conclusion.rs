@@ -1,0 +1,105 @@
+//! From the finds of several climbs to one finding.
+
+use ratiolab_core::{Error, Order, Stop, Stream};
+use ratiolab_instances::InstanceJson;
+use ratiolab_instances::blueprint::{Blueprint, Size};
+use ratiolab_ratio::{Quotient, Witnessed};
+
+use super::Climb;
+use super::climb::Scored;
+use super::cooling::Track;
+use super::design::{padded, published, without_idle_nodes};
+use super::seeds::is_within;
+use super::simplify::simplify;
+use crate::search::objective::unless_stopped;
+use crate::search::{OVERTIME, found_nothing};
+use crate::{Finding, Search};
+
+/// How many of the best finds meet again on fresh random numbers, and about the nanoseconds and the
+/// most runs for each.
+const FINALISTS: usize = 4;
+const FINAL_WORK: u64 = 60_000_000;
+const FINAL_RUNS: usize = 50_000;
+/// A larger find must be better than a smaller one by this much to be preferred.
+const NEGLIGIBLE: f64 = 1e-7;
+
+impl Search {
+    /// The worst of the climbs' finds that fit in `room`, simplified and measured afresh.
+    pub(crate) fn conclude_climbs(
+        &self,
+        climbs: &[&Climb],
+        room: Size,
+        stop: &Stop,
+    ) -> Result<Finding, Error> {
+        let stream = climbs.first().ok_or_else(found_nothing)?.stream;
+        let choosing = stop.share(0.4);
+        let mut track = self.track(&choosing.overtime(OVERTIME))?;
+        stop.progress().begin("comparing the finds", None);
+        let finalists = self.finalists(climbs, room)?;
+        let first = finalists
+            .iter()
+            .min_by(|a, b| a.ratio.total_cmp(&b.ratio))
+            .ok_or_else(found_nothing)?;
+        // With no time to compare them afresh, the climbs' own figures must do.
+        let best = unless_stopped(best_of(&finalists, &mut track, stream.child(2)))?
+            .unwrap_or(&first.design);
+        let simple = simplify(best.clone(), &mut track, stream.child(6), &choosing)?;
+        let design = without_idle_nodes(&simple, self.space.s.min(self.space.nodes));
+
+        stop.progress().begin("measuring the worst find", None);
+        let (instance, order) = (design.instance(design.size)?, self.space.order);
+        let own = unless_stopped(quotient(&design, &mut track, stream.child(2)))?;
+        let measured =
+            Witnessed::measure(&instance, &self.contender, order, stream.child(3), stop)?;
+        own.iter().try_for_each(|own| measured.check_against(own, order))?;
+        let mut finding = Finding::new(self.contender.spec(), instance, order, measured);
+        finding.blueprint = Some(published(&design));
+        // An empty type would be drawn like any other, so there a smaller find stays as it is.
+        if order != Order::Iid && design.size != room {
+            finding.instance =
+                InstanceJson(padded(&design, room, self.space.capacity).instance(room)?);
+            finding.assignment.splice(..0, vec![Vec::new(); room.arrivals - design.size.arrivals]);
+        }
+        Ok(finding)
+    }
+
+    /// The best few finds, the smallest first. The user's start is always among them.
+    fn finalists(&self, climbs: &[&Climb], room: Size) -> Result<Vec<Scored>, Error> {
+        let mut finds = Vec::new();
+        for climb in climbs {
+            finds.extend(climb.finds(self)?);
+        }
+        let cells = |find: &Scored| find.design.size.arrivals * find.design.size.nodes;
+        let key = |find: &Scored| ((find.ratio / NEGLIGIBLE) as u64, cells(find));
+        finds.retain(|find| is_within(find.design.size, room));
+        finds.sort_by_key(key);
+        finds.dedup_by(|a, b| a.design == b.design);
+        finds.truncate(FINALISTS);
+        let start = climbs[0].start.iter().filter(|start| is_within(start.size, room));
+        finds.extend(
+            start.map(|start| Scored { design: self.with_enough_nodes(start), ratio: 1.0 }),
+        );
+        finds.sort_by_key(cells);
+        Ok(finds)
+    }
+}
+
+fn quotient(design: &Blueprint, track: &mut Track, stream: Stream) -> Result<Quotient, Error> {
+    let mut entrant = track.enter(design)?;
+    let runs = entrant.runs_within(FINAL_WORK).min(FINAL_RUNS);
+    track.racer.run(&mut entrant, stream, runs)?;
+    Ok(entrant.quotient())
+}
+
+fn best_of<'a>(
+    finalists: &'a [Scored],
+    track: &mut Track,
+    stream: Stream,
+) -> Result<&'a Blueprint, Error> {
+    let mut best = (&finalists[0].design, f64::INFINITY);
+    for Scored { design, .. } in finalists {
+        let ratio = quotient(design, track, stream)?.ratio();
+        best = if ratio < best.1 - NEGLIGIBLE { (design, ratio) } else { best };
+    }
+    Ok(best.0)
+}

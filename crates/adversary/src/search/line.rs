@@ -1,0 +1,95 @@
+//! One independent line of a search, of whichever kind its space needs.
+
+use ratiolab_core::{Error, Stop, Stream};
+
+use super::{Chain, Climb};
+use crate::{Finding, Search};
+
+/// A line of search, with all that is needed to take it up again.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Line {
+    /// Over the cells of a small space.
+    Cells(Box<Chain>),
+    /// Over the blocks of a large one.
+    Blocks(Box<Climb>),
+}
+
+impl Line {
+    /// How many candidates have been evaluated.
+    pub fn evaluations(&self) -> u64 {
+        match self {
+            Self::Cells(chain) => chain.evaluations(),
+            Self::Blocks(climb) => climb.evaluations(),
+        }
+    }
+
+    /// Whether the budget is spent.
+    pub fn is_done(&self) -> bool {
+        match self {
+            Self::Cells(chain) => chain.is_done(),
+            Self::Blocks(climb) => climb.is_done(),
+        }
+    }
+
+    /// Each new record, after how many evaluations, as the search itself judged it.
+    pub fn progress(&self) -> &[(u64, f64)] {
+        match self {
+            Self::Cells(chain) => chain.progress(),
+            Self::Blocks(climb) => climb.progress(),
+        }
+    }
+
+    /// Goes on until the budget is spent or `stop` fires. Where it pauses changes nothing.
+    pub fn advance(&mut self, search: &Search, stop: &Stop) -> Result<(), Error> {
+        self.advance_until(search, stop, &stop.without_deadline())
+    }
+
+    pub(crate) fn advance_until(
+        &mut self,
+        search: &Search,
+        pause: &Stop,
+        abandon: &Stop,
+    ) -> Result<(), Error> {
+        match self {
+            Self::Cells(chain) => chain.advance_until(search, pause, abandon),
+            Self::Blocks(climb) => climb.advance_until(search, pause, abandon),
+        }
+    }
+}
+
+#[doc(hidden)]
+impl Search {
+    /// Whether it searches blocks: in a large space, or from a start of the user's.
+    pub fn searches_blocks(&self) -> bool {
+        self.space.is_large() || self.start.is_some()
+    }
+
+    /// A line that will make `evaluations` evaluations with the randomness of `stream`.
+    pub fn line(&self, stream: Stream, evaluations: u64) -> Line {
+        match self.searches_blocks() {
+            true => Line::Blocks(Box::new(Climb::new(stream, evaluations, self.start.clone()))),
+            false => Line::Cells(Box::new(Chain::new(stream, evaluations))),
+        }
+    }
+
+    /// The worst find of some lines, simplified unless `stop` has fired, and measured afresh.
+    pub fn conclude_lines(&self, lines: &[Line], stop: &Stop) -> Result<Finding, Error> {
+        let (mut chains, mut climbs) = (Vec::new(), Vec::new());
+        for line in lines {
+            match line {
+                Line::Cells(chain) => chains.push((**chain).clone()),
+                Line::Blocks(climb) => climbs.push(&**climb),
+            }
+        }
+        if chains.is_empty() {
+            return self.conclude_climbs(&climbs, self.space.size(), stop);
+        }
+        // A store of release 815df8a has chains in a large space too, perhaps beside new climbs.
+        let of_cells = self.conclude(&chains, stop)?;
+        if climbs.is_empty() {
+            return Ok(of_cells);
+        }
+        let of_blocks = self.conclude_climbs(&climbs, self.space.size(), stop)?;
+        Ok(if of_blocks.ratio.high < of_cells.ratio.high { of_blocks } else { of_cells })
+    }
+}
