@@ -2,8 +2,10 @@
 
 use ratiolab_adversary::Certificate;
 use ratiolab_core::{Assignment, Instance, NodeId, Order};
+use ratiolab_instances::blueprint::Blueprint;
 
 use crate::escape;
+use crate::worst::is_large;
 
 /// A number or a fraction in math mode.
 fn math(number: &str) -> String {
@@ -39,15 +41,28 @@ fn matrix(instance: &Instance, assignment: &Assignment) -> String {
 /// The claim as a sentence, and the instances as matrices. It needs no LaTeX package.
 pub fn certificate_latex(certificate: &Certificate) -> String {
     let (outcomes, bound) = (certificate.outcomes(), math(certificate.ratio_at_most()));
+    let basis = if certificate.is_sampled() {
+        " (checked by sampling, with a chance of error of at most $10^{-9}$)"
+    } else {
+        ""
+    };
     let mut text = match certificate.algorithm() {
         Some(algorithm) => format!(
-            "The competitive ratio of \\texttt{{{}}} is at most ${bound}$, by the instance\n",
+            "The competitive ratio of \\texttt{{{}}} is at most ${bound}${basis}, by the instance\n",
             escape::latex(&algorithm.to_string())
         ),
         None => format!(
             "No online algorithm has a competitive ratio above ${bound}$, by the distribution\n"
         ),
     };
+    if let Some(blueprint) = certificate.blueprint().filter(|blueprint| is_large(blueprint)) {
+        let order = certificate.order();
+        return text
+            + &format!(
+                "of this blueprint, with the order of arrival ``{order}'':\n\\begin{{verbatim}}\n{}\\end{{verbatim}}\n",
+                Blueprint { about: String::new(), ..blueprint.clone() }.to_toml()
+            );
+    }
     for (probability, instance, assignment) in &outcomes {
         let weight = if outcomes.len() > 1 {
             format!(" \\quad \\mbox{{with probability }} {}", math(probability))

@@ -2,6 +2,7 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
+use ratiolab_core::Instance;
 
 use crate::escape::html;
 use crate::{Presentation, Rendered, Results, WorstCase, claims_table, matrix_table};
@@ -80,15 +81,19 @@ pub(crate) fn report(
         "<h2>Worst instances</h2>\n<p>* marks the offline assignment.</p>\n"
     };
     for case in worst.iter().take(MAX_INSTANCES) {
-        let instance = &case.instance.0;
         let row = results.rows().find(|row| row.text("id") == case.id);
         let outcome =
             row.map(|row| format!(": {} ({})", row.ratio_text(), row.status())).unwrap_or_default();
-        let is_small = instance.arrival_count() * instance.node_count() <= MAX_CELLS;
-        let matrix = if is_small {
-            matrix_table(instance, &case.assignment).html()
-        } else {
-            "<p>See worst.json.</p>".into()
+        let is_small =
+            |instance: &Instance| instance.arrival_count() * instance.node_count() <= MAX_CELLS;
+        let matrix = match case.large_blueprint() {
+            Some(blueprint) => format!("<pre>{}</pre>", html(&blueprint.to_toml())),
+            None => match case.unpadded() {
+                Ok((instance, assignment)) if is_small(&instance) => {
+                    matrix_table(&instance, &assignment).html()
+                }
+                _ => "<p>See worst.json.</p>".into(),
+            },
         };
         page += &format!(
             "<details><summary>{}{}</summary>\n{matrix}</details>\n",

@@ -30,5 +30,5 @@ pub use {
     render::{Presentation, render},
     results::{Results, Row, number_cell},
     spec::{Claim, Figure, Scalar},
-    worst::{WorstCase, matrix_table},
+    worst::{WorstCase, finding_layout, matrix_table},
 };

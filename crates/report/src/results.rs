@@ -72,6 +72,20 @@ impl Results {
         "id",
     ];
 
+    /// The columns that a table with a search over blocks has last: the size of each find.
+    pub const REACHED: [&str; 2] = ["reached_arrivals", "reached_nodes"];
+
+    /// Whether a column says what came out.
+    pub fn is_outcome(column: &str) -> bool {
+        Self::TRAILING.contains(&column) || Self::REACHED.contains(&column)
+    }
+
+    /// The same empty table, with the columns of [`Results::REACHED`] too.
+    pub fn with_reached(mut self) -> Self {
+        self.columns.extend(Self::REACHED.map(String::from));
+        self
+    }
+
     /// An empty table with a column for each of these parameters.
     pub fn new<'a>(parameters: impl IntoIterator<Item = &'a str>) -> Self {
         let parameters = parameters.into_iter().filter(|name| !Self::LEADING.contains(name));
@@ -114,7 +128,7 @@ impl Results {
     pub(crate) fn point_columns(&self) -> impl Iterator<Item = &str> {
         let is_point = |name: &&str| {
             *name == "repeat"
-                || !(Self::TRAILING.contains(name) || ["block", "kind", "algorithm"].contains(name))
+                || !(Self::is_outcome(name) || ["block", "kind", "algorithm"].contains(name))
         };
         self.columns.iter().map(String::as_str).filter(is_point)
     }
@@ -227,6 +241,19 @@ impl<'a> Row<'a> {
 
     pub(crate) fn status(&self) -> Status {
         self.text("status").parse().unwrap_or(Status::SampledAndBounded)
+    }
+
+    /// Its ratio, and the size of its find if that is under half of what was searched.
+    pub(crate) fn table_cell(&self) -> String {
+        let sides =
+            |columns: [&str; 2]| Some(self.number(columns[0])?.max(self.number(columns[1])?));
+        match sides(Results::REACHED).zip(sides(["arrivals", "nodes"])) {
+            Some((reached, side)) if 2.0 * reached < side => {
+                let [arrivals, nodes] = Results::REACHED.map(|column| self.text(column));
+                format!("{} at {arrivals} × {nodes}", self.ratio_text())
+            }
+            _ => self.ratio_text(),
+        }
     }
 
     pub(crate) fn ratio_text(&self) -> String {

@@ -111,6 +111,7 @@ pub(crate) enum Kind {
     Distribution,
     Progress,
     Instance,
+    Blueprint,
 }
 
 /// How rows that fall on one point of a figure are combined.
@@ -161,6 +162,9 @@ pub struct Figure {
     pub(crate) lines: Vec<String>,
     #[serde(default)]
     pub(crate) curves: Vec<Curve>,
+    /// Whether each line gets a fitted curve, whose limit is an extrapolation.
+    #[serde(default)]
+    pub(crate) fit: bool,
     /// What to print in place of a series' or a category's own name.
     #[serde(default)]
     pub(crate) labels: BTreeMap<String, String>,
@@ -230,6 +234,7 @@ impl Figure {
                 bad_range(self.x_range, self.log_x) || bad_range(self.y_range, self.log_y),
                 "a range is [low, high], and above 0 on a log axis",
             ),
+            (self.fit && self.kind != Kind::Line, "`fit` goes with a line figure"),
             (!matches!(self.columns, None | Some(1 | 2)), "`columns` is 1 or 2"),
             (
                 self.width.iter().chain(&self.height).any(|size| !(40.0..=600.0).contains(size)),

@@ -46,7 +46,7 @@ impl Table {
         let cell = |rows: &[&Row], algorithm: &str| {
             rows.iter()
                 .find(|row| row.text("algorithm") == algorithm)
-                .map_or_else(String::new, |row| row.ratio_text())
+                .map_or_else(String::new, |row| row.table_cell())
         };
         if algorithms.len() > MAX_ACROSS && points.len() < algorithms.len() {
             let mut table = Self::new(

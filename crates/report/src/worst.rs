@@ -1,24 +1,74 @@
 //! `worst.json`: what searches found, beyond their row in the results.
 
+use ratiolab_adversary::Finding;
 use ratiolab_core::{Assignment, Instance, NodeId};
 use ratiolab_instances::InstanceJson;
+use ratiolab_instances::blueprint::Blueprint;
 use serde::{Deserialize, Serialize};
 
 use crate::Table;
+
+/// A find of more cells than this is shown as its blueprint, or as a picture.
+const MAX_CELLS: usize = 150;
 
 /// The worst instance of one search.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct WorstCase {
     /// The `id` of its row in the results.
     pub id: String,
-    /// The instance.
-    pub instance: InstanceJson,
+    /// The instance, unless it is large. The blueprint then stands for it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub instance: Option<InstanceJson>,
+    /// The instance without its padding, if blocks were searched.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub blueprint: Option<Blueprint>,
     /// The best offline assignment known.
     pub assignment: Assignment,
-    /// Per edge of the instance, the probability that the algorithm takes it.
+    /// Per edge of the instance, the probability that the algorithm takes it. It may be empty.
     pub chosen: Vec<f64>,
     /// The record after so many evaluations, as the search itself judged it.
     pub progress: Vec<(u64, f64)>,
+}
+
+impl WorstCase {
+    /// The instance without any padding that its blueprint lacks, and its assignment.
+    pub(crate) fn unpadded(&self) -> Result<(Instance, Assignment), String> {
+        let instance = match (&self.blueprint, &self.instance) {
+            (Some(blueprint), _) => blueprint.instance(blueprint.size).ok(),
+            (None, instance) => instance.clone().map(|instance| instance.0),
+        };
+        let with_assignment = |instance: Instance| {
+            let padding = self.assignment.len().checked_sub(instance.arrival_count())?;
+            Some((instance, self.assignment[padding..].to_vec()))
+        };
+        instance.and_then(with_assignment).ok_or_else(|| self.misfit())
+    }
+
+    pub(crate) fn misfit(&self) -> String {
+        format!("the entry `{}` of worst.json does not fit its instance", self.id)
+    }
+
+    /// Its blueprint, if it has one and is too large to show as a matrix.
+    pub(crate) fn large_blueprint(&self) -> Option<&Blueprint> {
+        self.blueprint.as_ref().filter(|blueprint| is_large(blueprint))
+    }
+}
+
+pub(crate) fn is_large(blueprint: &Blueprint) -> bool {
+    blueprint.size.arrivals.saturating_mul(blueprint.size.nodes) > MAX_CELLS
+}
+
+/// A find as a matrix, or if it is large, as its blueprint.
+pub fn finding_layout(finding: &Finding) -> String {
+    match (finding.blueprint.as_ref().filter(|blueprint| is_large(blueprint)), finding.measured()) {
+        (Some(blueprint), _) => {
+            format!("# A blueprint, which `ratiolab gen` reads.\n{}", blueprint.to_toml())
+        }
+        (None, Some((instance, assignment))) => {
+            format!("{}\n* marks the offline assignment.", matrix_table(&instance, &assignment))
+        }
+        (None, None) => String::new(),
+    }
 }
 
 /// An instance as a matrix, with `*` on the pairs of an assignment.

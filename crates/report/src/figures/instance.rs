@@ -17,17 +17,11 @@ const FOOT: f64 = 32.0;
 pub(super) fn draw(
     canvas: &Canvas,
     room: Rect,
-    searches: &[(Row, &WorstCase)],
+    (row, case): (Row, &WorstCase),
 ) -> Result<Results, String> {
-    let (row, case) = searches
-        .iter()
-        .min_by(|a, b| a.0.ratio().estimate.total_cmp(&b.0.ratio().estimate))
-        .expect("there is a search");
-    let instance = &case.instance.0;
-    if case.chosen.len() != instance.edge_count()
-        || case.assignment.len() != instance.arrival_count()
-    {
-        return Err(format!("the entry `{}` of worst.json does not fit its instance", case.id));
+    let (instance, assignment) = &case.unpadded()?;
+    if case.chosen.len() != instance.edge_count() {
+        return Err(case.misfit());
     }
     let mut data = Results::with_columns(["arrival", "node", "p", "algorithm", "optimum"]);
     let mut edges = Vec::new();
@@ -35,7 +29,7 @@ pub(super) fn draw(
         for (edge, (node, p)) in instance.edges(arrival).zip(instance.entries(arrival)) {
             let shares = [
                 case.chosen[edge],
-                f64::from(u8::from(case.assignment[arrival.index()].contains(&node))),
+                f64::from(u8::from(assignment[arrival.index()].contains(&node))),
             ];
             data.push(
                 [

@@ -53,7 +53,13 @@ pub(super) fn curve(canvas: &Canvas, points: &[Point], number: usize) {
     canvas.dashed(points, INK, 0.8, [(1.0, 1.5), (5.0, 1.5), (2.5, 2.5)][number % 3]);
 }
 
+/// Draws a fitted curve, in the colour of its line.
+pub(super) fn fit(canvas: &Canvas, points: &[Point], colour: RGBColor) {
+    canvas.dashed(points, colour, 0.7, (1.0, 1.5));
+}
+
 pub(super) enum Key {
+    Fit,
     Series(Style),
     Marker(Style),
     Curve(usize),
@@ -78,6 +84,7 @@ pub(super) fn draw(canvas: &Canvas, room: &mut Rect, entries: &[(String, Key)]) 
                 ([(left, height), (left + SAMPLE, height)], (left + SAMPLE / 2.0, height));
             match key {
                 Key::Curve(number) => curve(canvas, &sample, *number),
+                Key::Fit => fit(canvas, &sample, INK),
                 Key::Marker(style) => style.marker(canvas, middle),
                 Key::Series(style) => {
                     canvas.line(&sample, style.colour(), LINE_WIDTH);

@@ -1,6 +1,7 @@
 //! The ratio against a parameter: lines with error bands, or points with error bars for categories.
 
 use ratiolab_core::statistics::Estimate;
+use ratiolab_ratio::Trend;
 
 use super::axes::{Axes, references};
 use super::canvas::{Canvas, Rect, tint};
@@ -12,6 +13,8 @@ use crate::spec::formula;
 use crate::{Figure, Results, number_cell};
 
 const CURVE_POINTS: usize = 120;
+/// How many times the largest size a fit is drawn to.
+const EXTRAPOLATED: f64 = 10.0;
 /// The most markers on one line.
 const MAX_MARKERS: usize = 25;
 
@@ -84,18 +87,33 @@ pub(super) fn plot(
 ) -> Result<(), String> {
     let joined = categories.is_none();
     let key = |number| if joined { Key::Series(Style(number)) } else { Key::Marker(Style(number)) };
-    let names = all.iter().enumerate().map(|(number, (name, _))| (name.clone(), key(number)));
+    let fit = |(_, points): &Series| Trend::fit(points).filter(|_| figure.fit && joined);
+    let trends: Vec<_> = all.iter().map(fit).collect();
+    let names =
+        all.iter().zip(&trends).enumerate().map(|(number, ((name, _), trend))| match trend {
+            Some(trend) => (format!("{name} → {:.2}?", trend.limit), key(number)),
+            None => (name.clone(), key(number)),
+        });
+    let fitted = trends
+        .iter()
+        .any(Option::is_some)
+        .then(|| ("fit; → its limit, an extrapolation".to_owned(), Key::Fit));
     let curves = figure.curves.iter().enumerate().map(|(number, curve)| {
         (curve.label.as_ref().unwrap_or(&curve.formula).clone(), Key::Curve(number))
     });
-    legend::draw(canvas, &mut room, &names.chain(curves).collect::<Vec<_>>());
+    legend::draw(canvas, &mut room, &names.chain(curves).chain(fitted).collect::<Vec<_>>());
 
     let (references, points) = (references(figure)?, || all.iter().flat_map(|(_, points)| points));
-    let xs: Vec<_> = points().map(|point| point.0).collect();
+    let mut xs: Vec<_> = points().map(|point| point.0).collect();
+    // On a log axis a fit is drawn on past the data.
+    let beyond = xs.iter().copied().fold(0.0, f64::max) * EXTRAPOLATED;
+    let is_extended = figure.log_x && trends.iter().any(Option::is_some);
+    xs.extend(is_extended.then_some(beyond));
+    let ends = trends.iter().flatten().filter(|_| is_extended).map(|trend| trend.at(beyond));
     let ys = points().flat_map(|(_, ratio)| {
         [ratio.estimate, if ratio.low > 0.0 { ratio.low } else { ratio.estimate }, ratio.high]
     });
-    let ys: Vec<_> = ys.chain(references.iter().map(|line| line.0)).collect();
+    let ys: Vec<_> = ys.chain(ends).chain(references.iter().map(|line| line.0)).collect();
     let x = categories.map_or_else(
         || Scale::numeric(&xs, figure.x_range, figure.log_x),
         |names| Ok(Scale::categorical(names)),
@@ -136,6 +154,15 @@ pub(super) fn plot(
                 style.marker(canvas, axes.at((x, ratio.estimate)));
             }
         }
+    }
+    for (number, trend) in trends.iter().enumerate() {
+        let Some(trend) = trend else { continue };
+        let xs = (0..=CURVE_POINTS).map(|step| axes.x.value_at(step as f64 / CURVE_POINTS as f64));
+        let points: Vec<_> =
+            xs.filter(|&x| x >= trend.from_size).map(|x| (x, trend.at(x))).collect();
+        axes.visible(&points)
+            .iter()
+            .for_each(|part| legend::fit(canvas, part, Style(number).colour()));
     }
     for (number, curve) in figure.curves.iter().enumerate() {
         let formula = formula(&curve.formula, &[figure.x.as_deref().unwrap_or("x")])?;

@@ -1,6 +1,7 @@
 //! One file per kind of figure, on a shared canvas and axes.
 
 mod axes;
+mod blueprint;
 mod canvas;
 mod distribution;
 mod export;
@@ -8,6 +9,7 @@ mod heatmap;
 mod instance;
 mod legend;
 mod line;
+mod picture;
 mod progress;
 mod scale;
 mod series;
@@ -46,7 +48,13 @@ pub(crate) fn draw(
             Kind::Heatmap => heatmap::draw(canvas, room, figure, &rows),
             Kind::Distribution => distribution::draw(canvas, room, figure, &rows),
             Kind::Progress => progress::draw(canvas, room, figure, &searches(&rows, worst)?),
-            Kind::Instance => instance::draw(canvas, room, &searches(&rows, worst)?),
+            Kind::Blueprint => blueprint::draw(canvas, room, least(searches(&rows, worst)?)),
+            Kind::Instance => match least(searches(&rows, worst)?) {
+                find @ (_, case) if case.large_blueprint().is_some() || case.chosen.is_empty() => {
+                    picture::draw(canvas, room, find)
+                }
+                find => instance::draw(canvas, room, find),
+            },
         }
     })?;
     let (pdf, png) = export::pdf_and_png(&plain_svg)?;
@@ -64,4 +72,11 @@ fn searches<'a>(
     Some(found.collect::<Vec<_>>())
         .filter(|found| !found.is_empty())
         .ok_or_else(|| "this kind of figure needs rows from a [[search]]".into())
+}
+
+/// The search with the least ratio.
+fn least<'a>(searches: Vec<(Row<'a>, &'a WorstCase)>) -> (Row<'a>, &'a WorstCase) {
+    let by_ratio =
+        |a: &(Row, _), b: &(Row, _)| a.0.ratio().estimate.total_cmp(&b.0.ratio().estimate);
+    searches.into_iter().min_by(by_ratio).expect("there is a search")
 }

@@ -1,0 +1,96 @@
+//! An instance that is too large for its numbers, as a picture of its probabilities.
+
+use super::canvas::{Align, Canvas, INK, Rect, SMALL, fitted, tint};
+use super::legend::Style;
+use crate::results::Row;
+use crate::{Results, WorstCase, number_cell};
+
+/// The most pixels along a side. Each shows the largest p in it, so that a diagonal stays visible.
+const MAX_PIXELS: usize = 100;
+const SHADES: f64 = 24.0;
+const SIDE_LABEL: f64 = 12.0;
+const FOOT: f64 = 34.0;
+
+pub(super) fn draw(
+    canvas: &Canvas,
+    room: Rect,
+    (row, case): (Row, &WorstCase),
+) -> Result<Results, String> {
+    let (instance, assignment) = case.unpadded()?;
+    let (arrivals, nodes) = (instance.arrival_count(), instance.node_count());
+    let (down, across) = (arrivals.min(MAX_PIXELS), nodes.min(MAX_PIXELS));
+    let mut pixels = vec![vec![(0.0f64, false); across]; down];
+    for (arrival, assigned) in instance.arrivals().zip(assignment) {
+        for (node, p) in instance.entries(arrival) {
+            let pixel =
+                &mut pixels[arrival.index() * down / arrivals][node.index() * across / nodes];
+            *pixel = (pixel.0.max(p), pixel.1 || assigned.contains(&node));
+        }
+    }
+    let grid = Rect { left: room.left + SIDE_LABEL, bottom: room.bottom - FOOT, ..room };
+    let (width, height) = (grid.width() / across as f64, grid.height() / down as f64);
+    let corner = |line: usize, column: usize| {
+        (grid.left + width * column as f64, grid.top + height * line as f64)
+    };
+    let top_p = instance.probabilities().iter().copied().fold(0.0, f64::max);
+    let shade = |pixel: &(f64, bool)| (pixel.0 / top_p * SHADES).ceil();
+    let mut data = Results::with_columns(["first_arrival", "first_node", "last_node", "largest_p"]);
+    for (line, pixels) in pixels.iter().enumerate() {
+        let mut column = 0;
+        for run in pixels.chunk_by(|a, b| shade(a) == shade(b)) {
+            if shade(&run[0]) > 0.0 {
+                // Each strip reaches under the next, since a seam would show between two that touch.
+                let overlap = if line + 1 < down { 0.25 } else { 0.0 };
+                let strip =
+                    Rect::at(corner(line, column), width * run.len() as f64, height + overlap);
+                canvas.fill(strip, tint(Style(0).colour(), 0.1 + 0.9 * shade(&run[0]) / SHADES));
+                data.push([
+                    ("first_arrival", (line * arrivals).div_ceil(down).to_string()),
+                    ("first_node", (column * nodes).div_ceil(across).to_string()),
+                    (
+                        "last_node",
+                        (((column + run.len()) * nodes).div_ceil(across) - 1).to_string(),
+                    ),
+                    ("largest_p", number_cell(run.iter().map(|pixel| pixel.0).fold(0.0, f64::max))),
+                ]);
+            }
+            column += run.len();
+        }
+    }
+    for (line, pixels) in pixels.iter().enumerate() {
+        for column in (0..across).filter(|&column| pixels[column].1) {
+            let ((x, y), side) = (corner(line, column), width.min(height).min(3.0));
+            let dot = Rect::at((x + (width - side) / 2.0, y + (height - side) / 2.0), side, side);
+            canvas.fill(dot, Style(1).colour());
+        }
+    }
+    canvas.outline(grid, INK, 0.5);
+    canvas.text(
+        &format!("{arrivals} arrivals, first at the top"),
+        (room.left + 4.0, grid.centre().1),
+        SMALL,
+        Align::Upwards,
+        INK,
+    );
+    canvas.text(
+        &format!("{nodes} nodes"),
+        (grid.centre().0, grid.bottom + 6.0),
+        SMALL,
+        Align::Centre,
+        INK,
+    );
+    let captions = [
+        format!("Shade: p, up to {top_p}. Dots: the offline assignment."),
+        format!("{}: {}", row.text("algorithm"), row.ratio_text()),
+    ];
+    for (caption, height) in captions.iter().zip([13.0, 4.0]) {
+        canvas.text(
+            &fitted(caption, SMALL, room.width()),
+            (room.centre().0, room.bottom - height),
+            SMALL,
+            Align::Centre,
+            INK,
+        );
+    }
+    Ok(data)
+}
