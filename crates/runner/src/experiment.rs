@@ -4,6 +4,7 @@ use ratiolab_report::{Presentation, Rendered, Results, WorstCase};
 
 use crate::Error;
 use crate::config::{Config, Origin};
+use crate::inputs::Inputs;
 use crate::job::Digests;
 use crate::manifest::Manifest;
 use crate::plan::Plan;
@@ -19,14 +20,6 @@ pub struct Experiment {
     pub(crate) warnings: Vec<String>,
 }
 
-pub(crate) fn hash_file(path: &Path) -> std::io::Result<String> {
-    Ok(blake3::Hasher::new()
-        .update_reader(std::fs::File::open(path)?)?
-        .finalize()
-        .to_hex()
-        .to_string())
-}
-
 impl Experiment {
     /// Reads a config. `data` replaces its folder of input files, and `seed` its seed.
     pub fn load(path: &Path, data: Option<&Path>, seed: Option<u64>) -> Result<Self, Error> {
@@ -36,21 +29,10 @@ impl Experiment {
         config.seed = seed.unwrap_or(config.seed);
         let beside =
             path.parent().unwrap_or(Path::new("")).join(config.data.as_deref().unwrap_or("."));
-        let (data, mut inputs) = (data.map_or(beside, Path::to_owned), Digests::new());
-        let mut hasher = |name: &str| {
-            if !inputs.contains_key(name) {
-                let path = data.join(name);
-                let hash = hash_file(&path).map_err(|error| {
-                    format!(
-                        "cannot read {}: {error}; name the folder that holds it with --data DIR",
-                        path.display()
-                    )
-                })?;
-                inputs.insert(name.to_owned(), hash);
-            }
-            Ok(inputs[name].clone())
-        };
-        let plan = Plan::new(origin, &config, &mut hasher)?;
+        let data = data.map_or(beside, Path::to_owned);
+        let mut inputs = Inputs { folder: Some(&data), digests: Digests::new() };
+        let plan = Plan::new(origin, &config, &mut inputs)?;
+        let inputs = inputs.digests;
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         Ok(Self {
             warnings: plan.check_selections(origin, &config)?,
@@ -65,15 +47,9 @@ impl Experiment {
     pub(crate) fn from_manifest(manifest: Manifest) -> Result<Self, Error> {
         let origin = Origin { name: &manifest.config_name, text: &manifest.config };
         let config = Config { seed: manifest.seed, ..origin.parse()? };
-        let mut hasher = |name: &str| {
-            manifest
-                .inputs
-                .get(name)
-                .cloned()
-                .ok_or_else(|| format!("the manifest does not list the file {name}"))
-        };
+        let mut inputs = Inputs { folder: None, digests: manifest.inputs.clone() };
         Ok(Self {
-            plan: Plan::new(origin, &config, &mut hasher)?,
+            plan: Plan::new(origin, &config, &mut inputs)?,
             config,
             manifest,
             data: PathBuf::new(),

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use ratiolab_adversary::{Certificate, Chain, Finding, Scan, Space};
+use ratiolab_adversary::{Certificate, Chain, Climb, Finding, Line, Scan, Space};
 use ratiolab_core::request::{Request, yes_or_no};
 use ratiolab_core::{AlgorithmSpec, Stream};
 use ratiolab_instances::ReadOptions;
@@ -27,6 +27,7 @@ pub(crate) struct Input {
 #[derive(Debug, Clone, Serialize)]
 pub(crate) enum Source {
     Family { name: &'static str, parameters: Arc<Point>, seed: u64 },
+    Blueprint { file: Input, parameters: Arc<Point> },
     File(Arc<FileSource>),
 }
 
@@ -72,10 +73,32 @@ pub(crate) type Field = Arc<Vec<(AlgorithmSpec, Key)>>;
 
 #[derive(Debug, Clone, Serialize)]
 pub(crate) enum Job {
-    Eval { source: Source, algorithms: Field, options: EvalOptions },
-    Chain { algorithm: (AlgorithmSpec, Key), space: Space, seed: u64, chain: u64, evaluations: u64 },
-    Scan { algorithm: (AlgorithmSpec, Key), space: Space, part: u64, parts: u64 },
-    Game { space: Space, work: u64 },
+    Eval {
+        source: Source,
+        algorithms: Field,
+        options: EvalOptions,
+    },
+    Chain {
+        algorithm: (AlgorithmSpec, Key),
+        space: Space,
+        seed: u64,
+        chain: u64,
+        evaluations: u64,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        start: Option<Input>,
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        no_catalogue: bool,
+    },
+    Scan {
+        algorithm: (AlgorithmSpec, Key),
+        space: Space,
+        part: u64,
+        parts: u64,
+    },
+    Game {
+        space: Space,
+        work: u64,
+    },
 }
 
 impl Job {
@@ -117,6 +140,7 @@ pub(crate) enum Outcome {
         evaluation: Box<Evaluation>,
     },
     Chain(Box<Chain>),
+    Climb(Box<Climb>),
     Scan(Scan),
     Game(Box<GameOutcome>),
     /// The conclusion of all the chains or scans of one point.
@@ -138,11 +162,39 @@ pub(crate) struct GameOutcome {
     pub certificate: Certificate,
 }
 
+impl From<Line> for Outcome {
+    fn from(line: Line) -> Self {
+        match line {
+            Line::Cells(chain) => Self::Chain(chain),
+            Line::Blocks(climb) => Self::Climb(climb),
+        }
+    }
+}
+
 impl Outcome {
+    /// The line of search that it is the state of, if any.
+    pub fn line(&self) -> Option<Line> {
+        match self {
+            Self::Chain(chain) => Some(Line::Cells(chain.clone())),
+            Self::Climb(climb) => Some(Line::Blocks(climb.clone())),
+            _ => None,
+        }
+    }
+
+    /// The records of a line of search.
+    pub fn progress(&self) -> &[(u64, f64)] {
+        match self {
+            Self::Chain(chain) => chain.progress(),
+            Self::Climb(climb) => climb.progress(),
+            _ => &[],
+        }
+    }
+
     /// The evaluations that a search has made.
     pub fn evaluations(&self) -> u64 {
         match self {
             Self::Chain(chain) => chain.evaluations(),
+            Self::Climb(climb) => climb.evaluations(),
             Self::Scan(scan) => scan.evaluations(),
             _ => 0,
         }
@@ -170,7 +222,7 @@ impl Outcome {
                 .iter()
                 .map(|measured| measured.ratio.estimate)
                 .reduce(f64::min),
-            Self::Chain(chain) => chain.progress().last().map(|record| record.1),
+            Self::Chain(_) | Self::Climb(_) => self.progress().last().map(|record| record.1),
             Self::Scan(scan) => scan.worst_ratio(),
             Self::Game(game) => Some(game.lower),
             Self::Finding { finding, .. } => Some(finding.ratio.estimate),

@@ -9,6 +9,7 @@ mod error;
 mod execute;
 mod experiment;
 mod files;
+mod inputs;
 mod job;
 mod key;
 mod manifest;
@@ -19,6 +20,7 @@ mod rows;
 pub mod slurm;
 mod status;
 mod store;
+mod survey;
 mod upgrade;
 mod worker;
 
@@ -33,3 +35,6 @@ pub use ratiolab_ratio::{
     ArrivalTrace, Contender, Difference, EvalOptions, Evaluation, Measured, Method, NodeTrace,
     OfferTrace, OptimumSummary, Trace, evaluate, trace,
 };
+// For the command line, and outside the promise of compatibility.
+#[doc(hidden)]
+pub use survey::{command_line, save_survey};

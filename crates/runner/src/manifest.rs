@@ -9,7 +9,8 @@ use crate::Error;
 use crate::job::Digests;
 use crate::key::Key;
 
-const VERSION: u32 = 1;
+/// In version 2, `worst.json` may give an instance by its blueprint alone.
+const VERSIONS: [u32; 2] = [1, 2];
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Manifest {
@@ -38,7 +39,7 @@ impl Manifest {
     ) -> Self {
         let (version, tasks) = (env!("CARGO_PKG_VERSION").into(), plan.tasks.len());
         Self {
-            format_version: VERSION,
+            format_version: VERSIONS[usize::from(plan.searches_blocks)],
             version,
             config_name: config_name.into(),
             seed,
@@ -68,9 +69,9 @@ impl Manifest {
     pub fn read(path: &Path) -> Result<Self, Error> {
         let text = std::fs::read_to_string(path).map_err(Error::io("read", path))?;
         match serde_json::from_str::<Self>(&text) {
-            Ok(manifest) if manifest.format_version == VERSION => Ok(manifest),
+            Ok(manifest) if VERSIONS.contains(&manifest.format_version) => Ok(manifest),
             Ok(manifest) => Err(Error::Invalid(format!(
-                "{}: format version {} is unknown to this release, which reads {VERSION}",
+                "{}: format version {} is unknown to this release, which reads {VERSIONS:?}",
                 path.display(),
                 manifest.format_version
             ))),

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use ratiolab_adversary::{Exhaustive, Search};
+use ratiolab_adversary::{Exhaustive, Search, Space};
 use ratiolab_core::{Evaluator, Stop};
 use ratiolab_ratio::ASSUMED_TIE;
-use ratiolab_report::{Rendered, Results, WorstCase, write_atomically};
+use ratiolab_report::{Rendered, Results, WorstCase};
 use rayon::prelude::*;
 
 use crate::config::Origin;
@@ -13,7 +13,7 @@ use crate::job::{Job, Outcome};
 use crate::key::Key;
 use crate::manifest::Manifest;
 use crate::plan::Case;
-use crate::rows::Outputs;
+use crate::rows::{Outputs, is_written_out};
 use crate::store::{Contents, Store};
 use crate::{Error, Experiment, FailedTask, RunReport, upgrade};
 
@@ -50,27 +50,28 @@ impl Experiment {
         else {
             unreachable!("only a search has a conclusion apart from its task");
         };
-        let (search, mut chains, mut scans) =
-            (Search::new(&algorithm.0, space)?, Vec::new(), Vec::new());
-        for part in self.parts(case, contents) {
-            match part {
-                Outcome::Chain(chain) => chains.push((**chain).clone()),
-                Outcome::Scan(scan) => scans.push(scan.clone()),
-                _ => {}
-            }
-        }
-        let finding = if scans.is_empty() {
-            search.conclude(&chains, stop)?
-        } else {
-            Exhaustive::new(&search)?.conclude(&scans, stop)?
+        let (search, parts) = (Search::new(&algorithm.0, space)?, self.parts(case, contents));
+        let lines: Vec<_> = parts.iter().filter_map(|part| part.line()).collect();
+        let scans = parts.iter().filter_map(|part| {
+            if let Outcome::Scan(scan) = part { Some(scan.clone()) } else { None }
+        });
+        let finding = match lines.is_empty() {
+            true => Exhaustive::new(&search)?.conclude(&scans.collect::<Vec<_>>(), stop)?,
+            false => search.conclude_lines(&lines, stop)?,
         };
-        let (tally, _) = Evaluator::<f64>::new(stop.clone()).tally_in_order(
-            &finding.instance.0,
-            &*algorithm.0.build()?,
-            space.order,
-            TALLY_WORK,
-        )?;
-        let chosen = tally.iter().map(|edge| (edge.chosen * 1e6).round() / 1e6).collect();
+        let mut chosen = Vec::new();
+        if let Some((instance, _)) =
+            finding.measured().filter(|(instance, _)| is_written_out(instance))
+        {
+            let mut evaluator = Evaluator::<f64>::new(stop.clone());
+            let (tally, _) = evaluator.tally_in_order(
+                &instance,
+                &*algorithm.0.build()?,
+                space.order,
+                TALLY_WORK,
+            )?;
+            chosen.extend(tally.iter().map(|edge| (edge.chosen * 1e6).round() / 1e6));
+        }
         if stop.interrupted() {
             Err(ratiolab_core::Error::Interrupted)
         } else {
@@ -121,6 +122,17 @@ impl Experiment {
         }
         let mut outputs = Outputs::new(&self.plan);
         for (case, key) in cases.iter().zip(&keys) {
+            let has_cells_only = |part: &&Outcome| matches!(part, Outcome::Chain(_));
+            let space = self.plan.tasks[case.tasks.start].job.space();
+            if space.is_some_and(Space::is_large)
+                && self.parts(case, &contents).iter().any(has_cells_only)
+            {
+                report.warnings.push(format!(
+                    "{}: an earlier release began this search, which sees no further than about \
+                     8 × 8; change `evals` to search it again",
+                    self.plan.label(case.tasks.start)
+                ));
+            }
             if contents.outcomes[key].has_assumed_a_tie() {
                 report
                     .warnings
@@ -141,25 +153,7 @@ impl Experiment {
     }
 
     fn write(&self, folder: &Path, outputs: &Outputs) -> Result<(), Error> {
-        outputs.certificates.par_iter().try_for_each(|(id, certificate)| {
-            write_atomically(&folder.join(format!("certificates/{id}.json")), |out| {
-                out.write_all(certificate.to_json().as_bytes())
-            })
-        })?;
-        // A file that an earlier config left is emptied, so that it cannot pass for this one's.
-        let (worst, differences) = (folder.join("worst.json"), folder.join("differences.csv"));
-        if !outputs.worst.is_empty() || worst.exists() {
-            let lines: Vec<_> = outputs
-                .worst
-                .iter()
-                .map(|case| serde_json::to_string(case).expect("a worst case is plain data"))
-                .collect();
-            write_atomically(&worst, |out| writeln!(out, "[\n{}\n]", lines.join(",\n")))?;
-        }
-        if outputs.differences.rows().len() > 0 || differences.exists() {
-            write_atomically(&differences, |out| outputs.differences.write(out))?;
-        }
-        write_atomically(&folder.join("results.csv"), |out| outputs.results.write(out))?;
+        outputs.write(folder)?;
         self.manifest.write(&Manifest::finished(folder))
     }
 }

@@ -2,18 +2,41 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
+use std::path::Path;
 
 use ratiolab_adversary::{Certificate, Finding, Space};
 use ratiolab_core::statistics::Estimate;
-use ratiolab_core::{AlgorithmSpec, Number, Rational};
-use ratiolab_report::{Results, Status, WorstCase, number_cell};
+use ratiolab_core::{AlgorithmSpec, Instance, Number, Rational};
+use ratiolab_instances::blueprint::Size;
+use ratiolab_report::{Results, Status, WorstCase, number_cell, write_atomically};
+use rayon::prelude::*;
 
 use crate::job::{GAME_ALGORITHMS, GameOutcome, Job, Outcome};
 use crate::plan::Case;
-use crate::{Evaluation, Method};
+use crate::{Error, Evaluation, Method};
 
 /// Longer fractions are left out of the table. A certificate lets them be recomputed.
 const MAX_FRACTION: usize = 60;
+
+/// A larger instance is given by its blueprint: past these cells in `worst.json`, which is all that
+/// release 815df8a could search, and past these edges in a certificate.
+const MAX_WRITTEN_CELLS: usize = 10_000;
+const MAX_WRITTEN_EDGES: usize = 400;
+
+pub(crate) fn is_written_out(instance: &Instance) -> bool {
+    instance.arrival_count() * instance.node_count() <= MAX_WRITTEN_CELLS
+}
+
+/// What a search's row says besides its finding.
+pub(crate) struct Searched<'a> {
+    pub size: Size,
+    pub s: usize,
+    pub seed: Option<u64>,
+    pub is_exhaustive: bool,
+    /// Its lines or its scans.
+    pub parts: &'a [&'a Outcome],
+    pub chosen: &'a [f64],
+}
 
 /// Everything that is written once all tasks are done.
 pub(crate) struct Outputs {
@@ -23,6 +46,8 @@ pub(crate) struct Outputs {
     pub worst: Vec<WorstCase>,
     pub certificates: Vec<(String, Certificate)>,
     ids: BTreeSet<String>,
+    /// Whether `results` has columns for the size that a search reached.
+    has_reached: bool,
 }
 
 /// The cells of a row in the making, by column.
@@ -94,7 +119,31 @@ impl Outputs {
             worst: Vec::new(),
             certificates: Vec::new(),
             ids: BTreeSet::new(),
+            has_reached: plan.searches_blocks,
         }
+    }
+
+    /// Writes the tables, the worst cases and the certificates.
+    pub fn write(&self, folder: &Path) -> Result<(), Error> {
+        self.certificates.par_iter().try_for_each(|(id, certificate)| {
+            write_atomically(&folder.join(format!("certificates/{id}.json")), |out| {
+                out.write_all(certificate.to_short_json(MAX_WRITTEN_EDGES).as_bytes())
+            })
+        })?;
+        // A file that an earlier config left is emptied, so that it cannot pass for this one's.
+        let (worst, differences) = (folder.join("worst.json"), folder.join("differences.csv"));
+        if !self.worst.is_empty() || worst.exists() {
+            let lines: Vec<_> = self
+                .worst
+                .iter()
+                .map(|case| serde_json::to_string(case).expect("a worst case is plain data"))
+                .collect();
+            write_atomically(&worst, |out| writeln!(out, "[\n{}\n]", lines.join(",\n")))?;
+        }
+        if self.differences.rows().len() > 0 || differences.exists() {
+            write_atomically(&differences, |out| self.differences.write(out))?;
+        }
+        Ok(write_atomically(&folder.join("results.csv"), |out| self.results.write(out))?)
     }
 
     /// Adds a case's rows. `parts` are its tasks' outcomes, and `conclusion` is theirs together.
@@ -112,8 +161,20 @@ impl Outputs {
                 self.evaluation(common, algorithms.iter().map(|(spec, _)| spec.text()), evaluation);
                 self.differences(case, evaluation);
             }
-            (Job::Chain { .. } | Job::Scan { .. }, Outcome::Finding { finding, chosen }) => {
-                self.search(case, job, parts, finding, chosen)
+            (
+                Job::Chain { space, .. } | Job::Scan { space, .. },
+                Outcome::Finding { finding, chosen },
+            ) => {
+                let seed = if let Job::Chain { seed, .. } = job { Some(*seed) } else { None };
+                let searched = Searched {
+                    size: space.size(),
+                    s: space.s,
+                    seed,
+                    is_exhaustive: seed.is_none(),
+                    parts,
+                    chosen,
+                };
+                self.search(case, searched, finding);
             }
             (Job::Game { space, .. }, Outcome::Game(game)) => self.game(case, space, game),
             _ => unreachable!("a key is made from its job, so its outcome is of that job's kind"),
@@ -188,41 +249,33 @@ impl Outputs {
         self.certificates.push((id, game.certificate.clone()));
     }
 
-    fn search(
-        &mut self,
-        case: &Case,
-        job: &Job,
-        parts: &[&Outcome],
-        finding: &Finding,
-        chosen: &[f64],
-    ) {
-        let evaluations: u64 = parts.iter().map(|part| part.evaluations()).sum();
+    pub fn search(&mut self, case: &Case, searched: Searched, finding: &Finding) {
+        let Searched { size, s, seed, is_exhaustive, parts, chosen } = searched;
+        let evaluations = parts.iter().map(|part| part.evaluations()).reduce(|a, b| a + b);
         let algorithm = finding.algorithm.as_ref().map_or("", AlgorithmSpec::text);
         let (id, samples) = (self.id(case, Some(algorithm)), finding.evidence.samples());
-        let seed = if let Job::Chain { seed, .. } = job { Some(seed) } else { None };
-        let space = job.space().expect("a search has a space");
         let values = [finding.value, finding.opt_lower, finding.opt_upper];
+        let reached = self.has_reached.then(|| finding.reached());
         let cells = Cells::of(case)
-            .size(job.kind(), space.arrivals, space.nodes, space.s)
+            .size(if is_exhaustive { "exhaustive" } else { "search" }, size.arrivals, size.nodes, s)
             .text("algorithm", algorithm)
-            .show("order", Some(space.order))
+            .show("order", Some(finding.order))
             .show("seed", seed)
             .numbers(["value", "opt_lower", "opt_upper"], values)
             .show("method", Some(samples.map_or(Method::Exact, |_| Method::Sampled)))
             .show("samples", samples)
-            .show("evaluations", Some(evaluations))
+            .show("evaluations", evaluations)
+            .show(Results::REACHED[0], reached.map(|size| size.arrivals))
+            .show(Results::REACHED[1], reached.map(|size| size.nodes))
             .text("id", &id)
-            .ratio(
-                finding.ratio,
-                finding.ratio_exact.as_deref(),
-                Status::of_search(matches!(job, Job::Scan { .. })),
-            );
+            .ratio(finding.ratio, finding.ratio_exact.as_deref(), Status::of_search(is_exhaustive));
         self.results.push(cells.0);
-        self.certificates
-            .extend(finding.certificate().map(|certificate| (id.clone(), certificate)));
+        let certificate = finding.exact_or_sampled_certificate();
+        self.certificates.extend(certificate.map(|certificate| (id.clone(), certificate)));
         self.worst.push(WorstCase {
             id,
-            instance: finding.instance.clone(),
+            instance: is_written_out(&finding.instance.0).then(|| finding.instance.clone()),
+            blueprint: finding.blueprint.clone(),
             assignment: finding.assignment.clone(),
             chosen: chosen.to_vec(),
             progress: progress(parts),
@@ -253,11 +306,11 @@ impl Outputs {
 
 /// The records of a search's chains, as if they had run side by side.
 fn progress(parts: &[&Outcome]) -> Vec<(u64, f64)> {
-    let chains = parts.iter().filter_map(|part| {
-        if let Outcome::Chain(chain) = part { Some(chain.progress()) } else { None }
-    });
-    let mut records: Vec<_> =
-        chains.flatten().map(|&(spent, ratio)| (spent * parts.len() as u64, ratio)).collect();
+    let mut records: Vec<_> = parts
+        .iter()
+        .flat_map(|part| part.progress())
+        .map(|&(spent, ratio)| (spent * parts.len() as u64, ratio))
+        .collect();
     records.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
     records.dedup_by(|later, record| later.1 >= record.1 - 1e-12);
     records

@@ -2,16 +2,18 @@
 
 use std::collections::{BTreeSet, VecDeque};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use ratiolab_adversary::{Exhaustive, Search, game};
-use ratiolab_core::{Instance, Stop};
+use ratiolab_adversary::{Exhaustive, Line, Search, Start, game};
+use ratiolab_core::{Instance, Stop, Stream};
+use ratiolab_instances::blueprint::Blueprint;
 use ratiolab_instances::families::Family;
 
-use crate::experiment::hash_file;
-use crate::job::{FileSource, GameOutcome, Job, Outcome, Source};
+use crate::inputs::hash_file;
+use crate::job::{FileSource, GameOutcome, Input, Job, Outcome, Source};
 use crate::key::Key;
 use crate::plan::Task;
 use crate::store::{Store, Stored};
@@ -77,7 +79,7 @@ impl<'a> Worker<'a> {
             Err(_) => Outcome::Failed("the task panicked, which is a bug in ratiolab".into()),
         };
         self.store.append(&task.key, &outcome)?;
-        if matches!(outcome, Outcome::Chain(_) | Outcome::Scan(_)) {
+        if matches!(outcome, Outcome::Chain(_) | Outcome::Climb(_) | Outcome::Scan(_)) {
             self.store.discard_checkpoint(&task.key)?;
         }
         Ok(Some(outcome))
@@ -118,21 +120,21 @@ impl<'a> Worker<'a> {
                     certificate: solution.certificate,
                 })))
             }
-            Job::Chain { algorithm, space, .. } => {
-                let search = Search::new(&algorithm.0, space)?;
-                let mut chain = match self.checkpoint(key, job) {
-                    Some(Stored { outcome: Outcome::Chain(mut saved), is_earlier }) => {
-                        if is_earlier && upgrade::is_affected(&algorithm.0) {
-                            saved.rescore(&search, stop)?;
-                        }
-                        saved
-                    }
-                    _ => Box::new(job.new_chain().expect("the job is a chain")),
-                };
+            Job::Chain { algorithm, space, seed, chain, evaluations, start, no_catalogue } => {
+                let read = |file| self.read_unchanged(file, |path| Ok(Start::read(path)?));
+                let start = start.as_ref().map(read).transpose()?;
+                let search = Search::new(&algorithm.0, space)?
+                    .starting_from(start.as_ref(), !no_catalogue)?;
+                let saved = self.checkpoint(key, job);
+                let is_suspect = saved.as_ref().is_some_and(|saved| saved.is_earlier)
+                    && upgrade::is_affected(&algorithm.0);
+                let new = || search.line(Stream::new(*seed).child(*chain), *evaluations);
+                let mut line = saved.and_then(|saved| saved.outcome.line()).unwrap_or_else(new);
+                if let (Line::Cells(chain), true) = (&mut line, is_suspect) {
+                    chain.rescore(&search, stop)?;
+                }
                 self.in_slices(key, broken, |slice| {
-                    chain
-                        .advance(&search, slice)
-                        .map(|()| (chain.is_done(), Outcome::Chain(chain.clone())))
+                    line.advance(&search, slice).map(|()| (line.is_done(), line.clone().into()))
                 })
             }
             Job::Scan { algorithm, space, part, parts } => {
@@ -189,8 +191,31 @@ impl<'a> Worker<'a> {
             Source::Family { name, parameters, seed } => {
                 Ok(Arc::new(Family::named(name)?.generate(parameters, *seed)?))
             }
+            Source::Blueprint { file, parameters } => {
+                let blueprint = self
+                    .read_unchanged(file, |path| Ok(Blueprint::read(path)?))?
+                    .with_parameters(parameters)?;
+                Ok(Arc::new(blueprint.instance(blueprint.size)?))
+            }
             Source::File(source) => self.load(source),
         }
+    }
+
+    /// Reads an input file, and then checks that it is still the one that was planned with.
+    fn read_unchanged<T>(
+        &self,
+        input: &Input,
+        read: impl FnOnce(&Path) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let path = self.experiment.data.join(&input.name);
+        let content = read(&path)?;
+        if hash_file(&path).ok().as_ref() != Some(&input.digest) {
+            return Err(Error::Invalid(format!(
+                "{} changed while the experiment was running",
+                input.name
+            )));
+        }
+        Ok(content)
     }
 
     fn load(&self, source: &Arc<FileSource>) -> Result<Arc<Instance>, Error> {
@@ -199,20 +224,12 @@ impl<'a> Worker<'a> {
         if let Some((_, instance)) = loaded.iter().find(|(known, _)| known == source) {
             return Ok(instance.clone());
         }
-        let path = |name: &str| self.experiment.data.join(name);
         let mut options = source.options().map_err(Error::Invalid)?;
-        options.capacities = capacities.as_ref().map(|input| path(&input.name));
-        let read = ratiolab_instances::read(&path(&file.name), &options)?;
-        if let Some(changed) = [file]
-            .into_iter()
-            .chain(capacities)
-            .find(|input| hash_file(&path(&input.name)).ok().as_ref() != Some(&input.digest))
-        {
-            return Err(Error::Invalid(format!(
-                "{} changed while the experiment was running",
-                changed.name
-            )));
-        }
+        options.capacities =
+            capacities.as_ref().map(|input| self.experiment.data.join(&input.name));
+        let read =
+            self.read_unchanged(file, |path| Ok(ratiolab_instances::read(path, &options)?))?;
+        capacities.iter().try_for_each(|input| self.read_unchanged(input, |_| Ok(())))?;
         self.warn(read.notes.iter().map(|note| format!("{}: {note}", file.name)));
         let instance = Arc::new(read.instance);
         loaded.push_front((source.clone(), instance.clone()));

@@ -17,6 +17,9 @@ use crate::Error;
 
 pub(crate) type Settings = BTreeMap<Spanned<String>, Scalar>;
 
+/// The settings whose effect depends on the clock.
+const BY_THE_CLOCK: [&str; 2] = ["time", "until"];
+
 /// Each kind of block that has a request, with the key of that table and the request's options.
 fn requests() -> [(&'static str, &'static str, Vec<&'static str>); 2] {
     [("eval", "(eval)", EvalOptions::names()), ("search", "(search)", SearchRequest::names())]
@@ -42,7 +45,7 @@ pub(super) fn gather(config: &mut DeTable) {
 pub(super) fn spelled_out(key: &str) -> Vec<&str> {
     let request = requests().into_iter().find(|(_, table_key, _)| *table_key == key);
     request.map_or(vec![key], |(_, _, names)| {
-        names.into_iter().filter(|&name| name != "time").collect()
+        names.into_iter().filter(|&name| !BY_THE_CLOCK.contains(&name)).collect()
     })
 }
 
@@ -51,9 +54,10 @@ pub(crate) fn request<R: Request>(settings: &Settings, origin: Origin) -> Result
     let mut request = R::default();
     for (name, Scalar(value)) in settings {
         let outcome = match name.get_ref().as_str() {
-            "time" => Err("a config takes no `time`, since its results must repeat on any \
-                           machine; give `work` or `evals`"
-                .into()),
+            name if BY_THE_CLOCK.contains(&name) => Err(format!(
+                "a config takes no `{name}`, since its results must repeat on any machine; give \
+                 `work` or `evals`"
+            )),
             name if !R::names().contains(&name) => Err(unknown_name("key", name, &R::names())),
             name => request.set(name, value),
         };

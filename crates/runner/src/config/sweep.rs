@@ -1,4 +1,4 @@
-//! Parameter sweeps: one value, a list, or `{ from, to, step }`.
+//! Parameter sweeps: one value, a list, `{ from, to, step }` or `{ from, to, factor }`.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -14,6 +14,9 @@ use super::Sweeps;
 /// The most tasks in an experiment, and so the most points in a sweep.
 pub(crate) const MAX_TASKS: usize = 1_000_000;
 
+/// The most values in a geometric sweep, whose fractions grow at every step.
+const MAX_FACTORS: usize = 100;
+
 /// One value for each parameter, as text.
 pub(crate) type Point = BTreeMap<String, String>;
 
@@ -26,6 +29,7 @@ struct Steps {
     from: Scalar,
     to: Scalar,
     step: Option<Scalar>,
+    factor: Option<Scalar>,
 }
 
 impl Steps {
@@ -38,6 +42,12 @@ impl Steps {
             number(&self.to)?,
             self.step.as_ref().map_or(Ok(Rational::ONE), number)?,
         );
+        if let Some(factor) = &self.factor {
+            return match self.step {
+                Some(_) => Err("give step or factor, but not both".into()),
+                None => geometric(from, &to, &number(factor)?),
+            };
+        }
         if step <= Rational::ZERO {
             return Err("step must be above 0".into());
         }
@@ -49,6 +59,26 @@ impl Steps {
             .map(|value| rational_text(&value))
             .collect())
     }
+}
+
+/// The values from `from` to `to`, each `factor` times the last. A factor below 1 counts down.
+fn geometric(from: Rational, to: &Rational, factor: &Rational) -> Result<Vec<String>, String> {
+    if from <= Rational::ZERO
+        || *to <= Rational::ZERO
+        || *factor <= Rational::ZERO
+        || factor.is_one()
+    {
+        return Err("with a factor, all three must be above 0, and the factor must not be 1".into());
+    }
+    let is_within =
+        |value: &Rational| if *factor > Rational::ONE { value <= to } else { value >= to };
+    let values =
+        std::iter::successors(Some(from), |value| Some(value * factor)).take_while(is_within);
+    let values: Vec<_> = values.take(MAX_FACTORS + 1).map(|value| rational_text(&value)).collect();
+    if values.len() > MAX_FACTORS {
+        return Err(format!("a sweep by a factor is limited to {MAX_FACTORS} values"));
+    }
+    Ok(values)
 }
 
 /// A percentage or a decimal comma as a plain decimal. Other text stays as it is.
@@ -77,7 +107,7 @@ impl<'de> Visitor<'de> for SweepVisitor {
     type Value = Vec<String>;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("a value, a list of values, or { from, to, step }")
+        f.write_str("a value, a list of values, { from, to, step } or { from, to, factor }")
     }
 
     fn visit_i64<E: de::Error>(self, value: i64) -> Result<Self::Value, E> {

@@ -4,26 +4,28 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use ratiolab_adversary::{Exhaustive, Search, SearchRequest, Space, game};
+use ratiolab_adversary::{Exhaustive, Search, SearchRequest, Space, Start, game};
 use ratiolab_core::request::Request;
 use ratiolab_core::{AlgorithmSpec, Order};
 use ratiolab_instances::ReadOptions;
-use ratiolab_instances::families::Family;
+use ratiolab_instances::blueprint::Blueprint;
+use ratiolab_instances::families::{Family, is_file};
 use ratiolab_report::{Results, Scalar};
 use toml::Spanned;
 
-use super::{Case, Hasher, Plan, Task};
+use super::{Case, Plan, Task};
 use crate::config::{
     EvalBlock, GameBlock, MAX_TASKS, Origin, Point, SearchBlock, Sweeps, points, request,
     unknown_name,
 };
-use crate::job::{Field, FileSource, Input, Job, Source};
+use crate::inputs::Inputs;
+use crate::job::{Field, FileSource, Job, Source};
 use crate::key::{Key, READER_REVISION, behaviour, derive_seed};
 use crate::{Error, EvalOptions};
 
 const FILE_PARAMETERS: [&str; 3] = ["p", "capacity", "s"];
-/// The settings of a search that are its budget. The others describe its space, and can be swept.
-const SEARCH_BUDGET: [&str; 3] = ["exhaustive", "evals", "time"];
+/// The settings of a search that say how it goes. The others describe its space, and can be swept.
+const UNSWEPT: [&str; 6] = ["start", "no-catalogue", "exhaustive", "until", "evals", "time"];
 const GAME_PARAMETERS: [&str; 5] = ["nodes", "arrivals", "s", "capacity", "grid"];
 const DEFAULT_EVALS: u64 = 200_000;
 const DEFAULT_CHAINS: u64 = 2;
@@ -111,7 +113,7 @@ impl Planner<'_> {
         for name in constants.keys() {
             let text = name.get_ref().as_str();
             if Results::LEADING.contains(&text)
-                || Results::TRAILING.contains(&text)
+                || Results::is_outcome(text)
                 || parameters.contains_key(name)
             {
                 return Err(self.origin.fault(
@@ -132,7 +134,7 @@ impl Planner<'_> {
         Ok(fields)
     }
 
-    pub fn evaluations(&mut self, block: &EvalBlock, hasher: &mut Hasher) -> Result<(), Error> {
+    pub fn evaluations(&mut self, block: &EvalBlock, inputs: &mut Inputs) -> Result<(), Error> {
         let options: EvalOptions = request(&block.settings, self.origin)?;
         options.check().map_err(|error| self.fault(error))?;
         let fields = self.fields(&block.algorithms, &block.constants, &block.parameters)?;
@@ -147,9 +149,10 @@ impl Planner<'_> {
             .filter(|&repeats| repeats > 0)
             .ok_or_else(|| self.fault("repeats must be at least 1"))?;
         let copies = (repeats as usize).saturating_mul(fields.len());
-        for source in self.sources(block, copies, hasher)? {
+        for source in self.sources(block, copies, inputs)? {
             let (name, parameters) = match &source {
                 Source::Family { name, parameters, .. } => (*name, &**parameters),
+                Source::Blueprint { file, parameters } => (&*file.name, &**parameters),
                 Source::File(source) => (&*source.file.name, &source.parameters),
             };
             for (constants, algorithms) in &fields {
@@ -178,10 +181,30 @@ impl Planner<'_> {
         &mut self,
         block: &EvalBlock,
         copies: usize,
-        hasher: &mut Hasher,
+        inputs: &mut Inputs,
     ) -> Result<Vec<Source>, Error> {
         let mut sources = Vec::new();
         match (&block.family, &block.files[..]) {
+            (Some(name), []) if block.read.is_empty() && is_file(name.get_ref()) => {
+                let origin = self.origin;
+                let file = inputs
+                    .file(name.get_ref())
+                    .map_err(|cause| origin.fault(name.span(), cause))?;
+                let blueprint = inputs
+                    .folder
+                    .map(|folder| Blueprint::read(&folder.join(&file.name)))
+                    .transpose()?;
+                for parameters in self.points(&block.parameters, &Blueprint::PARAMETERS, copies)? {
+                    blueprint
+                        .iter()
+                        .try_for_each(|blueprint| blueprint.with_parameters(&parameters).map(drop))
+                        .map_err(|error| self.fault(error))?;
+                    sources.push(Source::Blueprint {
+                        file: file.clone(),
+                        parameters: Arc::new(parameters),
+                    });
+                }
+            }
             (Some(name), []) if block.read.is_empty() => {
                 let family = Family::named(name.get_ref())
                     .map_err(|error| self.origin.fault(name.span(), error))?;
@@ -193,23 +216,27 @@ impl Planner<'_> {
                 }
             }
             (None, files @ [_, ..]) => {
-                let mut input =
-                    |name: &str| hasher(name).map(|digest| Input { name: name.into(), digest });
                 request::<ReadOptions>(&block.read, self.origin)?;
                 let read: Point = block
                     .read
                     .iter()
                     .map(|(name, Scalar(text))| (name.get_ref().clone(), text.clone()))
                     .collect();
-                let capacities = read.get("capacities").map(|name| input(name)).transpose();
+                let capacities = read.get("capacities").map(|name| inputs.file(name)).transpose();
                 let capacities = capacities.map_err(|cause| self.fault(cause))?;
+                let mut matched = Vec::new();
                 for name in files {
-                    let file = input(name.get_ref())
-                        .map_err(|cause| self.origin.fault(name.span(), cause))?;
+                    matched.extend(
+                        inputs
+                            .matching(name.get_ref())
+                            .map_err(|cause| self.origin.fault(name.span(), cause))?,
+                    );
+                }
+                for file in &matched {
                     for parameters in self.points(
                         &block.parameters,
                         &FILE_PARAMETERS,
-                        copies.saturating_mul(files.len()),
+                        copies.saturating_mul(matched.len()),
                     )? {
                         let source = FileSource {
                             file: file.clone(),
@@ -232,7 +259,7 @@ impl Planner<'_> {
         Ok(sources)
     }
 
-    pub fn searches(&mut self, block: &SearchBlock) -> Result<(), Error> {
+    pub fn searches(&mut self, block: &SearchBlock, inputs: &mut Inputs) -> Result<(), Error> {
         let request: SearchRequest = request(&block.settings, self.origin)?;
         if block.tasks == Some(0) || (request.exhaustive && request.evals.is_some()) {
             return Err(
@@ -242,14 +269,22 @@ impl Planner<'_> {
         let fields = self.fields(&block.algorithms, &block.constants, &block.parameters)?;
         let copies = (block.tasks.unwrap_or(1) as usize)
             .saturating_mul(fields.len() * block.algorithms.len());
+        let start = request.start.as_ref().map(|path| inputs.file(&path.to_string_lossy()));
+        let start = start.transpose().map_err(|cause| self.fault(cause))?;
+        let read = start
+            .as_ref()
+            .zip(inputs.folder)
+            .map(|(file, folder)| Start::read(&folder.join(&file.name)));
+        let read = read.transpose().map_err(|error| self.fault(error))?;
         let mut sweepable = SearchRequest::names();
-        sweepable.retain(|name| !SEARCH_BUDGET.contains(name));
+        sweepable.retain(|name| !UNSWEPT.contains(name));
         for point in self.points(&block.parameters, &sweepable, copies)? {
             let space = space(&request, &point).map_err(|cause| self.fault(cause))?;
             for (constants, field) in &fields {
                 for algorithm in field.iter() {
-                    let search =
-                        Search::new(&algorithm.0, &space).map_err(|error| self.fault(error))?;
+                    let search = Search::new(&algorithm.0, &space)
+                        .and_then(|search| search.starting_from(read.as_ref(), true))
+                        .map_err(|error| self.fault(error))?;
                     let cells = joined(&point, constants);
                     let (algorithm, space) = (|| algorithm.clone(), || space.clone());
                     if request.exhaustive {
@@ -266,6 +301,7 @@ impl Planner<'_> {
                         self.add(cells, None, (0..parts).map(scan))?;
                         continue;
                     }
+                    self.plan.searches_blocks |= search.searches_blocks() || start.is_some();
                     let chains = block.tasks.unwrap_or(DEFAULT_CHAINS);
                     let seed = derive_seed(&(self.seed, algorithm().0, space()));
                     let evaluations = request.evals.unwrap_or(DEFAULT_EVALS).div_ceil(chains);
@@ -275,6 +311,8 @@ impl Planner<'_> {
                         seed,
                         chain,
                         evaluations,
+                        start: start.clone(),
+                        no_catalogue: request.no_catalogue,
                     };
                     self.add(cells, None, (0..chains).map(job))?;
                 }

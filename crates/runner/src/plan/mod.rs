@@ -12,6 +12,7 @@ use rayon::prelude::*;
 
 use crate::Error;
 use crate::config::{Config, EvalBlock, GameBlock, Origin, Point, SearchBlock};
+use crate::inputs::Inputs;
 use crate::job::Job;
 use crate::key::{Key, digest};
 use blocks::Planner;
@@ -36,15 +37,14 @@ pub(crate) struct Plan {
     pub cases: Vec<Case>,
     pub blocks: Vec<Arc<str>>,
     pub parameters: BTreeSet<String>,
+    /// Whether any search is over blocks, so that its rows say what size was reached.
+    pub searches_blocks: bool,
     /// By block, those of the parameters that are its formulas' constants.
     pub constants: BTreeMap<String, Vec<String>>,
 }
 
-/// Gives the content hash of a file that the config names.
-pub(crate) type Hasher<'a> = dyn FnMut(&str) -> Result<String, String> + 'a;
-
 impl Plan {
-    pub fn new(origin: Origin, config: &Config, hasher: &mut Hasher) -> Result<Self, Error> {
+    pub fn new(origin: Origin, config: &Config, inputs: &mut Inputs) -> Result<Self, Error> {
         enum Block<'a> {
             Eval(&'a EvalBlock),
             Search(&'a SearchBlock),
@@ -76,8 +76,8 @@ impl Plan {
             plan.blocks.push(name.as_str().into());
             let mut planner = Planner { plan: &mut plan, origin, span, seed: config.seed };
             match block {
-                Block::Eval(block) => planner.evaluations(block, hasher)?,
-                Block::Search(block) => planner.searches(block)?,
+                Block::Eval(block) => planner.evaluations(block, inputs)?,
+                Block::Search(block) => planner.searches(block, inputs)?,
                 Block::Game(block) => planner.games(block)?,
             }
         }
@@ -117,8 +117,9 @@ impl Plan {
     }
 
     pub fn empty_results(&self) -> Results {
-        Results::new(self.parameters.iter().map(String::as_str))
-            .with_constants(self.constants.clone())
+        let results = Results::new(self.parameters.iter().map(String::as_str))
+            .with_constants(self.constants.clone());
+        if self.searches_blocks { results.with_reached() } else { results }
     }
 
     /// A hash of some of the tasks, together.

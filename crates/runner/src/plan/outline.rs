@@ -41,7 +41,7 @@ fn cells_of(case: &Case, job: &Job, column: &str) -> Option<Vec<String>> {
         ("nodes", _, Some(space)) => space.nodes.to_string(),
         ("s", _, Some(space)) => space.s.to_string(),
         ("arrivals" | "nodes" | "s", ..) => case.cells.get(column)?.clone(),
-        _ if Results::TRAILING.contains(&column) => return None,
+        _ if Results::is_outcome(column) => return None,
         _ => case.cells.get(column).cloned().unwrap_or_default(),
     };
     Some(vec![cell])

@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 use crate::job::Outcome;
 use crate::key::Key;
 
-const VERSION: u32 = 1;
+/// Version 2 is for a search over blocks, and for what that finds.
+const VERSIONS: [u32; 2] = [1, 2];
 /// Which faults the code that wrote a record is free of. Release 815df8a wrote none, and counts as 1.
 const REVISION: u32 = 2;
 const CHECKSUM_LENGTH: usize = 16;
@@ -28,8 +29,17 @@ pub(crate) struct Stored {
 
 pub(super) fn encode(key: &Key, outcome: &Outcome, is_earlier: bool) -> String {
     let revision = (!is_earlier).then_some(REVISION);
-    let json = serde_json::to_string(&Record { version: VERSION, revision, key, outcome })
-        .expect("an outcome is plain data");
+    let has_blocks = match outcome {
+        Outcome::Finding { finding, .. } => finding.blueprint.is_some(),
+        other => matches!(other, Outcome::Climb(_)),
+    };
+    let json = serde_json::to_string(&Record {
+        version: VERSIONS[usize::from(has_blocks)],
+        revision,
+        key,
+        outcome,
+    })
+    .expect("an outcome is plain data");
     format!("{} {json}\n", &blake3::hash(json.as_bytes()).to_hex()[..CHECKSUM_LENGTH])
 }
 
@@ -40,5 +50,5 @@ pub(super) fn decode(line: &[u8]) -> Option<(Key, Stored)> {
     blake3::hash(json).to_hex().as_bytes().starts_with(checksum).then_some(())?;
     let record: Record<Key, Outcome> = serde_json::from_str(str::from_utf8(json).ok()?).ok()?;
     let stored = Stored { outcome: record.outcome, is_earlier: record.revision.is_none() };
-    (record.version == VERSION).then_some((record.key, stored))
+    VERSIONS.contains(&record.version).then_some((record.key, stored))
 }

@@ -1,0 +1,95 @@
+//! The files that a config names: on the disk, or as a manifest remembers them.
+
+use std::path::Path;
+
+use glob::{MatchOptions, Pattern};
+
+use crate::job::{Digests, Input};
+
+/// As a shell matches: `*` stays within one folder, and passes over hidden files.
+const AS_A_SHELL: MatchOptions = MatchOptions {
+    case_sensitive: true,
+    require_literal_separator: true,
+    require_literal_leading_dot: true,
+};
+
+pub(crate) fn hash_file(path: &Path) -> std::io::Result<String> {
+    let mut hasher = blake3::Hasher::new();
+    Ok(hasher.update_reader(std::fs::File::open(path)?)?.finalize().to_hex().to_string())
+}
+
+pub(crate) struct Inputs<'a> {
+    /// The folder that holds the files, or `None` if only `digests` are known.
+    pub folder: Option<&'a Path>,
+    pub digests: Digests,
+}
+
+impl Inputs<'_> {
+    /// One file, known by its content.
+    pub fn file(&mut self, name: &str) -> Result<Input, String> {
+        if !self.digests.contains_key(name) {
+            let folder =
+                self.folder.ok_or_else(|| format!("the manifest does not list the file {name}"))?;
+            let path = folder.join(name);
+            let digest = hash_file(&path).map_err(|error| {
+                format!(
+                    "cannot read {}: {error}; name the folder that holds it with --data DIR",
+                    path.display()
+                )
+            })?;
+            self.digests.insert(name.to_owned(), digest);
+        }
+        Ok(Input { name: name.into(), digest: self.digests[name].clone() })
+    }
+
+    /// The file of this name, or else those that it matches as a pattern, in order of name.
+    pub fn matching(&mut self, name: &str) -> Result<Vec<Input>, String> {
+        let exists = self.digests.contains_key(name)
+            || self.folder.is_some_and(|folder| folder.join(name).exists());
+        if exists || !name.contains(['*', '?', '[']) {
+            return Ok(vec![self.file(name)?]);
+        }
+        let name = name.trim_start_matches("./");
+        let pattern =
+            Pattern::new(name).map_err(|error| format!("`{name}` is no pattern: {}", error.msg))?;
+        let mut names = match self.folder {
+            Some(folder) => on_disk(folder, name)?,
+            None => self
+                .digests
+                .keys()
+                .filter(|known| pattern.matches_with(known, AS_A_SHELL))
+                .cloned()
+                .collect(),
+        };
+        if names.is_empty() {
+            return Err(format!(
+                "no file matches `{name}`; name the folder that holds them with --data DIR"
+            ));
+        }
+        names.sort();
+        names.iter().map(|name| self.file(name)).collect()
+    }
+}
+
+/// The files that match a pattern, named from `folder` on.
+fn on_disk(folder: &Path, pattern: &str) -> Result<Vec<String>, String> {
+    let folder = folder
+        .canonicalize()
+        .map_err(|error| format!("cannot read {}: {error}", folder.display()))?;
+    let whole = Path::new(&Pattern::escape(&folder.to_string_lossy())).join(pattern);
+    let mut names = Vec::new();
+    for path in
+        glob::glob_with(&whole.to_string_lossy(), AS_A_SHELL).map_err(|error| error.to_string())?
+    {
+        let path = path.map_err(|error| error.to_string())?;
+        let name = path
+            .strip_prefix(&folder)
+            .ok()
+            .filter(|_| Path::new(pattern).is_relative())
+            .unwrap_or(&path);
+        names.extend(
+            path.is_file().then(|| name.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")),
+        );
+    }
+    Ok(names)
+}
