@@ -15,7 +15,7 @@ use ratiolab_adversary::{Certificate, SearchRequest};
 use ratiolab_core::request::Request;
 use ratiolab_core::{AlgorithmSpec, Number};
 use ratiolab_ratio::{Contender, EvalOptions, ratio_text};
-use ratiolab_report::matrix_table;
+use ratiolab_report::finding_layout;
 use ratiolab_runner::{Experiment, RunOptions};
 use serde_json::json;
 
@@ -113,17 +113,31 @@ fn search(
 ) -> PyResult<(String, Instance)> {
     let (mut job, request) = (Job::new(threads), request::<SearchRequest>(settings)?);
     let contender = algorithm.contender(&mut job)?;
-    let report = job.run(py, |stop| request.run(&contender, seed, stop, |_| {}))?;
+    let (report, survey) = job.run(py, |stop| match request.nodes {
+        Some(_) => request.run(&contender, seed, stop, |_| {}).map(|report| (report, None)),
+        None => request.survey(&contender, seed, stop).map(|survey| (survey.worst(), Some(survey))),
+    })?;
     let (status, evaluations, finding) = (report.status(), report.evaluations, report.finding);
-    let ratio = ratio_text(finding.ratio, finding.ratio_exact.as_deref(), status);
-    let matrix = matrix_table(&finding.instance.0, &finding.assignment);
+    let (ratio, reached) =
+        (ratio_text(finding.ratio, finding.ratio_exact.as_deref(), status), finding.reached());
+    let sizes = survey
+        .iter()
+        .flat_map(|survey| &survey.sizes)
+        .map(|(size, finding)| (size.nodes, finding.ratio));
     let summary = json!({
-        "finding": finding,
+        "assignment": finding.assignment,
+        "ratio": finding.ratio,
+        "ratio_exact": finding.ratio_exact,
+        "note": finding.note,
         "evaluations": evaluations,
         "samples": finding.evidence.samples(),
         "status": status.to_string(),
-        "certificate": finding.certificate().map(|certificate| certificate.to_json()),
-        "text": format!("ratio {ratio} ({status})\n{matrix}"),
+        "certificate": finding.exact_or_sampled_certificate().map(|certificate| certificate.to_json()),
+        "blueprint": finding.blueprint.as_ref().map(|blueprint| blueprint.to_toml()),
+        "reached": [reached.arrivals, reached.nodes],
+        "sizes": sizes.collect::<Vec<_>>(),
+        "extrapolation": survey.as_ref().and_then(|survey| survey.trend()),
+        "text": format!("ratio {ratio} ({status}) at {reached}\n{}", finding_layout(&finding)),
     });
     Ok((summary.to_string(), Instance(finding.instance.0)))
 }

@@ -141,3 +141,16 @@ def test_a_function_sees_open_and_mass():
     rules = ["p * open / (1 + mass)", lambda o: o.p * o.open / (1 + o.mass)]
     formula, function = ratiolab.evaluate(instance, rules, exact=True).algorithms
     assert formula.value_exact == function.value_exact == Fraction(23, 20)
+
+
+def test_a_large_search_gives_its_blueprint_and_the_size_reached():
+    found = ratiolab.search("greedy", nodes=30, p_max=0.5, evals=600)
+    assert found.ratio < 0.52
+    assert found.blueprint is not None
+    assert max(found.reached) <= 30
+
+
+def test_a_search_with_no_size_reports_every_size():
+    found = ratiolab.search("random", evals=300)
+    assert len(found.sizes) == 13
+    assert found.extrapolation is not None

@@ -38,7 +38,7 @@ fn each_limit_is_named_before_memory_runs_out() {
         (&format!("eval triangle.json --alg '{deep}'"), "limited to 32 levels"),
         (&format!("eval triangle.json --alg {long}"), "limited to 1000 characters"),
         (&format!("eval triangle.json --alg p^k --set k={values}"), "limit of 200 algorithms"),
-        ("search --alg greedy --nodes 9999 --arrivals 9999", "limit of 10000 cells"),
+        ("search --alg greedy --nodes 9999 --arrivals 9999", "limit of 4000000 cells"),
         ("search --alg greedy --nodes 9 --arrivals 9 --p 1 --exhaustive", "limit of 1e14"),
         ("game --nodes 9 --arrivals 2 --grid 1", "8 nodes"),
         ("game --nodes 7 --arrivals 7 --grid 3", "limit of 30000000 moves"),

@@ -8,7 +8,7 @@ from typing import Literal
 
 from . import _native
 from ._algorithm import Algorithm, native
-from ._convert import Number, fraction, optional_fraction, settings
+from ._convert import Number, Path, fraction, optional_fraction, settings
 from ._evaluate import Ratio
 from ._instance import Instance
 
@@ -17,7 +17,9 @@ from ._instance import Instance
 class Finding:
     """The worst instance of a search. `status` is worst-found, or worst-possible if exhaustive.
 
-    `certificate` is JSON for `verify`. A Python function or a sampled ratio has none.
+    `certificate` is JSON for `verify`. A Python function has none. `reached` is the arrivals and
+    nodes that are not padding, and `blueprint` is the TOML of a large find. A search of every size
+    also has `sizes`, the worst ratio by side, and the `extrapolation` that was fitted to them.
     """
 
     instance: Instance
@@ -31,6 +33,10 @@ class Finding:
     text: str
     order: str = "given"
     note: str | None = None
+    reached: tuple[int, int] = (0, 0)
+    blueprint: str | None = None
+    sizes: dict[int, Ratio] = field(default_factory=dict)
+    extrapolation: dict[str, float] | None = None
 
     def __repr__(self) -> str:
         return self.text
@@ -50,11 +56,15 @@ class Game:
 
 @dataclass(frozen=True)
 class Verdict:
-    """Whether a certificate proves its claim. It is true exactly when `valid` is."""
+    """Whether a certificate proves its claim. It is true exactly when `valid` is.
+
+    `chance_of_error` is None if the check was exact.
+    """
 
     valid: bool
     claim: str
     reason: str
+    chance_of_error: float | None = None
 
     def __bool__(self) -> bool:
         return self.valid
@@ -63,15 +73,19 @@ class Verdict:
 def search(
     algorithm: Algorithm,
     *,
-    nodes: int,
+    nodes: int | None = None,
     arrivals: int | None = None,
     s: int = 1,
     capacity: int = 1,
     capacity_max: int | None = None,
     p: Number | None = None,
+    p_max: Number | None = None,
     grid: int | None = None,
     order: Literal["given", "random", "iid"] = "given",
+    start: Path | None = None,
+    no_catalogue: bool = False,
     exhaustive: bool = False,
+    until: float | None = None,
     evals: int | None = None,
     time: float | None = None,
     constants: Mapping[str, Number] | None = None,
@@ -81,6 +95,7 @@ def search(
     """Searches for an algorithm's worst instance, as `ratiolab search` does.
 
     It stops after `evals` evaluations, which repeats, or after `time` seconds, 3 by default.
+    With no size it searches every size up to 1000, for about a minute by default.
     """
     request = settings(
         arrivals=arrivals,
@@ -89,24 +104,23 @@ def search(
         capacity=capacity,
         capacity_max=capacity_max,
         p=p,
+        p_max=p_max,
         grid=grid,
         order=order,
+        start=start,
+        no_catalogue=no_catalogue,
+        until=until,
         exhaustive=exhaustive,
         evals=evals,
         time=time,
     )
     summary, instance = _native.search(native(algorithm, constants), request, seed, threads or 0)
     result = json.loads(summary)
-    found = result.pop("finding")
-    return Finding(
-        instance=Instance._wrap(instance),
-        assignment=found["assignment"],
-        ratio=Ratio(**found["ratio"]),
-        ratio_exact=optional_fraction(found["ratio_exact"]),
-        order=order,
-        note=found.get("note"),
-        **result,
-    )
+    result["ratio"] = Ratio(**result["ratio"])
+    result["ratio_exact"] = optional_fraction(result["ratio_exact"])
+    result["reached"] = tuple(result["reached"])
+    result["sizes"] = {side: Ratio(**ratio) for side, ratio in result["sizes"]}
+    return Finding(instance=Instance._wrap(instance), order=order, **result)
 
 
 def game(
@@ -128,5 +142,5 @@ def game(
 
 
 def verify(certificate: str) -> Verdict:
-    """Checks the text of a certificate in rational arithmetic."""
+    """Checks the text of a certificate, in rational arithmetic or by sampling."""
     return Verdict(**json.loads(_native.verify(certificate)))

@@ -129,7 +129,9 @@ def evaluate(
         if isinstance(algorithms, str) or not isinstance(algorithms, Iterable)
         else algorithms
     )
-    options = settings(order=order, samples=samples, precision=precision, exact=exact, work=work, time=time)
+    options = settings(
+        order=order, samples=samples, precision=precision, exact=exact, work=work, time=time
+    )
     contenders = [native(algorithm, constants) for algorithm in listed]
     result, forms = json.loads(
         _native.evaluate(instance._inner, contenders, options, seed, threads or 0)

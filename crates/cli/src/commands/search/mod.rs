@@ -1,21 +1,25 @@
+mod text;
+
 use std::path::PathBuf;
 
-use ratiolab_adversary::{Evidence, Finding, SearchRequest};
-use ratiolab_core::Order;
-use ratiolab_ratio::{Contender, Status, ratio_text};
-use ratiolab_report::{matrix_table, number_cell};
-use serde_json::json;
+use ratiolab_adversary::{Finding, SearchReport, SearchRequest};
+use ratiolab_core::AlgorithmSpec;
+use ratiolab_ratio::Contender;
+use serde::Serialize;
+use serde_json::{Value, json};
 
 use crate::arguments::AlgorithmArgs;
-use crate::console::{note, save, stop_on_signals, warn};
+use crate::console::{note, save, stop_on_signals};
 use crate::options::Options;
 use crate::{Console, Failure};
 
-/// Search for an algorithm's worst instance
+/// Search for an algorithm's worst instance, at every size or at one
 ///
+/// With no size, it takes about a minute and gives the worst ratio at each size from 2 to 1000.
 /// Ctrl-C gives the worst found so far.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \
+    ratiolab search --alg 'draw: gain^2' --time 5s\n  \
     ratiolab search --alg random --nodes 4 --arrivals 4 --time 1s --out worst.json\n  \
     ratiolab search --alg ranking --nodes 4 --arrivals 4 --p 1 --exhaustive")]
 pub struct Search {
@@ -23,9 +27,22 @@ pub struct Search {
     algorithm: AlgorithmArgs,
     #[command(flatten)]
     request: Options<SearchRequest>,
-    /// Save a certificate, which `verify` checks and `eval` reads as an instance
+    /// Save the worst find as a certificate, which `verify` checks and `eval` reads as an instance
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    /// With no size, the folder for the figures and for each size's certificate and blueprint
+    /// [default: results/search-NAME]
+    #[arg(long, value_name = "DIR", conflicts_with = "nodes")]
+    folder: Option<PathBuf>,
+}
+
+/// The JSON of a search. The instance is written straight out, since it can have a million edges.
+#[derive(Serialize)]
+struct Output<'a> {
+    #[serde(flatten)]
+    summary: Value,
+    instance: &'a ratiolab_instances::InstanceJson,
+    assignment: &'a ratiolab_core::Assignment,
 }
 
 impl Search {
@@ -35,6 +52,14 @@ impl Search {
                 "search attacks one algorithm at a time; a config can sweep several",
             ));
         };
+        // Each shows its find before it saves it, so that a bad path does not lose it.
+        match self.request.0.nodes {
+            Some(_) => self.one_size(spec, console),
+            None => self.every_size(spec, console),
+        }
+    }
+
+    fn one_size(&self, spec: &AlgorithmSpec, console: &Console) -> Result<(), Failure> {
         let (request, mut instances) = (&self.request.0, None);
         let (space, contender) = (request.space()?, Contender::Spec(spec.clone()));
         let report =
@@ -44,78 +69,95 @@ impl Search {
                 note(format_args!("{} instances{symmetry}", all.count()));
                 instances = Some(all.count());
             })?;
-        let (finding, evaluations) = (&report.finding, report.evaluations);
-        let (status, samples) = (report.status(), finding.evidence.samples());
-        let value = json!({
-            "algorithm": spec.to_string(),
-            "order": finding.order,
-            "note": finding.note,
-            "ratio": finding.ratio.estimate,
-            "ratio_low": finding.ratio.low,
-            "ratio_high": finding.ratio.high,
-            "ratio_exact": finding.ratio_exact,
-            "status": status.to_string(),
-            "method": if samples.is_some() { "sampled" } else { "exact" },
-            "samples": samples,
-            "value": finding.value,
-            "opt": {"lower": finding.opt_lower, "upper": finding.opt_upper},
-            "instance": finding.instance,
-            "assignment": finding.assignment,
-            "evaluations": evaluations,
-            "instances": instances,
-        });
-        // The find is shown before it is saved, so that a bad path does not lose it.
-        console.show(&value, || {
+        let mut output = output(spec, &report);
+        output.summary["instances"] = json!(instances);
+        console.show(&output, || {
+            let found = text::finding(&report.finding, report.status());
+            format!("{spec} on {space}: {} instances evaluated\n\n{found}", report.evaluations)
+        })?;
+        self.save_certificate(&report.finding)
+    }
+
+    fn every_size(&self, spec: &AlgorithmSpec, console: &Console) -> Result<(), Failure> {
+        let (request, seed) = (&self.request.0, console.seed.unwrap_or(0));
+        let (space, contender) = (request.space()?, Contender::Spec(spec.clone()));
+        let survey = request.survey(&contender, seed, &stop_on_signals())?;
+        let (report, folder) =
+            (survey.worst(), self.folder.clone().unwrap_or_else(|| default_folder(spec)));
+        let mut output = output(spec, &report);
+        let entry = |(size, finding): &(ratiolab_instances::blueprint::Size, Finding)| {
+            let mut entry = measurement(finding);
+            (entry["nodes"], entry["arrivals"]) = (size.nodes.into(), size.arrivals.into());
+            entry
+        };
+        output.summary["sizes"] = survey.sizes.iter().map(entry).collect();
+        output.summary["extrapolation"] = json!(survey.trend());
+        output.summary["folder"] = json!(folder.to_string_lossy());
+        console.show(&output, || {
             format!(
-                "{spec} on {space}: {evaluations} instances evaluated\n\n{}",
-                describe(finding, status)
+                "{spec} on up to {space}: {} instances evaluated\n\n{}\n\n{}\n\n\
+                 The figures, certificates and blueprints are in {}; start with report.html.",
+                report.evaluations,
+                text::finding(&report.finding, report.status()),
+                text::survey(&survey),
+                folder.display()
             )
         })?;
+        self.save_certificate(&report.finding)?;
+        let arguments = std::env::args().skip_while(|argument| argument != "search");
+        let command = ratiolab_runner::command_line(arguments);
+        Ok(ratiolab_runner::save_survey(&folder, &survey, space.s, &command).map(drop)?)
+    }
+
+    fn save_certificate(&self, finding: &Finding) -> Result<(), Failure> {
         let Some(path) = &self.out else { return Ok(()) };
-        let text =
-            finding.certificate().map(|certificate| certificate.to_json()).unwrap_or_else(|| {
-                warn(&[format!(
-                    "the ratio is not known in rationals, so {} holds the instance but no \
-                     certificate",
-                    path.display()
-                )]);
-                format!("{}\n", json!(finding.instance))
-            });
-        save(path, &text)
+        let certificate = finding.exact_or_sampled_certificate().expect("the algorithm has a name");
+        if certificate.is_sampled() {
+            note(format_args!(
+                "note: the ratio is not known in rationals, so {} claims {}, which `verify` checks \
+                 by sampling",
+                path.display(),
+                certificate.ratio_at_most()
+            ));
+        }
+        save(path, &certificate.to_json())
     }
 }
 
-fn describe(finding: &Finding, status: Status) -> String {
-    let offline = if finding.order == Order::Iid {
-        "the offline assignment when each type comes once. Over all draws it is, on average"
-    } else if finding.opt_lower == finding.opt_upper {
-        "OPT"
-    } else {
-        "the best offline assignment found"
-    };
-    let basis = match finding.evidence {
-        Evidence::Rational => "Proved in rationals: the competitive ratio is at most this.".into(),
-        Evidence::Sampled(samples) => {
-            format!("Not proved: sampled from {samples} fresh runs, with a 95% interval.")
-        }
-        _ => "Enumerated in floats, not proved in rationals.".to_owned(),
-    };
-    let reach = match status {
-        Status::WorstPossible => {
-            "No instance of this space is worse: all were compared, in floats."
-        }
-        _ => "This is only the worst found; a worse instance may exist.",
-    };
-    format!(
-        "{}\n\
-         * marks {offline}, worth {}. The algorithm gets {}.\n\n\
-         worst ratio {}\n\
-         {basis}\n\
-         {reach}{}",
-        matrix_table(&finding.instance.0, &finding.assignment),
-        number_cell(finding.opt_lower),
-        number_cell((finding.value * 1e6).round() / 1e6),
-        ratio_text(finding.ratio, finding.ratio_exact.as_deref(), status),
-        finding.note.as_ref().map(|note| format!("\nNote: {note}.")).unwrap_or_default()
-    )
+fn default_folder(spec: &AlgorithmSpec) -> PathBuf {
+    let name = spec.to_string().to_lowercase();
+    let words = name
+        .split(|c: char| !c.is_ascii_alphanumeric() && c != '.')
+        .filter(|word| !word.is_empty());
+    let stem: String = words.collect::<Vec<_>>().join("-").chars().take(80).collect();
+    PathBuf::from(format!("results/search-{stem}"))
+}
+
+/// What is known of a find's ratio.
+fn measurement(finding: &Finding) -> Value {
+    let samples = finding.evidence.samples();
+    let mut value = json!({
+        "ratio": finding.ratio.estimate,
+        "ratio_low": finding.ratio.low,
+        "ratio_high": finding.ratio.high,
+        "ratio_exact": finding.ratio_exact,
+        "method": if samples.is_some() { "sampled" } else { "exact" },
+        "samples": samples,
+        "value": finding.value,
+        "opt": {"lower": finding.opt_lower, "upper": finding.opt_upper},
+        "reached": finding.reached(),
+        "note": finding.note,
+    });
+    finding.blueprint.iter().for_each(|blueprint| value["blueprint"] = json!(blueprint));
+    value
+}
+
+fn output<'a>(spec: &AlgorithmSpec, report: &'a SearchReport) -> Output<'a> {
+    let finding = &report.finding;
+    let mut summary = measurement(finding);
+    summary["algorithm"] = spec.to_string().into();
+    summary["order"] = json!(finding.order);
+    summary["status"] = report.status().to_string().into();
+    summary["evaluations"] = report.evaluations.into();
+    Output { summary, instance: &finding.instance, assignment: &finding.assignment }
 }
