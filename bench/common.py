@@ -18,9 +18,9 @@ class Call:
     megabytes: float
 
 
-def ratiolab(line: str, *paths: Path) -> Call:
+def ratiolab(line: str, *paths: Path, binary: Path = RELEASE / "ratiolab") -> Call:
     """Runs a command with --json. The time is the whole process's, and the memory its peak."""
-    command: list[str | Path] = [RELEASE / "ratiolab", *line.split(), *paths, "--json"]
+    command: list[str | Path] = [binary, *line.split(), *paths, "--json"]
     start = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         assert process.stdout is not None

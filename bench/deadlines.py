@@ -14,7 +14,11 @@ def capacities(path: Path) -> None:
         loading = ratiolab("info", path).seconds
         run, evaluation, optimum = (
             ratiolab(line, path).seconds - loading
-            for line in ("eval --alg greedy --work 0", "eval --alg greedy --time 2s", "opt --time 2s")
+            for line in (
+                "eval --alg greedy --work 0",
+                "eval --alg greedy --time 2s",
+                "opt --time 2s",
+            )
         )
         print(
             f"capacity {capacity}, after {loading:.2f} s of loading: one run and a first bracket "
