@@ -70,7 +70,7 @@ mod tests {
     use super::*;
 
     fn fit(curve: impl Fn(f64) -> f64) -> Trend {
-        let sizes = [2.0, 5.0, 12.0, 40.0, 100.0, 400.0, 1000.0];
+        let sizes = [2.0, 5.0, 12.0, 40.0, 100.0, 200.0, 400.0, 1000.0];
         Trend::fit(&sizes.map(|size| (size, Estimate::point(curve(size))))).unwrap()
     }
 

@@ -14,7 +14,6 @@ const SIZES: &str = r#"name = "sizes"
 x = "nodes"
 x-label = "arrivals and nodes, at most"
 log-x = true
-fit = true
 lines = ["1/2", "1 - 1/e"]"#;
 const BLUEPRINT: &str = "name = \"blueprint\"\nkind = \"blueprint\"";
 const INSTANCE: &str = "name = \"instance\"\nkind = \"instance\"";
@@ -42,7 +41,9 @@ pub fn save_survey(
         write_atomically(&path, |out| out.write_all(blueprint.to_toml().as_bytes()))?;
     }
     let has_blueprint = survey.worst().finding.blueprint.is_some();
-    let figures: Vec<Figure> = [SIZES, INSTANCE]
+    // Sizes that were not tried repeat a smaller find, and would bend a fitted curve flat.
+    let sizes = format!("{SIZES}\nfit = {}", survey.is_whole());
+    let figures: Vec<Figure> = [&sizes, INSTANCE]
         .into_iter()
         .chain(has_blueprint.then_some(BLUEPRINT))
         .map(|text| toml::from_str(text).expect("these figures are well formed"))

@@ -1,16 +1,19 @@
 //! The worst ratio at every size, and where that seems to be heading.
 
+use std::time::Duration;
+
 use ratiolab_core::{Error, Stop};
 use ratiolab_instances::blueprint::Size;
 use ratiolab_ratio::Trend;
 
 use super::line::Line;
-use crate::{Finding, Search, SearchReport};
+use crate::{Climb, Finding, Search, SearchReport};
 
 /// The sides that a survey reports.
 pub(crate) const SIDES: [usize; 13] = [2, 3, 4, 5, 6, 8, 12, 20, 40, 100, 200, 400, 1000];
-/// The share of the time for searching. Measuring each size's find has the rest.
-const SEARCH_SHARE: f64 = 0.75;
+/// The least share of the time for searching. Measuring each size's find has the rest, up to this.
+const SEARCH_SHARE: f64 = 0.55;
+const MEASURING: Duration = Duration::from_secs(12);
 /// The evaluations for 2 × 2, which is below the ladder of any larger search.
 const SMALLEST_EVALUATIONS: u64 = 4000;
 
@@ -19,6 +22,8 @@ const SMALLEST_EVALUATIONS: u64 = 4000;
 pub struct Survey {
     /// By ascending size. Unless a larger instance was worse, a size repeats the find before it.
     pub sizes: Vec<(Size, Finding)>,
+    /// The largest side that the search had the time to try.
+    pub largest_tried: usize,
     /// How many instances were evaluated.
     pub evaluations: u64,
 }
@@ -30,10 +35,16 @@ impl Survey {
         SearchReport { finding: finding.clone(), evaluations: self.evaluations, is_complete: false }
     }
 
-    /// The curve through the larger sizes.
+    /// Whether every size was tried.
+    pub fn is_whole(&self) -> bool {
+        self.sizes.iter().all(|(size, _)| size.nodes <= self.largest_tried)
+    }
+
+    /// The curve through the larger of the sizes that were tried.
     pub fn trend(&self) -> Option<Trend> {
+        let tried = self.sizes.iter().filter(|(size, _)| size.nodes <= self.largest_tried);
         let points: Vec<_> =
-            self.sizes.iter().map(|(size, finding)| (size.nodes as f64, finding.ratio)).collect();
+            tried.map(|(size, finding)| (size.nodes as f64, finding.ratio)).collect();
         Trend::fit(&points)
     }
 }
@@ -50,31 +61,60 @@ impl Search {
         (smallest.space.arrivals, smallest.space.nodes, smallest.start) =
             (SIDES[0], SIDES[0], None);
         let first = smallest.run(seed, Some(SMALLEST_EVALUATIONS), &stop.share(0.02))?;
-        let lines = self.explore(seed, evaluations, &stop.share(SEARCH_SHARE))?;
+        let time = stop
+            .remaining()
+            .map(|time| time.mul_f64(SEARCH_SHARE).max(time.saturating_sub(MEASURING)));
+        let lines = self.explore(seed, evaluations, &stop.within(time))?;
         let climbs: Vec<_> = lines
             .iter()
             .filter_map(|line| if let Line::Blocks(climb) = line { Some(&**climb) } else { None })
             .collect();
         let mut sizes = vec![(smallest.space.size(), first.finding)];
-        for (place, &side) in SIDES.iter().enumerate().skip(1) {
-            let size = Size { arrivals: side, nodes: side };
-            // The largest sizes take longest to measure, so the shares grow.
-            let share = place as f64 / (place..SIDES.len()).sum::<usize>() as f64;
-            let found = match self.conclude_climbs(&climbs, size, &stop.share(share)) {
-                Err(Error::Interrupted) => None,
-                Err(Error::Invalid(_)) if stop.fired() || side < self.space.s => None,
-                outcome => Some(outcome?),
-            };
+        for (side, found) in SIDES[1..].iter().zip(self.conclude_each_side(&climbs, stop)?) {
             let (_, smaller) = sizes.last().expect("the first size is there");
-            let is_worse = |found: &Finding| {
-                found.ratio.estimate < smaller.ratio.estimate
-                    && found.blueprint != smaller.blueprint
-            };
-            sizes.push((size, found.filter(is_worse).unwrap_or_else(|| smaller.clone())));
+            let worse = found.filter(|found| found.ratio.estimate < smaller.ratio.estimate);
+            sizes.push((square(*side), worse.unwrap_or_else(|| smaller.clone())));
         }
         Ok(Survey {
             sizes,
+            largest_tried: climbs
+                .iter()
+                .map(|climb| climb.largest_side())
+                .fold(SIDES[0], usize::max),
             evaluations: first.evaluations + lines.iter().map(Line::evaluations).sum::<u64>(),
         })
     }
+
+    /// For each of `SIDES` after the first, the find that needs that much room, if there is one. The
+    /// largest are measured first, since they matter most if time runs out.
+    fn conclude_each_side(
+        &self,
+        climbs: &[&Climb],
+        stop: &Stop,
+    ) -> Result<Vec<Option<Finding>>, Error> {
+        let mut finds = Vec::new();
+        for place in (1..SIDES.len()).rev() {
+            let (room, smaller) = (square(SIDES[place]), square(SIDES[place - 1]));
+            // The larger sizes take longer to measure, so they get larger shares.
+            let share = (place + 1) as f64 / (2..=place + 1).sum::<usize>() as f64;
+            let is_new = self.least_ratio(climbs, room)? < self.least_ratio(climbs, smaller)?;
+            // The worst find of all must be measured, so it alone may run over.
+            let stop = match finds.iter().any(Option::is_some) {
+                true => stop.share_with_overtime(share),
+                false => stop.share(share),
+            };
+            let outcome = is_new.then(|| self.conclude_climbs(climbs, room, &stop));
+            finds.push(match outcome {
+                Some(Err(Error::Interrupted)) => None,
+                Some(Err(Error::Invalid(_))) if stop.fired() || room.nodes < self.space.s => None,
+                outcome => outcome.transpose()?,
+            });
+        }
+        finds.reverse();
+        Ok(finds)
+    }
+}
+
+fn square(side: usize) -> Size {
+    Size { arrivals: side, nodes: side }
 }

@@ -21,7 +21,7 @@ fn each_known_family_is_as_hard_as_published() {
         ("b-matching --capacity 2", "0-load", 5.0 / 9.0, 1e-12),
         ("b-matching --capacity 3", "0-load", 1.0 - 27.0 / 64.0, 1e-12),
         ("thick-z --nodes 10 --capacity 3", "p", 0.5, 1e-12),
-        ("half-dense --nodes 100", "uniform --samples 2000", 0.54, 0.01),
+        ("half-dense --nodes 100", "uniform --samples 2000", 0.525, 0.005),
         ("random-order --nodes 100", "ranking --order random --samples 4000", 0.731, 0.005),
         ("ramp --nodes 51 --arrivals 100 --p 0.1", "greedy", 0.5026, 0.002),
     ] {
@@ -47,10 +47,12 @@ fn a_config_takes_a_blueprint_a_glob_and_a_geometric_sweep() {
         name = "own"
         family = "mine.toml"
         parameters = { nodes = { from = 2, to = 9, factor = 2 } }
+        exact = true
         algorithms = ["ranking"]
         [[eval]]
         name = "files"
         files = ["a*.json"]
+        exact = true
         algorithms = ["ranking"]"#;
     desk.write("c.toml", config);
     assert_eq!(desk.json("run c.toml --out out")["computed"], 5);

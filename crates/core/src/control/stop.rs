@@ -12,6 +12,8 @@ pub struct Stop {
     deadline: Option<Instant>,
     /// How long the flag may be up before it counts.
     grace: Duration,
+    /// The share by which any overtime past the deadline is cut.
+    haste: f64,
     shared: Arc<Shared>,
 }
 
@@ -44,7 +46,8 @@ impl Stop {
     /// found into a result, which must go on after a deadline or Ctrl-C, but not for long.
     #[doc(hidden)]
     pub fn overtime(&self, extra: Duration) -> Self {
-        let deadline = self.deadline.and_then(|deadline| deadline.checked_add(extra));
+        let allowed = extra.mul_f64(1.0 - self.haste);
+        let deadline = self.deadline.and_then(|deadline| deadline.checked_add(allowed));
         Self { deadline, grace: self.grace + extra, ..self.clone() }
     }
 
@@ -52,6 +55,16 @@ impl Stop {
     #[doc(hidden)]
     pub fn share(&self, share: f64) -> Self {
         self.within(self.remaining().map(|time| time.mul_f64(share)))
+    }
+
+    /// As [`Stop::share`], but any overtime of up to a second falls within that share too.
+    #[doc(hidden)]
+    pub fn share_with_overtime(&self, share: f64) -> Self {
+        let Some(time) = self.remaining().map(|time| time.mul_f64(share)) else {
+            return self.clone();
+        };
+        let spare = (time / 2).min(Duration::from_secs(1));
+        Self { haste: 1.0 - spare.as_secs_f64(), ..self.within(Some(time - spare)) }
     }
 
     /// Where the work that this stop governs says how far it has got.

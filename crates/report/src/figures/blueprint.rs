@@ -32,15 +32,14 @@ fn short(p: f64) -> String {
     number_cell(if rounded > p && rounded - p < 1e-4 * p { p } else { rounded })
 }
 
-fn label(block: &Block, rows: usize) -> String {
-    let mut text = short(block.p.float());
-    match block.ramp {
-        Some(Ramp::To(_)) => text += &format!("→{}", short(block.p_at(rows - 1, rows).float())),
-        Some(Ramp::Decay(factor)) => text += &format!("×{}ⁱ", short(factor)),
-        None => {}
-    }
-    text.extend(block.own_p.as_ref().map(|own| format!(", own {}", short(own.float()))));
-    text
+/// The first probability, how it ramps, and that of the own nodes.
+fn label(block: &Block, rows: usize) -> Vec<String> {
+    let ramp = block.ramp.map(|ramp| match ramp {
+        Ramp::To(_) => format!("→ {}", short(block.p_at(rows - 1, rows).float())),
+        Ramp::Decay(factor) => format!("× {}ⁱ", short(factor)),
+    });
+    let own = block.own_p.as_ref().map(|own| format!("own {}", short(own.float())));
+    [Some(short(block.p.float())), ramp, own].into_iter().flatten().collect()
 }
 
 fn draw_block(canvas: &Canvas, cell: Rect, block: &Block, rows: usize, top_p: f64) {
@@ -53,17 +52,18 @@ fn draw_block(canvas: &Canvas, cell: Rect, block: &Block, rows: usize, top_p: f6
         Pattern::Diagonal => {}
     }
     if block.pattern == Pattern::Diagonal || block.own_p.is_some() {
-        canvas.line(&[(right, top), (left, bottom)], colour, 1.4);
+        canvas.line(&[(right, top), (left, bottom)], tint(colour, 0.75), 1.0);
     }
-    let text = label(block, rows);
-    let size = (SMALL * (cell.width() - 3.0) / text_width(&text, SMALL)).clamp(4.5, SMALL);
-    canvas.text(
-        &fitted(&text, size, cell.width() - 1.0),
-        (left + 1.5, top + 0.8 * size),
-        size,
-        Align::Left,
-        INK,
-    );
+    // A number is shrunk and never cut, since a cut one would read as another.
+    let lines = label(block, rows);
+    let widest = lines.iter().map(|line| text_width(line, SMALL)).fold(0.0, f64::max);
+    let size = (SMALL * (cell.width() - 3.0) / widest)
+        .min((bottom - top - 1.0) / lines.len() as f64)
+        .clamp(2.0, SMALL);
+    for (number, line) in lines.iter().enumerate() {
+        let height = top + (0.7 + number as f64) * size;
+        canvas.text(line, (left + 1.5, height), size, Align::Left, INK);
+    }
 }
 
 pub(super) fn draw(
@@ -105,7 +105,7 @@ pub(super) fn draw(
             ("group", group_name(block.group)),
             ("nodes", nodes[block.group].to_string()),
             ("pattern", format!("{:?}", block.pattern).to_lowercase()),
-            ("p", label(block, rows[phase])),
+            ("p", label(block, rows[phase]).join(" ")),
         ]);
     }
     for (phase, count) in rows.iter().enumerate() {

@@ -147,6 +147,11 @@ impl Climb {
         &self.progress
     }
 
+    /// The most nodes of any rung that it has finished a cooling on.
+    pub(crate) fn largest_side(&self) -> usize {
+        self.ladder.iter().flatten().map(|best| best.design.size.nodes).max().unwrap_or(0)
+    }
+
     /// The best design of each size.
     pub(super) fn finds(&self, search: &Search) -> Result<Vec<Scored>, Error> {
         let mut buffer = search.space.buffer()?;

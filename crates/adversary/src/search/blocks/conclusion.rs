@@ -63,6 +63,12 @@ impl Search {
         Ok(finding)
     }
 
+    /// The least ratio among the finds that fit in `room`, as the climbs themselves judged it.
+    pub(crate) fn least_ratio(&self, climbs: &[&Climb], room: Size) -> Result<f64, Error> {
+        let finalists = self.finalists(climbs, room)?;
+        Ok(finalists.iter().map(|find| find.ratio).fold(f64::INFINITY, f64::min))
+    }
+
     /// The best few finds, the smallest first. The user's start is always among them.
     fn finalists(&self, climbs: &[&Climb], room: Size) -> Result<Vec<Scored>, Error> {
         let mut finds = Vec::new();

@@ -19,7 +19,7 @@ use crate::{Console, Failure};
 /// Ctrl-C gives the worst found so far.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  \
-    ratiolab search --alg 'draw: gain^2' --time 5s\n  \
+    ratiolab search --alg 'draw: gain^2' --time 10s\n  \
     ratiolab search --alg random --nodes 4 --arrivals 4 --time 1s --out worst.json\n  \
     ratiolab search --alg ranking --nodes 4 --arrivals 4 --p 1 --exhaustive")]
 pub struct Search {
@@ -91,6 +91,7 @@ impl Search {
             entry
         };
         output.summary["sizes"] = survey.sizes.iter().map(entry).collect();
+        output.summary["largest_tried"] = survey.largest_tried.into();
         output.summary["extrapolation"] = json!(survey.trend());
         output.summary["folder"] = json!(folder.to_string_lossy());
         console.show(&output, || {

@@ -60,12 +60,20 @@ pub fn survey(survey: &Survey) -> String {
             basis,
         ]);
     }
-    let Some(trend) = survey.trend() else { return table.to_string() };
+    let mut table = table.to_string();
+    if !survey.is_whole() {
+        let side = survey.largest_tried;
+        table += &format!("\nNO SIZE PAST {side} × {side} WAS TRIED. Give the search more time.");
+    }
+    let Some(trend) = survey.trend() else { return table };
     let course = match trend.still_falling {
         true => {
-            "The ratio is STILL FALLING at the largest sizes, so the true one may be far lower."
+            "The ratio is STILL FALLING at the largest sizes tried, so the true one may be far lower."
         }
-        false => "The ratio found has levelled off.",
+        false => {
+            "The largest sizes gave little or nothing worse. That may be the algorithm's limit, or \
+             only the search's."
+        }
     };
     format!(
         "{table}\n\
