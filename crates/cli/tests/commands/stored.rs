@@ -2,6 +2,7 @@
 //!
 //! In `v1`, `short.toml` was finished and `long.toml` was then stopped. In `v1-mended`, `a.toml`
 //! was stopped by a release that got its formulas wrong. `v2` has certificates that state an order.
+//! `v2-blocks` is like `v1`, with searches over blocks, a sampled certificate and a blueprint.
 
 use super::*;
 
@@ -65,4 +66,20 @@ fn certificates_of_version_2_are_verified() {
     for name in ["random", "iid"] {
         assert!(desk.ok(&format!("verify {name}.json --latex proof.tex")).starts_with("valid"));
     }
+}
+
+#[test]
+fn a_search_over_blocks_of_version_2_is_plotted_verified_and_resumed() {
+    let desk = stored("v2-blocks");
+    desk.ok("plot out");
+    let verdict = desk.json("verify out/certificates/done-perturbed-greedy-nodes120-p1.json");
+    assert_eq!((&verdict["valid"], &verdict["chance_of_error"]), (&true.into(), &1e-9.into()));
+    assert_eq!(desk.json("gen blueprint.toml --nodes 3")["p"][1][1], 0.0899991);
+
+    let paused = desk.json("status out")["blocks"][1].clone();
+    assert_eq!(paused["evaluations"], 7452);
+    assert_eq!(desk.json("run long.toml --out out")["computed"], 2);
+    let finished = desk.json("status out")["blocks"][1].clone();
+    assert_eq!(finished["evaluations"], 30_000);
+    assert!(finished["best_ratio"].as_f64() <= paused["best_ratio"].as_f64());
 }
