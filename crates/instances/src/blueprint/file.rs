@@ -5,7 +5,7 @@ use std::fmt::Write;
 use std::path::Path;
 
 use ratiolab_core::{Probability, nearest_name};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
 use super::{Block, Blueprint, Extent, Group, Pattern, Phase, Ramp, Size, group_name};
@@ -21,8 +21,11 @@ pub(super) struct File {
     version: Option<u32>,
     #[serde(default, skip_serializing_if = "String::is_empty")]
     about: String,
+    #[serde(default, deserialize_with = "not_null")]
     nodes: Option<usize>,
+    #[serde(default, deserialize_with = "not_null")]
     arrivals: Option<usize>,
+    #[serde(default, deserialize_with = "not_null")]
     s: Option<usize>,
     groups: Vec<GroupEntry>,
     #[serde(rename = "phase")]
@@ -33,24 +36,24 @@ pub(super) struct File {
 #[serde(deny_unknown_fields)]
 struct GroupEntry {
     name: String,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "not_null", skip_serializing_if = "Option::is_none")]
     count: Option<usize>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "not_null", skip_serializing_if = "Option::is_none")]
     share: Option<Written>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "not_null", skip_serializing_if = "Option::is_none")]
     capacity: Option<u64>,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 struct PhaseEntry {
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "not_null", skip_serializing_if = "Option::is_none")]
     count: Option<usize>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "not_null", skip_serializing_if = "Option::is_none")]
     share: Option<Written>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "not_null", skip_serializing_if = "Option::is_none")]
     copies: Option<u32>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "not_null", skip_serializing_if = "Option::is_none")]
     last_copies: Option<u32>,
     #[serde(default)]
     meets: Vec<BlockEntry>,
@@ -61,13 +64,21 @@ struct PhaseEntry {
 struct BlockEntry {
     group: String,
     pattern: Pattern,
+    #[serde(default, deserialize_with = "not_null")]
     p: Option<Written>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "not_null", skip_serializing_if = "Option::is_none")]
     last_p: Option<Written>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "not_null", skip_serializing_if = "Option::is_none")]
     decay: Option<Written>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, deserialize_with = "not_null", skip_serializing_if = "Option::is_none")]
     own_p: Option<Written>,
+}
+
+/// A key may be left out. A null is more likely a lost number, so it does not get the default.
+fn not_null<'de, D: Deserializer<'de>, T: Deserialize<'de>>(
+    from: D,
+) -> Result<Option<T>, D::Error> {
+    T::deserialize(from).map(Some)
 }
 
 /// A number, or a fraction or a long decimal as text.

@@ -73,6 +73,15 @@ fn a_faulty_blueprint_is_refused_with_the_cause() {
 }
 
 #[test]
+fn a_null_is_not_taken_for_the_default() {
+    let json = serde_json::to_string(&Blueprint::from_text(EVERY_PART).unwrap()).unwrap();
+    for number in ["\"p\":0.125", "\"capacity\":2", "\"copies\":2", "\"s\":1"] {
+        let (key, _) = number.split_once(':').unwrap();
+        assert!(Blueprint::from_text(&json.replace(number, &format!("{key}:null"))).is_err());
+    }
+}
+
+#[test]
 fn a_size_that_cannot_be_built_is_refused() {
     let blueprint = Blueprint::from_text(EVERY_PART).unwrap();
     for side in [0, 1 << 24] {
