@@ -2,8 +2,9 @@
 
 use ratiolab_instances::blueprint::{Block, Pattern, Ramp, group_name};
 
-use super::canvas::{Align, Canvas, FAINT, INK, Rect, SMALL, fitted, text_width, tint};
+use super::canvas::{Align, Canvas, FAINT, INK, Rect, SMALL, tint, widest};
 use super::legend::Style;
+use super::picture::caption;
 use crate::results::Row;
 use crate::{Results, WorstCase, number_cell};
 
@@ -56,8 +57,7 @@ fn draw_block(canvas: &Canvas, cell: Rect, block: &Block, rows: usize, top_p: f6
     }
     // A number is shrunk and never cut, since a cut one would read as another.
     let lines = label(block, rows);
-    let widest = lines.iter().map(|line| text_width(line, SMALL)).fold(0.0, f64::max);
-    let size = (SMALL * (cell.width() - 3.0) / widest)
+    let size = (SMALL * (cell.width() - 3.0) / widest(&lines, SMALL))
         .min((bottom - top - 1.0) / lines.len() as f64)
         .clamp(2.0, SMALL);
     for (number, line) in lines.iter().enumerate() {
@@ -143,18 +143,6 @@ pub(super) fn draw(
         Align::Upwards,
         INK,
     );
-    let captions = [
-        "Numbers: p. Line: one node each. Not to scale.".to_owned(),
-        format!("{}: {}", row.text("algorithm"), row.ratio_text()),
-    ];
-    for (caption, height) in captions.iter().zip([13.0, 4.0]) {
-        canvas.text(
-            &fitted(caption, SMALL, room.width()),
-            (room.centre().0, room.bottom - height),
-            SMALL,
-            Align::Centre,
-            INK,
-        );
-    }
+    caption(canvas, room, "Numbers: p. Line: one node each. Not to scale.", row);
     Ok(data)
 }

@@ -79,18 +79,15 @@ pub(super) fn draw(
         Align::Centre,
         INK,
     );
-    let captions = [
-        format!("Shade: p, up to {top_p}. Dots: the offline assignment."),
-        format!("{}: {}", row.text("algorithm"), row.ratio_text()),
-    ];
-    for (caption, height) in captions.iter().zip([13.0, 4.0]) {
-        canvas.text(
-            &fitted(caption, SMALL, room.width()),
-            (room.centre().0, room.bottom - height),
-            SMALL,
-            Align::Centre,
-            INK,
-        );
-    }
+    caption(canvas, room, &format!("Shade: p, up to {top_p}. Dots: the offline assignment."), row);
     Ok(data)
+}
+
+/// Two lines at the foot of a drawing of a find: how to read it, and its ratio.
+pub(super) fn caption(canvas: &Canvas, room: Rect, key: &str, row: Row) {
+    let ratio = format!("{}: {}", row.text("algorithm"), row.ratio_text());
+    for (line, height) in [(key, 13.0), (&ratio, 4.0)] {
+        let at = (room.centre().0, room.bottom - height);
+        canvas.text(&fitted(line, SMALL, room.width()), at, SMALL, Align::Centre, INK);
+    }
 }
