@@ -7,19 +7,18 @@ mod best_response;
 mod instance;
 mod layout;
 mod sampled;
+mod trial;
 
 use ratiolab_core::{
-    AlgorithmSpec, Assignment, Error, Instance, Number, Order, Rational, Stop, Stream,
-    parse_rational, rational_text,
+    AlgorithmSpec, Assignment, Error, Instance, Number, Order, Rational, Stop, parse_rational,
+    rational_text,
 };
 use ratiolab_instances::InstanceJson;
 use ratiolab_instances::blueprint::Blueprint;
 use ratiolab_ratio::Draw;
 use serde::{Deserialize, Serialize};
 
-use crate::Finding;
 use crate::space::is_given;
-use sampled::Trial;
 
 const FORMAT: &str = "ratiolab certificate";
 /// Version 2 adds the order of arrival, samples and blueprints. A certificate is written in the
@@ -28,8 +27,6 @@ const VERSIONS: [u32; 2] = [1, 2];
 /// A longer fraction is claimed rounded up to `DECIMALS` places.
 const MAX_FRACTION: usize = 40;
 const DECIMALS: u32 = 12;
-/// A sampled claim is rounded up to a multiple of one over this.
-const SAMPLED_STEPS: u128 = 10_000;
 
 /// A claim that a competitive ratio is at most some number, with the proof.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -140,27 +137,6 @@ impl Certificate {
     pub(crate) fn in_order(self, order: Order, draws: &[Draw]) -> Self {
         let version = if is_given(&order) { self.version } else { VERSIONS[1] };
         Self { version, claim: Claim { order, ..self.claim }, draws: draws.to_vec(), ..self }
-    }
-
-    /// The certificate for a finding that is not known in rationals, on its instance as measured.
-    pub(crate) fn for_samples(
-        finding: &Finding,
-        instance: &Instance,
-        assignment: &Assignment,
-    ) -> Result<Self, Error> {
-        let (spec, order) = (finding.algorithm.as_ref().ok_or(Error::TooLarge)?, finding.order);
-        let trial = Trial { algorithm: &*spec.build()?, instance, assignment, order };
-        let (ratio, samples) = (finding.ratio, finding.evidence.samples().unwrap_or(0));
-        let (runs, claim) =
-            trial.plan(ratio.estimate, ratio.high - ratio.estimate, samples, finding.opt_lower);
-        let claim = Rational::from_fraction(
-            (claim.min(2.0) * SAMPLED_STEPS as f64).ceil() as u128,
-            SAMPLED_STEPS,
-        );
-        let mut certificate =
-            Self::for_instance(spec, instance, assignment, &claim).in_order(order, &[]);
-        certificate.claim.ratio_at_most = rational_text(&claim);
-        Ok(Self { version: VERSIONS[1], samples: Some(runs), ..certificate })
     }
 
     pub(crate) fn with_blueprint(self, blueprint: Option<Blueprint>) -> Self {
@@ -315,37 +291,8 @@ impl Certificate {
             valid,
             claim: self.claim_text(),
             reason,
-            chance_of_error: self.samples.map(|_| sampled::ERROR),
+            chance_of_error: self.samples.map(|_| trial::ERROR),
         })
-    }
-
-    fn check_by_sampling(
-        &self,
-        claim: f64,
-        samples: u64,
-        seed: u64,
-        stop: &Stop,
-    ) -> Result<(bool, String), Error> {
-        let (Some(spec), Some(InstanceJson(instance)), Some(assignment), None) =
-            (self.algorithm(), &self.instance, &self.assignment, &self.distribution)
-        else {
-            return Err(Error::Invalid(
-                "a sampled claim is about one algorithm, on an instance with an assignment".into(),
-            ));
-        };
-        let trial = Trial { algorithm: &*spec.build()?, instance, assignment, order: self.order() };
-        let outcome = trial.check(claim, samples, Stream::new(seed), stop)?;
-        let verdict = match outcome.is_accepted {
-            true => {
-                format!("a false claim would pass with a chance of at most {:e}", sampled::ERROR)
-            }
-            false => "that does not show the claim beyond doubt".into(),
-        };
-        let reason = format!(
-            "by sampling: {} new runs from seed {seed} give a ratio of about {:.5}, and {verdict}",
-            outcome.runs, outcome.estimate
-        );
-        Ok((outcome.is_accepted, reason))
     }
 
     fn claim_text(&self) -> String {
