@@ -23,7 +23,12 @@ fn with_no_catalogue_a_search_finds_what_only_a_large_instance_can_show() {
     assert!(finding.ratio.high < 0.3753, "{:?}", finding.ratio);
     let blueprint = finding.blueprint.as_ref().unwrap();
     assert_eq!(blueprint.instance(blueprint.size).unwrap(), finding.instance.0);
-    assert!(finding.certificate().unwrap().verify(&Stop::default()).unwrap().valid);
+
+    let mut written: Value =
+        serde_json::from_str(&finding.certificate().unwrap().to_json()).unwrap();
+    assert!(is_valid(&written));
+    written["blueprint"]["s"] = 2.into();
+    assert!(!is_valid(&written));
 }
 
 #[test]

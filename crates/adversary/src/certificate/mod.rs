@@ -271,7 +271,8 @@ impl Certificate {
     /// As [`Certificate::verify`], but repeatable. The chance of error holds only for a seed that was
     /// chosen without regard to the certificate.
     pub fn verify_with_seed(&self, seed: u64, stop: &Stop) -> Result<Verdict, Error> {
-        let checked = parse_rational(self.ratio_at_most()).and_then(|bound| match self.samples {
+        let bound = self.check_blueprint().and_then(|()| parse_rational(self.ratio_at_most()));
+        let checked = bound.and_then(|bound| match self.samples {
             Some(samples) => self.check_by_sampling(bound.float(), samples, seed, stop),
             None => self.proved_ratio(stop).map(|proved| {
                 let reason = format!(
@@ -293,6 +294,15 @@ impl Certificate {
             reason,
             chance_of_error: self.samples.map(|_| trial::ERROR),
         })
+    }
+
+    /// People are shown the blueprint, so it must give the instance that is checked.
+    fn check_blueprint(&self) -> Result<(), Error> {
+        let Some(blueprint) = &self.blueprint else { return Ok(()) };
+        match self.instance == Some(InstanceJson(blueprint.instance(blueprint.size)?)) {
+            true => Ok(()),
+            false => Err(Error::Invalid("its blueprint does not give its instance".into())),
+        }
     }
 
     fn claim_text(&self) -> String {

@@ -14,6 +14,8 @@ pub(crate) const SIDES: [usize; 13] = [2, 3, 4, 5, 6, 8, 12, 20, 40, 100, 200, 4
 /// The least share of the time for searching. Measuring each size's find has the rest, up to this.
 const SEARCH_SHARE: f64 = 0.55;
 const MEASURING: Duration = Duration::from_secs(12);
+/// A curve through smaller sizes alone says too little of large ones.
+const LEAST_FITTED_SIDE: usize = 100;
 /// The evaluations for 2 × 2, which is below the ladder of any larger search.
 const SMALLEST_EVALUATIONS: u64 = 4000;
 
@@ -45,7 +47,7 @@ impl Survey {
         let tried = self.sizes.iter().filter(|(size, _)| size.nodes <= self.largest_tried);
         let points: Vec<_> =
             tried.map(|(size, finding)| (size.nodes as f64, finding.ratio)).collect();
-        Trend::fit(&points)
+        Trend::fit(&points).filter(|_| self.largest_tried >= LEAST_FITTED_SIDE)
     }
 }
 

@@ -72,7 +72,9 @@ fn certificates_of_version_2_are_verified() {
 fn a_search_over_blocks_of_version_2_is_plotted_verified_and_resumed() {
     let desk = stored("v2-blocks");
     desk.ok("plot out");
-    let verdict = desk.json("verify out/certificates/done-perturbed-greedy-nodes120-p1.json");
+    let certificate = "out/certificates/done-perturbed-greedy-nodes120-p1.json";
+    assert_eq!(desk.json(&format!("info {certificate}"))["nodes"], 120);
+    let verdict = desk.json(&format!("verify {certificate}"));
     assert_eq!((&verdict["valid"], &verdict["chance_of_error"]), (&true.into(), &1e-9.into()));
     assert_eq!(desk.json("gen blueprint.toml --nodes 3")["p"][1][1], 0.0899991);
 

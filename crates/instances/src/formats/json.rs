@@ -12,6 +12,7 @@ use serde::ser::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
+use crate::blueprint::Blueprint;
 use crate::entries::{Parsed, SPARE_NODES};
 use crate::error::{Fault, quote};
 use crate::weights::{self, Weights};
@@ -103,7 +104,8 @@ impl<'a> Document<'a> {
         })
     }
 
-    /// The members of the instance: the document, the `instance` of a certificate, or bare rows.
+    /// The members of the instance: the document, bare rows, or the `instance` of a certificate. If
+    /// a certificate has none, its `blueprint` is the only member.
     fn members(&self) -> Result<Members<'a>, Fault> {
         let root = self.root()?;
         if root.get().starts_with('[') {
@@ -112,9 +114,9 @@ impl<'a> Document<'a> {
         let mut members: Members = self.parse(root, "an instance must be an object")?;
         if let Some(&(_, inner)) = members.0.iter().find(|(key, _)| key == "instance") {
             members = self.parse(inner, "`instance` must be an object")?;
-        } else if let Some((_, value)) =
-            members.0.iter().find(|(key, _)| ["blueprint", "phase"].contains(&&**key))
-        {
+        } else if let Some(place) = members.0.iter().position(|(key, _)| key == "blueprint") {
+            return Ok(Members(vec![members.0.swap_remove(place)]));
+        } else if let Some((_, value)) = members.0.iter().find(|(key, _)| key == "phase") {
             return Err(
                 self.fault(value, "this is a blueprint; `ratiolab gen FILE` makes its instance")
             );
@@ -174,6 +176,14 @@ fn scalar(value: &RawValue) -> &str {
     value.get().trim_matches('"').trim()
 }
 
+/// A blueprint's instance in this format, so that the options of reading apply to it as to any.
+fn written_out(blueprint: &str) -> Result<String, String> {
+    let blueprint: Blueprint =
+        serde_json::from_str(blueprint).map_err(|error| error.to_string())?;
+    let instance = blueprint.instance(blueprint.size).map_err(|error| error.to_string())?;
+    serde_json::to_string(&InstanceJson(instance)).map_err(|error| error.to_string())
+}
+
 pub(crate) fn read(
     text: &str,
     options: &ReadOptions,
@@ -188,6 +198,10 @@ pub(crate) fn read(
             .find(|(key, value)| key == name && value.get() != "null")
             .map(|member| member.1)
     };
+    if let Some(value) = get("blueprint") {
+        let written = written_out(value.get()).map_err(|cause| document.fault(value, cause))?;
+        return read(&written, options, notes);
+    }
     if let Some(version) = get("version").filter(|version| version.get() != "1") {
         return Err(document.fault(
             version,
