@@ -7,43 +7,44 @@ from pathlib import Path
 from common import RELEASE, ratiolab
 
 DENSE = "gen erdos-renyi --nodes 100 --arrivals 100 --density 1 --p-min 0.01 --p-max 1 --out"
-SAMPLES = 20_000
-EVALUATIONS = 200_000
+# Each build takes enough samples that they outlast OPT, whose time is taken off.
+SAMPLES = (40_000, 800_000)
+SEARCHES = [
+    ("greedy", 500_000),
+    ("random", 300_000),
+    ("ranking", 200_000),
+    ("uniform", 20_000),
+    ("draw:gain^2", 20_000),
+    ("perturbed-greedy", 20_000),
+    ("balance-swor", 5_000),
+]
 REPEATS = 3
 
 
-def least_seconds(lines: list[str], other: Path) -> list[list[float]]:
-    """For the other build and for this one, each line's best time. The two take turns."""
-    binaries = (other, RELEASE / "ratiolab")
-    rounds = [
-        [[ratiolab(line, binary=binary).seconds for line in lines] for binary in binaries]
-        for _ in range(REPEATS)
-    ]
-    return [[min(times) for times in zip(*side, strict=True)] for side in zip(*rounds, strict=True)]
-
-
-def sampling(other: Path, path: Path) -> None:
+def sampling(binaries: list[Path], path: Path) -> None:
     ratiolab(DENSE, path)
     for algorithm in ("draw:gain^2", "perturbed-greedy"):
-        # The time of a few samples is that of loading and of OPT, and is taken off.
-        lines = [
-            f"eval {path} --alg {algorithm} --threads 1 --samples {samples}"
-            for samples in (100, 100 + SAMPLES)
-        ]
-        old, new = ((many - few) / SAMPLES * 1e6 for few, many in least_seconds(lines, other))
+        line = f"eval {path} --alg {algorithm} --threads 1 --samples"
+        microseconds = []
+        for binary, samples in zip(binaries, SAMPLES, strict=True):
+            few, many = (ratiolab(f"{line} {n}", binary=binary).seconds for n in (2, 2 + samples))
+            microseconds.append((many - few) / samples * 1e6)
+        old, new = microseconds
         print(
-            f"{algorithm}: {new:.1f} us a sample against {old:.1f}, {old / new:.1f} times as fast"
+            f"{algorithm}: {new:.1f} us a sample against {old:.1f}, {old / new:.0f} times as fast"
         )
 
 
-def searching(other: Path) -> None:
-    for algorithm in ("greedy", "random", "ranking", "draw:gain^2"):
-        line = f"search --alg {algorithm} --nodes 5 --threads 1 --evals {EVALUATIONS}"
-        (old,), (new,) = least_seconds([line], other)
-        print(f"search against {algorithm} at 5x5: {new:.2f} s against {old:.2f} s")
+def searching(binaries: list[Path]) -> None:
+    for algorithm, evaluations in SEARCHES:
+        line = f"search --alg {algorithm} --nodes 5 --arrivals 5 --threads 1 --evals {evaluations}"
+        rounds = [[ratiolab(line, binary=b).seconds for b in binaries] for _ in range(REPEATS)]
+        old, new = (min(times) for times in zip(*rounds, strict=True))
+        print(f"search against {algorithm} at 5x5: {new:.2f} s against {old:.2f} s", flush=True)
 
 
 if __name__ == "__main__":
+    builds = [Path(sys.argv[1]), RELEASE / "ratiolab"]
     with tempfile.TemporaryDirectory() as folder:
-        sampling(Path(sys.argv[1]), Path(folder) / "dense.json")
-    searching(Path(sys.argv[1]))
+        sampling(builds, Path(folder) / "dense.json")
+    searching(builds)
