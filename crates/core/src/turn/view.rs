@@ -36,7 +36,7 @@ impl Offer {
     }
 }
 
-/// The read-only part of a [`Turn`]. It reveals nothing of later arrivals but their number.
+/// The read-only part of a [`Turn`](super::Turn). It reveals nothing of later arrivals but their number.
 #[derive(Debug)]
 pub struct View<'a, N> {
     pub(crate) instance: &'a Instance,
