@@ -23,7 +23,7 @@ fn each_known_family_is_as_hard_as_published() {
         ("thick-z --nodes 10 --capacity 3", "p", 0.5, 1e-12),
         ("half-dense --nodes 100", "uniform --samples 2000", 0.525, 0.005),
         ("random-order --nodes 100", "ranking --order random --samples 4000", 0.731, 0.005),
-        ("ramp --nodes 51 --arrivals 100 --p 0.1", "greedy", 0.5026, 0.002),
+        ("ramp --nodes 100 --p 0.1", "greedy", 0.5026, 0.002),
     ] {
         let found = ratio(&desk, family, algorithm);
         assert!((found - known).abs() <= within, "{family}: {found}");
