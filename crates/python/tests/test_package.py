@@ -126,7 +126,7 @@ def test_the_command_and_run_work_in_an_empty_folder(tmp_path, monkeypatch):
     experiment = ratiolab.run("starter.toml")
     table = experiment.to_pandas().query("block == 'attack' and algorithm == 'greedy'")
     assert set(table.ratio_exact) == {Fraction(1, 2)}
-    assert experiment.claims[0]["verdict"] == "holds"
+    assert experiment.claims[0]["verdict"] == "no-counterexample"
     assert experiment.figures["worst"]._repr_svg_().startswith("<svg")
 
 
@@ -145,7 +145,7 @@ def test_a_function_sees_open_and_mass():
 
 def test_a_large_search_gives_its_blueprint_and_the_size_reached():
     found = ratiolab.search("greedy", nodes=30, p_max=0.5, evals=600)
-    assert found.ratio < 0.52
+    assert found.ratio.high < 0.52
     assert found.blueprint is not None
     assert max(found.reached) <= 30
 
