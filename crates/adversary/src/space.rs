@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ratiolab_core::{Error, MatrixBuffer, Number, Order, Probability, Rational};
+use ratiolab_core::{AlgorithmSpec, Error, MatrixBuffer, Number, Order, Probability, Rational};
 use ratiolab_instances::blueprint::{Size, short_probability};
 use serde::{Deserialize, Serialize};
 
@@ -36,6 +36,15 @@ impl Values {
             (Some(p), None) => Ok(Self::Equal(p)),
             (None, Some(grid)) => Ok(Self::Grid(grid)),
             (Some(_), Some(_)) => Err(Error::Invalid("give p or grid, but not both".into())),
+        }
+    }
+
+    /// The greatest value.
+    #[doc(hidden)]
+    pub fn largest(&self) -> Probability {
+        match self {
+            Self::Equal(p) | Self::UpTo(p) => p.clone(),
+            Self::Interval | Self::Grid(_) => Probability::ONE,
         }
     }
 
@@ -141,6 +150,12 @@ impl Space {
     #[doc(hidden)]
     pub fn size(&self) -> Size {
         Size { arrivals: self.arrivals, nodes: self.nodes }
+    }
+
+    /// What a user should know before searching it against this algorithm.
+    #[doc(hidden)]
+    pub fn warning(&self, spec: &AlgorithmSpec) -> Option<String> {
+        spec.for_p_up_to(&self.values.largest()).warning(|| self.values.largest())
     }
 
     /// The capacities worth trying: a node of capacity m never overfills, like any larger one.

@@ -71,8 +71,12 @@ impl Search {
     }
 
     pub(crate) fn of(contender: Contender, space: &Space) -> Result<Self, Error> {
-        let algorithm = contender.build()?;
         space.buffer()?;
+        let contender = match contender {
+            Contender::Spec(spec) => Contender::Spec(spec.for_p_up_to(&space.values.largest())),
+            custom => custom,
+        };
+        let algorithm = contender.build()?;
         Ok(Self {
             contender,
             algorithm,

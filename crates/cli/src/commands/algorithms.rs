@@ -10,6 +10,8 @@ proportion to them. It has + - * / ^, exp, ln, sqrt, abs, min, max, pow, e, and 
   gain       p times the probability that the node is not full
   load       the arrivals that the node has been given
   full       the probability that the node is full
+  open       the probability that it is not
+  mass       the sum of p over what the node has been given
   capacity   the node's capacity
   rank       uniform in [0, 1), fixed per node and run
   seen       the arrivals so far that could use the node, this one included

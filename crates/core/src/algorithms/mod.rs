@@ -6,6 +6,8 @@ mod dual_ranking;
 mod greedy;
 mod min_degree;
 mod perturbed_greedy;
+#[doc(hidden)]
+pub mod priced;
 mod random;
 mod ranking;
 mod ranking_load;

@@ -5,12 +5,13 @@ use super::balance_swor::BalanceSwor;
 use super::greedy::Greedy;
 use super::min_degree::min_degree;
 use super::perturbed_greedy::perturbed_greedy;
+use super::priced::Priced;
 use super::random::Random;
 use super::ranking::Ranking;
 use super::ranking_load::RankingLoad;
 use super::swor::Swor;
 use super::uniform::Uniform;
-use crate::Online;
+use crate::{Online, Probability};
 
 /// A built-in algorithm, and what is known about it.
 #[derive(Debug, serde::Serialize)]
@@ -34,6 +35,8 @@ pub(super) enum Make {
     Alone(fn() -> Arc<dyn Online>),
     /// From how often the optimum uses each edge.
     FromUsage(fn(Vec<f64>) -> Arc<dyn Online>),
+    /// From the constant `pmax`, a bound on every p.
+    FromBound(fn(Probability) -> Arc<dyn Online>),
 }
 
 const PAPER: &str =
@@ -125,5 +128,14 @@ pub const BUILT_IN: &[BuiltIn] = &[
         guarantee: "0.707",
         regime: "p = c = s = 1, i.i.d. arrivals, weights from the paper's linear program",
         make: Make::FromUsage(|usage| Arc::new(Swor { usage })),
+    },
+    BuiltIn {
+        name: "priced",
+        rule: "the s highest of gain × a share that falls with the node's value; ties to the \
+               lowest index",
+        source: "ratiolab, by the method of Devanur and Jain, Online Matching with Concave Returns",
+        guarantee: "what `ratiolab prove` gives: 0.641 at pmax = 0.1 and c = 1",
+        regime: "every p at most the constant `pmax`",
+        make: Make::FromBound(|p_max| Arc::new(Priced::new(p_max))),
     },
 ];

@@ -6,10 +6,15 @@ use serde::{Deserialize, Serialize};
 
 use super::registry::{BUILT_IN, BuiltIn, Make};
 use super::rule::Rule;
-use crate::{Error, Online, nearest_name, parse_rational};
+use super::rule::variables::VARIABLES;
+use crate::formula::Formula;
+use crate::{Error, Online, Probability, nearest_name, parse_rational};
 
 const DRAW: &str = "draw:";
 const TOP: &str = "top:";
+const PRICED: &str = "priced";
+/// The one constant of a built-in algorithm.
+const PMAX: &str = "pmax";
 
 /// An algorithm as text, which configs and certificates can store: a built-in name, a formula whose
 /// highest scores are taken, or `draw:` and a formula to draw in proportion to.
@@ -26,20 +31,24 @@ impl AlgorithmSpec {
     /// decimals or fractions.
     pub fn new(text: &str, parameters: &BTreeMap<String, String>) -> Result<Self, Error> {
         let rule = text.trim().to_owned();
-        let mut spec = Self { rule, parameters: BTreeMap::new() };
+        let mut spec = Self { rule, parameters: parameters.clone() };
         if spec.built_in().is_none() {
-            spec.parameters = parameters.clone();
             spec.compile()?;
-            spec.parameters.retain(|name, _| Self::uses(text, name));
+            spec.parameters.retain(|name, _| has_word(text, name));
+        } else {
+            spec.parameters.retain(|name, _| Self::uses(text.trim(), name));
+            spec.p_max()?;
         }
         Ok(spec)
     }
 
-    /// Whether `text` is a formula with this name in it.
+    /// Whether the algorithm `text` reads a constant of this name.
     #[doc(hidden)]
     pub fn uses(text: &str, name: &str) -> bool {
-        let mut words = text.split(|c: char| !c.is_alphanumeric() && c != '_');
-        words.any(|word| word == name) && BUILT_IN.iter().all(|entry| entry.name != text)
+        match BUILT_IN.iter().any(|entry| entry.name == text) {
+            true => (text, name) == (PRICED, PMAX),
+            false => has_word(text, name),
+        }
     }
 
     /// The name or formula, without the parameters' values.
@@ -53,7 +62,62 @@ impl AlgorithmSpec {
     }
 
     fn built_in(&self) -> Option<&'static BuiltIn> {
-        BUILT_IN.iter().find(|entry| entry.name == self.rule)
+        // A formula was free to call its constant `priced` before an algorithm had that name.
+        let is_constant = self.rule == PRICED && self.parameters.contains_key(PRICED);
+        BUILT_IN.iter().find(|entry| entry.name == self.rule && !is_constant)
+    }
+
+    /// If it is `priced`, the bound on p that its table is made for. That is 1 unless it is set.
+    #[doc(hidden)]
+    pub fn p_max(&self) -> Result<Option<Probability>, Error> {
+        if self.built_in().is_none_or(|entry| entry.name != PRICED) {
+            return Ok(None);
+        }
+        let invalid = |cause: String| Error::Invalid(format!("parameter `{PMAX}`: {cause}"));
+        match self.parameters.get(PMAX).map_or(Ok(Probability::ONE), |text| text.parse()) {
+            Ok(bound) if bound == Probability::ZERO => Err(invalid("it must be above 0".into())),
+            bound => bound.map(Some).map_err(|error| invalid(error.to_string())),
+        }
+    }
+
+    /// The same algorithm where every p is known to be at most `largest`. That is then the `pmax`
+    /// of `priced`, unless one is set.
+    #[doc(hidden)]
+    pub fn for_p_up_to(&self, largest: &Probability) -> Self {
+        let mut spec = self.clone();
+        if matches!(self.p_max(), Ok(Some(_))) && *largest != Probability::ONE {
+            spec.parameters.entry(PMAX.into()).or_insert_with(|| largest.to_string());
+        }
+        spec
+    }
+
+    /// What a user should know if `priced` meets probabilities up to `largest`.
+    #[doc(hidden)]
+    pub fn warning(&self, largest: impl FnOnce() -> Probability) -> Option<String> {
+        let (bound, largest) = (self.p_max().ok()??, largest());
+        if largest.exact() > bound.exact() {
+            return Some(format!(
+                "`{self}` meets p = {largest}, which is above its {PMAX}, so its guarantee does \
+                 not hold"
+            ));
+        }
+        let could_be_lower = largest != Probability::ONE && largest != Probability::ZERO;
+        (self.parameters.is_empty() && could_be_lower).then(|| {
+            format!(
+                "`{self}` takes {PMAX} = 1 unless it is set; here {PMAX} = {largest} would do, and \
+                 guarantees more"
+            )
+        })
+    }
+
+    /// If it takes the highest scores of a formula, that formula, with the names of its variables
+    /// by their numbers.
+    #[doc(hidden)]
+    pub fn top_formula(&self) -> Result<Option<(Formula, Vec<&'static str>)>, Error> {
+        if self.built_in().is_some() || self.rule.starts_with(DRAW) {
+            return Ok(None);
+        }
+        Ok(Some((self.compile()?.into_formula(), VARIABLES.map(|(_, name)| name).into())))
     }
 
     /// Whether it is built in, and no chance event can tie many arrivals to one node. A formula's
@@ -72,6 +136,7 @@ impl AlgorithmSpec {
     pub fn build(&self) -> Result<Arc<dyn Online>, Error> {
         match self.built_in().map(|entry| &entry.make) {
             Some(Make::Alone(make)) => Ok(make()),
+            Some(Make::FromBound(make)) => Ok(make(self.p_max()?.unwrap_or(Probability::ONE))),
             Some(Make::FromUsage(_)) => Err(Error::Invalid(format!(
                 "`{self}` learns from the types of an instance, so it can only be evaluated with \
                  order iid"
@@ -109,6 +174,10 @@ impl AlgorithmSpec {
             }
         })
     }
+}
+
+fn has_word(text: &str, name: &str) -> bool {
+    text.split(|c: char| !c.is_alphanumeric() && c != '_').any(|word| word == name)
 }
 
 impl std::str::FromStr for AlgorithmSpec {

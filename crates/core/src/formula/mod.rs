@@ -8,7 +8,7 @@ mod plain;
 mod precise;
 pub(crate) mod slope;
 mod tokens;
-pub(crate) mod tree;
+pub mod tree;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -72,6 +72,11 @@ impl Formula {
     /// The form in which it is evaluated in floats with error bounds.
     pub(crate) fn program(&self) -> Program {
         Program::new(&self.tree)
+    }
+
+    /// Its syntax tree.
+    pub fn tree(&self) -> &Tree {
+        &self.tree
     }
 
     /// Whether the variable with this index occurs in it.

@@ -8,7 +8,7 @@ use exmex::{BinOp, MakeOperators, Operator};
 use crate::{Error, Rational};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Unary {
+pub enum Unary {
     /// Parentheses, which stop a power from regrouping.
     Group,
     Negate,
@@ -21,7 +21,7 @@ pub(crate) enum Unary {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Binary {
+pub enum Binary {
     Add,
     Subtract,
     Multiply,
@@ -34,7 +34,7 @@ pub(crate) enum Binary {
 }
 
 #[derive(Debug, Clone)]
-pub(super) enum Tree {
+pub enum Tree {
     Constant(f64, Rational),
     Variable(usize),
     Unary(Unary, Box<Tree>),

@@ -205,7 +205,7 @@ impl<N: Number> View<'_, N> {
         kept.tails
     }
 
-    /// P[not full] in rationals, over one common denominator, if the round can afford that.
+    /// P[not full] in rationals, if the round can afford that.
     fn exact_open(&self, offer: Offer, round: &Round) -> Option<Rational> {
         if !self.can_be_full(offer) {
             return Some(Rational::ONE);
@@ -213,6 +213,24 @@ impl<N: Number> View<'_, N> {
         if !self.is_free(offer) {
             return Some(Rational::ZERO);
         }
+        let (masses, denominator) = self.replay(offer, round)?;
+        Some(Rational::from_parts(masses.into_iter().sum(), denominator))
+    }
+
+    /// E[min(successes, capacity)], if the round can afford more than its float.
+    pub(crate) fn precise_value(&self, offer: Offer, round: &Round) -> Option<Real> {
+        let capacity = self.capacity(offer);
+        if u64::from(self.load(offer)) <= capacity {
+            return Some(self.precise_mass(offer, round));
+        }
+        let (masses, denominator) = self.replay(offer, round)?;
+        let unused = masses.into_iter().zip((1..=capacity).rev()).map(|(mass, room)| mass * room);
+        Some((Rational::from(capacity) - Rational::from_parts(unused.sum(), denominator)).into())
+    }
+
+    /// P[0 successes], …, P[c − 1 successes] over one common denominator, if the round can afford
+    /// them.
+    fn replay(&self, offer: Offer, round: &Round) -> Option<(Vec<IBig>, UBig)> {
         if !self.is_replayed(offer.node, round) {
             return None;
         }
@@ -230,6 +248,6 @@ impl<N: Number> View<'_, N> {
             }
             denominator *= scale;
         }
-        Some(Rational::from_parts(masses.into_iter().sum(), denominator))
+        Some((masses, denominator))
     }
 }

@@ -31,6 +31,7 @@ pub(crate) struct Desk<N> {
     pub taken: Vec<Offer>,
     pub columns: Vec<Vec<N>>,
     pub balls: Vec<Vec<Ball>>,
+    pub shares: Vec<u32>,
     /// If it is counted: what the run's draws gave, less what they were expected to.
     pub luck: Option<f64>,
     drawable: Vec<usize>,

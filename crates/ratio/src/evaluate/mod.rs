@@ -9,7 +9,7 @@ mod summary;
 use std::sync::Arc;
 use std::time::Duration;
 
-use ratiolab_core::{Error, Instance, Online, Order, Stop, Stream};
+use ratiolab_core::{Error, Instance, Online, Order, Probability, Stop, Stream};
 
 pub use options::EvalOptions;
 pub use result::{Difference, Evaluation, Measured, Method, OptimumSummary};
@@ -118,7 +118,14 @@ fn measure(
     let mut evaluation =
         Summary::new(&entries, optimum.as_ref(), &sampler.samples).evaluation(options.order);
     evaluation.warnings.extend(warning);
+    let specs = contenders.iter().filter_map(Contender::spec);
+    evaluation.warnings.extend(specs.filter_map(|spec| spec.warning(|| largest_p(instance))));
     Ok(evaluation)
+}
+
+fn largest_p(instance: &Instance) -> Probability {
+    let largest = instance.probabilities().iter().copied().reduce(f64::max);
+    largest.map_or(Probability::ZERO, |p| instance.typed(p))
 }
 
 /// Whether E[OPT] is estimated from the same draws as the algorithms' values.

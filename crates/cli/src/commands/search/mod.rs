@@ -9,7 +9,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::arguments::AlgorithmArgs;
-use crate::console::{note, save, stop_on_signals};
+use crate::console::{note, save, stop_on_signals, warn};
 use crate::options::Options;
 use crate::{Console, Failure};
 
@@ -52,6 +52,9 @@ impl Search {
                 "search attacks one algorithm at a time; a config can sweep several",
             ));
         };
+        let space = self.request.0.space()?;
+        let spec = &spec.for_p_up_to(&space.values.largest());
+        warn(space.warning(spec).as_slice());
         // Each shows its find before it saves it, so that a bad path does not lose it.
         match self.request.0.nodes {
             Some(_) => self.one_size(spec, console),

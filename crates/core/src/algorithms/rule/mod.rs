@@ -51,6 +51,10 @@ impl Rule {
         Self::new(text, false, &BTreeMap::new()).expect("a built-in rule is well formed")
     }
 
+    pub fn into_formula(self) -> Formula {
+        self.formula
+    }
+
     fn choose_in_rationals<N: Number>(&self, turn: &mut Turn<N>) -> Result<(), Error> {
         let view = &turn.view;
         let score =
