@@ -17,4 +17,6 @@ pub use search::{Exhaustive, Finding, Search, SearchReport};
 pub use space::{Space, Values};
 // For the runner and the fronts, and outside the promise of compatibility.
 #[doc(hidden)]
+pub use certificate::readable_json;
+#[doc(hidden)]
 pub use search::{Chain, Climb, Line, Scan, SearchRequest, Start, Survey, Tactics};

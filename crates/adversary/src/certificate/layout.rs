@@ -2,7 +2,8 @@
 
 use serde_json::Value;
 
-pub(super) fn readable(value: &Value) -> String {
+/// The text of a file that holds `value`.
+pub fn readable_json(value: &Value) -> String {
     format!("{}\n", indented(value, ""))
 }
 

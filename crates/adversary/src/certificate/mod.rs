@@ -19,6 +19,7 @@ use ratiolab_ratio::Draw;
 use serde::{Deserialize, Serialize};
 
 use crate::space::is_given;
+pub use layout::readable_json;
 
 const FORMAT: &str = "ratiolab certificate";
 /// Version 2 adds the order of arrival, samples and blueprints. A certificate is written in the
@@ -94,6 +95,14 @@ pub struct Verdict {
     /// false claim can be.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub chance_of_error: Option<f64>,
+}
+
+impl Verdict {
+    /// The verdict of a check that took no samples.
+    #[doc(hidden)]
+    pub fn exact(valid: bool, claim: String, reason: String) -> Self {
+        Self { valid, claim, reason, chance_of_error: None }
+    }
 }
 
 /// `ratio` as it is, or rounded up if it is long.
@@ -211,7 +220,7 @@ impl Certificate {
 
     /// The certificate as readable JSON.
     pub fn to_json(&self) -> String {
-        layout::readable(&serde_json::to_value(self).expect("a certificate is plain data"))
+        readable_json(&serde_json::to_value(self).expect("a certificate is plain data"))
     }
 
     /// The algorithm that the claim is about, or `None` if it is about all.
