@@ -27,8 +27,14 @@ fn directed(value: f64, places: usize, up: bool) -> String {
 }
 
 /// A ratio as text: `3/4`, `13/18 (0.7222)` or `0.72222` if exact, `0.859 ± 0.003` if sampled,
-/// `[0.965, 0.967]` if bounded, and with `≤` in front if it is only the worst found.
+/// `[0.965, 0.967]` if bounded, and with `≤` in front if it is only the worst found. A guarantee
+/// reads `≥ 0.64112 (proved)`.
 pub fn ratio_text(ratio: Estimate, exact: Option<&str>, status: Status) -> String {
+    if status.is_proved() {
+        let is_upper = status == Status::ProvedUpper;
+        let sign = if is_upper { '≤' } else { '≥' };
+        return format!("{sign} {} (proved)", directed(ratio.estimate, PLACES, is_upper));
+    }
     let prefix = if status == Status::WorstFound { "≤ " } else { "" };
     // A search claims only an upper bound, which a bracket on OPT does not blur.
     let margin =

@@ -21,9 +21,13 @@ pub enum Status {
     WorstPossible,
     /// The value of a game.
     GameValue,
+    /// Proved for all sizes: one algorithm's ratio is at least this.
+    ProvedLower,
+    /// Proved: no algorithm's ratio over all sizes is above this.
+    ProvedUpper,
 }
 
-const NAMES: [(Status, &str); 7] = [
+const NAMES: [(Status, &str); 9] = [
     (Status::Exact, "exact"),
     (Status::Sampled, "sampled"),
     (Status::Bounded, "bounded"),
@@ -31,6 +35,8 @@ const NAMES: [(Status, &str); 7] = [
     (Status::WorstFound, "worst-found"),
     (Status::WorstPossible, "worst-possible"),
     (Status::GameValue, "game-value"),
+    (Status::ProvedLower, "proved-lower"),
+    (Status::ProvedUpper, "proved-upper"),
 ];
 
 impl Status {
@@ -38,6 +44,12 @@ impl Status {
     #[doc(hidden)]
     pub fn names() -> impl Iterator<Item = &'static str> {
         NAMES.into_iter().map(|(_, name)| name)
+    }
+
+    /// Whether it is one side of a guarantee.
+    #[doc(hidden)]
+    pub fn is_proved(self) -> bool {
+        matches!(self, Self::ProvedLower | Self::ProvedUpper)
     }
 
     /// The status of an algorithm's ratio on one instance.

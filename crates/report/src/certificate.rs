@@ -8,7 +8,7 @@ use crate::escape;
 use crate::worst::is_large;
 
 /// A number or a fraction in math mode.
-fn math(number: &str) -> String {
+pub(crate) fn math(number: &str) -> String {
     match (number.split_once('/'), number.split_once('e')) {
         (Some((above, below)), _) => {
             format!("\\frac{{{}}}{{{}}}", escape::latex(above), escape::latex(below))

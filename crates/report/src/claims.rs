@@ -68,7 +68,7 @@ pub struct ClaimOutcome {
     pub claim: String,
     /// The relation and the bound, as text.
     pub bound: String,
-    /// The worst ratio measured, as text.
+    /// The worst ratio measured, as text. For an upper bound that is the highest.
     pub worst_ratio: String,
     /// The kinds of number that the verdict rests on.
     pub evidence: String,
@@ -141,7 +141,10 @@ impl<'a> Bound<'a> {
     /// The verdict on "the ratio is at least the bound plus `offset`".
     fn is_at_least(&self, row: &Row, offset: f64) -> Result<Verdict, String> {
         Ok(match self.sides(row, offset)? {
+            // A guarantee that falls short leaves the ratio itself open.
+            [_, Ordering::Less] if row.status() == Status::ProvedLower => Verdict::NotReached,
             [_, Ordering::Less] => Verdict::Violated,
+            _ if row.status() == Status::ProvedUpper => Verdict::Consistent,
             [Ordering::Less, _] => Verdict::Consistent,
             // A search bounds the worst case from above only.
             _ if row.status() == Status::WorstFound => Verdict::NoCounterexample,
@@ -151,9 +154,11 @@ impl<'a> Bound<'a> {
 
     /// The verdict on "the ratio is at most the bound plus `offset`".
     fn is_at_most(&self, row: &Row, offset: f64) -> Result<Verdict, String> {
+        let is_from_above = matches!(row.status(), Status::WorstFound | Status::ProvedUpper);
         Ok(match self.sides(row, offset)? {
-            [Ordering::Greater, _] if row.status() == Status::WorstFound => Verdict::NotReached,
+            [Ordering::Greater, _] if is_from_above => Verdict::NotReached,
             [Ordering::Greater, _] => Verdict::Violated,
+            _ if row.status() == Status::ProvedLower => Verdict::Consistent,
             [_, Ordering::Greater] => Verdict::Consistent,
             _ => Verdict::Holds,
         })
@@ -166,6 +171,7 @@ fn verdict(claim: &Claim, bound: &Bound, rows: &[Row]) -> Result<Verdict, String
         let at_most = bound.is_at_most(row, claim.tolerance)?;
         verdict = verdict.weaker(match claim.relation {
             Relation::AtLeast => bound.is_at_least(row, -claim.tolerance)?,
+            Relation::AtMost => at_most,
             Relation::Tight => bound.is_at_least(row, 0.0)?,
             Relation::Equals => bound.is_at_least(row, -claim.tolerance)?.weaker(at_most),
         });
@@ -182,14 +188,17 @@ pub(crate) fn judge(claim: &Claim, results: &Results) -> Result<ClaimOutcome, St
         if claim.tolerance > 0.0 { format!(" to {}", claim.tolerance) } else { String::new() },
     );
     let statuses: BTreeSet<Status> = rows.iter().map(Row::status).collect();
+    let highest = rows.iter().max_by(|a, b| a.ratio().estimate.total_cmp(&b.ratio().estimate));
+    let least_favourable = highest.filter(|_| claim.relation == Relation::AtMost).copied();
     Ok(ClaimOutcome {
         claim: claim.name.clone(),
         bound: match claim.relation {
             Relation::AtLeast => format!("≥ {label}{within}"),
+            Relation::AtMost => format!("≤ {label}{within}"),
             Relation::Tight => format!("≥ {label}, tight{within}"),
             Relation::Equals => format!("= {label}{within}"),
         },
-        worst_ratio: worst_row(&rows).ratio_text(),
+        worst_ratio: least_favourable.unwrap_or_else(|| worst_row(&rows)).ratio_text(),
         evidence: statuses.iter().map(Status::to_string).collect::<Vec<_>>().join(", "),
         cases: rows.len(),
         verdict: verdict(claim, &bound, &rows)?,

@@ -13,6 +13,7 @@ mod results;
 mod selection;
 mod spec;
 mod tables;
+mod theorem;
 mod worst;
 
 pub use certificate::certificate_latex;
@@ -21,6 +22,7 @@ pub use error::Error;
 pub use ratiolab_ratio::{Status, ratio_text};
 pub use render::Rendered;
 pub use tables::Table;
+pub use theorem::guarantee_latex;
 // For the runner and the command line, and outside the promise of compatibility.
 #[doc(hidden)]
 pub use {

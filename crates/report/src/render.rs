@@ -83,7 +83,7 @@ pub fn render(
         folder.join(format!("figures/{}.{extension}", figure.name))
     };
     let draw = |figure: &Figure| {
-        let drawn = figures::draw(figure, results, worst)
+        let drawn = figures::draw(figure, presentation.figures, results, worst)
             .map_err(|cause| Error::Invalid(format!("figure `{}`: {cause}", figure.name)))?;
         write_bytes(&file(figure, "svg"), &drawn.svg)?;
         write_bytes(&file(figure, "pdf"), &drawn.pdf)?;

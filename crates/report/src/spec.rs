@@ -84,6 +84,8 @@ pub(crate) enum Relation {
     Tight,
     /// Every ratio is within the tolerance of the bound.
     Equals,
+    /// No ratio is above the bound.
+    AtMost,
 }
 
 /// A statement about some rows of the results, to be checked.
@@ -112,6 +114,8 @@ pub(crate) enum Kind {
     Progress,
     Instance,
     Blueprint,
+    /// Other figures, side by side.
+    Panels,
 }
 
 /// How rows that fall on one point of a figure are combined.
@@ -142,6 +146,9 @@ pub struct Figure {
     pub(crate) blocks: Vec<String>,
     #[serde(default, rename = "where", deserialize_with = "filter")]
     pub(crate) filter: Filter,
+    /// The names of the figures that it is made of.
+    #[serde(default, deserialize_with = "names")]
+    pub(crate) panels: Vec<String>,
     pub(crate) x: Option<String>,
     pub(crate) y: Option<String>,
     #[serde(default, deserialize_with = "names")]
@@ -235,6 +242,10 @@ impl Figure {
                 "a range is [low, high], and above 0 on a log axis",
             ),
             (self.fit && self.kind != Kind::Line, "`fit` goes with a line figure"),
+            (
+                (self.kind == Kind::Panels) == self.panels.is_empty() || self.panels.len() > 4,
+                "`kind = \"panels\"` and `panels`, the names of up to four figures, go together",
+            ),
             (!matches!(self.columns, None | Some(1 | 2)), "`columns` is 1 or 2"),
             (
                 self.width.iter().chain(&self.height).any(|size| !(40.0..=600.0).contains(size)),
@@ -245,6 +256,15 @@ impl Figure {
             .iter()
             .find(|(is_wrong, _)| *is_wrong)
             .map_or(Ok(()), |(_, cause)| Err((*cause).into()))
+    }
+
+    /// The figures that it is made of, among all those of its config.
+    pub fn panels<'a>(&self, all: &'a [Self]) -> Result<Vec<&'a Self>, String> {
+        let named = |name: &String| {
+            let panel = all.iter().find(|figure| figure.name == *name && figure.panels.is_empty());
+            panel.ok_or_else(|| format!("there is no single figure `{name}` to make a panel of"))
+        };
+        self.panels.iter().map(named).collect()
     }
 
     /// The columns that it is drawn along, or split by.

@@ -37,7 +37,9 @@ impl Table {
             varying.retain(|column| !["arrivals", "nodes"].contains(column));
         }
         if varying.is_empty() {
-            varying = vec!["arrivals", "nodes"];
+            let has_no_size = rows[0].status().is_proved();
+            varying =
+                if has_no_size { ["p-max", "capacity"] } else { ["arrivals", "nodes"] }.into();
         }
         let algorithms: Vec<_> =
             group_by(rows, |row| row.text("algorithm")).into_iter().map(|(name, _)| name).collect();

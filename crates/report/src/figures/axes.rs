@@ -19,7 +19,7 @@ pub(super) fn references(figure: &Figure) -> Result<Vec<(f64, String)>, String> 
         let value = formula(text, &[])?.evaluate(|_| 0.0).ok().filter(|value| value.is_finite());
         Ok((
             value.ok_or_else(|| format!("the line `{text}` is not a number"))?,
-            formula_label(text),
+            figure.labels.get(text).cloned().unwrap_or_else(|| formula_label(text)),
         ))
     };
     figure.lines.iter().map(line).collect()

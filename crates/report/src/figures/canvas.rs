@@ -137,14 +137,18 @@ impl Canvas<'_> {
         }
     }
 
-    /// Draws the title, wrapped to the page, and returns the room below it.
-    pub fn title(&self, title: Option<&str>) -> Rect {
-        let mut room = Rect {
+    /// All the room inside the margins.
+    pub fn page(&self) -> Rect {
+        Rect {
             left: MARGIN,
             top: MARGIN,
             right: self.size.0 - MARGIN,
             bottom: self.size.1 - MARGIN,
-        };
+        }
+    }
+
+    /// Draws the title, wrapped to the room, and returns what is left below it.
+    pub fn title(&self, mut room: Rect, title: Option<&str>) -> Rect {
         let mut lines = Vec::<String>::new();
         for word in title.unwrap_or_default().split_whitespace() {
             match lines.last_mut() {

@@ -18,11 +18,13 @@ use crate::results::Row;
 use crate::selection::select;
 use crate::spec::Kind;
 use crate::{Figure, Results, WorstCase};
-use canvas::Canvas;
+use canvas::{Canvas, Rect};
 
 /// The widths of one column and of two in a usual two-column paper, in millimetres.
 const COLUMN_WIDTHS: [f64; 2] = [84.0, 174.0];
 const DEFAULT_HEIGHT: f64 = 66.0;
+/// In points.
+const PANEL_GAP: f64 = 10.0;
 const POINTS_PER_MM: f64 = 72.0 / 25.4;
 
 pub(crate) struct Drawn {
@@ -33,32 +35,66 @@ pub(crate) struct Drawn {
     pub data: Results,
 }
 
+/// Draws a figure. `all` has those that its panels can name.
 pub(crate) fn draw(
     figure: &Figure,
+    all: &[Figure],
     results: &Results,
     worst: &[WorstCase],
 ) -> Result<Drawn, String> {
-    let rows = select(results, &figure.blocks, &figure.filter, &figure.columns_read())?;
-    let width = figure.width.unwrap_or(COLUMN_WIDTHS[usize::from(figure.columns == Some(2))]);
+    let is_wide = figure.columns.map_or(figure.kind == Kind::Panels, |columns| columns == 2);
+    let width = figure.width.unwrap_or(COLUMN_WIDTHS[usize::from(is_wide)]);
     let size = (width * POINTS_PER_MM, figure.height.unwrap_or(DEFAULT_HEIGHT) * POINTS_PER_MM);
-    let (plain_svg, data) = Canvas::paint(size, |canvas| {
-        let room = canvas.title(figure.title.as_deref());
+    let sources = Sources { all, results, worst };
+    let (plain_svg, data) =
+        Canvas::paint(size, |canvas| sources.paint(canvas, canvas.page(), figure))?;
+    let (pdf, png) = export::pdf_and_png(&plain_svg)?;
+    Ok(Drawn { svg: export::with_font(&plain_svg)?, pdf, png, data: data.for_pgfplots() })
+}
+
+/// What figures are drawn from.
+struct Sources<'a> {
+    all: &'a [Figure],
+    results: &'a Results,
+    worst: &'a [WorstCase],
+}
+
+impl Sources<'_> {
+    /// Draws a figure in some room, and returns its numbers.
+    fn paint(&self, canvas: &Canvas, room: Rect, figure: &Figure) -> Result<Results, String> {
+        let rows = select(self.results, &figure.blocks, &figure.filter, &figure.columns_read())?;
+        let room = canvas.title(room, figure.title.as_deref());
+        let searches = || searches(&rows, self.worst);
         match figure.kind {
             Kind::Line => line::draw(canvas, room, figure, &rows),
             Kind::Heatmap => heatmap::draw(canvas, room, figure, &rows),
             Kind::Distribution => distribution::draw(canvas, room, figure, &rows),
-            Kind::Progress => progress::draw(canvas, room, figure, &searches(&rows, worst)?),
-            Kind::Blueprint => blueprint::draw(canvas, room, least(searches(&rows, worst)?)),
-            Kind::Instance => match least(searches(&rows, worst)?) {
+            Kind::Progress => progress::draw(canvas, room, figure, &searches()?),
+            Kind::Blueprint => blueprint::draw(canvas, room, least(searches()?)),
+            Kind::Instance => match least(searches()?) {
                 find @ (_, case) if case.large_blueprint().is_some() || case.chosen.is_empty() => {
                     picture::draw(canvas, room, find)
                 }
                 find => instance::draw(canvas, room, find),
             },
+            Kind::Panels => self.panels(canvas, room, &figure.panels(self.all)?),
         }
-    })?;
-    let (pdf, png) = export::pdf_and_png(&plain_svg)?;
-    Ok(Drawn { svg: export::with_font(&plain_svg)?, pdf, png, data: data.for_pgfplots() })
+    }
+
+    /// Draws figures side by side. Each has its numbers in a file of its own, which this lists.
+    fn panels(&self, canvas: &Canvas, room: Rect, panels: &[&Figure]) -> Result<Results, String> {
+        let step = (room.width() + PANEL_GAP) / panels.len() as f64;
+        let mut files = Results::with_columns(["panel", "data"]);
+        for (place, panel) in panels.iter().enumerate() {
+            let corner = (room.left + step * place as f64, room.top);
+            self.paint(canvas, Rect::at(corner, step - PANEL_GAP, room.height()), panel)?;
+            files.push([
+                ("panel", (place + 1).to_string()),
+                ("data", format!("{}.csv", panel.name)),
+            ]);
+        }
+        Ok(files)
+    }
 }
 
 /// The rows that come from a search, each with what it found. There is at least one.

@@ -23,12 +23,15 @@ pub(super) fn namer<'a>(figure: &'a Figure, rows: &[Row<'a>]) -> impl Fn(&Row) -
     move |row| {
         let part = |column: &str| match (column, row.text(column)) {
             (_, "") => None,
+            ("algorithm", cell) if row.status().is_proved() => Some(cell.to_owned()),
             ("algorithm" | "block" | "instance", cell) => Some(figure.label(cell).to_owned()),
             (_, cell) => Some(format!("{} = {cell}", figure.label(column))),
         };
         let constants = values.keys().filter(|constant| row.uses(constant));
         let parts: Vec<_> = columns.iter().chain(constants).copied().filter_map(part).collect();
-        figure.label(&parts.join(", ")).to_owned()
+        // A guarantee never shares a line with what was measured.
+        let kind = if row.status().is_proved() { " (proved)" } else { "" };
+        figure.label(&(parts.join(", ") + kind)).to_owned()
     }
 }
 
@@ -56,6 +59,7 @@ pub(super) fn statuses(rows: &[Row]) -> String {
 pub(super) fn ratio_label(figure: &Figure, rows: &[Row], combined: bool) -> &'static str {
     match figure.reduce {
         Reduce::Mean if combined => "mean ratio",
+        _ if rows.iter().any(|row| row.status().is_proved()) => "competitive ratio",
         _ if rows.iter().any(|row| row.status() == Status::WorstFound) => "worst ratio found",
         Reduce::Worst if combined => "worst ratio measured",
         _ => "ratio to OPT",
