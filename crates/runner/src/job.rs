@@ -6,6 +6,7 @@ use std::sync::Arc;
 use ratiolab_adversary::{Certificate, Chain, Climb, Finding, Line, Scan, Space};
 use ratiolab_core::request::{Request, yes_or_no};
 use ratiolab_core::{AlgorithmSpec, Stream};
+use ratiolab_guarantee::{Guarantee, ProveRequest};
 use ratiolab_instances::ReadOptions;
 use serde::{Deserialize, Serialize};
 
@@ -15,6 +16,9 @@ use crate::{EvalOptions, Evaluation};
 
 /// The rows of a game.
 pub(crate) const GAME_ALGORITHMS: [&str; 2] = ["best-randomized", "best-deterministic"];
+
+/// The row of a proof that is about every algorithm.
+pub(crate) const ANY_ALGORITHM: &str = "any-algorithm";
 
 /// An input file, known by its content.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -99,6 +103,10 @@ pub(crate) enum Job {
         space: Space,
         work: u64,
     },
+    Prove {
+        algorithms: Field,
+        request: ProveRequest,
+    },
 }
 
 impl Job {
@@ -109,6 +117,7 @@ impl Job {
             Self::Chain { .. } => "search",
             Self::Scan { .. } => "exhaustive",
             Self::Game { .. } => "game",
+            Self::Prove { .. } => "prove",
         }
     }
 
@@ -121,7 +130,7 @@ impl Job {
     /// The space that it searches or plays on.
     pub fn space(&self) -> Option<&Space> {
         match self {
-            Self::Eval { .. } => None,
+            Self::Eval { .. } | Self::Prove { .. } => None,
             Self::Chain { space, .. } | Self::Scan { space, .. } | Self::Game { space, .. } => {
                 Some(space)
             }
@@ -143,6 +152,8 @@ pub(crate) enum Outcome {
     Climb(Box<Climb>),
     Scan(Scan),
     Game(Box<GameOutcome>),
+    /// One for each algorithm.
+    Proofs(Vec<Guarantee>),
     /// The conclusion of all the chains or scans of one point.
     Finding {
         finding: Box<Finding>,
@@ -226,7 +237,7 @@ impl Outcome {
             Self::Scan(scan) => scan.worst_ratio(),
             Self::Game(game) => Some(game.lower),
             Self::Finding { finding, .. } => Some(finding.ratio.estimate),
-            Self::Failed(_) => None,
+            Self::Proofs(_) | Self::Failed(_) => None,
         }
     }
 }

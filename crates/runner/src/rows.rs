@@ -6,12 +6,13 @@ use std::path::Path;
 
 use ratiolab_adversary::{Certificate, Finding, Space};
 use ratiolab_core::statistics::Estimate;
-use ratiolab_core::{AlgorithmSpec, Instance, Number, Rational};
+use ratiolab_core::{AlgorithmSpec, Instance, Number, Rational, parse_rational};
+use ratiolab_guarantee::Guarantee;
 use ratiolab_instances::blueprint::Size;
 use ratiolab_report::{Results, Status, WorstCase, number_cell, write_atomically};
 use rayon::prelude::*;
 
-use crate::job::{GAME_ALGORITHMS, GameOutcome, Job, Outcome};
+use crate::job::{ANY_ALGORITHM, GAME_ALGORITHMS, GameOutcome, Job, Outcome};
 use crate::plan::Case;
 use crate::{Error, Evaluation, Method};
 
@@ -45,6 +46,7 @@ pub(crate) struct Outputs {
     pub differences: Results,
     pub worst: Vec<WorstCase>,
     pub certificates: Vec<(String, Certificate)>,
+    guarantees: Vec<(String, Guarantee)>,
     ids: BTreeSet<String>,
     /// Whether `results` has columns for the size that a search reached.
     has_reached: bool,
@@ -118,6 +120,7 @@ impl Outputs {
             differences,
             worst: Vec::new(),
             certificates: Vec::new(),
+            guarantees: Vec::new(),
             ids: BTreeSet::new(),
             has_reached: plan.searches_blocks,
         }
@@ -125,11 +128,14 @@ impl Outputs {
 
     /// Writes the tables, the worst cases and the certificates.
     pub fn write(&self, folder: &Path) -> Result<(), Error> {
+        let save = |id: &str, json: String| {
+            let path = folder.join(format!("certificates/{id}.json"));
+            write_atomically(&path, |out| out.write_all(json.as_bytes()))
+        };
         self.certificates.par_iter().try_for_each(|(id, certificate)| {
-            write_atomically(&folder.join(format!("certificates/{id}.json")), |out| {
-                out.write_all(certificate.to_short_json(MAX_WRITTEN_EDGES).as_bytes())
-            })
+            save(id, certificate.to_short_json(MAX_WRITTEN_EDGES))
         })?;
+        self.guarantees.iter().try_for_each(|(id, guarantee)| save(id, guarantee.to_json()))?;
         // A file that an earlier config left is emptied, so that it cannot pass for this one's.
         let (worst, differences) = (folder.join("worst.json"), folder.join("differences.csv"));
         if !self.worst.is_empty() || worst.exists() {
@@ -177,6 +183,7 @@ impl Outputs {
                 self.search(case, searched, finding);
             }
             (Job::Game { space, .. }, Outcome::Game(game)) => self.game(case, space, game),
+            (Job::Prove { .. }, Outcome::Proofs(proofs)) => self.proofs(case, proofs),
             _ => unreachable!("a key is made from its job, so its outcome is of that job's kind"),
         }
     }
@@ -247,6 +254,26 @@ impl Outputs {
         self.results.push(randomized.0);
         self.results.push(deterministic.0);
         self.certificates.push((id, game.certificate.clone()));
+    }
+
+    /// A row for each lower bound, and one for the upper bound that they share.
+    fn proofs(&mut self, case: &Case, proofs: &[Guarantee]) {
+        let names = proofs.iter().map(|proof| proof.algorithm().map_or("", AlgorithmSpec::text));
+        let ids: Vec<_> = names.clone().map(|name| self.id(case, Some(name))).collect();
+        let lower = (names.zip(proofs).zip(&ids))
+            .map(|((name, proof), id)| (name, proof.lower(), Status::ProvedLower, id));
+        let upper = (ANY_ALGORITHM, proofs[0].upper(), Status::ProvedUpper, &ids[0]);
+        for (name, bound, status, id) in lower.chain([upper]) {
+            let bound = parse_rational(bound).expect("the prover wrote a number");
+            let fraction = bound.to_string();
+            let cells = Cells::of(case)
+                .text("kind", "prove")
+                .text("algorithm", name)
+                .text("id", id)
+                .ratio(Estimate::point(bound.float()), Some(&fraction), status);
+            self.results.push(cells.0);
+        }
+        self.guarantees.extend(ids.into_iter().zip(proofs.iter().cloned()));
     }
 
     pub fn search(&mut self, case: &Case, searched: Searched, finding: &Finding) {

@@ -95,6 +95,9 @@ impl<'a> Worker<'a> {
                 Ok(outcome)
             }
         };
+        if let Job::Chain { algorithm, space, .. } | Job::Scan { algorithm, space, .. } = job {
+            self.warn(space.warning(&algorithm.0));
+        }
         match job {
             Job::Eval { source, algorithms, options } => {
                 let instance = self.instance(source)?;
@@ -119,6 +122,10 @@ impl<'a> Worker<'a> {
                     instances: solution.instances,
                     certificate: solution.certificate,
                 })))
+            }
+            Job::Prove { algorithms, request } => {
+                let prove = |(spec, _): &(_, Key)| ratiolab_guarantee::prove(spec, request, stop);
+                Ok(Outcome::Proofs(algorithms.iter().map(prove).collect::<Result<_, _>>()?))
             }
             Job::Chain { algorithm, space, seed, chain, evaluations, start, no_catalogue } => {
                 let read = |file| self.read_unchanged(file, |path| Ok(Start::read(path)?));

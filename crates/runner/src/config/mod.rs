@@ -41,6 +41,8 @@ pub(crate) struct Config {
     #[serde(default)]
     pub game: Vec<Spanned<GameBlock>>,
     #[serde(default)]
+    pub prove: Vec<Spanned<ProveBlock>>,
+    #[serde(default)]
     pub claim: Vec<Spanned<Claim>>,
     #[serde(default)]
     pub figure: Vec<Spanned<Figure>>,
@@ -88,6 +90,24 @@ pub(crate) struct GameBlock {
     pub name: String,
     pub parameters: Sweeps,
     pub work: Option<u64>,
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub(crate) struct ProveBlock {
+    pub name: String,
+    #[serde(default = "only_priced")]
+    pub algorithms: Vec<Spanned<String>>,
+    #[serde(default)]
+    pub constants: Sweeps,
+    #[serde(default)]
+    pub parameters: Sweeps,
+    #[serde(rename = "(prove)")]
+    pub settings: Settings,
+}
+
+fn only_priced() -> Vec<Spanned<String>> {
+    vec![Spanned::new(0..0, "priced".into())]
 }
 
 #[derive(Debug, Clone, Default, Deserialize)]

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 use ratiolab_adversary::SearchRequest;
 use ratiolab_core::request::Request;
+use ratiolab_guarantee::ProveRequest;
 use ratiolab_ratio::EvalOptions;
 use ratiolab_report::Scalar;
 use toml::Spanned;
@@ -21,8 +22,12 @@ pub(crate) type Settings = BTreeMap<Spanned<String>, Scalar>;
 const BY_THE_CLOCK: [&str; 2] = ["time", "until"];
 
 /// Each kind of block that has a request, with the key of that table and the request's options.
-fn requests() -> [(&'static str, &'static str, Vec<&'static str>); 2] {
-    [("eval", "(eval)", EvalOptions::names()), ("search", "(search)", SearchRequest::names())]
+fn requests() -> [(&'static str, &'static str, Vec<&'static str>); 3] {
+    [
+        ("prove", "(prove)", ProveRequest::names()),
+        ("eval", "(eval)", EvalOptions::names()),
+        ("search", "(search)", SearchRequest::names()),
+    ]
 }
 
 /// Moves each block's settings into their table.

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use ratiolab_adversary::{Exhaustive, Search, SearchRequest, Space, Start, game};
 use ratiolab_core::request::Request;
 use ratiolab_core::{AlgorithmSpec, Order};
+use ratiolab_guarantee::ProveRequest;
 use ratiolab_instances::ReadOptions;
 use ratiolab_instances::blueprint::Blueprint;
 use ratiolab_instances::families::{Family, is_file};
@@ -15,8 +16,8 @@ use toml::Spanned;
 
 use super::{Case, Plan, Task};
 use crate::config::{
-    EvalBlock, GameBlock, MAX_TASKS, Origin, Point, SearchBlock, Sweeps, points, request,
-    unknown_name,
+    EvalBlock, GameBlock, MAX_TASKS, Origin, Point, ProveBlock, SearchBlock, Sweeps, points,
+    request, unknown_name,
 };
 use crate::inputs::Inputs;
 use crate::job::{Field, FileSource, Job, Source};
@@ -328,6 +329,33 @@ impl Planner<'_> {
             game::check(&space).map_err(|error| self.fault(error))?;
             let work = block.work.unwrap_or(game::DEFAULT_WORK);
             self.add(point, None, [Job::Game { space, work }])?;
+        }
+        Ok(())
+    }
+
+    pub fn proofs(&mut self, block: &ProveBlock) -> Result<(), Error> {
+        let common: ProveRequest = request(&block.settings, self.origin)?;
+        let fields = self.fields(&block.algorithms, &block.constants, &block.parameters)?;
+        let names = ProveRequest::names();
+        if let Some(name) = block.constants.keys().find(|name| names.contains(&&**name.get_ref())) {
+            return Err(self.origin.fault(name.span(), "that is a parameter, and not a constant"));
+        }
+        self.plan.parameters.extend(names.iter().map(|&name| name.to_owned()));
+        for mut point in self.points(&block.parameters, &names, fields.len())? {
+            let mut request = common.clone();
+            let set = point.iter().try_for_each(|(name, text)| request.set(name, text));
+            set.map_err(|cause| self.fault(cause))?;
+            // A theorem's row says what it is about, swept or not.
+            point.entry("p-max".into()).or_insert(request.p_max.to_string());
+            point.entry("capacity".into()).or_insert(request.capacity.to_string());
+            for (constants, field) in &fields {
+                for (spec, _) in field.iter() {
+                    ratiolab_guarantee::screen(spec, &request)
+                        .map_err(|error| self.fault(error))?;
+                }
+                let job = Job::Prove { algorithms: field.clone(), request: request.clone() };
+                self.add(joined(&point, constants), None, [job])?;
+            }
         }
         Ok(())
     }

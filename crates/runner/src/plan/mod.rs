@@ -11,7 +11,7 @@ use ratiolab_report::Results;
 use rayon::prelude::*;
 
 use crate::Error;
-use crate::config::{Config, EvalBlock, GameBlock, Origin, Point, SearchBlock};
+use crate::config::{Config, EvalBlock, GameBlock, Origin, Point, ProveBlock, SearchBlock};
 use crate::inputs::Inputs;
 use crate::job::Job;
 use crate::key::{Key, digest};
@@ -49,6 +49,7 @@ impl Plan {
             Eval(&'a EvalBlock),
             Search(&'a SearchBlock),
             Game(&'a GameBlock),
+            Prove(&'a ProveBlock),
         }
         let evals = config
             .eval
@@ -62,11 +63,15 @@ impl Plan {
             .game
             .iter()
             .map(|block| (block.span(), &block.get_ref().name, Block::Game(block.get_ref())));
-        let mut blocks: Vec<_> = evals.chain(searches).chain(games).collect();
+        let proofs = config
+            .prove
+            .iter()
+            .map(|block| (block.span(), &block.get_ref().name, Block::Prove(block.get_ref())));
+        let mut blocks: Vec<_> = evals.chain(searches).chain(games).chain(proofs).collect();
         blocks.sort_by_key(|block| block.0.start);
         if blocks.is_empty() {
             return Err(Error::Invalid(format!(
-                "{}: there is no [[eval]], [[search]] or [[game]] to run",
+                "{}: there is no [[eval]], [[search]], [[game]] or [[prove]] to run",
                 origin.name
             )));
         }
@@ -79,6 +84,7 @@ impl Plan {
                 Block::Eval(block) => planner.evaluations(block, inputs)?,
                 Block::Search(block) => planner.searches(block, inputs)?,
                 Block::Game(block) => planner.games(block)?,
+                Block::Prove(block) => planner.proofs(block)?,
             }
         }
         plan.tasks.par_iter_mut().for_each(|task| task.key = digest(&task.job));
@@ -91,9 +97,11 @@ impl Plan {
                 .map_err(|cause| origin.fault(claim.span(), cause))?;
         }
         names.clear();
+        let figures: Vec<_> = config.figure.iter().map(|figure| figure.get_ref().clone()).collect();
         for figure in &config.figure {
             let checked = claim_file_name(figure.get_ref().name(), &mut names)
-                .and_then(|()| figure.get_ref().check(&columns, &blocks));
+                .and_then(|()| figure.get_ref().check(&columns, &blocks))
+                .and_then(|()| figure.get_ref().panels(&figures).map(drop));
             checked.map_err(|cause| origin.fault(figure.span(), cause))?;
         }
         Ok(plan)
@@ -114,6 +122,10 @@ impl Plan {
             Some(origin.fault(figure.span(), cause).to_string())
         });
         Ok(warnings.collect())
+    }
+
+    pub fn has_proofs(&self) -> bool {
+        self.tasks.iter().any(|task| matches!(task.job, Job::Prove { .. }))
     }
 
     pub fn empty_results(&self) -> Results {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use ratiolab_report::Results;
 
 use super::{Case, Plan};
-use crate::job::{GAME_ALGORITHMS, Job};
+use crate::job::{ANY_ALGORITHM, GAME_ALGORITHMS, Job};
 
 impl Plan {
     /// Every cell that a column will have in the rows of these blocks, or of all if there are none.
@@ -26,6 +26,11 @@ fn cells_of(case: &Case, job: &Job, column: &str) -> Option<Vec<String>> {
         ("algorithm", Job::Eval { algorithms, .. }, _) => {
             return Some(algorithms.iter().map(|(spec, _)| spec.text().to_owned()).collect());
         }
+        ("algorithm", Job::Prove { algorithms, .. }, _) => {
+            let names = algorithms.iter().map(|(spec, _)| spec.text()).chain([ANY_ALGORITHM]);
+            return Some(names.map(String::from).collect());
+        }
+        ("arrivals" | "nodes" | "s", Job::Prove { .. }, _) => String::new(),
         ("algorithm", Job::Game { .. }, _) => {
             return Some(GAME_ALGORITHMS.map(String::from).into());
         }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::job::Outcome;
 use crate::key::Key;
 
-/// Version 2 is for a search over blocks, and for what that finds.
+/// Version 2 is for a search over blocks, for what that finds, and for proofs.
 const VERSIONS: [u32; 2] = [1, 2];
 /// Which faults the code that wrote a record is free of. Release 815df8a wrote none, and counts as 1.
 const REVISION: u32 = 2;
@@ -29,12 +29,12 @@ pub(crate) struct Stored {
 
 pub(super) fn encode(key: &Key, outcome: &Outcome, is_earlier: bool) -> String {
     let revision = (!is_earlier).then_some(REVISION);
-    let has_blocks = match outcome {
+    let is_new = match outcome {
         Outcome::Finding { finding, .. } => finding.blueprint.is_some(),
-        other => matches!(other, Outcome::Climb(_)),
+        other => matches!(other, Outcome::Climb(_) | Outcome::Proofs(_)),
     };
     let json = serde_json::to_string(&Record {
-        version: VERSIONS[usize::from(has_blocks)],
+        version: VERSIONS[usize::from(is_new)],
         revision,
         key,
         outcome,
