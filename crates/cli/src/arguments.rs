@@ -53,49 +53,53 @@ pub struct AlgorithmArgs {
 }
 
 impl AlgorithmArgs {
-    /// Each algorithm, once for every combination of the parameters that it uses.
     pub fn specs(&self) -> Result<Vec<AlgorithmSpec>, Failure> {
-        let too_many = || {
-            Failure::bad_input(format!(
-                "that is past the limit of {MAX_ALGORITHMS} algorithms in one command; sweep in a \
+        specs(&self.alg, &self.settings)
+    }
+}
+
+/// Each algorithm in some lists, once for every combination of the parameters that it uses.
+pub fn specs(lists: &[String], settings: &[String]) -> Result<Vec<AlgorithmSpec>, Failure> {
+    let too_many = || {
+        Failure::bad_input(format!(
+            "that is past the limit of {MAX_ALGORITHMS} algorithms in one command; sweep in a \
                  config instead"
-            ))
+        ))
+    };
+    let mut points = vec![BTreeMap::new()];
+    for setting in settings {
+        let (name, values) = setting
+            .split_once('=')
+            .ok_or_else(|| Failure::bad_input(format!("--set {setting}: write NAME=VALUE")))?;
+        let with = |point: &BTreeMap<_, _>, value: &str| {
+            point
+                .clone()
+                .into_iter()
+                .chain([(name.trim().to_owned(), value.trim().to_owned())])
+                .collect()
         };
-        let mut points = vec![BTreeMap::new()];
-        for setting in &self.settings {
-            let (name, values) = setting
-                .split_once('=')
-                .ok_or_else(|| Failure::bad_input(format!("--set {setting}: write NAME=VALUE")))?;
-            let with = |point: &BTreeMap<_, _>, value: &str| {
-                point
-                    .clone()
-                    .into_iter()
-                    .chain([(name.trim().to_owned(), value.trim().to_owned())])
-                    .collect()
-            };
-            points = points
-                .iter()
-                .flat_map(|point| values.split(',').map(move |value| with(point, value)))
-                .take(MAX_ALGORITHMS + 1)
-                .collect();
-        }
-        let mut specs = Vec::new();
-        for text in self.alg.iter().flat_map(|list| split_list(list)) {
-            for point in &points {
-                let spec = AlgorithmSpec::new(text, point)?;
-                if !specs.contains(&spec) {
-                    specs.push(spec);
-                }
+        points = points
+            .iter()
+            .flat_map(|point| values.split(',').map(move |value| with(point, value)))
+            .take(MAX_ALGORITHMS + 1)
+            .collect();
+    }
+    let mut specs = Vec::new();
+    for text in lists.iter().flat_map(|list| split_list(list)) {
+        for point in &points {
+            let spec = AlgorithmSpec::new(text, point)?;
+            if !specs.contains(&spec) {
+                specs.push(spec);
             }
         }
-        match points[0]
-            .keys()
-            .find(|name| specs.iter().all(|spec| !spec.parameters().contains_key(*name)))
-        {
-            Some(name) => Err(Failure::bad_input(format!("--set {name}: no formula uses it"))),
-            None if specs.len() > MAX_ALGORITHMS => Err(too_many()),
-            None => Ok(specs),
-        }
+    }
+    match points[0]
+        .keys()
+        .find(|name| specs.iter().all(|spec| !spec.parameters().contains_key(*name)))
+    {
+        Some(name) => Err(Failure::bad_input(format!("--set {name}: no formula uses it"))),
+        None if specs.len() > MAX_ALGORITHMS => Err(too_many()),
+        None => Ok(specs),
     }
 }
 

@@ -11,6 +11,7 @@ mod init;
 mod merge;
 mod opt;
 mod plot;
+mod prove;
 mod run;
 mod search;
 mod status;
@@ -27,6 +28,7 @@ pub enum Command {
     #[command(name = "gen")]
     Generate(generate::Generate),
     Search(search::Search),
+    Prove(prove::Prove),
     Game(game::Game),
     Verify(verify::Verify),
     Algorithms(algorithms::Algorithms),
@@ -48,6 +50,7 @@ impl Command {
             Self::Opt(command) => command.run(console),
             Self::Generate(command) => command.run(console),
             Self::Search(command) => command.run(console),
+            Self::Prove(command) => command.run(console),
             Self::Game(command) => command.run(console),
             Self::Verify(command) => command.run(console),
             Self::Algorithms(command) => command.run(console),

@@ -1,7 +1,9 @@
 use std::path::PathBuf;
 
-use ratiolab_adversary::Certificate;
+use ratiolab_adversary::{Certificate, Verdict};
 use ratiolab_core::Stop;
+use ratiolab_guarantee::Guarantee;
+use ratiolab_report::{certificate_latex, guarantee_latex};
 
 use crate::console::save;
 use crate::{Console, Failure};
@@ -15,9 +17,9 @@ use crate::{Console, Failure};
     ratiolab game --nodes 2 --arrivals 2 --grid 1 --out yao.json\n  \
     ratiolab verify yao.json --latex yao.tex")]
 pub struct Verify {
-    /// A file from `search --out`, `game --out` or an experiment
+    /// A file from the --out of `search`, `game` or `prove`, or from an experiment
     file: PathBuf,
-    /// If it is valid, write its claim and matrix as LaTeX
+    /// If it is valid, write its claim, with its matrix or table, as LaTeX
     #[arg(long, value_name = "FILE")]
     latex: Option<PathBuf>,
 }
@@ -25,16 +27,29 @@ pub struct Verify {
 impl Verify {
     pub fn run(&self, console: &Console) -> Result<(), Failure> {
         let in_file = |error| Failure::bad_input(format!("{}: {error}", self.file.display()));
-        let certificate =
-            Certificate::from_json(&ratiolab_instances::read_text(&self.file)?).map_err(in_file)?;
+        let text = ratiolab_instances::read_text(&self.file)?;
         let stop = Stop::default();
         crate::spinner::follow(&stop);
+        if Guarantee::is_format_of(&text) {
+            let guarantee = Guarantee::from_json(&text).map_err(in_file)?;
+            let verdict = guarantee.verify(&stop).map_err(in_file)?;
+            return self.conclude(console, &verdict, || guarantee_latex(&guarantee));
+        }
+        let certificate = Certificate::from_json(&text).map_err(in_file)?;
         let verdict = match console.seed {
             Some(seed) => certificate.verify_with_seed(seed, &stop),
             None => certificate.verify(&stop),
         };
-        let verdict = verdict.map_err(in_file)?;
-        console.show(&verdict, || {
+        self.conclude(console, &verdict.map_err(in_file)?, || certificate_latex(&certificate))
+    }
+
+    fn conclude(
+        &self,
+        console: &Console,
+        verdict: &Verdict,
+        latex: impl Fn() -> String,
+    ) -> Result<(), Failure> {
+        console.show(verdict, || {
             format!(
                 "{}: {}\n{}",
                 if verdict.valid { "valid" } else { "INVALID" },
@@ -48,8 +63,6 @@ impl Verify {
                 self.file.display()
             )));
         }
-        self.latex
-            .iter()
-            .try_for_each(|path| save(path, &ratiolab_report::certificate_latex(&certificate)))
+        self.latex.iter().try_for_each(|path| save(path, &latex()))
     }
 }

@@ -7,6 +7,7 @@ mod interface;
 #[cfg(target_os = "linux")]
 mod limits;
 mod outputs;
+mod proofs;
 mod sizes;
 mod store;
 mod stored;

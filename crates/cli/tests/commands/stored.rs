@@ -3,6 +3,7 @@
 //! In `v1`, `short.toml` was finished and `long.toml` was then stopped. In `v1-mended`, `a.toml`
 //! was stopped by a release that got its formulas wrong. `v2` has certificates that state an order.
 //! `v2-blocks` is like `v1`, with searches over blocks, a sampled certificate and a blueprint.
+//! `v2-proofs` has guarantees.
 
 use super::*;
 
@@ -84,4 +85,16 @@ fn a_search_over_blocks_of_version_2_is_plotted_verified_and_resumed() {
     let finished = desk.json("status out")["blocks"][1].clone();
     assert_eq!(finished["evaluations"], 30_000);
     assert!(finished["best_ratio"].as_f64() <= paused["best_ratio"].as_f64());
+}
+
+#[test]
+fn stored_guarantees_are_plotted_verified_and_reused() {
+    let desk = stored("v2-proofs");
+    desk.ok("plot out");
+    let certificates = files(&desk.path("out/certificates"));
+    assert_eq!(certificates.len(), 3);
+    for path in certificates {
+        assert!(desk.ok(&format!("verify {}", path.display())).starts_with("valid"));
+    }
+    assert_eq!(desk.json("run a.toml --out out")["computed"], 0);
 }
