@@ -14,6 +14,7 @@ use pyo3::prelude::*;
 use ratiolab_adversary::{Certificate, SearchRequest};
 use ratiolab_core::request::Request;
 use ratiolab_core::{AlgorithmSpec, Number};
+use ratiolab_guarantee::{Guarantee, ProveRequest};
 use ratiolab_ratio::{Contender, EvalOptions, ratio_text};
 use ratiolab_report::finding_layout;
 use ratiolab_runner::{Experiment, RunOptions};
@@ -113,6 +114,8 @@ fn search(
 ) -> PyResult<(String, Instance)> {
     let (mut job, request) = (Job::new(threads), request::<SearchRequest>(settings)?);
     let contender = algorithm.contender(&mut job)?;
+    let space = request.space().map_err(invalid)?;
+    let warning = contender.spec().and_then(|spec| space.warning(spec));
     let (report, survey) = job.run(py, |stop| match request.nodes {
         Some(_) => request.run(&contender, seed, stop, |_| {}).map(|report| (report, None)),
         None => request.survey(&contender, seed, stop).map(|survey| (survey.worst(), Some(survey))),
@@ -129,6 +132,7 @@ fn search(
         "ratio": finding.ratio,
         "ratio_exact": finding.ratio_exact,
         "note": finding.note,
+        "warnings": warning.as_slice(),
         "evaluations": evaluations,
         "samples": finding.evidence.samples(),
         "status": status.to_string(),
@@ -162,9 +166,28 @@ fn game(py: Python, settings: Settings, threads: usize) -> PyResult<String> {
 }
 
 #[pyfunction]
+fn prove(
+    py: Python,
+    algorithm: &str,
+    constants: BTreeMap<String, String>,
+    settings: Settings,
+) -> PyResult<String> {
+    let spec = AlgorithmSpec::new(algorithm, &constants).map_err(invalid)?;
+    let request: ProveRequest = request(settings)?;
+    let guarantee = Job::new(1).run(py, |stop| ratiolab_guarantee::prove(&spec, &request, stop))?;
+    let mut summary = guarantee.summary();
+    summary["certificate"] = guarantee.to_json().into();
+    summary["latex"] = ratiolab_report::guarantee_latex(&guarantee).into();
+    Ok(summary.to_string())
+}
+
+#[pyfunction]
 fn verify(py: Python, certificate: &str) -> PyResult<String> {
-    Ok(json!(Job::new(1).run(py, |stop| Certificate::from_json(certificate)?.verify(stop))?)
-        .to_string())
+    let verdict = Job::new(1).run(py, |stop| match Guarantee::is_format_of(certificate) {
+        true => Guarantee::from_json(certificate)?.verify(stop),
+        false => Certificate::from_json(certificate)?.verify(stop),
+    })?;
+    Ok(json!(verdict).to_string())
 }
 
 #[pyfunction]
@@ -198,7 +221,8 @@ fn main(py: Python, arguments: Vec<OsString>) -> u8 {
 mod _native {
     #[pymodule_export]
     use super::{
-        callback::Offer, evaluate, game, instance::Instance, main, optimum, run, search, verify,
+        callback::Offer, evaluate, game, instance::Instance, main, optimum, prove, run, search,
+        verify,
     };
 
     #[pymodule_export]

@@ -154,3 +154,22 @@ def test_a_search_with_no_size_reports_every_size():
     found = ratiolab.search("random", evals=300)
     assert len(found.sizes) == 13
     assert found.extrapolation is not None
+
+
+def test_a_guarantee_is_proved_verified_and_kept_by_priced():
+    proved = ratiolab.prove(p_max=0.25)
+    assert Fraction(3, 5) < proved.lower_exact < proved.upper_exact < Fraction(671, 1000)
+    assert ratiolab.verify(proved.certificate)
+    assert not ratiolab.verify(proved.certificate.replace('"lower": "0.6', '"lower": "0.7'))
+    found = ratiolab.search("priced", nodes=3, arrivals=6, p_max=0.25, evals=2000)
+    assert found.ratio_exact >= proved.lower_exact
+
+
+def test_priced_warns_of_a_probability_above_its_bound():
+    with pytest.warns(UserWarning, match="above its pmax"):
+        ratiolab.evaluate(ratiolab.Instance([[0.5]]), "priced", constants={"pmax": 0.25})
+
+
+def test_a_rule_outside_the_proof_is_refused_with_the_reason():
+    with pytest.raises(ValueError, match="`rank`"):
+        ratiolab.prove("gain * rank")

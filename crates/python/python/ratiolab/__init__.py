@@ -9,6 +9,7 @@ Fraction(7, 8)
 from ._adversary import Finding, Game, Verdict, game, search, verify
 from ._algorithm import Draw
 from ._evaluate import Difference, Evaluation, Measured, Optimum, Ratio, evaluate, optimum
+from ._guarantee import Guarantee, prove
 from ._instance import Instance
 from ._native import VERSION as __version__
 from ._native import Offer
@@ -21,6 +22,7 @@ __all__ = [
     "Figure",
     "Finding",
     "Game",
+    "Guarantee",
     "Instance",
     "Measured",
     "Offer",
@@ -32,6 +34,7 @@ __all__ = [
     "evaluate",
     "game",
     "optimum",
+    "prove",
     "run",
     "search",
     "verify",

@@ -8,7 +8,7 @@ from typing import Literal
 
 from . import _native
 from ._algorithm import Algorithm, native
-from ._convert import Number, Path, fraction, optional_fraction, settings
+from ._convert import Number, Path, fraction, optional_fraction, settings, warn
 from ._evaluate import Ratio
 from ._instance import Instance
 
@@ -116,6 +116,7 @@ def search(
     )
     summary, instance = _native.search(native(algorithm, constants), request, seed, threads or 0)
     result = json.loads(summary)
+    warn(result.pop("warnings"))
     result["ratio"] = Ratio(**result["ratio"])
     result["ratio_exact"] = optional_fraction(result["ratio_exact"])
     result["reached"] = tuple(result["reached"])

@@ -10,6 +10,7 @@ __all__ = [
     "game",
     "main",
     "optimum",
+    "prove",
     "run",
     "search",
     "verify",
@@ -84,6 +85,7 @@ def search(
     threads: int,
 ) -> tuple[str, Instance]: ...
 def game(settings: dict[str, str], threads: int) -> str: ...
+def prove(algorithm: str, constants: dict[str, str], settings: dict[str, str]) -> str: ...
 def verify(certificate: str) -> str: ...
 def run(
     config: _Path, out: _Path | None, data: _Path | None, seed: int | None, threads: int
