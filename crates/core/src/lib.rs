@@ -24,7 +24,8 @@ pub use control::stream::{Rng, Stream};
 pub use error::Error;
 pub use evaluator::{EdgeTally, Evaluator};
 pub use model::{
-    ArrivalId, Assignment, Instance, InstanceBuilder, Labels, Names, NodeId, Order, Probability,
+    ArrivalId, Assignment, Benchmark, Instance, InstanceBuilder, Labels, Names, NodeId, Order,
+    Outcomes, Probability, Weight,
 };
 pub use turn::{Offer, Ties, Turn, View};
 // For the other crates of the workspace, and outside the promise of compatibility.
@@ -34,7 +35,7 @@ pub use {
     control::{progress::Progress, request},
     error::nearest_name,
     evaluator::{Batch, Tuning},
-    model::{LARGE_CAPACITY, Ledger, MatrixBuffer, open_after},
+    model::{LARGE_CAPACITY, Ledger, MatrixBuffer, Model, open_after},
     shortcuts::lockstep::{LANES, Separable},
     turn::ties::compare_rounded,
 };

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::{Error, Instance, Labels, NodeId, Probability, Rational};
+use crate::{Error, Instance, Labels, NodeId, Outcomes, Probability, Rational, Weight};
 
 /// How far a fraction's float may move to differ from every other value's.
 const MAX_NUDGE: usize = 8;
@@ -77,6 +77,8 @@ impl InstanceBuilder {
         let mut instance = Instance {
             s,
             capacities,
+            weights: Vec::new(),
+            outcomes: Outcomes::Hidden,
             starts,
             nodes,
             p,
@@ -169,15 +171,23 @@ impl MatrixBuffer {
         &self.levels
     }
 
-    /// The instance with these capacities and these cells, row by row.
+    /// The same buffer, for runs with these outcomes.
+    pub fn with_outcomes(self, outcomes: Outcomes) -> Self {
+        Self { instance: self.instance.with_outcomes(outcomes), ..self }
+    }
+
+    /// The instance with these capacities, these weights or none, and these cells, row by row.
     ///
     /// # Panics
-    /// If a capacity is 0, a cell is outside [0, 1], or the cells do not fill whole rows.
-    pub fn load(&mut self, capacities: &[u64], cells: &[f64]) -> &Instance {
+    /// If a capacity, a weight or a cell is not one, or the cells do not fill whole rows.
+    pub fn load(&mut self, capacities: &[u64], weights: &[f64], cells: &[f64]) -> &Instance {
         assert!(!capacities.contains(&0) && cells.len().is_multiple_of(capacities.len()));
         let instance = &mut self.instance;
         instance.capacities.clear();
         instance.capacities.extend_from_slice(capacities);
+        instance.weights.clear();
+        let weight = |&weight: &f64| Weight::from_f64(weight).expect("the caller gives weights");
+        instance.weights.extend(weights.iter().map(weight));
         instance.starts.truncate(1);
         instance.nodes.resize(cells.len(), NodeId(0));
         instance.p.resize(cells.len(), 0.0);

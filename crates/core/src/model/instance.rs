@@ -1,9 +1,12 @@
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, InstanceBuilder, Labels, Ledger, Number, Probability, Rational, Stop};
+use crate::{
+    Error, InstanceBuilder, Labels, Ledger, Number, Outcomes, Probability, Rational, Stop, Weight,
+};
 
 macro_rules! index_type {
     ($(#[$doc:meta])* $name:ident) => {
@@ -35,7 +38,7 @@ index_type!(
 /// The nodes given to each arrival.
 pub type Assignment = Vec<Vec<NodeId>>;
 
-/// Nodes with capacities, and a sparse row of success probabilities per arrival.
+/// Nodes with capacities and weights, and a sparse row of success probabilities per arrival.
 ///
 /// Probabilities are stored as floats, and two are equal as floats only if they are equal as
 /// typed. [`Number::probability`] recovers the typed value.
@@ -43,6 +46,9 @@ pub type Assignment = Vec<Vec<NodeId>>;
 pub struct Instance {
     pub(crate) s: usize,
     pub(crate) capacities: Vec<u64>,
+    /// Empty if all are 1.
+    pub(crate) weights: Vec<Weight>,
+    pub(crate) outcomes: Outcomes,
     pub(crate) starts: Vec<u32>,
     pub(crate) nodes: Vec<NodeId>,
     pub(crate) p: Vec<f64>,
@@ -96,6 +102,52 @@ impl Instance {
     /// The capacity of each node.
     pub fn capacities(&self) -> &[u64] {
         &self.capacities
+    }
+
+    /// The weight of each node, or nothing if all are 1.
+    #[inline]
+    pub fn weights(&self) -> &[Weight] {
+        &self.weights
+    }
+
+    /// A node's weight.
+    #[inline]
+    pub fn weight(&self, node: NodeId) -> &Weight {
+        const ONE: &Weight = &Weight::ONE;
+        self.weights.get(node.index()).unwrap_or(ONE)
+    }
+
+    /// Gives each node a weight. An empty list makes them all 1.
+    pub fn with_weights(mut self, weights: Vec<Weight>) -> Result<Self, Error> {
+        if !weights.is_empty() && weights.len() != self.node_count() {
+            let (given, nodes) = (weights.len(), self.node_count());
+            return Err(Error::Invalid(format!("there are {given} weights for {nodes} nodes")));
+        }
+        self.weights = weights;
+        self.classify();
+        Ok(self)
+    }
+
+    /// What an algorithm that is run on it learns. No file holds this: it is part of a request.
+    #[doc(hidden)]
+    #[inline]
+    pub fn outcomes(&self) -> Outcomes {
+        self.outcomes
+    }
+
+    /// The same instance, for runs with these outcomes.
+    #[doc(hidden)]
+    pub fn with_outcomes(self, outcomes: Outcomes) -> Self {
+        Self { outcomes, ..self }
+    }
+
+    /// As [`Instance::with_outcomes`], but it is copied only if it must change.
+    #[doc(hidden)]
+    pub fn under(&self, outcomes: Outcomes) -> Cow<'_, Self> {
+        match self.outcomes == outcomes {
+            true => Cow::Borrowed(self),
+            false => Cow::Owned(self.clone().with_outcomes(outcomes)),
+        }
     }
 
     /// The arrivals in their given order.
@@ -169,13 +221,17 @@ impl Instance {
         self.fractions.get(&p.to_bits())
     }
 
-    /// Whether p = c = s = 1 throughout, which is plain bipartite matching.
+    /// Whether p = c = s = 1 throughout with no weights, which is plain bipartite matching.
     pub fn is_matching(&self) -> bool {
         self.is_matching
     }
 
     pub(crate) fn classify(&mut self) {
+        if self.weights.iter().all(|weight| *weight == Weight::ONE) {
+            self.weights.clear();
+        }
         self.is_matching = self.s == 1
+            && self.weights.is_empty()
             && self.p.iter().all(|&p| p == 1.0)
             && self.capacities.iter().all(|&c| c == 1);
     }
@@ -221,6 +277,8 @@ impl Instance {
         let mut selected = Self {
             s: self.s,
             capacities,
+            weights: self.weights.clone(),
+            outcomes: self.outcomes,
             starts,
             nodes,
             p,
@@ -232,7 +290,7 @@ impl Instance {
         selected
     }
 
-    /// The expected number of successes within capacity under an assignment.
+    /// The expected weight of the successes within capacity, under an assignment.
     pub fn value<N: Number>(&self, assignment: &Assignment) -> Result<N, Error> {
         self.value_until(assignment, &Stop::default())
     }

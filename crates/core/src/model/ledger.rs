@@ -5,7 +5,7 @@ use std::cell::Cell;
 use super::window::{LARGE_CAPACITY, NEGLIGIBLE_IN_VALUES, Window};
 use crate::arithmetic::number::float;
 use crate::control::stream::mix;
-use crate::{Instance, NodeId, Number, Stop};
+use crate::{Instance, NodeId, Number, Stop, Weight};
 
 const NONE: u32 = u32::MAX;
 /// The largest capacity whose distribution is kept in the node's own record.
@@ -27,6 +27,11 @@ const ERROR_PER_TRIAL: f64 = 2e-14;
 pub struct Ledger<N> {
     /// P[not full] per node, apart from the rest because every gain reads it.
     open: Vec<N>,
+    /// Each node's weight, and that times P[not full]. Both are empty if all weights are 1.
+    weights: Vec<N>,
+    worth: Vec<N>,
+    /// What has been shown, if outcomes are.
+    shown: Option<Shown>,
     records: Vec<Record<N>>,
     /// For each large node that can be full: P[0 successes], …, P[c − 1 successes], P[full].
     masses: Vec<N>,
@@ -40,6 +45,15 @@ pub struct Ledger<N> {
     watch: Watch,
     /// What each entry of `history` replaced, while assignments can be undone.
     undo: Option<Vec<Replaced<N>>>,
+}
+
+/// The outcomes that have been revealed.
+#[derive(Debug, Clone, Default)]
+struct Shown {
+    /// Per node.
+    successes: Vec<u32>,
+    /// The entries of the history that succeeded, in order.
+    entries: Vec<usize>,
 }
 
 /// A stop, and whether it has been seen to fire since the last reset.
@@ -102,6 +116,14 @@ impl<N: Number> Ledger<N> {
     pub fn reset(&mut self, instance: &Instance, undoable: bool) {
         self.open.clear();
         self.open.resize(instance.node_count(), N::ONE);
+        self.weights.clear();
+        self.weights.extend(instance.weights().iter().map(Weight::number));
+        self.worth.clone_from(&self.weights);
+        if let Some(shown) = &mut self.shown {
+            shown.entries.clear();
+            shown.successes.clear();
+            shown.successes.resize(instance.node_count(), 0);
+        }
         self.records.clear();
         self.records.extend(instance.capacities().iter().map(|&capacity| Record {
             small: std::array::from_fn(|k| {
@@ -129,6 +151,12 @@ impl<N: Number> Ledger<N> {
     #[inline]
     pub fn open(&self) -> &[N] {
         &self.open
+    }
+
+    /// What a sure success at each node would add: its weight times P[not full].
+    #[inline]
+    pub fn worth(&self) -> &[N] {
+        if self.worth.is_empty() { &self.open } else { &self.worth }
     }
 
     /// The probability that a node is full.
@@ -203,9 +231,17 @@ impl<N: Number> Ledger<N> {
     /// the gain.
     #[inline]
     pub fn assign(&mut self, instance: &Instance, node: NodeId, p: f64) -> N {
-        let open = &self.open[node.index()];
-        let record = &mut self.records[node.index()];
-        let gain = N::probability(instance, p) * open;
+        let gain = self.enter(instance, node, p);
+        self.update_distribution(instance, node, p);
+        self.update_worth(node);
+        gain
+    }
+
+    /// Adds a trial to the node's history, and returns its gain.
+    #[inline(always)]
+    fn enter(&mut self, instance: &Instance, node: NodeId, p: f64) -> N {
+        let gain = N::probability(instance, p) * &self.worth()[node.index()];
+        let (open, record) = (&self.open[node.index()], &mut self.records[node.index()]);
         if let Some(undo) = &mut self.undo {
             undo.push((node, record.clone(), open.clone(), self.masses.len()));
         }
@@ -215,11 +251,25 @@ impl<N: Number> Ledger<N> {
         record.mass += &N::probability(instance, p);
         record.load += 1;
         self.heaviest = self.heaviest.max(record.load);
+        gain
+    }
+
+    #[inline(always)]
+    fn update_worth(&mut self, node: NodeId) {
+        if let Some(worth) = self.worth.get_mut(node.index()) {
+            *worth = self.weights[node.index()].clone() * &self.open[node.index()];
+        }
+    }
+
+    /// Takes in the node's latest trial, whose outcome is hidden.
+    #[inline(always)]
+    fn update_distribution(&mut self, instance: &Instance, node: NodeId, p: f64) {
+        let record = &mut self.records[node.index()];
         let sum = if record.capacity as usize <= SMALL {
             let sum = add_trial(&mut record.small, instance, p);
             std::hint::select_unpredictable(record.load < record.capacity, N::ONE, sum)
         } else if record.load < record.capacity {
-            return gain;
+            return;
         } else {
             self.add_large_trial(instance, node, p)
         };
@@ -227,7 +277,48 @@ impl<N: Number> Ledger<N> {
         let may_have_underflowed =
             !N::EXACT & (sum.float() < LEAST_OPEN) & ((p < 1.0) | (capacity > 1));
         self.open[node.index()] = if may_have_underflowed { self.least_open(node, p) } else { sum };
+    }
+
+    /// Chooses whether trials will come through [`Ledger::assign_shown`], from the next reset on.
+    pub(crate) fn show_outcomes(&mut self, are_shown: bool) {
+        if are_shown != self.shown.is_some() {
+            self.shown = are_shown.then(Shown::default);
+        }
+    }
+
+    /// As [`Ledger::assign`], for a trial whose outcome is then shown. P[not full] stays 0 or 1.
+    /// The gain is still the expected one, which has the same mean as what was won.
+    pub(crate) fn assign_shown(
+        &mut self,
+        instance: &Instance,
+        node: NodeId,
+        p: f64,
+        has_succeeded: bool,
+    ) -> N {
+        let gain = self.enter(instance, node, p);
+        let shown = self.shown.as_mut().expect("the ledger shows outcomes");
+        if has_succeeded {
+            shown.entries.push(self.history.len() - 1);
+            shown.successes[node.index()] += 1;
+            if self.room(node) == 0 {
+                self.open[node.index()] = N::ZERO;
+                self.update_worth(node);
+            }
+        }
         gain
+    }
+
+    /// A node's capacity, less the successes that have been shown.
+    pub(crate) fn room(&self, node: NodeId) -> u32 {
+        let successes = self.shown.as_ref().map_or(0, |shown| shown.successes[node.index()]);
+        self.records[node.index()].capacity - successes
+    }
+
+    /// Whether a node that is not surely full has had enough hidden trials that it might be.
+    #[inline]
+    pub(crate) fn might_be_full(&self, node: NodeId) -> bool {
+        let record = &self.records[node.index()];
+        record.load >= record.capacity && self.shown.is_none()
     }
 
     /// P[not full] where floats make it tiny after a trial of `p`: 0 only if the node is surely
@@ -291,13 +382,19 @@ impl<N: Number> Ledger<N> {
     /// If the ledger was not reset as undoable.
     #[inline]
     pub fn undo_to(&mut self, mark: usize) {
-        let undo = self.undo.as_mut().expect("the ledger is undoable");
-        while undo.len() > mark
+        if let Some(shown) = &mut self.shown {
+            while let Some(entry) = shown.entries.pop_if(|entry| *entry >= mark) {
+                shown.successes[self.history[entry].node.index()] -= 1;
+            }
+        }
+        while let undo = self.undo.as_mut().expect("the ledger is undoable")
+            && undo.len() > mark
             && let Some((node, record, open, masses)) = undo.pop()
         {
             self.records[node.index()] = record;
             self.open[node.index()] = open;
             self.masses.truncate(masses);
+            self.update_worth(node);
         }
         self.history.truncate(mark);
     }
@@ -326,6 +423,10 @@ impl<N: Number> Ledger<N> {
 
     /// How many sure successes a node had when `mark` assignments had been made.
     pub(crate) fn sure_successes_before(&self, node: NodeId, mark: usize) -> u64 {
+        if let Some(shown) = &self.shown {
+            let earlier = shown.entries.iter().take_while(|&&entry| entry < mark);
+            return earlier.filter(|&&entry| self.history[entry].node == node).count() as u64;
+        }
         let mut entry = self.records[node.index()].last_entry;
         let mut count = 0;
         while let Some(Entry { p, previous, .. }) = self.history.get(entry as usize) {
@@ -343,6 +444,9 @@ impl<N: Number> Ledger<N> {
     /// Whether two nodes are known, without arithmetic, to be equally likely to be full.
     #[inline]
     pub(crate) fn alike(&self, a: NodeId, b: NodeId) -> bool {
+        if self.shown.is_some() {
+            return self.open[a.index()] == self.open[b.index()];
+        }
         let (a, b) = (&self.records[a.index()], &self.records[b.index()]);
         (a.load < a.capacity && b.load < b.capacity)
             || (a.load, a.capacity, a.signature) == (b.load, b.capacity, b.signature)

@@ -6,6 +6,8 @@ mod labels;
 mod ledger;
 mod order;
 mod probability;
+mod variants;
+mod weight;
 mod window;
 
 pub use builder::{InstanceBuilder, MatrixBuffer};
@@ -15,4 +17,6 @@ pub use ledger::Ledger;
 pub(crate) use ledger::{LEAST_OPEN, rounding_error};
 pub use order::Order;
 pub use probability::Probability;
+pub use variants::{Benchmark, Model, Outcomes};
+pub use weight::Weight;
 pub use window::{LARGE_CAPACITY, open_after};
