@@ -163,13 +163,12 @@ impl<N: Number> Evaluator<N> {
         };
         self.spend(instance.edges(arrival).len() as u64 + 4)?;
         self.decide(instance, algorithm, arrival, count - place - 1)?;
+        self.reveal(instance, count - place - 1);
         if !self.tally.is_empty() {
             self.record(instance, arrival, reach * self.chance.weight.float());
         }
         let mut gain = N::ZERO;
-        for offer in &self.desk.taken {
-            gain += &self.ledger.assign(instance, offer.node, offer.p);
-        }
+        self.commit(instance, |_, added| gain += &added);
         Ok((gain, swapped))
     }
 
@@ -187,7 +186,7 @@ impl<N: Number> Evaluator<N> {
         for (tally, (node, p)) in
             self.tally[instance.edges(arrival)].iter_mut().zip(instance.entries(arrival))
         {
-            let gain = reach * p * self.ledger.open()[node.index()].float();
+            let gain = reach * p * self.ledger.worth()[node.index()].float();
             tally.gain += gain;
             if self.desk.taken.iter().any(|offer| offer.node == node) {
                 tally.chosen += reach;

@@ -9,7 +9,7 @@ pub use enumeration::EdgeTally;
 
 use crate::turn::chance::Chance;
 use crate::turn::{Desk, Memory};
-use crate::{Algorithm, ArrivalId, Error, Instance, Ledger, Number, Stop, Turn, View};
+use crate::{Algorithm, ArrivalId, Error, Instance, Ledger, NodeId, Number, Stop, Turn, View};
 
 /// The offers between two looks at the clock: some tens of microseconds.
 const WATCH_INTERVAL: usize = 4096;
@@ -22,6 +22,8 @@ pub struct Evaluator<N> {
     chance: Chance<N>,
     desk: Desk<N>,
     sequence: Vec<ArrivalId>,
+    /// With revealed outcomes, the current row without its full nodes.
+    offered: (Vec<NodeId>, Vec<f64>),
     ranks: Vec<u64>,
     work_left: u64,
     tally: Vec<EdgeTally>,
@@ -56,6 +58,7 @@ impl<N: Number> Evaluator<N> {
             chance: Chance::default(),
             desk: Desk::default(),
             sequence: Vec::new(),
+            offered: Default::default(),
             ranks: Vec::new(),
             work_left: 0,
             tally: Vec::new(),
@@ -95,6 +98,7 @@ impl<N: Number> Evaluator<N> {
     }
 
     fn reset(&mut self, instance: &Instance, undoable: bool) {
+        self.ledger.show_outcomes(!instance.outcomes().is_hidden());
         self.ledger.reset(instance, undoable);
         self.memory.values.clear();
         self.memory.overwritten.clear();
@@ -113,7 +117,16 @@ impl<N: Number> Evaluator<N> {
         remaining: usize,
     ) -> Result<(), Error> {
         self.desk.taken.clear();
-        if instance.edges(arrival).is_empty() {
+        let mut row = instance.row(arrival);
+        if !instance.outcomes().is_hidden() {
+            let (offered, open) = (&mut self.offered, self.ledger.open());
+            offered.0.clear();
+            offered.1.clear();
+            offered
+                .extend(instance.entries(arrival).filter(|(node, _)| open[node.index()] > N::ZERO));
+            row = (&offered.0, &offered.1);
+        }
+        if row.0.is_empty() {
             return Ok(());
         }
         let stream = self.chance.sampling.as_ref().map(|(stream, _)| *stream);
@@ -122,6 +135,7 @@ impl<N: Number> Evaluator<N> {
             ledger: &self.ledger,
             memory: &mut self.memory,
             arrival,
+            row,
             remaining,
             stream,
         };
@@ -137,6 +151,33 @@ impl<N: Number> Evaluator<N> {
                 instance.s()
             ))),
             _ => Ok(()),
+        }
+    }
+
+    /// If outcomes are revealed, lets chance settle those of the offers that were taken.
+    #[inline]
+    fn reveal(&mut self, instance: &Instance, remaining: usize) {
+        self.desk.successes.clear();
+        if instance.outcomes().is_hidden() {
+            return;
+        }
+        for &offer in &self.desk.taken {
+            // An outcome that cannot fill the node in time for a later arrival changes nothing.
+            let matters = self.ledger.room(offer.node) as usize <= remaining;
+            let load = self.ledger.load(offer.node);
+            self.desk.successes.push(matters && self.chance.succeeds(instance, offer, load));
+        }
+    }
+
+    /// Makes the assignments that were decided on. `observe` hears of each node and gain.
+    #[inline]
+    fn commit(&mut self, instance: &Instance, mut observe: impl FnMut(NodeId, N)) {
+        for (place, offer) in self.desk.taken.iter().enumerate() {
+            let gain = match self.desk.successes.get(place) {
+                None => self.ledger.assign(instance, offer.node, offer.p),
+                Some(&success) => self.ledger.assign_shown(instance, offer.node, offer.p, success),
+            };
+            observe(offer.node, gain);
         }
     }
 }

@@ -39,32 +39,29 @@ impl<N: Number> Evaluator<N> {
                     arrivals[place..]
                         .iter()
                         .take(LOOK_AHEAD)
-                        .map(|&arrival| Leader::of(instance, &self.ledger, arrival)),
+                        .map(|&arrival| Leader::of(instance.row(arrival), &self.ledger)),
                 );
                 self.ledger.warm(leaders.iter().map(|leader| leader.offer.node));
             }
             // Gains only fall, so a leader whose own gain has not changed still leads.
             let still_leads = |leader: &&Leader| {
                 leader.is_clear
-                    && leader.offer.p * self.ledger.open()[leader.offer.node.index()].float()
+                    && leader.offer.p * self.ledger.worth()[leader.offer.node.index()].float()
                         == leader.gain
             };
-            let taken = match leaders
-                .get(place % LOOK_AHEAD)
-                .filter(|_| follows_leader)
-                .filter(still_leads)
-            {
-                Some(leader) => std::slice::from_ref(&leader.offer),
-                None => {
-                    self.decide(instance, algorithm, arrival, arrivals.len() - place - 1)?;
-                    &self.desk.taken
+            let remaining = arrivals.len() - place - 1;
+            match leaders.get(place % LOOK_AHEAD).filter(|_| follows_leader).filter(still_leads) {
+                Some(leader) => {
+                    self.desk.taken.clear();
+                    self.desk.taken.push(leader.offer);
                 }
-            };
-            for offer in taken {
-                let gain = self.ledger.assign(instance, offer.node, offer.p);
-                observe(place, offer.node, &gain);
-                total += &gain;
+                None => self.decide(instance, algorithm, arrival, remaining)?,
             }
+            self.reveal(instance, remaining);
+            self.commit(instance, |node, gain| {
+                observe(place, node, &gain);
+                total += &gain;
+            });
         }
         self.finished(total)
     }

@@ -3,7 +3,7 @@
 
 use rand::RngExt;
 
-use crate::{NodeId, Number, Offer, Rng, Stream};
+use crate::{Instance, NodeId, Number, Offer, Rng, Stream};
 
 const ROOT: u32 = u32::MAX;
 
@@ -103,6 +103,26 @@ impl<N: Number> Chance<N> {
         let taken = self.scripted(weights.len());
         self.weight *= &(weights[taken].clone() / &total);
         taken
+    }
+
+    /// Whether a node's try succeeds, after `load` earlier ones.
+    ///
+    /// A sampled outcome goes with the node and the try, and not with the order of the choices. So
+    /// two algorithms have the same luck as far as they do the same, and compare more sharply.
+    pub fn succeeds(&mut self, instance: &Instance, offer: Offer, load: u32) -> bool {
+        if offer.p == 1.0 {
+            return true;
+        }
+        if let Some((stream, _)) = self.sampling {
+            let succeeds = stream.child(u64::MAX - u64::from(load)).rank(offer.node) < offer.p;
+            // A long run of failures has about as many paths as tries, and not two to that power.
+            self.branches *= if succeeds { 2.0 } else { 1.05 };
+            return succeeds;
+        }
+        let succeeds = self.scripted(2) == 0;
+        let chance = if succeeds { N::probability } else { N::failure };
+        self.weight *= &chance(instance, offer.p);
+        succeeds
     }
 
     /// The position of the offer whose node comes first in the run's random order.

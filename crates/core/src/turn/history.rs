@@ -125,8 +125,13 @@ impl<N: Number> View<'_, N> {
     }
 
     pub(crate) fn precise_gain(&self, offer: Offer, round: &Round) -> Result<Real, Doubt> {
-        let p = Rational::probability(self.instance, offer.p).into();
-        round.calculator.multiply(&p, &self.precise_open(offer, round)?)
+        let mut stake = Rational::probability(self.instance, offer.p);
+        self.instance
+            .weights()
+            .get(offer.node.index())
+            .into_iter()
+            .for_each(|weight| stake *= weight.exact());
+        round.calculator.multiply(&stake.into(), &self.precise_open(offer, round)?)
     }
 
     pub(crate) fn precise_open(&self, offer: Offer, round: &Round) -> Result<Real, Doubt> {
@@ -177,10 +182,7 @@ impl<N: Number> View<'_, N> {
         let (open, full) =
             (self.ledger.open()[node.index()].float(), self.ledger.full(node).float());
         let capacity = self.instance.capacities()[node.index()];
-        if open.min(full) > NEGLIGIBLE
-            || open == 0.0
-            || u64::from(self.ledger.load(node)) < capacity
-        {
+        if open.min(full) > NEGLIGIBLE || open == 0.0 || !self.ledger.might_be_full(node) {
             return Tails { open: Wide::new(open), full: Wide::new(full) };
         }
         let mut all = self.memory.wide_masses.0.borrow_mut();
@@ -220,7 +222,7 @@ impl<N: Number> View<'_, N> {
     /// E[min(successes, capacity)], if the round can afford more than its float.
     pub(crate) fn precise_value(&self, offer: Offer, round: &Round) -> Option<Real> {
         let capacity = self.capacity(offer);
-        if u64::from(self.load(offer)) <= capacity {
+        if u64::from(self.load(offer)) <= capacity || !self.can_be_full(offer) {
             return Some(self.precise_mass(offer, round));
         }
         let (masses, denominator) = self.replay(offer, round)?;

@@ -7,7 +7,7 @@ mod view;
 
 use std::cmp::Ordering;
 
-pub(crate) use view::Memory;
+pub(crate) use view::{Memory, Row};
 pub use view::{Offer, View};
 
 use crate::arithmetic::ball::Ball;
@@ -29,6 +29,8 @@ pub enum Ties {
 pub(crate) struct Desk<N> {
     pub shortlist: Vec<Offer>,
     pub taken: Vec<Offer>,
+    /// If outcomes are revealed, whether each offer that was taken succeeded.
+    pub successes: Vec<bool>,
     pub columns: Vec<Vec<N>>,
     pub balls: Vec<Vec<Ball>>,
     pub shares: Vec<u32>,
@@ -85,8 +87,7 @@ impl<N: Number> Turn<'_, N> {
             self.keep_if(|view, offer| view.is_free(offer));
             return self.keep_best(count, ties, |view, a, b| view.compare_gains(a, b));
         }
-        let Leader { offer, gain, is_clear } =
-            Leader::of(self.view.instance, self.view.ledger, self.view.arrival);
+        let Leader { offer, gain, is_clear } = Leader::of(self.view.row, self.view.ledger);
         if !is_clear {
             self.keep_if(|view, offer| view.gain(offer).float() > gain * (1.0 - CLEAR_GAP));
             return self.keep_best(1, ties, |view, a, b| view.compare_gains(a, b));

@@ -5,7 +5,8 @@
 
 use std::cmp::Ordering;
 
-use crate::{ArrivalId, Instance, Ledger, Number, Offer, View};
+use super::Row;
+use crate::{Ledger, Number, Offer, View};
 
 /// Floats further apart than this, relatively, are in the right order at any load below 10^6 even
 /// if every rounding errs the same way.
@@ -48,11 +49,11 @@ pub(crate) struct Leader {
 impl Leader {
     /// One pass over the row, with no branch on the data.
     #[inline]
-    pub fn of<N: Number>(instance: &Instance, ledger: &Ledger<N>, arrival: ArrivalId) -> Self {
-        let ((nodes, p), open) = (instance.row(arrival), ledger.open());
+    pub fn of<N: Number>((nodes, p): Row, ledger: &Ledger<N>) -> Self {
+        let worth = ledger.worth();
         let (mut best, mut second, mut position) = (0.0, 0.0, 0);
         for (k, (node, p)) in nodes.iter().zip(p).enumerate() {
-            let gain = p * open[node.index()].float();
+            let gain = p * worth[node.index()].float();
             let loser = if gain < best { gain } else { best };
             second = if loser > second { loser } else { second };
             position = std::hint::select_unpredictable(gain > best, k, position);
@@ -78,7 +79,7 @@ impl<N: Number> View<'_, N> {
         if let Some(order) = apart(gain_a.float(), gain_b.float(), CLEAR_GAP) {
             return order;
         }
-        if a.p == b.p && self.ledger.alike(a.node, b.node) {
+        if self.have_same_stake(a, b) && self.ledger.alike(a.node, b.node) {
             return Ordering::Equal;
         }
         self.settle_gains(a, b)
@@ -103,12 +104,12 @@ impl<N: Number> View<'_, N> {
         if let Some(order) = apart(gain_a, gain_b, error) {
             return order;
         }
-        if let Some(order) = (a.p == b.p).then(|| self.compare_open(a, b)).flatten() {
+        if let Some(order) = self.have_same_stake(a, b).then(|| self.compare_open(a, b)).flatten() {
             return order;
         }
         let order = self.settle(&[a, b], |round| {
             round.calculator.compare(&self.precise_gain(a, round)?, &self.precise_gain(b, round)?)
         });
-        order.ok().flatten().expect("gains lie in [0, 1], and the last round leaves no doubt")
+        order.ok().flatten().expect("gains are finite, and the last round leaves no doubt")
     }
 }

@@ -6,6 +6,9 @@ use super::history::WideMasses;
 use crate::algorithms::water::Pourings;
 use crate::{ArrivalId, Error, Instance, Ledger, NodeId, Number, Stream};
 
+/// The nodes on offer to an arrival, and their probabilities.
+pub(crate) type Row<'a> = (&'a [NodeId], &'a [f64]);
+
 /// A feasible node of the current arrival.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Offer {
@@ -15,14 +18,11 @@ pub struct Offer {
 }
 
 impl Offer {
-    /// An arrival's feasible nodes, in ascending order.
+    /// The offers of a row, in ascending order.
     #[inline]
-    pub(crate) fn all(
-        instance: &Instance,
-        arrival: ArrivalId,
-    ) -> impl ExactSizeIterator<Item = Self> {
-        let entries = instance.entries(arrival).enumerate();
-        entries.map(|(position, (node, p))| Self { p, node, position: position as u32 })
+    pub(crate) fn all((nodes, p): Row) -> impl ExactSizeIterator<Item = Self> {
+        let entries = nodes.iter().zip(p).enumerate();
+        entries.map(|(position, (&node, &p))| Self { p, node, position: position as u32 })
     }
 
     /// The node on offer.
@@ -30,7 +30,7 @@ impl Offer {
         self.node
     }
 
-    /// The offer's place among the arrival's feasible nodes, which are in ascending order.
+    /// The offer's place among the arrival's offers, which are in ascending order.
     pub fn position(self) -> usize {
         self.position as usize
     }
@@ -43,15 +43,16 @@ pub struct View<'a, N> {
     pub(crate) ledger: &'a Ledger<N>,
     pub(crate) memory: &'a mut Memory<N>,
     pub(crate) arrival: ArrivalId,
+    pub(crate) row: Row<'a>,
     pub(crate) remaining: usize,
     pub(crate) stream: Option<Stream>,
 }
 
 impl<'a, N: Number> View<'a, N> {
-    /// Every feasible node, in ascending order.
+    /// Every feasible node, in ascending order. If outcomes are revealed, none is full.
     #[inline]
     pub fn offers(&self) -> impl ExactSizeIterator<Item = Offer> + use<'a, N> {
-        Offer::all(self.instance, self.arrival)
+        Offer::all(self.row)
     }
 
     /// How many nodes the arrival may be given: s, or n if that is less.
@@ -71,10 +72,23 @@ impl<'a, N: Number> View<'a, N> {
         N::probability(self.instance, offer.p)
     }
 
-    /// The value that taking the offer adds: p times the probability that the node is not full.
+    /// The value that taking the offer adds: p times the node's weight, times the probability that
+    /// the node is not full.
     #[inline]
     pub fn gain(&self, offer: Offer) -> N {
-        self.p(offer) * &self.ledger.open()[offer.node.index()]
+        self.p(offer) * &self.ledger.worth()[offer.node.index()]
+    }
+
+    /// What a success at the node is worth.
+    #[inline]
+    pub fn weight(&self, offer: Offer) -> N {
+        self.instance.weight(offer.node).number()
+    }
+
+    /// Whether two offers have the same p and the same weight.
+    #[inline]
+    pub(crate) fn have_same_stake(&self, a: Offer, b: Offer) -> bool {
+        a.p == b.p && self.instance.weight(a.node) == self.instance.weight(b.node)
     }
 
     /// The probability that the node is full.
@@ -96,10 +110,10 @@ impl<'a, N: Number> View<'a, N> {
         self.ledger.mass(offer.node)
     }
 
-    /// Whether the node has had enough trials to fill it.
+    /// Whether the node, unless it is surely full, has had enough hidden trials that it might be.
     #[inline]
     pub(crate) fn can_be_full(&self, offer: Offer) -> bool {
-        u64::from(self.load(offer)) >= self.capacity(offer)
+        self.ledger.might_be_full(offer.node)
     }
 
     /// Whether the node may still have room.
