@@ -52,7 +52,7 @@ pub fn shares(p_max: &Probability, capacity: u64) -> Arc<[u32]> {
     table.or_insert_with(|| design::design(p_max.float(), capacity as f64).into()).clone()
 }
 
-/// It remembers each node's value.
+/// It remembers each node's value, per unit of its weight.
 pub(super) struct Priced {
     p_max: Probability,
     tables: Vec<OnceLock<Arc<[u32]>>>,
@@ -140,7 +140,7 @@ impl<N: Number> Algorithm<N> for Priced {
         turn.desk.shares = shares;
         turn.take_shortlist();
         for &offer in &turn.desk.taken {
-            let value = turn.view.memory(offer) + &turn.view.gain(offer);
+            let value = turn.view.memory(offer) + &(turn.view.p(offer) * &turn.view.open(offer));
             turn.view.remember(offer, value);
         }
         Ok(())

@@ -88,7 +88,7 @@ impl Rule {
     fn order_by_slope<N: Number>(&self, view: &View<N>, a: Offer, b: Offer) -> Option<Ordering> {
         let is_settled = |variable: &Variable| match variable {
             Variable::Open | Variable::Full => true,
-            Variable::Gain => a.p == b.p,
+            Variable::Gain => view.have_same_stake(a, b),
             _ => variable.is_shared(view, a, b),
         };
         if !self.used.iter().all(is_settled) {
@@ -99,7 +99,7 @@ impl Rule {
             let slope = match variable {
                 Variable::Open => Ball::exact(1.0),
                 Variable::Full => Ball::exact(-1.0),
-                Variable::Gain => Variable::P.ball(view, a),
+                Variable::Gain => Variable::P.ball(view, a).times(Variable::Weight.ball(view, a)),
                 _ => Ball::exact(0.0),
             };
             Sloped { value: variable.ball(view, a).hull(variable.ball(view, b)), slope }

@@ -4,7 +4,7 @@ use crate::arithmetic::ball::Ball;
 use crate::arithmetic::real::{Doubt, Real};
 use crate::model::LEAST_OPEN;
 use crate::turn::history::Round;
-use crate::{Error, Number, Offer, Rational, View};
+use crate::{Error, Number, Offer, Rational, View, Weight};
 
 /// A bound on the relative error of a probability's float, which may have been nudged to differ
 /// from another's.
@@ -23,10 +23,11 @@ pub(crate) enum Variable {
     Slots,
     Open,
     Mass,
+    Weight,
 }
 
 /// Every variable with its name, in the order of [`Variable`].
-pub(crate) const VARIABLES: [(Variable, &str); 11] = [
+pub(crate) const VARIABLES: [(Variable, &str); 12] = [
     (Variable::P, "p"),
     (Variable::Gain, "gain"),
     (Variable::Load, "load"),
@@ -38,6 +39,7 @@ pub(crate) const VARIABLES: [(Variable, &str); 11] = [
     (Variable::Slots, "s"),
     (Variable::Open, "open"),
     (Variable::Mass, "mass"),
+    (Variable::Weight, "weight"),
 ];
 
 impl Variable {
@@ -66,6 +68,7 @@ impl Variable {
             Self::Full => view.full(offer),
             Self::Open => view.open(offer),
             Self::Mass => view.mass(offer),
+            Self::Weight => view.weight(offer),
             Self::Rank => N::from_rounded(view.rank(offer)?, "`rank` is continuous")?,
             _ => N::from_count(self.count(view, offer)),
         })
@@ -75,6 +78,14 @@ impl Variable {
     #[inline]
     pub fn probability(p: f64) -> Ball {
         Ball { middle: p, radius: if p == 1.0 { 0.0 } else { p * P_ERROR } }
+    }
+
+    /// The ball around a weight.
+    #[inline]
+    pub fn weight(weight: &Weight) -> Ball {
+        let middle = weight.float();
+        let is_exact = weight.is_short_decimal() && middle.fract() == 0.0;
+        Ball { middle, radius: if is_exact { 0.0 } else { middle * f64::EPSILON } }
     }
 
     /// The value as a float with a bound on its error. A rank must have been asked for.
@@ -90,7 +101,11 @@ impl Variable {
             Self::P => Self::probability(offer.p),
             Self::Gain => {
                 let gain = view.gain(offer).float();
-                let floor = if gain > 0.0 { offer.p * LEAST_OPEN } else { 0.0 };
+                let floor = if gain > 0.0 {
+                    offer.p * view.instance.weight(offer.node).float() * LEAST_OPEN
+                } else {
+                    0.0
+                };
                 Ball { middle: gain, radius: gain * error + floor }
             }
             Self::Full => chance(view.full(offer).float()),
@@ -99,6 +114,7 @@ impl Variable {
                 let mass = view.mass(offer).float();
                 Ball { middle: mass, radius: mass * error }
             }
+            Self::Weight => Self::weight(view.instance.weight(offer.node)),
             Self::Rank => Ball::exact(view.peek_rank(offer).unwrap_or(f64::NAN)),
             _ => Ball::whole(self.count(view, offer)),
         }
@@ -133,6 +149,7 @@ impl Variable {
             Self::Full => view.precise_full(offer, round),
             Self::Open => view.precise_open(offer, round),
             Self::Mass => Ok(view.precise_mass(offer, round)),
+            Self::Weight => Ok(view.instance.weight(offer.node).exact().into()),
             Self::Rank => Ok(view.peek_rank(offer).expect("only a sampled run has ranks").into()),
             _ => Ok(Rational::from(self.count(view, offer)).into()),
         }
@@ -144,9 +161,12 @@ impl Variable {
         let are_full = || !view.is_free(a) && !view.is_free(b);
         match self {
             Self::P => a.p == b.p,
-            Self::Gain => (a.p == b.p && view.ledger.alike(a.node, b.node)) || are_full(),
+            Self::Gain => {
+                (view.have_same_stake(a, b) && view.ledger.alike(a.node, b.node)) || are_full()
+            }
             Self::Full | Self::Open => view.ledger.alike(a.node, b.node) || are_full(),
             Self::Mass => view.ledger.have_same_trials(a.node, b.node),
+            Self::Weight => view.instance.weight(a.node) == view.instance.weight(b.node),
             Self::Rank => false,
             _ => self.count(view, a) == self.count(view, b),
         }

@@ -93,7 +93,8 @@ fn is_in_doubt<N: Number>(view: &View<N>, offers: &[Offer], surface: f64, total:
     for &offer in offers {
         let depth = surface - view.memory(offer).float();
         if depth >= -margin {
-            leverage += view.capacity(offer) as f64 * view.open(offer).float();
+            leverage +=
+                view.capacity(offer) as f64 * view.ledger.worth()[offer.node.index()].float();
             undecided_width += if depth <= margin { width(view, offer).float() } else { 0.0 };
         }
     }

@@ -106,7 +106,10 @@ fn pour_before_each<N: Number>(
         view.is_free(*offer)
             || view.ledger.sure_successes_before(offer.node, turn.mark) < view.capacity(*offer)
     };
-    let mut offers: Vec<_> = Offer::all(view.instance, turn.arrival).filter(was_free).collect();
+    // The current turn's offers must keep their positions.
+    let is_current = turn.remaining == view.remaining;
+    let row = if is_current { view.row } else { view.instance.row(turn.arrival) };
+    let mut offers: Vec<_> = Offer::all(row).filter(was_free).collect();
     for node in drawn {
         pour_once(view, &mut offers, levels);
         offers.retain(|offer| offer.node != node);

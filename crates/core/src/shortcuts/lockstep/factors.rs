@@ -97,6 +97,7 @@ impl Separable {
             // The only variable with two owners is the gain.
             Program::Variable(_) => {
                 self.split(&variable(Variable::P), exponent)?;
+                self.split(&variable(Variable::Weight), exponent)?;
                 self.split(&variable(Variable::Open), exponent)
             }
             Program::Binary(Binary::Divide, left, right) => {
@@ -125,7 +126,7 @@ fn owner(part: &Program) -> Option<Owner> {
     use Variable::*;
     let uses_any =
         |variables: &[Variable]| part.uses(&|index| variables.contains(&VARIABLES[index].0));
-    let of_edge = uses_any(&[P, Gain, Seen, Remaining]);
+    let of_edge = uses_any(&[P, Weight, Gain, Seen, Remaining]);
     match (of_edge, uses_any(&[Gain, Load, Full, Open, Mass]), uses_any(&[Rank, Capacity])) {
         (_, false, false) => Some(Owner::Edge),
         (true, ..) => None,

@@ -92,7 +92,12 @@ impl<const LANES: usize> Lanes<LANES> {
         if nodes.is_empty() {
             return;
         }
-        let row = Row { nodes, p, factors: &kernel.edge_factors[instance.edges(arrival)] };
+        let row = Row {
+            nodes,
+            p,
+            factors: &kernel.edge_factors[instance.edges(arrival)],
+            weights: instance.weights(),
+        };
         let places = if kernel.separable.draws { self.draw(row) } else { self.take_highest(row) };
         for (lane, (run, place)) in self.runs.iter_mut().zip(places).enumerate() {
             let Some(place) = place.filter(|_| run.is_sound) else { continue };

@@ -1,6 +1,6 @@
 //! Many sampled runs of one rule in lockstep, on the processor's vector instructions.
 //!
-//! It applies where s = 1 and the score is [`Separable`]. Each run takes the same random numbers
+//! It applies where s = 1, outcomes are hidden and the score is [`Separable`]. Each run takes the same random numbers
 //! as on the general path. Wherever rounding could make it choose otherwise, it gives the run up,
 //! and the general path does that run instead. So the values are the same to the last bit.
 
@@ -47,13 +47,16 @@ fn usable(factor: Ball, error: f64) -> Option<f64> {
 impl Kernel {
     pub fn new(instance: &Instance, separable: Arc<Separable>, order: Order) -> Option<Self> {
         let is_ordered = separable.needs_given_order;
-        if instance.s() != 1 || (is_ordered && order != Order::Given) {
+        if instance.s() != 1
+            || !instance.outcomes().is_hidden()
+            || (is_ordered && order != Order::Given)
+        {
             return None;
         }
         let mut seen = vec![0u32; if is_ordered { instance.node_count() } else { 0 }];
         let mut edge_factors = Vec::with_capacity(instance.edge_count());
         // Neighbouring edges often have the same inputs, and so the same factor.
-        let mut last = ([f64::NAN; 3], 0.0);
+        let mut last = ([f64::NAN; 5], 0.0);
         for arrival in instance.arrivals() {
             let remaining =
                 if is_ordered { instance.arrival_count() - arrival.index() - 1 } else { 0 };
@@ -62,12 +65,14 @@ impl Kernel {
                     *count += 1;
                     *count
                 });
-                let inputs = [p, times_seen.into(), remaining as f64];
+                let weight = Variable::weight(instance.weight(node));
+                let inputs = [p, times_seen.into(), remaining as f64, weight.middle, weight.radius];
                 if inputs != last.0 {
                     let factor =
                         factors::multiply(&separable.edge, Ball::exact(1.0), &|variable| {
                             match variable {
                                 Variable::P => Variable::probability(p),
+                                Variable::Weight => weight,
                                 Variable::Seen => Ball::exact(inputs[1]),
                                 Variable::Remaining => Ball::exact(inputs[2]),
                                 _ => Ball::exact(instance.s() as f64),

@@ -128,7 +128,7 @@ impl<const LANES: usize> Nodes<LANES> {
                 self.factor_by_ledger(kernel, instance, lane, stream, offer.node)
             }
         };
-        (p * before, self.loads[node][lane])
+        (p * (instance.weight(offer.node).float() * before), self.loads[node][lane])
     }
 
     fn factor_by_ledger(
@@ -145,6 +145,7 @@ impl<const LANES: usize> Nodes<LANES> {
             ledger,
             memory,
             arrival: ArrivalId(0),
+            row: (&[], &[]),
             remaining: 0,
             stream: Some(stream),
         };

@@ -3,7 +3,7 @@
 //! These loops have no branch, and use only operations that IEEE 754 rounds one way. The compiler
 //! vectorises them once for each instruction set, and all give the same bits.
 
-use crate::NodeId;
+use crate::{NodeId, Weight};
 
 /// An arrival's feasible nodes, with each one's probability and the edge's factor of its score.
 #[derive(Clone, Copy)]
@@ -11,6 +11,8 @@ pub(super) struct Row<'a> {
     pub nodes: &'a [NodeId],
     pub p: &'a [f64],
     pub factors: &'a [f64],
+    /// Of all the instance's nodes, or nothing if all are 1.
+    pub weights: &'a [Weight],
 }
 
 /// In each lane, the two highest scores and the place of the first that is highest.
@@ -67,7 +69,8 @@ pub(super) fn weighted_gains<const LANES: usize>(
 ) -> [f64; LANES] {
     let mut total = [0.0; LANES];
     for ((node, factor), p) in row.nodes.iter().zip(row.factors).zip(row.p) {
-        let (node, open, edge) = (&nodes[node.index()], &open[node.index()], factor * p);
+        let edge = factor * p * row.weights.get(node.index()).map_or(1.0, Weight::float);
+        let (node, open) = (&nodes[node.index()], &open[node.index()]);
         for lane in 0..LANES {
             total[lane] += edge * node[lane] * open[lane];
         }
