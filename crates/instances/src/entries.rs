@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use ratiolab_core::{Instance, InstanceBuilder, Labels, Names, NodeId, Probability};
+use ratiolab_core::{Instance, InstanceBuilder, Labels, Names, NodeId, Probability, Weight};
 use rustc_hash::FxHashMap;
 
 use crate::error::{Fault, quote};
@@ -23,18 +23,22 @@ pub(crate) struct Parsed {
     pub labels: Labels,
     pub s: Option<usize>,
     pub capacities: Option<Vec<u64>>,
+    /// Empty if all are 1.
+    pub weights: Vec<Weight>,
 }
 
 impl Parsed {
     pub fn new(format: Format, builder: InstanceBuilder, nodes: usize, labels: Labels) -> Self {
-        Self { format, builder, nodes, labels, s: None, capacities: None }
+        Self { format, builder, nodes, labels, s: None, capacities: None, weights: Vec::new() }
     }
 
     /// The instance, with 1 for any of s and the capacities that is still unset.
     pub fn into_instance(self) -> Result<Instance, Fault> {
         let capacities = self.capacities.unwrap_or_else(|| vec![1; self.nodes]);
         let instance = self.builder.build(self.s.unwrap_or(1), capacities);
-        instance.and_then(|instance| instance.with_labels(self.labels)).map_err(Fault::whole)
+        instance
+            .and_then(|instance| instance.with_labels(self.labels)?.with_weights(self.weights))
+            .map_err(Fault::whole)
     }
 }
 

@@ -5,19 +5,19 @@
 
 #[doc(hidden)]
 pub mod blueprint;
-mod capacities;
 mod cells;
 mod entries;
 mod error;
 pub mod families;
 mod formats;
 mod interner;
+mod node_file;
+mod numbers;
 mod options;
 mod read;
 mod separator;
 mod source;
 mod spelling;
-mod weights;
 mod write;
 
 pub use error::ReadError;
@@ -25,4 +25,4 @@ pub use formats::json::InstanceJson;
 pub use options::{Duplicates, Format, ReadOptions};
 pub use read::{Loaded, read, read_from};
 pub use source::read_text;
-pub use write::{write, write_capacities};
+pub use write::{write, write_capacities, write_weights};

@@ -9,7 +9,7 @@ use ratiolab_core::{Probability, Rational, parse_rational};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
-    /// The native format, which alone holds s and capacities.
+    /// The native format, which alone holds s, capacities and weights.
     Json,
     /// `arrival node [p]` on each line.
     Edges,
@@ -90,7 +90,7 @@ impl FromStr for Duplicates {
 }
 
 /// What a file does not say, or says otherwise than wanted. Start from the default.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ReadOptions {
     /// The format, in place of detecting it.
@@ -101,6 +101,8 @@ pub struct ReadOptions {
     pub capacity: Option<u64>,
     /// A second file that holds capacities.
     pub capacities: Option<PathBuf>,
+    /// A second file that holds the nodes' weights.
+    pub weights: Option<PathBuf>,
     /// The probability of every pair whose weight is not 0.
     pub p: Option<Probability>,
     /// What to divide each weight by to make it a probability.
@@ -144,6 +146,13 @@ impl Request for ReadOptions {
             apply: |options, text| parsed(text).map(|path| options.capacities = Some(path)),
         },
         Setting {
+            name: "weights",
+            placeholder: "FILE",
+            help: "A file of `node,weight` lines, or of one weight per node. A file with columns \
+                   for both capacities and weights gives both.",
+            apply: |options, text| parsed(text).map(|path| options.weights = Some(path)),
+        },
+        Setting {
             name: "p",
             placeholder: "P",
             help: "Give every edge this probability",
@@ -152,7 +161,7 @@ impl Request for ReadOptions {
         Setting {
             name: "scale",
             placeholder: "X",
-            help: "Divide every weight by this to make it a probability",
+            help: "Divide every edge's number by this to make it a probability",
             apply: |options, text| {
                 options.scale = Some(parse_rational(text).map_err(|error| error.to_string())?);
                 Ok(())

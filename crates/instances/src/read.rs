@@ -6,8 +6,9 @@ use ratiolab_core::{Instance, Rational};
 use crate::entries::Parsed;
 use crate::error::Fault;
 use crate::formats::{json, matrix_market, table};
+use crate::node_file::{CAPACITY, NodeFile, WEIGHT};
 use crate::source::{MAX_WHOLE, Source, open};
-use crate::{Format, ReadError, ReadOptions, capacities};
+use crate::{Format, ReadError, ReadOptions};
 
 /// An instance, and how its file was read.
 #[derive(Debug, Clone)]
@@ -45,17 +46,49 @@ pub fn read_from(
     let mut notes = Vec::new();
     let mut parsed =
         parse(&mut source, Format::of_path(Path::new(name)), options, &mut notes).map_err(here)?;
-    if let Some(path) = &options.capacities {
-        let listed = capacities::read(path, &parsed, options.capacity, &mut notes);
-        parsed.capacities =
-            Some(listed.map_err(|fault| fault.in_file(&path.display().to_string()))?);
-    } else if let Some(capacity) = options.capacity {
-        parsed.capacities = Some(vec![capacity; parsed.nodes]);
-    }
+    describe_nodes(&mut parsed, options, &mut notes)?;
     parsed.s = options.s.or(parsed.s);
     let format = parsed.format;
     let instance = parsed.into_instance().map_err(here)?;
     Ok(Loaded { instance, format, encoding: source.encoding, gzip: source.gzip, notes })
+}
+
+/// Puts in the capacities and the weights that the options give. A file that has columns for both
+/// gives both, unless the other has an option of its own.
+fn describe_nodes(
+    parsed: &mut Parsed,
+    options: &ReadOptions,
+    notes: &mut Vec<String>,
+) -> Result<(), ReadError> {
+    let mut capacities = options.capacity.map(|capacity| vec![capacity; parsed.nodes]);
+    let mut weights = None;
+    for (path, is_for_weights) in [(&options.capacities, false), (&options.weights, true)] {
+        let Some(path) = path else { continue };
+        let here = |fault: Fault| fault.in_file(&path.display().to_string());
+        let file = NodeFile::open(path, parsed).map_err(here)?;
+        let mut gives_other = |is_given: bool, other: &str| {
+            let verdict =
+                if is_given { "is not used, since an option gives those" } else { "is used too" };
+            notes.extend(
+                file.has_both()
+                    .then(|| format!("the column of {other} in {} {verdict}", path.display())),
+            );
+            file.has_both() && !is_given
+        };
+        let (gives_capacities, gives_weights) = match is_for_weights {
+            true => (gives_other(capacities.is_some(), "capacities"), true),
+            false => (true, gives_other(options.weights.is_some(), "weights")),
+        };
+        if gives_capacities {
+            capacities = Some(file.read(&CAPACITY, options.capacity, notes).map_err(here)?);
+        }
+        if gives_weights {
+            weights = Some(file.read(&WEIGHT, None, notes).map_err(here)?);
+        }
+    }
+    parsed.capacities = capacities.or(parsed.capacities.take());
+    parsed.weights = weights.unwrap_or(std::mem::take(&mut parsed.weights));
+    Ok(())
 }
 
 fn parse(

@@ -18,7 +18,7 @@ fn refuse<T>(cause: String) -> io::Result<T> {
 }
 
 /// Writes an instance so that reading it back gives the same rows in the same order. Only JSON
-/// holds s and capacities, and Matrix Market holds no labels. `delimiter` is for CSV.
+/// holds s, capacities and weights, and Matrix Market holds no labels. `delimiter` is for CSV.
 pub fn write(
     instance: &Instance,
     format: Format,
@@ -51,15 +51,30 @@ pub fn write_capacities(
     format: Format,
     out: &mut dyn Write,
 ) -> io::Result<()> {
+    let capacity = |node: NodeId| instance.capacities()[node.index()].to_string();
+    write_column(instance, format, ("capacity", &capacity), out)
+}
+
+/// As [`write_capacities`], for `node,weight` lines.
+pub fn write_weights(instance: &Instance, format: Format, out: &mut dyn Write) -> io::Result<()> {
+    write_column(instance, format, ("weight", &|node| instance.weight(node).to_string()), out)
+}
+
+fn write_column(
+    instance: &Instance,
+    format: Format,
+    (heading, cell): (&str, &dyn Fn(NodeId) -> String),
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let mut table = table(instance, b',', out);
-    table.write_record(["node", "capacity"])?;
-    for (node, capacity) in nodes(instance).zip(instance.capacities()) {
+    table.write_record(["node", heading])?;
+    for node in nodes(instance) {
         let name = if format == Format::MatrixMarket {
             (node.0 + 1).to_string()
         } else {
             instance.node_name(node)
         };
-        table.write_record([name, capacity.to_string()])?;
+        table.write_record([name, cell(node)])?;
     }
     table.flush()
 }

@@ -15,11 +15,20 @@ use serde_json::value::RawValue;
 use crate::blueprint::Blueprint;
 use crate::entries::{Parsed, SPARE_NODES};
 use crate::error::{Fault, quote};
-use crate::weights::{self, Weights};
+use crate::numbers::{self, Probabilities};
 use crate::{Format, ReadOptions};
 
-const KEYS: [&str; 8] =
-    ["s", "capacities", "p", "arrival_labels", "node_labels", "version", "name", "comment"];
+const KEYS: [&str; 9] = [
+    "s",
+    "capacities",
+    "weights",
+    "p",
+    "arrival_labels",
+    "node_labels",
+    "version",
+    "name",
+    "comment",
+];
 /// Rows this short are written in full even if they are mostly 0.
 const DENSE_NODES: usize = 16;
 
@@ -137,7 +146,7 @@ impl<'a> Document<'a> {
     }
 
     fn count(&self, value: &RawValue, what: &str) -> Result<u64, Fault> {
-        weights::count(scalar(value), what).map_err(|cause| self.fault(value, cause))
+        numbers::count(scalar(value), what).map_err(|cause| self.fault(value, cause))
     }
 
     /// Fills `cells` with a row's values by ascending node. Returns its length if it is dense.
@@ -221,6 +230,16 @@ pub(crate) fn read(
             .map(|(node, value)| document.count(value, &format!("capacities[{node}]")));
         capacities = Some(counts.collect::<Result<Vec<_>, _>>()?);
     }
+    let mut node_weights = None;
+    if let Some(list) = get("weights") {
+        let entries: Vec<&RawValue> = document.parse(list, "`weights` must be a list")?;
+        let weight = |(node, value): (usize, &&RawValue)| {
+            let weight = numbers::weight(scalar(value));
+            weight.map_err(|cause| document.fault(value, format!("weights[{node}]: {cause}")))
+        };
+        node_weights =
+            Some((list, entries.iter().enumerate().map(weight).collect::<Result<Vec<_>, _>>()?));
+    }
     let names = |key: &str| {
         get(key).map_or(Ok(Vec::new()), |list| {
             document.parse(list, format!("`{key}` must be a list of strings"))
@@ -244,6 +263,7 @@ pub(crate) fn read(
     {
         nodes = document.row(arrival, rows[arrival], &mut cells)?;
     }
+    nodes = nodes.or(node_weights.as_ref().map(|(_, weights)| weights.len()));
     // With only sparse rows to go by, huge indices must not cost memory: keep the nodes in use.
     let mut in_use = Vec::new();
     if nodes.is_none() {
@@ -265,8 +285,15 @@ pub(crate) fn read(
         }
     }
     let nodes = nodes.unwrap_or(in_use.len());
+    if let Some((list, weights)) =
+        node_weights.as_ref().filter(|(_, weights)| weights.len() != nodes)
+    {
+        return Err(
+            document.fault(list, format!("there are {} weights for {nodes} nodes", weights.len()))
+        );
+    }
 
-    let (mut builder, mut weights) = (InstanceBuilder::new(), Weights::new(options));
+    let (mut builder, mut probabilities) = (InstanceBuilder::new(), Probabilities::new(options));
     for (arrival, row) in rows.iter().enumerate() {
         if let Some(length) =
             document.row(arrival, row, &mut cells)?.filter(|&length| length != nodes)
@@ -291,11 +318,15 @@ pub(crate) fn read(
                     "there is no such node: there are {nodes}, counted from 0"
                 )));
             }
-            builder.add(NodeId(node as u32), &weights.probability(scalar(value)).map_err(fault)?);
+            builder.add(
+                NodeId(node as u32),
+                &probabilities.probability(scalar(value)).map_err(fault)?,
+            );
         }
         builder.end_arrival();
     }
-    Ok(Parsed { s, capacities, ..Parsed::new(Format::Json, builder, nodes, labels) })
+    let weights = node_weights.map(|(_, weights)| weights).unwrap_or_default();
+    Ok(Parsed { s, capacities, weights, ..Parsed::new(Format::Json, builder, nodes, labels) })
 }
 
 /// Writes the instance, with `newline` before each key and each row.
@@ -309,6 +340,10 @@ pub(crate) fn write(instance: &Instance, newline: &str, out: &mut dyn Write) -> 
         instance.s(),
         instance.capacities()
     )?;
+    if !instance.weights().is_empty() {
+        let weights = instance.weights().iter().map(serde_json::to_string);
+        write!(out, "{next}\"weights\": [{}]", weights.collect::<Result<Vec<_>, _>>()?.join(", "))?;
+    }
     let Labels { arrivals, nodes } = instance.labels();
     for (key, names) in [("arrival_labels", arrivals), ("node_labels", nodes)] {
         if !names.is_empty() {

@@ -8,8 +8,8 @@ use super::rows::each_row;
 use crate::entries::{Entries, Pairs, Parsed};
 use crate::error::{Fault, quote};
 use crate::interner::{Interner, case_twins, numeric_order};
+use crate::numbers::Probabilities;
 use crate::source::Source;
-use crate::weights::Weights;
 use crate::{Format, ReadOptions};
 
 const P_IS_MISSING: &str =
@@ -25,7 +25,7 @@ pub(super) fn read(
     let preamble = Preamble::of(source.head()?, layout.first_line);
     let (mut arrivals, mut nodes, mut entries) =
         (Interner::default(), Interner::default(), Entries::default());
-    let mut weights = Weights::new(options);
+    let mut weights = Probabilities::new(options);
     // KONECT's fourth column is a time.
     let widest = if layout.is_edge_list { layout.width.clamp(2, 4) } else { layout.width };
     let in_percent = columns.percent && options.scale.is_none();

@@ -6,9 +6,9 @@ use super::layout::Layout;
 use super::rows::each_row;
 use crate::entries::Parsed;
 use crate::error::Fault;
+use crate::numbers::Probabilities;
 use crate::source::Source;
 use crate::spelling::as_float;
-use crate::weights::Weights;
 use crate::{Format, ReadOptions};
 
 pub(super) fn read(
@@ -24,7 +24,7 @@ pub(super) fn read(
     let mut labels =
         Labels { nodes: header.unwrap_or_default().iter().collect(), ..Labels::default() };
     let (mut builder, mut empty_cells) = (InstanceBuilder::new(), 0u64);
-    let mut weights = Weights::new(options);
+    let mut weights = Probabilities::new(options);
     each_row(source, layout, notes, |line, cells| {
         if cells.len() < first + nodes || cells.filled() > first + nodes {
             let entries = cells.filled().saturating_sub(first);

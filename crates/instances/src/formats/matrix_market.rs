@@ -5,9 +5,9 @@ use ratiolab_core::{Labels, Probability};
 use crate::cells::{Cells, Splitter};
 use crate::entries::{Entries, MAX_ENTRIES, Pairs, Parsed, SPARE_NODES, check_complete};
 use crate::error::{Fault, quote};
+use crate::numbers::Probabilities;
 use crate::separator::Separator;
 use crate::source::{Source, is_comment};
-use crate::weights::Weights;
 use crate::{Format, ReadOptions};
 
 /// The most rows that a size line may declare. Each is an arrival, with or without edges.
@@ -116,7 +116,7 @@ impl Header {
         &self,
         cells: Cells,
         next: &mut (u32, u32),
-        weights: &mut Weights,
+        weights: &mut Probabilities,
     ) -> Result<(u32, u32, Probability), String> {
         let mut words = cells.iter();
         let (row, column) = if self.coordinate {
@@ -149,7 +149,7 @@ pub(crate) fn read(
 ) -> Result<Parsed, Fault> {
     let header = header(source.head()?)?;
     let (mut entries, mut found, mut next) = (Entries::default(), 0, (0, 0));
-    let (mut pairs, mut weights) = (Pairs::default(), Weights::new(options));
+    let (mut pairs, mut weights) = (Pairs::default(), Probabilities::new(options));
     let mut splitter = Splitter::new(Separator::Spaces);
     source.each_line(|number, line| {
         if number <= header.size_line || is_comment(line) {

@@ -1,6 +1,6 @@
-//! Turning the numbers in a file into probabilities and counts.
+//! Turning the numbers in a file into probabilities, counts and nodes' weights.
 
-use ratiolab_core::{Number, Probability, Rational, parse_rational};
+use ratiolab_core::{Number, Probability, Rational, Weight, parse_rational};
 use rustc_hash::FxHashMap;
 
 use crate::ReadOptions;
@@ -15,13 +15,13 @@ const MAX_KNOWN: usize = 1 << 14;
 const SHORT_DECIMAL: usize = 17;
 
 /// Reads the weights of one file under `--p` and `--scale`.
-pub(crate) struct Weights<'a> {
+pub(crate) struct Probabilities<'a> {
     options: &'a ReadOptions,
     /// Ratings, percentages and fractions are slow to work out, and few of them differ.
     known: FxHashMap<Box<str>, Probability>,
 }
 
-impl<'a> Weights<'a> {
+impl<'a> Probabilities<'a> {
     pub fn new(options: &'a ReadOptions) -> Self {
         Self { options, known: FxHashMap::default() }
     }
@@ -75,12 +75,7 @@ fn probability(cell: &str, options: &ReadOptions) -> Result<Probability, String>
             }
         });
     };
-    if cell.split_once(',').is_some_and(|(whole, rest)| rest.len() == 3 && whole != "0") {
-        return Err(format!(
-            "the comma in {} could mark decimals or thousands; write it with a point or without",
-            quote(cell)
-        ));
-    }
+    check_comma(cell)?;
     let weight = parse_rational(&text).map_err(|error| error.to_string())?;
     let too_large = weight > *scale;
     Probability::from_rational(weight / scale).map_err(|error| {
@@ -105,4 +100,21 @@ pub(crate) fn count(cell: &str, what: &str) -> Result<u64, String> {
     }
     let value = cell.parse().ok().or_else(|| whole(parse_rational(&plain_number(cell)).ok()?));
     value.filter(|value| (1..=MAX_COUNT).contains(value)).ok_or_else(fault)
+}
+
+/// A node's weight, however it is spelled.
+pub(crate) fn weight(cell: &str) -> Result<Weight, String> {
+    check_comma(cell)?;
+    plain_number(cell).parse().map_err(|error| format!("the weight: {error}"))
+}
+
+/// Refuses `1,250` where both 1.25 and 1250 would make sense.
+fn check_comma(cell: &str) -> Result<(), String> {
+    if cell.split_once(',').is_some_and(|(whole, rest)| rest.len() == 3 && whole != "0") {
+        return Err(format!(
+            "the comma in {} could mark decimals or thousands; write it with a point or without",
+            quote(cell)
+        ));
+    }
+    Ok(())
 }
