@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use ratiolab_core::{Error, Instance, InstanceBuilder, NodeId, Probability};
+use ratiolab_core::{Error, Instance, InstanceBuilder, NodeId, Probability, Weight};
 
 use super::{Block, Blueprint, Extent, Pattern, Phase, Ramp, Size, short_probability};
 use crate::families::check_size;
-use crate::weights;
+use crate::numbers;
 
 /// Divides `total` among parts: first the counts, and the rest by largest remainder. It is `None`
 /// if the counts alone are too many. If no part has a share, the counts are all there is.
@@ -82,7 +82,7 @@ impl Blueprint {
         let (mut blueprint, mut size) = (self.clone(), self.size);
         // `arrivals` sorts before `nodes`, and must overrule it.
         for (name, text) in values.iter().rev() {
-            let count = || weights::count(text, name).map_err(Error::Invalid);
+            let count = || numbers::count(text, name).map_err(Error::Invalid);
             let bounded =
                 || count().and_then(|count| check_size(count as f64, name).map(|()| count));
             match name.as_str() {
@@ -140,12 +140,17 @@ impl Blueprint {
                 builder.end_arrival();
             }
         }
-        let capacities = self
+        let groups = self
             .groups
             .iter()
             .zip(nodes)
-            .flat_map(|(group, size)| std::iter::repeat_n(group.capacity, size));
-        builder.build(self.s, capacities.collect())
+            .flat_map(|(group, size)| std::iter::repeat_n(group, size));
+        let instance =
+            builder.build(self.s, groups.clone().map(|group| group.capacity).collect())?;
+        match self.groups.iter().all(|group| group.weight == Weight::ONE) {
+            true => Ok(instance),
+            false => instance.with_weights(groups.map(|group| group.weight.clone()).collect()),
+        }
     }
 
     /// Refuses an instance that would be too large, before any of it is built.

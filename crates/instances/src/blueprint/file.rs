@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::path::Path;
 
-use ratiolab_core::{Probability, nearest_name};
+use ratiolab_core::{Probability, Weight, nearest_name};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
@@ -42,6 +42,8 @@ struct GroupEntry {
     share: Option<Written>,
     #[serde(default, deserialize_with = "not_null", skip_serializing_if = "Option::is_none")]
     capacity: Option<u64>,
+    #[serde(default, deserialize_with = "not_null", skip_serializing_if = "Option::is_none")]
+    weight: Option<Written>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -100,6 +102,15 @@ impl Written {
         p.map_err(|error| error.to_string())
     }
 
+    fn weight(&self) -> Result<Weight, String> {
+        let weight = match self {
+            Self::Whole(whole) => Weight::from_f64(*whole as f64),
+            Self::Float(float) => Weight::from_f64(*float),
+            Self::Text(text) => text.parse(),
+        };
+        weight.map_err(|error| error.to_string())
+    }
+
     fn share(&self) -> Result<f64, String> {
         let share = match self {
             Self::Whole(whole) => *whole as f64,
@@ -124,6 +135,16 @@ impl From<f64> for Written {
 impl From<&Probability> for Written {
     fn from(p: &Probability) -> Self {
         if p.is_short_decimal() { p.float().into() } else { Self::Text(p.to_string()) }
+    }
+}
+
+impl From<&Weight> for Written {
+    fn from(weight: &Weight) -> Self {
+        if weight.is_short_decimal() {
+            weight.float().into()
+        } else {
+            Self::Text(weight.to_string())
+        }
     }
 }
 
@@ -200,6 +221,11 @@ impl TryFrom<File> for Blueprint {
             groups.push(Group {
                 extent: extent(entry.count, entry.share.as_ref()).map_err(here)?,
                 capacity,
+                weight: entry
+                    .weight
+                    .as_ref()
+                    .map_or(Ok(Weight::ONE), Written::weight)
+                    .map_err(here)?,
             });
         }
         let phase = |(entry, number): (&PhaseEntry, usize)| {
@@ -222,6 +248,7 @@ impl From<Blueprint> for File {
             count: count(group.extent),
             share: share(group.extent),
             capacity: (group.capacity > 1).then_some(group.capacity),
+            weight: (group.weight != Weight::ONE).then(|| (&group.weight).into()),
         };
         let block = |block: &Block| BlockEntry {
             group: group_name(block.group),

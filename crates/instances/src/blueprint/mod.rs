@@ -6,7 +6,7 @@
 mod build;
 mod file;
 
-use ratiolab_core::Probability;
+use ratiolab_core::{Probability, Weight};
 use serde::{Deserialize, Serialize};
 
 pub use build::apportion;
@@ -58,6 +58,15 @@ pub struct Group {
     pub extent: Extent,
     /// The capacity of each.
     pub capacity: u64,
+    /// The weight of each.
+    pub weight: Weight,
+}
+
+impl Group {
+    /// A group whose nodes have weight 1.
+    pub fn new(extent: Extent, capacity: u64) -> Self {
+        Self { extent, capacity, weight: Weight::ONE }
+    }
 }
 
 /// Consecutive rows that are treated alike.

@@ -19,7 +19,7 @@ fn blueprint(
         about: arguments.family.about.into(),
         size: Size { arrivals: nodes, nodes },
         s: arguments.count("s")? as usize,
-        groups: groups.iter().map(|&extent| Group { extent, capacity }).collect(),
+        groups: groups.iter().map(|&extent| Group::new(extent, capacity)).collect(),
         phases,
     })
 }
@@ -80,10 +80,7 @@ pub(super) fn b_matching(arguments: &Arguments) -> Result<Blueprint, Error> {
         about: arguments.family.about.into(),
         size: Size { arrivals: b * nodes, nodes },
         s: 1,
-        groups: sizes
-            .iter()
-            .map(|&size| Group { extent: Share(size), capacity: b as u64 })
-            .collect(),
+        groups: sizes.iter().map(|&size| Group::new(Share(size), b as u64)).collect(),
         phases: (0..=b).rev().map(phase).collect(),
     })
 }
@@ -101,4 +98,41 @@ pub(super) fn ramp(arguments: &Arguments) -> Result<Blueprint, Error> {
         Phase::new(Share(1.0), vec![shared]),
     ];
     blueprint(arguments, 1, &[Count(1), Share(1.0)], phases)
+}
+
+/// The copies of each row: as given, or else enough to bring a mass of 1.
+fn unit_mass_copies(arguments: &Arguments, p: &Probability) -> Result<[u32; 2], Error> {
+    if arguments.given("copies") {
+        return Ok([arguments.size("copies")? as u32; 2]);
+    }
+    let copies = (1.0 / p.float()).round();
+    check_size(copies, "copies").map(|()| [copies as u32; 2])
+}
+
+/// N(n, k): k rows of the triangle, and then a row of its own for each node that they all reach.
+pub(super) fn cut_triangle(arguments: &Arguments) -> Result<Blueprint, Error> {
+    let (nodes, p) = (arguments.size("nodes")?, arguments.probability("p")?);
+    let usual = (0.342 * nodes as f64).round().max(1.0) as usize;
+    let rows = if arguments.given("rows") { arguments.size("rows")? } else { usual };
+    let kept = nodes.checked_sub(rows).ok_or(Error::Invalid("rows is above nodes".into()))?;
+    let (kept, dropped) = (Share(kept as f64), Share(rows as f64));
+    let (block, copies) =
+        (|group, pattern| Block::new(group, pattern, p.clone()), unit_mass_copies(arguments, &p)?);
+    let phases = vec![
+        Phase { extent: dropped, copies, blocks: vec![block(0, All), block(1, Triangle)] },
+        Phase { extent: kept, copies, blocks: vec![block(0, Diagonal)] },
+    ];
+    blueprint(arguments, 1, &[kept, dropped], phases)
+}
+
+/// Half-dense, with 0.42 rows that reach all the shared nodes for each of those.
+pub(super) fn lopsided(arguments: &Arguments) -> Result<Blueprint, Error> {
+    let (p, shared, private) = (arguments.probability("p")?, Share(100.0), Share(42.0));
+    let (block, copies) =
+        (|group, pattern| Block::new(group, pattern, p.clone()), unit_mass_copies(arguments, &p)?);
+    let phases = vec![
+        Phase { extent: private, copies, blocks: vec![block(0, All), block(1, Diagonal)] },
+        Phase { extent: shared, copies, blocks: vec![block(0, Diagonal)] },
+    ];
+    blueprint(arguments, 1, &[shared, private], phases)
 }

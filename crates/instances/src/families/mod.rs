@@ -10,7 +10,7 @@ use std::path::Path;
 use ratiolab_core::{Error, Instance, Probability, Stream, nearest_name, parse_rational};
 
 use crate::blueprint::Blueprint;
-use crate::weights;
+use crate::numbers;
 
 /// The most edges, arrivals or nodes that a family generates.
 const MAX_SIZE: u64 = 100_000_000;
@@ -121,6 +121,20 @@ pub const FAMILIES: &[Family] = &[
         make: Make::Blueprint(catalogue::ramp),
     },
     Family {
+        name: "cut-triangle",
+        about: "N(n, k): the first `rows` rows of the triangle, and then a row of its own for each \
+                node that they all reach; each row comes 1/p times (Zhang et al.)",
+        parameters: &[("nodes", "50"), ("rows", ""), ("p", "0.01"), ("copies", ""), ("s", "1")],
+        make: Make::Blueprint(catalogue::cut_triangle),
+    },
+    Family {
+        name: "lopsided",
+        about: "half-dense with parts of 0.42 and 1, each row 1/p times; with revealed outcomes, \
+                `ranking-load` tends to 0.588 (Mehta and Panigrahi)",
+        parameters: &[("nodes", "142"), ("p", "0.01"), ("copies", ""), ("s", "1")],
+        make: Make::Blueprint(catalogue::lopsided),
+    },
+    Family {
         name: "erdos-renyi",
         about: "each pair is an edge with probability `density`",
         parameters: &[
@@ -132,6 +146,7 @@ pub const FAMILIES: &[Family] = &[
             ("p-max", "0.9"),
             ("capacity", "1"),
             ("capacity-max", ""),
+            ("weight-max", ""),
             ("s", "1"),
         ],
         make: Make::Instance(random::erdos_renyi),
@@ -150,6 +165,7 @@ pub const FAMILIES: &[Family] = &[
             ("p-max", "0.9"),
             ("capacity", "1"),
             ("capacity-max", ""),
+            ("weight-max", ""),
             ("s", "1"),
         ],
         make: Make::Instance(random::influencer),
@@ -224,7 +240,7 @@ impl Family {
             "p" | "p-min" | "p-max" | "density" | "epsilon" => {
                 arguments.probability(name).map(drop)
             }
-            "nodes" | "arrivals" | "degree" | "copies" | "last-copies" => {
+            "nodes" | "arrivals" | "degree" | "rows" | "copies" | "last-copies" => {
                 arguments.size(name).map(drop)
             }
             "exponent" => parse_rational(arguments.text(name)).map(drop),
@@ -288,7 +304,7 @@ impl Arguments<'_> {
     }
 
     fn count(&self, name: &str) -> Result<u64, Error> {
-        weights::count(self.text(name), name).map_err(Error::Invalid)
+        numbers::count(self.text(name), name).map_err(Error::Invalid)
     }
 
     /// A count of things that take memory.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rand::RngExt;
 use ratiolab_core::{
-    Error, Instance, InstanceBuilder, NodeId, Number, Probability, Rng, parse_rational,
+    Error, Instance, InstanceBuilder, NodeId, Number, Probability, Rng, Weight, parse_rational,
 };
 
 use super::{Arguments, check_size};
@@ -51,7 +51,8 @@ pub(super) fn influencer(arguments: &Arguments) -> Result<Instance, Error> {
 }
 
 /// An instance whose rows `neighbours` draws. Probabilities are `p`, or uniform over the hundredths
-/// from `p-min` to `p-max`. Capacities are uniform from `capacity` to `capacity-max`.
+/// from `p-min` to `p-max`. Capacities are uniform from `capacity` to `capacity-max`,
+/// and weights are whole numbers from 1 to `weight-max`.
 fn draw(
     arguments: &Arguments,
     mean_degree: f64,
@@ -68,8 +69,8 @@ fn draw(
         return Err(Error::Invalid("capacity-max is below capacity".into()));
     }
     // Separate streams keep the graph the same when only probabilities or capacities are swept.
-    let [mut graph_rng, mut p_rng, mut capacity_rng] =
-        [0, 1, 2].map(|part| arguments.stream.child(part).rng());
+    let [mut graph_rng, mut p_rng, mut capacity_rng, mut weight_rng] =
+        [0, 1, 2, 3].map(|part| arguments.stream.child(part).rng());
     let (mut builder, mut row) = (InstanceBuilder::new(), BTreeSet::new());
     for _ in 0..arrivals {
         row.clear();
@@ -80,7 +81,14 @@ fn draw(
         builder.end_arrival();
     }
     let capacities = (0..nodes).map(|_| capacity_rng.random_range(least..=most)).collect();
-    builder.build(arguments.count("s")? as usize, capacities)
+    let instance = builder.build(arguments.count("s")? as usize, capacities)?;
+    if !arguments.given("weight-max") {
+        return Ok(instance);
+    }
+    let heaviest = arguments.count("weight-max")?;
+    let weights =
+        (0..nodes).map(|_| Weight::from_f64(weight_rng.random_range(1..=heaviest) as f64));
+    instance.with_weights(weights.collect::<Result<_, _>>()?)
 }
 
 fn levels(arguments: &Arguments) -> Result<Vec<Probability>, Error> {
