@@ -1,0 +1,96 @@
+//! The denominators that an algorithm with revealed outcomes is measured against.
+
+mod adaptive;
+mod first_order;
+mod lp;
+mod simplex;
+mod stopping;
+
+use ratiolab_core::{Benchmark, Error, Instance, NodeId, Rational, Stop};
+
+use crate::budget::Budget;
+use crate::graph::Graph;
+use crate::{Optimum, scarcest_first, solve, solve_exact};
+
+/// The work that a rough figure spends on being exact.
+const ROUGH_WORK: u64 = 300_000;
+
+/// A fractional assignment: for each arrival, some nodes and how much of it each gets.
+pub type Shares = Vec<Vec<(NodeId, Rational)>>;
+
+/// A benchmark's value, or a bracket around it, as [`solve`] gives OPT. With `exact` it is proved in
+/// rationals, or else that is an error.
+///
+/// Only for [`Benchmark::Fixed`] is the result's assignment worth `lower`. For the others it is a
+/// sketch: the LP's solution rounded, or a good fixed assignment.
+pub fn solve_benchmark(
+    instance: &Instance,
+    benchmark: Benchmark,
+    exact: bool,
+    work: u64,
+    stop: &Stop,
+) -> Result<Optimum, Error> {
+    let budget = &mut Budget::new(work, stop.clone());
+    // With sure successes there is nothing to learn, and the LP has a whole solution.
+    if benchmark != Benchmark::Fixed && instance.probabilities().iter().all(|&p| p == 1.0) {
+        let optimum = solve_benchmark(instance, Benchmark::Fixed, exact, work, stop)?;
+        let whole = |nodes: &Vec<NodeId>| nodes.iter().map(|&node| (node, Rational::ONE)).collect();
+        let shares =
+            optimum.assignment.iter().filter(|_| benchmark == Benchmark::Lp).map(whole).collect();
+        return Ok(Optimum { shares, ..optimum });
+    }
+    let optimum = match benchmark {
+        Benchmark::Lp if exact => lp::solve_exact(instance, budget),
+        Benchmark::Lp => Some(lp::solve(instance, budget)),
+        Benchmark::Adaptive if exact => adaptive::solve_exact(instance, budget),
+        Benchmark::Adaptive => Some(adaptive::solve(instance, budget)),
+        _ if exact => return solve_exact(instance, work, stop),
+        _ => Some(solve(instance, work, stop)),
+    };
+    optimum.ok_or(match stop.interrupted() {
+        true => Error::Interrupted,
+        false => Error::NoExactValue(
+            "finding this benchmark in rationals is past the limit on this instance; drop --exact",
+        ),
+    })
+}
+
+/// The value of `adaptive` or `lp` on a small instance, unless that takes more than `work`.
+pub fn quick_benchmark(instance: &Instance, benchmark: Benchmark, work: u64) -> Option<f64> {
+    let (graph, budget) = (Graph::new(instance), &mut Budget::new(work, Stop::default()));
+    match benchmark {
+        Benchmark::Adaptive => adaptive::value(&graph, budget),
+        _ => lp::by_simplex(&graph, budget),
+    }
+}
+
+/// A value that `adaptive` or `lp` is at least, in a few passes. It is the benchmark itself on small
+/// instances, and near it on hard ones.
+pub fn rough_benchmark(instance: &Instance, benchmark: Benchmark) -> f64 {
+    let is_small = instance.node_count() <= 8 && instance.arrival_count() <= 24;
+    is_small.then(|| quick_benchmark(instance, benchmark, ROUGH_WORK)).flatten().unwrap_or_else(
+        || match benchmark {
+            Benchmark::Adaptive => {
+                scarcest_first(instance, &instance.arrivals().collect::<Vec<_>>()).1
+            }
+            _ => lp::pour(instance).1,
+        },
+    )
+}
+
+impl Optimum {
+    /// A bracket with no assignment yet. Ends that are within rounding of each other have met.
+    fn between(lower: f64, upper: f64, method: &str) -> Self {
+        let optimal = upper <= lower * (1.0 + crate::branch::PROOF_GAP);
+        Self {
+            lower,
+            upper: if optimal { lower } else { upper * (1.0 + crate::solve::ROUNDING) },
+            optimal,
+            exact: None,
+            method: method.into(),
+            assignment: Vec::new(),
+            warnings: Vec::new(),
+            shares: Shares::new(),
+        }
+    }
+}
