@@ -1,15 +1,20 @@
 //! The general method, in rounds of doubling length: lower the relaxation's bound, raise the
-//! assignment's value, and where the instance is small enough, search the gap exactly.
+//! assignment's value, and where the instance is small enough, search the gap exactly. If the first
+//! round leaves a gap, the configuration LP joins in where it is affordable.
+
+use std::cell::OnceCell;
 
 use ratiolab_core::{Rng, Stream};
 
 use crate::branch::{self, Incumbent};
 use crate::budget::Budget;
+use crate::columns::{self, Tree};
 use crate::graph::Graph;
 use crate::local_search::{self, Placement};
 use crate::node_problem::Precision;
 use crate::relaxation::Relaxation;
-use crate::{greedy, lp};
+use crate::twins::Twins;
+use crate::{greedy, seats};
 
 /// Price updates, chains per arrival, and steps of exact search in the first round.
 const FIRST_UPDATES: u64 = 40;
@@ -17,12 +22,15 @@ const FIRST_CHAINS: u64 = 20;
 const FIRST_SEARCH: u64 = 20_000_000;
 /// The last round that is longer than the one before.
 const LAST_DOUBLING: u32 = 14;
+/// The work for branch and price in a round, for each step of annealing.
+const TREE_FACTOR: u64 = 3;
+/// A relative gap that is not worth any more work.
+const SETTLED: f64 = 1e-9;
 
 pub(crate) struct Bracket {
     pub chosen: Vec<bool>,
     /// `None` if `chosen` is proved optimal.
     pub upper: Option<f64>,
-    pub warning: Option<String>,
 }
 
 struct Solver<'a> {
@@ -34,6 +42,10 @@ struct Solver<'a> {
     /// Per edge, how often its node chose it lately: a fractional assignment.
     usage: Vec<f32>,
     rng: Rng,
+    /// The search on the configuration LP, once it has begun.
+    tree: Option<Tree<'a>>,
+    /// Whether the prices are that LP's, which steps cannot improve on.
+    has_best_prices: bool,
 }
 
 /// Narrows the bracket from the assignment `start` and the bound `upper`. With `exact`, a proof
@@ -48,9 +60,10 @@ pub(crate) fn solve(
     greedy::complete(graph, &mut start);
     if budget.stop.fired() {
         let is_closed = !exact && upper <= Incumbent::new(graph, start.clone(), false).cutoff();
-        return Bracket { chosen: start, upper: (!is_closed).then_some(upper), warning: None };
+        return Bracket { chosen: start, upper: (!is_closed).then_some(upper) };
     }
     let prices = Placement::new(graph, start.clone()).prices();
+    let twins = OnceCell::new();
     let mut solver = Solver {
         graph,
         relaxation: Relaxation::new(graph),
@@ -59,26 +72,42 @@ pub(crate) fn solve(
         upper,
         usage: vec![0.0; graph.edges()],
         rng: Stream::new(0).rng(),
+        tree: None,
+        has_best_prices: false,
     };
-    let (mut warning, mut proved) = (None, false);
+    let mut proved = false;
     for round in 0.. {
         proved |= solver.upper <= solver.incumbent.cutoff();
-        if proved || budget.is_out() {
+        // What an exhausted tree leaves is too close for floats to settle.
+        let is_settled = solver.tree.as_ref().is_some_and(Tree::is_exhausted)
+            && solver.upper <= solver.incumbent.value * (1.0 + SETTLED)
+            && graph.edges() > branch::MAX_EDGES;
+        if proved || is_settled || budget.is_out() {
             break;
         }
         let scale = 1 << round.min(LAST_DOUBLING);
+        if round == 1 {
+            solver.try_seats(budget);
+            if solver.upper <= solver.incumbent.cutoff() {
+                continue;
+            }
+            solver.plant_tree(twins.get_or_init(|| Twins::new(graph)), budget);
+        }
         // Near the end, what is left is shared out so that the last round still has all its parts.
         let share = if budget.left < 1000 * graph.edges() as u64 { 1.0 } else { 0.5 };
-        budget.lend(u64::MAX, share, |budget| {
-            solver.lower_bound_prices(round, FIRST_UPDATES * scale, budget)
-        });
+        if !solver.has_best_prices {
+            budget.lend(u64::MAX, share, |budget| {
+                solver.lower_bound_prices(round, FIRST_UPDATES * scale, budget)
+            });
+        }
+        let before = budget.spent;
         if !budget.stop.interrupted() && !graph.last_call.fired() {
             solver.improve_assignment(round, FIRST_CHAINS * scale, budget);
         }
-        if round == 2 && graph.arrivals() <= lp::MAX_ARRIVALS {
-            warning = solver.refine_prices(budget).err().map(|error| {
-                format!("the LP solver failed ({error}), so the upper bound may be looser")
-            });
+        if let Some(tree) = solver.tree.as_mut().filter(|_| solver.has_best_prices && !exact) {
+            let work = TREE_FACTOR * (budget.spent - before) + FIRST_SEARCH * scale;
+            budget.lend(work, 1.0, |budget| tree.grow(&mut solver.incumbent, budget));
+            solver.upper = solver.upper.min(tree.bound().max(solver.incumbent.cutoff()));
         }
         if graph.edges() <= branch::MAX_EDGES && solver.upper > solver.incumbent.cutoff() {
             let search = |budget: &mut Budget| {
@@ -93,10 +122,10 @@ pub(crate) fn solve(
             }
         }
     }
-    Bracket { chosen: solver.incumbent.chosen, upper: (!proved).then_some(solver.upper), warning }
+    Bracket { chosen: solver.incumbent.chosen, upper: (!proved).then_some(solver.upper) }
 }
 
-impl Solver<'_> {
+impl<'a> Solver<'a> {
     /// Raises the prices of arrivals that too many nodes choose and lowers the others, by steps
     /// that shrink geometrically. Each price moves by its own demand and in proportion to its
     /// own size, so the number of updates needed does not grow with the market.
@@ -150,10 +179,31 @@ impl Solver<'_> {
         self.incumbent.consider(graph, &placement.into_chosen(), budget);
     }
 
-    fn refine_prices(&mut self, budget: &mut Budget) -> Result<(), String> {
-        let (bound, prices) =
-            lp::refine(&mut self.relaxation, &self.prices, branch::FULL_PRECISION, budget)?;
-        (self.upper, self.prices) = (self.upper.min(bound), prices);
-        Ok(())
+    /// Tries the best assignment that overfills no node, completed greedily, and its prices.
+    fn try_seats(&mut self, budget: &mut Budget) {
+        if seats::applies(self.graph) {
+            let (mut chosen, prices) =
+                budget.lend(u64::MAX, 0.15, |budget| seats::solve(self.graph, budget));
+            greedy::complete(self.graph, &mut chosen);
+            self.incumbent.consider(self.graph, &chosen, budget);
+            let Some(prices) = prices else { return };
+            let bound = self.relaxation.bound(&prices, branch::FULL_PRECISION, budget);
+            if bound < self.upper {
+                (self.upper, self.prices) = (bound, prices);
+            }
+        }
+    }
+
+    /// Solves the configuration LP, if that is affordable.
+    fn plant_tree(&mut self, twins: &'a Twins, budget: &mut Budget) {
+        if !columns::is_affordable(self.graph, twins, budget) {
+            return;
+        }
+        let (tree, root) = budget.lend(u64::MAX, 0.7, |budget| {
+            Tree::plant(self.graph, twins, &self.prices, &mut self.incumbent, budget)
+        });
+        self.upper = self.upper.min(tree.bound());
+        (self.prices, self.usage) = (root.prices, root.usage);
+        (self.tree, self.has_best_prices) = (Some(tree), root.is_solved);
     }
 }

@@ -1,0 +1,279 @@
+//! Branch and price on the configuration LP, with identical arrivals and identical nodes merged.
+//!
+//! It is for dense markets, where subgradient steps find good prices slowly. The bounds are those of
+//! `relaxation.rs`, so the LP solver can loosen a result but not falsify it.
+
+mod branch;
+mod cholesky;
+mod generation;
+mod master;
+mod pricing;
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
+
+use crate::branch::Incumbent;
+use crate::budget::Budget;
+use crate::graph::Graph;
+use crate::greedy::{self, Ranked};
+use crate::twins::Twins;
+use branch::{Branch, Set};
+use generation::{Generator, Relaxed, SOLVED};
+use pricing::Pricer;
+
+/// The LP has a dense matrix with a row for each kind of arrival.
+const MAX_KINDS: usize = 1500;
+/// Sets are valued in full, which takes time in proportion to the capacity.
+const MAX_CAPACITY: usize = 64;
+/// The groups in all the branches that wait. It bounds the memory.
+const MAX_WAITING: usize = 4_000_000;
+/// A column counts as used a whole number of times if it is this close.
+const WHOLE: f64 = 0.02;
+/// The share of the work that goes to looking for assignments.
+const DIVING_SHARE: f64 = 0.4;
+
+/// A branch that is still to be solved.
+struct Waiting {
+    branch: Branch,
+    prices: Vec<f64>,
+}
+
+pub(crate) struct Tree<'a> {
+    generator: Generator<'a>,
+    /// The bounds of the waiting branches, with their places.
+    queue: BinaryHeap<Ranked<f64>>,
+    waiting: Vec<Option<Waiting>>,
+    /// The highest bound of a branch that was set aside without a proof.
+    set_aside: f64,
+    diving_work: u64,
+    all_work: u64,
+}
+
+/// What the LP of the whole problem says.
+pub(crate) struct Root {
+    /// Per arrival.
+    pub prices: Vec<f64>,
+    /// Per edge, how much of it the LP uses.
+    pub usage: Vec<f32>,
+    /// Whether better prices would be of little use.
+    pub is_solved: bool,
+}
+
+/// Whether the LP is likely to be solved within a budget.
+pub(crate) fn is_affordable(graph: &Graph, twins: &Twins, budget: &Budget) -> bool {
+    let kinds = twins.kinds.len();
+    kinds <= MAX_KINDS
+        && (0..graph.nodes()).all(|node| graph.capacity(node) <= MAX_CAPACITY)
+        && 3 * (kinds as u64).pow(3) + 300 * graph.edges() as u64 <= budget.affordable()
+}
+
+impl<'a> Tree<'a> {
+    /// Solves the LP of the whole problem, from a guess at each arrival's price.
+    pub fn plant(
+        graph: &'a Graph,
+        twins: &'a Twins,
+        guess: &[f64],
+        incumbent: &mut Incumbent,
+        budget: &mut Budget,
+    ) -> (Self, Root) {
+        let mut generator = Generator::new(Pricer { graph, twins });
+        for node in 0..graph.nodes() {
+            let chosen = graph.column(node).iter().filter(|&&edge| incumbent.chosen[edge as usize]);
+            let mut set: Set = chosen
+                .map(|&edge| twins.kind_of[graph.arrival_of[edge as usize] as usize])
+                .collect();
+            set.sort_unstable();
+            generator.remember(twins.class_of[node] as usize, set);
+        }
+        let mean = |arrivals: &Vec<u32>| {
+            arrivals.iter().map(|&arrival| guess[arrival as usize]).sum::<f64>()
+                / arrivals.len() as f64
+        };
+        let (branch, guess) =
+            (Branch::root(graph, twins), twins.kinds.iter().map(mean).collect::<Vec<_>>());
+        let mut relaxed = generator.solve(&branch, &guess, incumbent.cutoff(), budget);
+        let mut tree = Self {
+            generator,
+            queue: BinaryHeap::new(),
+            waiting: Vec::new(),
+            set_aside: 0.0,
+            diving_work: 0,
+            all_work: 0,
+        };
+        // A better assignment makes a sharper LP worth having, which may lead to a better one again.
+        for _ in 0..3 {
+            let before = incumbent.value;
+            tree.dive(&branch, &relaxed, incumbent, budget);
+            if incumbent.value == before || budget.is_out() {
+                break;
+            }
+            relaxed = tree.generator.solve(&branch, &relaxed.prices, incumbent.cutoff(), budget);
+        }
+        let root = Root {
+            prices: twins.kind_of.iter().map(|&kind| relaxed.prices[kind as usize]).collect(),
+            usage: usage(graph, twins, &relaxed),
+            is_solved: relaxed.bound - relaxed.value <= 0.1 * (relaxed.bound - incumbent.value),
+        };
+        tree.wait(relaxed.bound, branch, relaxed.prices);
+        (tree, root)
+    }
+
+    /// A bound on every assignment that is better than the incumbent.
+    pub fn bound(&self) -> f64 {
+        self.queue.peek().map_or(0.0, |highest| highest.0).max(self.set_aside)
+    }
+
+    /// Whether every branch has been dropped or set aside.
+    pub fn is_exhausted(&self) -> bool {
+        self.queue.is_empty()
+    }
+
+    fn wait(&mut self, bound: f64, branch: Branch, prices: Vec<f64>) {
+        self.queue.push(Ranked(bound, Reverse(self.waiting.len() as u32)));
+        self.waiting.push(Some(Waiting { branch, prices }));
+    }
+
+    /// Solves and splits the branch of highest bound, again and again.
+    pub fn grow(&mut self, incumbent: &mut Incumbent, budget: &mut Budget) {
+        let size =
+            self.generator.pricer.twins.classes.len() + self.generator.pricer.twins.kinds.len();
+        while !budget.is_out()
+            && self.queue.len() * size < MAX_WAITING
+            && let Some(Ranked(bound, Reverse(place))) = self.queue.pop()
+        {
+            let Waiting { branch, prices } = self.waiting[place as usize].take().expect("it waits");
+            if self.drops(bound, incumbent) {
+                continue;
+            }
+            let before = budget.spent;
+            let relaxed = self.generator.solve(&branch, &prices, incumbent.cutoff(), budget);
+            let bound = bound.min(relaxed.bound);
+            if budget.is_out() {
+                self.wait(bound, branch, relaxed.prices);
+                break;
+            }
+            let choice = choose_split(&relaxed);
+            let is_due = (self.diving_work as f64) <= DIVING_SHARE * self.all_work as f64;
+            if bound > incumbent.cutoff() && (is_due || choice.is_none()) {
+                self.dive(&branch, &relaxed, incumbent, budget);
+            }
+            self.all_work += budget.spent - before;
+            match choice {
+                _ if self.drops(bound, incumbent) => {}
+                Some((group, kind, more)) => {
+                    for part in branch.split(group, kind, more) {
+                        self.wait(bound, part, relaxed.prices.clone());
+                    }
+                }
+                None => self.set_aside = self.set_aside.max(bound),
+            }
+        }
+    }
+
+    /// Whether a branch is done with. One that floats cannot tell from the incumbent is set aside.
+    fn drops(&mut self, bound: f64, incumbent: &Incumbent) -> bool {
+        let is_close = bound <= incumbent.value * (1.0 + 3.0 * SOLVED);
+        if is_close && bound > incumbent.cutoff() {
+            self.set_aside = self.set_aside.max(bound);
+        }
+        is_close
+    }
+
+    /// Looks for an assignment: fixes the columns that the LP is surest of, solves the rest again, and
+    /// so on until nothing is left.
+    fn dive(
+        &mut self,
+        branch: &Branch,
+        relaxed: &Relaxed,
+        incumbent: &mut Incumbent,
+        budget: &mut Budget,
+    ) {
+        let (Pricer { graph, twins }, before) = (self.generator.pricer, budget.spent);
+        let (mut branch, mut latest) = (branch.clone(), None);
+        while let relaxed = latest.as_ref().unwrap_or(relaxed)
+            && relaxed.bound > incumbent.cutoff()
+            && fix_surest(twins, &mut branch, relaxed)
+            && !budget.is_out()
+        {
+            latest =
+                Some(self.generator.solve(&branch, &relaxed.prices, incumbent.cutoff(), budget));
+        }
+        let mut chosen = branch.chosen(graph, twins);
+        greedy::complete(graph, &mut chosen);
+        incumbent.consider(graph, &chosen, budget);
+        self.diving_work += budget.spent - before;
+    }
+}
+
+/// Gives members the columns that are used a whole number of times, or else the surest few. Returns
+/// whether there was any.
+fn fix_surest(twins: &Twins, branch: &mut Branch, relaxed: &Relaxed) -> bool {
+    let of_group =
+        |(group, columns): (usize, &'_ Vec<_>)| (0..columns.len()).map(move |place| (group, place));
+    let amount = |&(group, place): &(usize, usize)| relaxed.columns[group][place].amount;
+    let mut used: Vec<_> = relaxed
+        .columns
+        .iter()
+        .enumerate()
+        .flat_map(of_group)
+        .filter(|column| amount(column) > WHOLE)
+        .collect();
+    used.sort_by(|a, b| amount(b).total_cmp(&amount(a)));
+    let whole = used.partition_point(|column| amount(column) >= 1.0 - WHOLE);
+    // One at a time would take as many LPs as there are nodes.
+    let surest = if whole > 0 { whole } else { used.len().div_ceil(25) };
+    let mut has_fixed = false;
+    for column @ &(group, place) in &used[..surest] {
+        let extra = &relaxed.columns[group][place].extra;
+        for _ in 0..(amount(column) + WHOLE).max(1.0) as u32 {
+            let owner = &branch.groups[group];
+            if owner.members > 0
+                && extra.iter().all(|&(kind, more)| more <= branch.allowance(twins, owner, kind))
+            {
+                branch.force(group, extra).is_closed = true;
+                has_fixed = true;
+            }
+        }
+    }
+    has_fixed
+}
+
+/// A group, a kind and a number of its copies, such that the LP gives at least that many to a
+/// fraction of the members. The dearer the kind, the more a split on it moves the bound.
+fn choose_split(relaxed: &Relaxed) -> Option<(usize, u32, u32)> {
+    let mut takers = BTreeMap::<(usize, u32, u32), f64>::new();
+    for (group, columns) in relaxed.columns.iter().enumerate() {
+        for column in columns.iter().filter(|column| column.amount > 1e-6) {
+            for &(kind, more) in &column.extra {
+                (1..=more).for_each(|least| {
+                    *takers.entry((group, kind, least)).or_default() += column.amount
+                });
+            }
+        }
+    }
+    let doubt = |amount: f64| (amount - amount.round()).abs();
+    let fractional = takers.into_iter().filter(|&(_, amount)| doubt(amount) > 1e-3);
+    let scored =
+        fractional.map(|(split, amount)| (split, doubt(amount) * relaxed.prices[split.1 as usize]));
+    scored.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(split, _)| split)
+}
+
+/// The root's solution, spread evenly over identical arrivals and nodes.
+fn usage(graph: &Graph, twins: &Twins, relaxed: &Relaxed) -> Vec<f32> {
+    let of_class = |(class, columns): (&crate::twins::Class, &Vec<generation::Column>)| {
+        let mut shares = vec![0.0; class.offers.len()];
+        for column in columns {
+            for &(kind, more) in &column.extra {
+                let pairs = f64::from(twins.copies(kind)) * class.nodes.len() as f64;
+                shares[class.place(kind)] += (column.amount * f64::from(more) / pairs) as f32;
+            }
+        }
+        shares
+    };
+    let shares: Vec<_> = twins.classes.iter().zip(&relaxed.columns).map(of_class).collect();
+    let of_edge = |edge| {
+        let (class, place) = twins.offer_of(graph, edge);
+        shares[class][place]
+    };
+    (0..graph.edges()).map(of_edge).collect()
+}

@@ -1,0 +1,106 @@
+//! Arrivals with identical rows, and nodes with identical columns. One of each stands for all.
+
+use std::collections::hash_map::Entry;
+use std::hash::{BuildHasher, Hash};
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::graph::Graph;
+
+/// Identical nodes.
+pub(crate) struct Class {
+    pub nodes: Vec<u32>,
+    /// The kinds of arrival that reach them, ascending, each with its p.
+    pub offers: Vec<(u32, f64)>,
+}
+
+pub(crate) struct Twins {
+    /// The arrivals of each kind.
+    pub kinds: Vec<Vec<u32>>,
+    pub kind_of: Vec<u32>,
+    pub classes: Vec<Class>,
+    pub class_of: Vec<u32>,
+}
+
+/// Sorts the items below `count` into groups, in order of first appearance, by what they `list`.
+/// Returns the groups, and each item's.
+fn group<T: Hash + Eq, L: Iterator<Item = T>>(
+    count: usize,
+    list: impl Fn(usize) -> L,
+    are_alike: impl Fn(usize, usize) -> bool,
+) -> (Vec<Vec<u32>>, Vec<u32>) {
+    let (mut groups, mut places) = (Vec::<Vec<u32>>::new(), Vec::with_capacity(count));
+    let mut by_hash = FxHashMap::default();
+    for item in 0..count {
+        let mut hash = list(item).fold(0, |hash: u64, entry| FxBuildHasher.hash_one((hash, entry)));
+        // Items that share a hash and are not the same try the next, a few times.
+        let mut tries = 0..8;
+        let place = loop {
+            match by_hash.entry(hash) {
+                Entry::Vacant(slot) => break *slot.insert(groups.len()),
+                Entry::Occupied(slot) => {
+                    let first = groups[*slot.get()][0] as usize;
+                    if are_alike(first, item) && list(first).eq(list(item)) {
+                        break *slot.get();
+                    }
+                }
+            }
+            if tries.next().is_none() {
+                break groups.len();
+            }
+            hash = hash.wrapping_add(1);
+        };
+        groups.resize(groups.len().max(place + 1), Vec::new());
+        groups[place].push(item as u32);
+        places.push(place as u32);
+    }
+    (groups, places)
+}
+
+impl Twins {
+    pub fn new(graph: &Graph) -> Self {
+        let row =
+            |arrival| graph.row(arrival).map(|edge| (graph.node_of(edge), graph.p[edge].to_bits()));
+        let (kinds, kind_of) = group(graph.arrivals(), row, |_, _| true);
+        let offers = |node| {
+            let offer = |&edge: &u32| (graph.arrival_of[edge as usize], graph.p[edge as usize]);
+            let is_first = |&(arrival, _): &(u32, f64)| {
+                kinds[kind_of[arrival as usize] as usize][0] == arrival
+            };
+            let firsts = graph.column(node).iter().map(offer).filter(is_first);
+            firsts.map(|(arrival, p)| (kind_of[arrival as usize], p))
+        };
+        let column = |node: usize| {
+            let own =
+                [graph.capacity(node) as u64, graph.weight(node).to_bits()].map(|part| (0, part));
+            own.into_iter().chain(offers(node).map(|(kind, p)| (kind, p.to_bits())))
+        };
+        let (classes, class_of) = group(graph.nodes(), column, |a, b| graph.are_alike(a, b));
+        let class = |nodes: Vec<u32>| Class { offers: offers(nodes[0] as usize).collect(), nodes };
+        let classes = classes.into_iter().map(class).collect();
+        Self { kinds, kind_of, classes, class_of }
+    }
+
+    /// How many arrivals there are of a kind.
+    pub fn copies(&self, kind: u32) -> u32 {
+        self.kinds[kind as usize].len() as u32
+    }
+
+    /// How many nodes all the arrivals of a kind can be given.
+    pub fn slots(&self, graph: &Graph, kind: usize) -> u32 {
+        (self.kinds[kind].len() * graph.slots(self.kinds[kind][0] as usize)) as u32
+    }
+
+    /// An edge's class, and its place among that class's offers.
+    pub fn offer_of(&self, graph: &Graph, edge: usize) -> (usize, usize) {
+        let class = self.class_of[graph.node_of(edge) as usize] as usize;
+        (class, self.classes[class].place(self.kind_of[graph.arrival_of[edge] as usize]))
+    }
+}
+
+impl Class {
+    /// The place among its offers of a kind that reaches it.
+    pub fn place(&self, kind: u32) -> usize {
+        self.offers.partition_point(|offer| offer.0 < kind)
+    }
+}
