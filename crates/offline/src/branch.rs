@@ -143,7 +143,7 @@ impl Tree<'_, '_> {
         }
         let doubt = |edge: usize| {
             f64::from(usage[edge] * (1.0 - usage[edge]) + 1e-6 * usage[edge])
-                * (prices[graph.arrival_of[edge] as usize] + 1e-3 * graph.p[edge])
+                * (prices[graph.arrival_of[edge] as usize] + 1e-3 * graph.stake(edge))
         };
         let Some(edge) = (0..graph.edges())
             .filter(|&edge| self.is_free(edge))
@@ -266,7 +266,7 @@ impl Tree<'_, '_> {
         };
         let twin_nodes = graph.row(arrival).filter(|&other| {
             let other = graph.node_of(other) as usize;
-            graph.capacity(other) == graph.capacity(node) && column(other).eq(column(node))
+            graph.are_alike(other, node) && column(other).eq(column(node))
         });
         let twin_arrivals = graph.column(node).iter().map(|&other| other as usize);
         twin_nodes

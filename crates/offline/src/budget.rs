@@ -1,5 +1,8 @@
 use ratiolab_core::Stop;
 
+/// About what one core does.
+const STEPS_PER_SECOND: f64 = 3e8;
+
 /// What a computation may still spend. Work is counted in inner-loop steps, which makes results
 /// reproducible; the clock matters only if the [`Stop`] has a deadline.
 #[derive(Debug, Clone)]
@@ -21,6 +24,13 @@ impl Budget {
 
     pub fn is_out(&self) -> bool {
         self.left == 0 || self.stop.fired()
+    }
+
+    /// About the steps that are left, by the work or by the clock.
+    pub fn affordable(&self) -> u64 {
+        let by_clock =
+            self.stop.remaining().map(|time| (time.as_secs_f64() * STEPS_PER_SECOND) as u64);
+        by_clock.map_or(self.left, |steps| steps.min(self.left))
     }
 
     /// Tells later what share of the present budget is left, in work or time, whichever is less.

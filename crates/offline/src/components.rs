@@ -29,9 +29,12 @@ impl Component {
             builder.end_arrival();
         }
         let capacities = self.nodes.iter().map(|node| whole.capacities()[node.index()]).collect();
-        Cow::Owned(
-            builder.build(whole.s(), capacities).expect("a part of a valid instance is valid"),
-        )
+        let weights =
+            self.nodes.iter().filter_map(|node| whole.weights().get(node.index())).cloned();
+        let part = builder
+            .build(whole.s(), capacities)
+            .and_then(|part| part.with_weights(weights.collect()));
+        Cow::Owned(part.expect("a part of a valid instance is valid"))
     }
 }
 

@@ -33,7 +33,7 @@ pub(crate) fn solve<N: Number>(graph: &Graph, stop: &Stop) -> Result<Vec<bool>, 
     ledger.obey(stop.clone());
     let p = |node: u32| graph.p[graph.column(node as usize)[0] as usize];
     let next_gain = |node: u32, ledger: &Ledger<N>| {
-        let gain = N::probability(graph.instance, p(node)) * &ledger.open()[node as usize];
+        let gain = N::probability(graph.instance, p(node)) * &ledger.worth()[node as usize];
         // Among equal gains the lighter load goes first, which keeps augmenting paths short.
         (gain > N::ZERO).then(|| Ranked((gain, Reverse(ledger.load(NodeId(node)))), Reverse(node)))
     };

@@ -53,6 +53,24 @@ impl<'a> Graph<'a> {
         self.node_of[edge].0
     }
 
+    /// A node's weight.
+    #[inline]
+    pub fn weight(&self, node: usize) -> f64 {
+        self.instance.weight(NodeId(node as u32)).float()
+    }
+
+    /// What an edge adds at a node that is surely not full: its p times the node's weight.
+    #[inline]
+    pub fn stake(&self, edge: usize) -> f64 {
+        self.p[edge] * self.instance.weight(self.node_of[edge]).float()
+    }
+
+    /// Whether two nodes have the same capacity and the same weight.
+    pub fn are_alike(&self, a: usize, b: usize) -> bool {
+        let weight = |node: usize| self.instance.weight(NodeId(node as u32));
+        self.capacity(a) == self.capacity(b) && weight(a) == weight(b)
+    }
+
     /// An arrival's edges.
     #[inline]
     pub fn row(&self, arrival: usize) -> Range<usize> {

@@ -39,7 +39,7 @@ pub(crate) fn complete(graph: &Graph, chosen: &mut [bool]) {
         unused
             .map(|edge| {
                 Ranked(
-                    graph.p[edge] * ledger.open()[graph.node_of(edge) as usize],
+                    graph.p[edge] * ledger.worth()[graph.node_of(edge) as usize],
                     Reverse(edge as u32),
                 )
             })
@@ -59,7 +59,7 @@ pub(crate) fn complete(graph: &Graph, chosen: &mut [bool]) {
         let Some(Ranked(stale, Reverse(edge))) = heap.pop() else { return };
         let arrival = graph.arrival_of[edge as usize] as usize;
         let Some(fresh) = best_edge(arrival, &ledger, chosen) else { continue };
-        if fresh.0 < close_enough * stale && fresh.0 > 1e-12 * graph.p[edge as usize] {
+        if fresh.0 < close_enough * stale && fresh.0 > 1e-12 * graph.stake(edge as usize) {
             heap.push(fresh);
             retries += 1;
             if retries % patience == 0 {

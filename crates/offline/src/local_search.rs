@@ -120,7 +120,7 @@ impl<'a> Placement<'a> {
         let price = |arrival: usize| {
             let (mut kept, mut other) = (f64::INFINITY, 0.0f64);
             for edge in self.graph.row(arrival) {
-                let gain = self.graph.p[edge] * self.open[self.node(edge)];
+                let gain = self.graph.stake(edge) * self.open[self.node(edge)];
                 if self.chosen[edge] { kept = kept.min(gain) } else { other = other.max(gain) }
             }
             if other == 0.0 { 0.0 } else { other.max(kept) }
@@ -181,7 +181,7 @@ impl<'a> Placement<'a> {
     ) -> (f64, usize) {
         let graph = self.graph;
         let (origin, origin_open) = (self.node(start), self.open_without(start));
-        let (mut leaving, mut balance) = (start, -graph.p[start] * origin_open);
+        let (mut leaving, mut balance) = (start, -graph.stake(start) * origin_open);
         let mut best = (f64::NEG_INFINITY, 0);
         self.chain.clear();
         while self.chain.len() < MAX_CHAIN {
@@ -205,24 +205,27 @@ impl<'a> Placement<'a> {
                 break;
             };
             self.chain.push((leaving, entering));
-            let (node, p) = (self.node(entering), graph.p[entering]);
-            let gain = balance + p * if node == origin { origin_open } else { self.open[node] };
+            let (node, stake) = (self.node(entering), graph.stake(entering));
+            let gain = balance + stake * if node == origin { origin_open } else { self.open[node] };
             best = if gain > best.0 { (gain, self.chain.len()) } else { best };
-            let ejected =
-                if node == origin { None } else { self.pick_ejected(node, p, usage, prices, rng) };
+            let ejected = if node == origin {
+                None
+            } else {
+                self.pick_ejected(node, stake, usage, prices, rng)
+            };
             let Some(ejected) = ejected else { break };
-            balance += (p - graph.p[ejected]) * self.open_without(ejected);
+            balance += (stake - graph.stake(ejected)) * self.open_without(ejected);
             leaving = ejected;
         }
         best
     }
 
-    /// A member of `node` to make way for an arrival of probability `p`: of a few, the one whose
+    /// A member of `node` to make way for an arrival of this `stake`: of a few, the one whose
     /// price best makes up for its loss, favouring those that the relaxation doubts.
     fn pick_ejected(
         &mut self,
         node: usize,
-        p: f64,
+        stake: f64,
         usage: &[f32],
         prices: &[f64],
         rng: &mut Rng,
@@ -237,7 +240,7 @@ impl<'a> Placement<'a> {
                 continue;
             }
             let price = prices[arrival as usize];
-            let score = (p - self.graph.p[edge]) * self.open_without(edge)
+            let score = (stake - self.graph.stake(edge)) * self.open_without(edge)
                 + price * (1.0 + 0.3 * rng.random::<f64>() * (1.05 - f64::from(usage[edge])));
             best = best.filter(|&(most, _)| most >= score).or(Some((score, edge)));
         }

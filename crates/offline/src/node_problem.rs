@@ -8,11 +8,15 @@
 use ratiolab_core::Stop;
 
 use crate::graph::{add_trial, start_masses};
+use crate::hull::Hull;
 
 /// Past this many candidates times capacity, only the bound f(S) ≤ min(Σp, c) is affordable.
 const MAX_TABLE: usize = 4_000_000;
 /// The steps between two looks at the clock.
 const WATCH_INTERVAL: u64 = 100_000;
+/// At capacity 1, a search that is cut short is redone by `hull.rs`, with this much work for each
+/// branch that it was allowed.
+const HULL_WORK_PER_BRANCH: u64 = 4000;
 /// The most arrivals on one branch. It bounds the recursion.
 const MAX_DEPTH: usize = 1000;
 
@@ -38,6 +42,8 @@ pub(crate) struct Precision {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct NodeProblem {
     capacity: usize,
+    /// Prices and values are kept per unit of this.
+    weight: f64,
     items: Vec<Item>,
     forced: Vec<f64>,
     /// One distribution per depth of the search.
@@ -45,6 +51,7 @@ pub(crate) struct NodeProblem {
     scratch: Vec<f64>,
     taken: Vec<u32>,
     passed: Vec<(f64, f64)>,
+    hull: Hull,
     best: f64,
     bound: f64,
     branches_left: u32,
@@ -78,8 +85,8 @@ impl NodeProblem {
         self.is_late
     }
 
-    pub fn start(&mut self, capacity: usize) {
-        self.capacity = capacity;
+    pub fn start(&mut self, capacity: usize, weight: f64) {
+        (self.capacity, self.weight) = (capacity, weight);
         self.items.clear();
         self.forced.clear();
     }
@@ -93,13 +100,19 @@ impl NodeProblem {
     #[inline]
     pub fn offer(&mut self, edge: u32, p: f64, price: f64) {
         self.work += 1;
-        if price < p {
+        if price < p * self.weight {
+            let price = price / self.weight;
             self.items.push(Item { p, price, unit_price: price / p, ceiling: p, edge });
         }
     }
 
     /// An upper bound on the maximum. It is the maximum unless `precision` cut the search short.
     pub fn solve(&mut self, precision: Precision) -> f64 {
+        let slack = precision.slack / self.weight.max(f64::MIN_POSITIVE);
+        self.weight * self.solve_per_unit(Precision { slack, ..precision })
+    }
+
+    fn solve_per_unit(&mut self, precision: Precision) -> f64 {
         self.chosen.clear();
         let trials = self.items.len() + self.forced.len();
         self.items.sort_unstable_by(|a, b| {
@@ -126,7 +139,24 @@ impl NodeProblem {
         (self.bound, self.slack, self.branches_left) =
             (self.best, precision.slack, precision.branches);
         self.branch(0, value, open);
+        if self.capacity == 1 && self.bound > self.best + self.slack && !self.is_late() {
+            let most_work = HULL_WORK_PER_BRANCH * u64::from(precision.branches);
+            if let Some(added) = self.solve_by_hull(open, most_work) {
+                return (value + added).max(self.best);
+            }
+        }
         self.bound.max(self.best)
+    }
+
+    fn solve_by_hull(&mut self, open: f64, most_work: u64) -> Option<f64> {
+        // The hull has at least a set of each size up to the best.
+        if 3 * (self.items.len() * self.chosen.len()) as u64 > most_work {
+            return None;
+        }
+        let items = self.items.iter().map(|item| (item.edge, item.p, item.price));
+        let added = self.hull.best(open, items, most_work, &mut self.chosen);
+        self.work += self.hull.work;
+        added
     }
 
     /// The maximum of min(Σp, c) − price over fractional sets. Exact if the node cannot overfill.
@@ -272,7 +302,7 @@ mod tests {
             let best = (0..1 << items.len()).map(subset_value).fold(0.0, f64::max);
             let bound = |precision| {
                 let mut problem = NodeProblem::default();
-                problem.start(capacity);
+                problem.start(capacity, 1.0);
                 items.iter().for_each(|&(p, unit_price)| problem.offer(0, p, p * unit_price));
                 problem.solve(precision)
             };
@@ -280,6 +310,13 @@ mod tests {
                 bound(Precision { slack: 0.01, branches }),
                 bound(Precision { slack: 0.0, branches: u32::MAX }),
             );
+            if capacity == 1 {
+                let (named, mut chosen) = ((0..).zip(&items), Vec::new());
+                let named = named.map(|(name, &(p, unit_price))| (name, p, p * unit_price));
+                let by_hull = Hull::default().best(1.0, named, u64::MAX, &mut chosen).unwrap();
+                let shown = subset_value(chosen.iter().map(|name| 1 << name).sum());
+                prop_assert!((by_hull - best).abs() < 1e-12 && (shown - best).abs() < 1e-12);
+            }
             prop_assert!(cut_short >= best - 1e-12);
             prop_assert!((complete - best).abs() < 1e-12);
         }

@@ -122,7 +122,7 @@ fn node_term(
     precision: Precision,
     problem: &mut NodeProblem,
 ) -> f64 {
-    problem.start(graph.capacity(node));
+    problem.start(graph.capacity(node), graph.weight(node));
     for &edge in graph.column(node) {
         let p = graph.p[edge as usize];
         match status[edge as usize] {

@@ -54,7 +54,7 @@ fn choose_in_turn(instance: &Instance, rows: &[ArrivalId]) -> Assignment {
         for _ in 0..instance.s().min(instance.edges(row).len()) {
             let mut best = (0.0, u32::MAX, None);
             for (node, p) in instance.entries(row) {
-                let (gain, demand) = (p * ledger.open()[node.index()], wanted[node.index()]);
+                let (gain, demand) = (p * ledger.worth()[node.index()], wanted[node.index()]);
                 let is_better = gain > best.0 * (1.0 + CLOSE)
                     || (gain > best.0 * (1.0 - CLOSE) && demand < best.1);
                 if is_better && !chosen.contains(&node) {
@@ -99,15 +99,17 @@ fn improve_unit_capacities(instance: &Instance, rows: &[ArrivalId], assignment: 
     for (&row, nodes) in rows.iter().zip(&*assignment) {
         nodes.iter().for_each(|&node| rooms[node.index()].add(p(instance, row, node), 1));
     }
+    let weight = |node: NodeId| instance.weight(node).float();
     for _ in 0..PASSES {
         let mut has_moved = false;
         for (&row, nodes) in rows.iter().zip(&mut *assignment) {
             for slot in 0..nodes.len() {
                 let mut best = (nodes[slot], p(instance, row, nodes[slot]));
                 rooms[best.0.index()].add(best.1, -1);
-                let mut bar = best.1 * rooms[best.0.index()].open() * (1.0 + CLOSE);
+                let mut bar =
+                    best.1 * weight(best.0) * rooms[best.0.index()].open() * (1.0 + CLOSE);
                 for (node, p) in instance.entries(row) {
-                    let gain = p * rooms[node.index()].open();
+                    let gain = p * weight(node) * rooms[node.index()].open();
                     if gain > bar && !nodes.contains(&node) {
                         (best, bar, has_moved) = ((node, p), gain, true);
                     }

@@ -1,22 +1,21 @@
-//! Each arrival on its own. A gain is at most its p, so the sum over arrivals of their s largest
-//! probabilities bounds OPT. It is OPT if giving every arrival those nodes overfills none.
+//! Each arrival on its own. A gain is at most its stake, weight × p, so the sum over arrivals of
+//! their s largest stakes bounds OPT. It is OPT if giving every arrival those nodes overfills none.
 
-use ratiolab_core::Number;
+use ratiolab_core::{NodeId, Number};
 
 use crate::graph::Graph;
 
-/// Each arrival's s edges of largest p.
+/// Each arrival's s edges of largest stake.
 pub(crate) fn favourites<N: Number>(graph: &Graph) -> Vec<bool> {
     let (mut chosen, mut row) = (vec![false; graph.edges()], Vec::new());
     for arrival in (0..graph.arrivals()).filter(|&arrival| graph.slots(arrival) > 0) {
         row.clear();
-        row.extend(
-            graph.row(arrival).map(|edge| (N::probability(graph.instance, graph.p[edge]), edge)),
-        );
+        row.extend(graph.row(arrival).map(|edge| {
+            let weight: N = graph.instance.weight(NodeId(graph.node_of(edge))).number();
+            (weight * &N::probability(graph.instance, graph.p[edge]), edge)
+        }));
         let slots = graph.slots(arrival);
-        row.select_nth_unstable_by(slots - 1, |a, b| {
-            b.partial_cmp(a).expect("probabilities are ordered")
-        });
+        row.select_nth_unstable_by(slots - 1, |a, b| b.partial_cmp(a).expect("stakes are ordered"));
         row[..slots].iter().for_each(|&(_, edge)| chosen[edge] = true);
     }
     chosen
@@ -29,14 +28,14 @@ pub(crate) fn are_optimal(graph: &Graph, favourites: &[bool]) -> bool {
         || (0..graph.nodes()).all(|node| load(node) <= graph.capacity(node))
 }
 
-/// A bound that costs one pass: the less of the favourites' total p, and of what the nodes can
+/// A bound that costs one pass: the less of the favourites' total stake, and of what the nodes can
 /// hold.
 pub(crate) fn upper_bound(graph: &Graph, favourites: &[bool]) -> f64 {
     let by_arrival: f64 =
-        graph.p.iter().zip(favourites).filter(|(_, chosen)| **chosen).map(|(p, _)| p).sum();
+        (0..graph.edges()).filter(|&edge| favourites[edge]).map(|edge| graph.stake(edge)).sum();
     let by_node = (0..graph.nodes()).map(|node| {
         let offered: f64 = graph.column(node).iter().map(|&edge| graph.p[edge as usize]).sum();
-        offered.min(graph.capacity(node) as f64)
+        graph.weight(node) * offered.min(graph.capacity(node) as f64)
     });
     by_arrival.min(by_node.sum())
 }

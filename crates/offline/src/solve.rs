@@ -7,7 +7,7 @@ use ratiolab_core::{Assignment, Error, Instance, Number, Rational, Stop};
 
 use crate::budget::Budget;
 use crate::graph::Graph;
-use crate::{Matcher, TinySolver, anytime, branch, components, flow, separable};
+use crate::{Matcher, Shares, TinySolver, anytime, branch, components, flow, separable};
 
 /// The work that [`solve`] is given unless the user says otherwise: a few seconds' worth.
 pub const DEFAULT_WORK: u64 = 1_000_000_000;
@@ -18,7 +18,7 @@ const TINY_WORK_EXACT: u64 = 3_000_000;
 /// How long after a stop the steps that every answer needs still do their best.
 const OVERTIME: Duration = Duration::from_millis(200);
 /// An upper bound is raised by this, relatively, to cover the rounding in its sums.
-const ROUNDING: f64 = 1e-11;
+pub(crate) const ROUNDING: f64 = 1e-11;
 
 /// What is known of OPT: `lower ≤ OPT ≤ upper`.
 #[derive(Debug, Clone, PartialEq)]
@@ -33,19 +33,22 @@ pub struct Optimum {
     /// OPT as a fraction, from [`solve_exact`].
     pub exact: Option<Rational>,
     /// The methods used, joined by `+`: `separable`, `matching`, `flow`, `branch-and-bound`, and
-    /// `lagrangian` where a gap is left.
+    /// `lagrangian` where a gap is left. The other benchmarks have `dynamic-program`, `simplex`
+    /// and `first-order`.
     pub method: String,
     /// The best assignment found.
     pub assignment: Assignment,
     /// What went wrong without making the result wrong.
     pub warnings: Vec<String>,
+    /// For the benchmark `lp`, the fractional assignment that is worth `lower`.
+    #[doc(hidden)]
+    pub shares: Shares,
 }
 
 struct Part {
     assignment: Assignment,
     method: &'static str,
     upper: Option<f64>,
-    warning: Option<String>,
 }
 
 /// OPT, or a bracket around it once `work` steps are spent or `stop` fires. Methods that are exact
@@ -72,7 +75,7 @@ pub fn solve_exact(instance: &Instance, work: u64, stop: &Stop) -> Result<Optimu
 
 fn solve_in<N: Number>(instance: &Instance, work: u64, stop: &Stop) -> Optimum {
     let mut assignment = Assignment::new();
-    let (mut methods, mut warnings, mut gap) = (BTreeSet::new(), BTreeSet::new(), None);
+    let (mut methods, mut gap) = (BTreeSet::new(), None);
     let (mut budget, mut edges_left) = (Budget::new(work, stop.clone()), instance.edge_count());
     if instance.is_matching() {
         (assignment, gap) = matching(instance, &stop.overtime(OVERTIME));
@@ -97,7 +100,6 @@ fn solve_in<N: Number>(instance: &Instance, work: u64, stop: &Stop) -> Optimum {
                     nodes.into_iter().map(|node| component.nodes[node.index()]).collect();
             }
             methods.insert(part.method);
-            warnings.extend(part.warning);
         }
     }
     assignment.resize(instance.arrival_count(), Vec::new());
@@ -113,7 +115,8 @@ fn solve_in<N: Number>(instance: &Instance, work: u64, stop: &Stop) -> Optimum {
             Vec::from_iter(methods).join("+")
         },
         assignment,
-        warnings: warnings.into_iter().collect(),
+        warnings: Vec::new(),
+        shares: Shares::new(),
     }
 }
 
@@ -132,7 +135,7 @@ fn matching(instance: &Instance, stop: &Stop) -> (Assignment, Option<f64>) {
 fn solve_component<N: Number>(instance: &Instance, budget: &mut Budget, stop: &Stop) -> Part {
     let mut graph = Graph::new(instance);
     graph.last_call = stop.overtime(OVERTIME);
-    let proved = |assignment, method| Part { assignment, method, upper: None, warning: None };
+    let proved = |assignment, method| Part { assignment, method, upper: None };
     let favourites = separable::favourites::<N>(&graph);
     if separable::are_optimal(&graph, &favourites) {
         return proved(graph.assignment(&favourites), "separable");
@@ -162,5 +165,5 @@ fn solve_component<N: Number>(instance: &Instance, budget: &mut Budget, stop: &S
     let upper =
         bracket.upper.or_else(|| (N::EXACT && !exact).then(|| graph.value(&bracket.chosen)));
     let method = if upper.is_some() { "lagrangian" } else { "branch-and-bound" };
-    Part { assignment, method, upper, warning: bracket.warning }
+    Part { assignment, method, upper }
 }

@@ -18,7 +18,7 @@ pub struct TinySolver<N> {
     rows: Vec<(ArrivalId, usize, usize)>,
     /// Each row's edges by descending p: the node, p as stored, and p.
     options: Vec<(NodeId, f64, N)>,
-    /// Per node, its capacity less its value so far.
+    /// Per node, its capacity times its weight, less its value so far.
     room: Vec<N>,
     /// Per node, the last of `rows` to reach it, counted from 1.
     last_rows: Vec<usize>,
@@ -101,6 +101,10 @@ impl<N: Number> TinySolver<N> {
         self.ledger.reset(instance, true);
         self.room.clear();
         self.room.extend(instance.capacities().iter().map(|&capacity| N::from_count(capacity)));
+        self.room
+            .iter_mut()
+            .zip(instance.weights())
+            .for_each(|(room, weight)| *room *= &weight.number());
         self.last_rows.clear();
         self.last_rows.resize(instance.node_count(), 0);
         for (row, &(_, start, end)) in self.rows.iter().enumerate() {
@@ -123,11 +127,12 @@ impl<N: Number> TinySolver<N> {
 
     /// Whether the rows from `row` on could lift `value` above the best.
     fn is_promising(&mut self, s: usize, row: usize, value: &N) -> bool {
-        let open = self.ledger.open();
+        let worth = self.ledger.worth();
         let mut by_arrival = value.clone();
         for &(_, start, end) in &self.rows[row..] {
-            let gains =
-                self.options[start..end].iter().map(|(node, _, p)| p.clone() * &open[node.index()]);
+            let gains = self.options[start..end]
+                .iter()
+                .map(|(node, _, p)| p.clone() * &worth[node.index()]);
             if s == 1 {
                 by_arrival += &gains.fold(N::ZERO, |a, b| if b > a { b } else { a });
             } else {
@@ -155,10 +160,10 @@ impl<N: Number> TinySolver<N> {
         if !self.is_promising(instance.s(), row, &value) {
             return Ok(());
         }
-        let open = self.ledger.open();
+        let worth = self.ledger.worth();
         let useful = self.options[start..end]
             .iter()
-            .filter(|option| open[option.0.index()] > N::ZERO)
+            .filter(|option| worth[option.0.index()] > N::ZERO)
             .count();
         let slots = useful.min(instance.s());
         self.fill(instance, row, start, (slots, useful - slots), value)
@@ -180,7 +185,7 @@ impl<N: Number> TinySolver<N> {
         let (arrival, _, end) = self.rows[row];
         for option in from..end {
             let (node, p, _) = self.options[option];
-            if self.ledger.open()[node.index()] == N::ZERO {
+            if self.ledger.worth()[node.index()] == N::ZERO {
                 continue;
             }
             let gain = self.ledger.assign(instance, node, p);
