@@ -17,6 +17,7 @@ mod sampling;
 mod status;
 mod trace;
 mod trend;
+mod witness;
 mod witnessed;
 
 pub use contender::Contender;
@@ -34,6 +35,7 @@ pub use {
     quick::{QuickRatio, Quotient, Sampling},
     race::{Entrant, Finish, Racer},
     trend::Trend,
+    witness::Witness,
     witnessed::Witnessed,
 };
 

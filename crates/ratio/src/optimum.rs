@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use ratiolab_core::{ArrivalId, Assignment, Error, Instance, Number, Order, Rational, Stop};
+use ratiolab_core::{ArrivalId, Assignment, Error, Instance, Model, Number, Order, Rational, Stop};
+use ratiolab_offline::Shares;
 use serde::{Deserialize, Serialize};
 
 use crate::draws::multisets;
@@ -28,6 +29,8 @@ pub(crate) struct Known {
     /// The assignments behind `lower`, each with its probability. Unless arrivals are drawn, there
     /// is one, of the instance's own rows.
     pub witnesses: Vec<(Rational, Draw)>,
+    /// For the benchmark `lp`, the fractional assignment behind `lower`, unless arrivals are drawn.
+    pub shares: Shares,
     pub warnings: Vec<String>,
 }
 
@@ -41,6 +44,7 @@ impl Known {
             method: String::new(),
             exact: None,
             witnesses: Vec::new(),
+            shares: Shares::new(),
             warnings: Vec::new(),
         }
     }
@@ -49,7 +53,7 @@ impl Known {
 /// `work` is for each optimum. With `exact`, an optimum that cannot be proved is an error.
 pub(crate) fn known(
     instance: &Instance,
-    order: Order,
+    Model { order, benchmark, .. }: Model,
     exact: bool,
     work: u64,
     stop: &Stop,
@@ -63,14 +67,12 @@ pub(crate) fn known(
     for (arrivals, probability) in outcomes {
         let drawn = (order == Order::Iid).then(|| instance.select(&arrivals));
         let instance = drawn.as_ref().unwrap_or(instance);
-        let optimum = match exact {
-            true => ratiolab_offline::solve_exact(instance, work, stop)?,
-            false => ratiolab_offline::solve(instance, work, stop),
-        };
+        let optimum = ratiolab_offline::solve_benchmark(instance, benchmark, exact, work, stop)?;
         total.lower += probability.float() * optimum.lower;
         total.upper += probability.float() * optimum.upper;
         total.exact = total.exact.zip(optimum.exact).map(|(sum, value)| sum + &probability * value);
         total.optimal &= optimum.optimal;
+        total.shares = if drawn.is_some() { Shares::new() } else { optimum.shares };
         total.warnings.extend(optimum.warnings);
         total.witnesses.push((probability, Draw { arrivals, assignment: optimum.assignment }));
         methods.extend(optimum.method.split('+').map(String::from));

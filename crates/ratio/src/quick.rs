@@ -4,8 +4,8 @@
 use std::sync::Arc;
 
 use ratiolab_core::{
-    Algorithm, ArrivalId, Batch, Error, Evaluator, Instance, LANES, Number, Online, Order, Stop,
-    Stream, Tuning,
+    Algorithm, ArrivalId, Batch, Benchmark, Error, Evaluator, Instance, LANES, Model, Number,
+    Online, Order, Stop, Stream, Tuning,
 };
 use ratiolab_offline::TinySolver;
 
@@ -59,6 +59,7 @@ impl Quotient {
 pub struct QuickRatio {
     algorithm: Arc<dyn Online>,
     order: Order,
+    benchmark: Benchmark,
     stop: Stop,
     evaluator: Evaluator<f64>,
     tiny: TinySolver<f64>,
@@ -73,13 +74,19 @@ pub struct QuickRatio {
 }
 
 impl QuickRatio {
+    /// The instances must be under the model's outcomes, and drawn arrivals need a fixed benchmark.
     /// Once `stop` fires, a long measurement ends in [`Error::Interrupted`].
-    pub fn new(algorithm: Arc<dyn Online>, order: Order, stop: &Stop) -> Self {
+    pub fn new(
+        algorithm: Arc<dyn Online>,
+        Model { order, benchmark, .. }: Model,
+        stop: &Stop,
+    ) -> Self {
         let mut evaluator = Evaluator::until(stop.clone());
         evaluator.remember_ranks();
         Self {
             algorithm,
             order,
+            benchmark,
             stop: stop.clone(),
             evaluator,
             tiny: TinySolver::default(),
@@ -116,6 +123,7 @@ impl QuickRatio {
         }
         let floor = value / threshold;
         let offline = match (self.order, sampling) {
+            _ if !self.benchmark.is_fixed() => Some(self.other_benchmark(instance)?),
             (Order::Iid, Some(sampling)) => Some(self.sampled_optimum(instance, sampling)?),
             (Order::Iid, None) => Some(self.expected_optimum(instance)?),
             _ => {
@@ -218,6 +226,16 @@ impl QuickRatio {
             return Err(Error::Interrupted);
         }
         Ok(self.optimum_above(instance, 0.0)?.unwrap_or(0.0))
+    }
+
+    /// The value of `adaptive` or `lp`. Where samples would do, so does a figure that it is at least.
+    fn other_benchmark(&mut self, instance: &Instance) -> Result<f64, Error> {
+        self.cost += 4 * OPTIMUM_COST_PER_EDGE * instance.edge_count() as u64;
+        if self.sampling.is_some() {
+            return Ok(ratiolab_offline::rough_benchmark(instance, self.benchmark));
+        }
+        ratiolab_offline::quick_benchmark(instance, self.benchmark, REQUIRED_WORK)
+            .ok_or(Error::NoExactValue("a benchmark could not be proved"))
     }
 
     /// The optimum of the rows in `arrivals`, if it is above `floor`.

@@ -7,9 +7,9 @@
 use std::sync::Arc;
 
 use ratiolab_core::{
-    ArrivalId, Batch, Error, Evaluator, Instance, LANES, Online, Order, Stop, Stream, Tuning,
+    ArrivalId, Batch, Error, Evaluator, Instance, LANES, Model, Online, Order, Stop, Stream, Tuning,
 };
-use ratiolab_offline::scarcest_first;
+use ratiolab_offline::{rough_benchmark, scarcest_first};
 
 use crate::Quotient;
 
@@ -117,7 +117,7 @@ pub struct Finish {
 /// Runs one algorithm on one entrant after another.
 pub struct Racer {
     algorithm: Arc<dyn Online>,
-    order: Order,
+    model: Model,
     stop: Stop,
     evaluator: Evaluator<f64>,
     arrivals: Vec<ArrivalId>,
@@ -125,25 +125,29 @@ pub struct Racer {
 
 impl Racer {
     /// Once `stop` fires, any long step ends in [`Error::Interrupted`].
-    pub fn new(algorithm: Arc<dyn Online>, order: Order, stop: &Stop) -> Self {
+    pub fn new(algorithm: Arc<dyn Online>, model: Model, stop: &Stop) -> Self {
         let mut evaluator = Evaluator::until(stop.clone());
         evaluator.discount_luck();
         evaluator.remember_ranks();
-        Self { algorithm, order, stop: stop.clone(), evaluator, arrivals: Vec::new() }
+        Self { algorithm, model, stop: stop.clone(), evaluator, arrivals: Vec::new() }
     }
 
     /// Readies an instance for races.
     pub fn enter(&mut self, instance: Instance) -> Result<Entrant, Error> {
+        let instance = instance.with_outcomes(self.model.outcomes);
         let (tuning, stream) =
-            (Tuning::new(&instance, &*self.algorithm, self.order), Stream::new(0));
+            (Tuning::new(&instance, &*self.algorithm, self.model.order), Stream::new(0));
         Order::Given.draw(&instance, stream, &mut self.arrivals);
         let (mut values, mut offline, mut run_cost) = (Vec::new(), Vec::new(), tuning.cost());
-        match self.order {
+        match self.model.order {
             Order::Iid => run_cost += setup_cost(&instance),
-            _ => offline.push(scarcest_first(&instance, &self.arrivals).1),
+            _ if self.model.benchmark.is_fixed() => {
+                offline.push(scarcest_first(&instance, &self.arrivals).1)
+            }
+            _ => offline.push(rough_benchmark(&instance, self.model.benchmark)),
         }
         // The tuned paths are for algorithms that leave something to chance.
-        if self.order == Order::Given && !tuning.is_tuned() {
+        if self.model.order == Order::Given && !tuning.is_tuned() {
             let value = self.evaluator.sample(
                 &instance,
                 &*self.algorithm,
@@ -164,21 +168,21 @@ impl Racer {
         }
         if std::mem::replace(&mut entrant.stream, stream) != stream {
             entrant.values.clear();
-            entrant.offline.truncate(usize::from(self.order != Order::Iid));
+            entrant.offline.truncate(usize::from(self.model.order != Order::Iid));
         }
-        let together = if self.order == Order::Given { LANES } else { 1 };
+        let together = if self.model.order == Order::Given { LANES } else { 1 };
         let Entrant { instance, tuning, values, offline, .. } = entrant;
         while values.len() < runs {
             let (first, count) = (values.len(), together.min(runs - values.len()));
             let streams: [_; LANES] = std::array::from_fn(|run| {
                 if run < count { stream.child((first + run) as u64) } else { stream }
             });
-            self.order.draw(instance, streams[0].child(0), &mut self.arrivals);
+            self.model.order.draw(instance, streams[0].child(0), &mut self.arrivals);
             let batch =
                 Batch { instance, algorithm: &*self.algorithm, tuning, arrivals: &self.arrivals };
             let mut found = [0.0; LANES];
             self.evaluator.sample_many(batch, &streams[..count], &mut found[..count])?;
-            if self.order == Order::Iid {
+            if self.model.order == Order::Iid {
                 if self.stop.fired() {
                     return Err(Error::Interrupted);
                 }

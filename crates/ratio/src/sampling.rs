@@ -5,8 +5,8 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use ratiolab_core::{
-    AlgorithmSpec, ArrivalId, Batch, Error, Evaluator, Instance, LANES, NodeId, Online, Order,
-    Stop, Stream, Tuning,
+    AlgorithmSpec, ArrivalId, Batch, Benchmark, Error, Evaluator, Instance, LANES, Model, NodeId,
+    Online, Order, Stop, Stream, Tuning,
 };
 use ratiolab_offline::{Matcher, Optimum};
 use rayon::prelude::*;
@@ -48,6 +48,7 @@ pub(crate) enum OptimumBudget {
 pub(crate) struct Sampler<'a> {
     instance: &'a Instance,
     order: Order,
+    benchmark: Benchmark,
     root: Stream,
     /// The work allowed for one sample's optimum.
     work: u64,
@@ -65,10 +66,28 @@ struct Buffers {
     arrivals: Vec<ArrivalId>,
 }
 
+fn solve(instance: &Instance, benchmark: Benchmark, work: u64, stop: &Stop) -> Optimum {
+    let optimum = ratiolab_offline::solve_benchmark(instance, benchmark, false, work, stop);
+    optimum.expect("in floats there is always a bracket")
+}
+
 impl<'a> Sampler<'a> {
-    pub fn new(instance: &'a Instance, order: Order, root: Stream, stop: &Stop) -> Self {
+    pub fn new(
+        instance: &'a Instance,
+        Model { order, benchmark, .. }: Model,
+        root: Stream,
+        stop: &Stop,
+    ) -> Self {
         let work = LEAST_WORK_PER_EDGE * instance.edge_count() as u64;
-        Self { instance, order, root, work, stop: stop.clone(), samples: Samples::default() }
+        Self {
+            instance,
+            order,
+            benchmark,
+            root,
+            work,
+            stop: stop.clone(),
+            samples: Samples::default(),
+        }
     }
 
     /// Sets the work for each draw's optimum, and returns how many of the `wanted` draws to take.
@@ -87,7 +106,7 @@ impl<'a> Sampler<'a> {
         let trial_stop = self.stop.share(1.0 / FEWEST_DRAWS as f64);
         let most = total / FEWEST_DRAWS;
         loop {
-            let optimum = ratiolab_offline::solve(&trial, self.work, &trial_stop);
+            let optimum = solve(&trial, self.benchmark, self.work, &trial_stop);
             if self.work == least && optimum.optimal {
                 return wanted;
             }
@@ -117,9 +136,9 @@ impl<'a> Sampler<'a> {
         Ok(())
     }
 
-    fn solve(&self, arrivals: &[ArrivalId]) -> Optimum {
+    fn solve(&self, arrivals: &[ArrivalId], benchmark: Benchmark) -> Optimum {
         let stop = self.stop.share(0.25);
-        ratiolab_offline::solve(&self.instance.select(arrivals), self.work, &stop)
+        solve(&self.instance.select(arrivals), benchmark, self.work, &stop)
     }
 
     /// Takes samples until there are `count`, or until the stop fires. That is an error only if
@@ -248,7 +267,7 @@ impl<'a> Sampler<'a> {
         if warm_start {
             bracket.fill(matcher.maximise(self.instance, arrivals) as f64);
         } else if with_optimum {
-            let optimum = self.solve(arrivals);
+            let optimum = self.solve(arrivals, self.benchmark);
             bracket.copy_from_slice(&[optimum.lower, optimum.upper]);
             return Ok(Some(optimum.method));
         }
@@ -290,7 +309,9 @@ impl<'a> Sampler<'a> {
                     node.into_iter().for_each(|node| count(arrival, node));
                 }
             } else {
-                for (&arrival, nodes) in arrivals.iter().zip(self.solve(arrivals).assignment) {
+                for (&arrival, nodes) in
+                    arrivals.iter().zip(self.solve(arrivals, Benchmark::Fixed).assignment)
+                {
                     nodes.into_iter().for_each(|node| count(arrival, node));
                 }
             }

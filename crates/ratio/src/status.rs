@@ -23,7 +23,7 @@ pub enum Status {
     GameValue,
     /// Proved for all sizes: one algorithm's ratio is at least this.
     ProvedLower,
-    /// Proved: no algorithm's ratio over all sizes is above this.
+    /// Proved: no algorithm's ratio is above this.
     ProvedUpper,
 }
 

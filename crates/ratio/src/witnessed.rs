@@ -6,14 +6,18 @@
 use std::time::Duration;
 
 use ratiolab_core::statistics::{Estimate, mean};
-use ratiolab_core::{Assignment, Error, Instance, Number, Order, Rational, Stop, Stream, Tuning};
+use ratiolab_core::{
+    Assignment, Error, Instance, Model, Number, Order, Rational, Stop, Stream, Tuning,
+};
+use ratiolab_offline::Shares;
 use serde::{Deserialize, Serialize};
 
 use crate::draws::MAX_TYPES;
 use crate::exact::Enumerator;
 use crate::interval::{reach, sampled_ratio};
-use crate::optimum::{Draw, Known, known};
+use crate::optimum::{Draw, Known};
 use crate::sampling::{OptimumBudget, Sampler};
+use crate::witness::{exact_value, showable};
 use crate::{Contender, Quotient};
 
 /// The work allowed for the expectation in rationals, in floats, and for the optimum.
@@ -76,6 +80,8 @@ pub struct Witnessed {
     pub assignment: Assignment,
     /// With i.i.d. arrivals of a few types, an assignment for every draw.
     pub draws: Vec<Draw>,
+    /// For the benchmark `lp`, the fractional assignment that is worth `opt_lower`.
+    pub shares: Shares,
     /// Whether a close call could not be settled, and was taken for a tie.
     pub has_assumed_a_tie: bool,
     /// No run is worth more than this.
@@ -96,11 +102,12 @@ impl Witnessed {
     pub fn measure(
         instance: &Instance,
         contender: &Contender,
-        order: Order,
+        model: Model,
         stream: Stream,
         stop: &Stop,
     ) -> Result<Self, Error> {
-        let job = Job { instance, contender, order, stop };
+        let (instance, order) = (&*instance.under(model.outcomes), model.order);
+        let job = Job { instance, contender, model, stop };
         let own_rows = job.optimum(Order::Given, false)?;
         let assignment = own_rows.witnesses[0].1.assignment.clone();
         let optimum = match order {
@@ -158,37 +165,22 @@ impl Witnessed {
 struct Job<'a> {
     instance: &'a Instance,
     contender: &'a Contender,
-    order: Order,
+    model: Model,
     stop: &'a Stop,
 }
 
 impl Job<'_> {
     fn optimum(&self, order: Order, exact: bool) -> Result<Known, Error> {
         let overtime = if exact { RATIONAL_OVERTIME } else { OPTIMUM_OVERTIME };
-        let mut optimum = known(
-            self.instance,
-            order,
-            exact,
-            OPTIMUM_WORK,
-            &self.stop.share(SHARE).overtime(overtime),
-        )?;
-        // The search steered by this assignment, which the solver may not reach on dense blocks.
-        if let ([(_, witness)], false) = (&mut optimum.witnesses[..], optimum.optimal) {
-            let (assignment, value) =
-                ratiolab_offline::scarcest_first(self.instance, &witness.arrivals);
-            if value > optimum.lower {
-                (witness.assignment, optimum.lower, optimum.upper) =
-                    (assignment, value, optimum.upper.max(value));
-            }
-        }
-        Ok(optimum)
+        let stop = self.stop.share(SHARE).overtime(overtime);
+        showable(self.instance, Model { order, ..self.model }, exact, &stop)
     }
 
     /// The result for an exact value, given in floats.
     fn with_value(&self, value: f64, optimum: &Known) -> Witnessed {
         let over = |offline: f64| if optimum.lower > 0.0 { value / offline } else { 1.0 };
         let mut draws: Vec<_> = optimum.witnesses.iter().map(|(_, draw)| draw.clone()).collect();
-        let own_rows = (self.order != Order::Iid).then(|| draws.remove(0).assignment);
+        let own_rows = (self.model.order != Order::Iid).then(|| draws.remove(0).assignment);
         Witnessed {
             value,
             opt_lower: optimum.lower,
@@ -196,23 +188,27 @@ impl Job<'_> {
             ratio: Estimate {
                 estimate: over(optimum.lower),
                 low: over(optimum.upper),
-                high: over(optimum.lower).min(1.0),
+                high: over(optimum.lower).min(self.model.highest_ratio()),
             },
             ratio_exact: None,
             evidence: Evidence::Float,
             assignment: own_rows.unwrap_or_default(),
             draws,
+            shares: optimum.shares.clone(),
             has_assumed_a_tie: false,
             ceiling: self.ceiling(optimum.upper),
         }
     }
 
-    /// A bound on any run's value. Drawn arrivals can be worth more than their mean optimum.
+    /// A bound on any run's value. Drawn arrivals can be worth more than their mean optimum, and
+    /// with revealed outcomes an unlucky run counts more gains than any assignment has.
     fn ceiling(&self, upper: f64) -> f64 {
-        if self.order != Order::Iid {
+        if self.model.order != Order::Iid && self.model.outcomes.is_hidden() {
             return upper;
         }
-        let largest = self.instance.probabilities().iter().copied().fold(0.0, f64::max);
+        let edges = self.instance.edge_nodes().iter().zip(self.instance.probabilities());
+        let largest =
+            edges.map(|(&node, p)| p * self.instance.weight(node).float()).fold(0.0, f64::max);
         let slots = self.instance.s().min(self.instance.node_count());
         largest * (slots * self.instance.arrival_count()) as f64
     }
@@ -220,7 +216,8 @@ impl Job<'_> {
     fn enumerated(&self, optimum: &Known) -> Result<Option<Witnessed>, Error> {
         let algorithm = self.contender.build()?;
         let until_floats = self.stop.share(2.0 * SHARE).overtime(FLOAT_OVERTIME);
-        let enumerator = Enumerator::new(self.instance, &*algorithm, self.order, &until_floats);
+        let enumerator =
+            Enumerator::new(self.instance, &*algorithm, self.model.order, &until_floats);
         let Some(mut enumerator) = affordable(enumerator)?.filter(|found| found.paths.is_some())
         else {
             return Ok(None);
@@ -237,16 +234,13 @@ impl Job<'_> {
     }
 
     fn in_rationals(&self, value: &Rational, optimum: &Known) -> Result<Witnessed, Error> {
-        let proved = optimum.optimal.then(|| self.optimum(self.order, true).ok()).flatten();
+        let proved = optimum.optimal.then(|| self.optimum(self.model.order, true).ok()).flatten();
         let best = proved.as_ref().unwrap_or(optimum);
-        let mut offline = Rational::ZERO;
-        for (probability, draw) in &best.witnesses {
-            offline += probability
-                * self.instance.select(&draw.arrivals).value::<Rational>(&draw.assignment)?;
-        }
+        let offline = exact_value(self.instance, self.model.benchmark, best)?;
         let ratio = if offline.is_zero() { Rational::ONE } else { value / &offline };
         let rounded = self.with_value(value.float(), best);
-        let (upper, low) = match best.optimal {
+        // With no proof in rationals, an adaptive optimum is shown only by a fixed assignment.
+        let (upper, low) = match best.optimal && offline.float() >= best.lower * (1.0 - ROUNDING) {
             true => (offline.float(), ratio.float()),
             false => (rounded.opt_upper, rounded.ratio.low),
         };
@@ -263,10 +257,10 @@ impl Job<'_> {
     /// With no `optimum`, each draw of the arrivals is solved too.
     fn sampled(&self, optimum: Option<&Known>, stream: Stream) -> Result<Witnessed, Error> {
         let algorithm = self.contender.build()?;
-        let cost = Tuning::new(self.instance, &*algorithm, self.order).cost();
+        let cost = Tuning::new(self.instance, &*algorithm, self.model.order).cost();
         let mut count = (SAMPLING_COST / cost).clamp(SAMPLES.0, SAMPLES.1);
         let stop = self.stop.overtime(SAMPLING_OVERTIME);
-        let mut sampler = Sampler::new(self.instance, self.order, stream, &stop);
+        let mut sampler = Sampler::new(self.instance, self.model, stream, &stop);
         if optimum.is_none() {
             count = sampler.budget_optima(OptimumBudget::Total(OPTIMUM_WORK), SAMPLES.0);
         }
@@ -278,14 +272,15 @@ impl Job<'_> {
         let reach = reach(self.instance, self.contender);
         let [over_lower, over_upper] = [0, 1].map(|end| {
             let pairs = rows().map(|row| (row[0], offline(row, end)));
-            sampled_ratio(pairs, reach, [0.0, 1.0]).unwrap_or(Estimate::point(1.0))
+            sampled_ratio(pairs, reach, [0.0, self.model.highest_ratio()])
+                .unwrap_or(Estimate::point(1.0))
         });
         let [lower, upper] = [0, 1].map(|end| mean(rows().map(|row| offline(row, end))));
         let drawn = Known::bracket(lower, upper);
         Ok(Witnessed {
             ratio: Estimate {
                 low: over_upper.low.max(0.0),
-                high: over_lower.high.min(1.0),
+                high: over_lower.high.min(self.model.highest_ratio()),
                 ..over_lower
             },
             evidence: Evidence::Sampled(rows().len() as u64),

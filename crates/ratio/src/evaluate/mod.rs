@@ -74,11 +74,13 @@ pub fn evaluate(
 ) -> Result<Evaluation, Error> {
     options.check()?;
     let stop = stop.within(options.time);
-    measure(instance, contenders, options, &stop).map_err(|error| match error {
-        Error::Interrupted if !stop.interrupted() => Error::Invalid(
-            "the time ran out before the algorithms had even been run; allow more".into(),
-        ),
-        other => other,
+    measure(&instance.under(options.outcomes), contenders, options, &stop).map_err(|error| {
+        match error {
+            Error::Interrupted if !stop.interrupted() => Error::Invalid(
+                "the time ran out before the algorithms had even been run; allow more".into(),
+            ),
+            other => other,
+        }
     })
 }
 
@@ -91,7 +93,7 @@ fn measure(
     let draws_optimum = draws_optimum(instance, options)?;
     let deadlines = Deadlines::new(stop, draws_optimum);
     let root = Stream::new(options.seed);
-    let mut sampler = Sampler::new(instance, options.order, root, &deadlines.sampling);
+    let mut sampler = Sampler::new(instance, options.model(), root, &deadlines.sampling);
     let planned = plan_samples(instance, options, &mut sampler);
 
     let mut entries = Vec::new();
@@ -116,7 +118,7 @@ fn measure(
 
     let (optimum, warning) = sample(instance, &entries, options, planned, &mut sampler, stop)?;
     let mut evaluation =
-        Summary::new(&entries, optimum.as_ref(), &sampler.samples).evaluation(options.order);
+        Summary::new(options.model(), &entries, optimum.as_ref(), &sampler.samples).evaluation();
     evaluation.warnings.extend(warning);
     let specs = contenders.iter().filter_map(Contender::spec);
     evaluation.warnings.extend(specs.filter_map(|spec| spec.warning(|| largest_p(instance))));
@@ -190,15 +192,20 @@ fn sample(
             let goes_on = has_samples && options.precision.is_some();
             let stop = stop.share(if goes_on { 0.25 } else { 1.0 });
             stop.progress().begin("finding the optimum", None);
-            optimum =
-                Some(known(instance, options.order, options.exact, options.optimum_work(), &stop)?);
+            optimum = Some(known(
+                instance,
+                options.model(),
+                options.exact,
+                options.optimum_work(),
+                &stop,
+            )?);
         }
         let Some(precision) = options.precision else {
             let warning = format!("the time allowed {taken} of {target} samples");
             return Ok((optimum, (is_cut && options.samples.is_some()).then_some(warning)));
         };
-        let error =
-            Summary::new(entries, optimum.as_ref(), &sampler.samples).largest_sampling_error();
+        let error = Summary::new(options.model(), entries, optimum.as_ref(), &sampler.samples)
+            .largest_sampling_error();
         if error <= precision {
             return Ok((optimum, None));
         }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use ratiolab_core::request::{Request, Setting, count, duration, parsed, whole, yes_or_no};
-use ratiolab_core::{Error, Order};
+use ratiolab_core::{Benchmark, Error, Model, Order, Outcomes};
 use serde::{Deserialize, Serialize};
 
 /// The most samples in one evaluation. All are kept, for the paired differences.
@@ -29,6 +29,12 @@ pub struct EvalOptions {
     /// The time allowed for the whole evaluation. It takes the place of `work`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub time: Option<Duration>,
+    /// What the algorithms learn.
+    #[serde(default, skip_serializing_if = "Outcomes::is_hidden")]
+    pub outcomes: Outcomes,
+    /// The denominator. By default it is `fixed` if outcomes are hidden, and `lp` if not.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub benchmark: Option<Benchmark>,
 }
 
 impl Default for EvalOptions {
@@ -41,6 +47,8 @@ impl Default for EvalOptions {
             seed: 0,
             work: ratiolab_offline::DEFAULT_WORK,
             time: None,
+            outcomes: Outcomes::Hidden,
+            benchmark: None,
         }
     }
 }
@@ -53,6 +61,20 @@ impl Request for EvalOptions {
             help: "given, random, or iid: the rows are types, and m of them are drawn [default: \
                    given]",
             apply: |options, text| parsed(text).map(|order| options.order = order),
+        },
+        Setting {
+            name: "outcomes",
+            placeholder: "OUTCOMES",
+            help: Outcomes::HELP,
+            apply: |options, text| parsed(text).map(|outcomes| options.outcomes = outcomes),
+        },
+        Setting {
+            name: "benchmark",
+            placeholder: "BENCHMARK",
+            help: Benchmark::HELP,
+            apply: |options, text| {
+                parsed(text).map(|benchmark| options.benchmark = Some(benchmark))
+            },
         },
         Setting {
             name: "samples",
@@ -90,6 +112,11 @@ impl Request for EvalOptions {
 }
 
 impl EvalOptions {
+    #[doc(hidden)]
+    pub fn model(&self) -> Model {
+        Model::new(self.order, self.outcomes, self.benchmark)
+    }
+
     pub(super) fn forces_sampling(&self) -> bool {
         !self.exact && (self.samples.is_some() || self.precision.is_some())
     }
@@ -110,6 +137,6 @@ impl EvalOptions {
         if self.precision.is_some_and(|precision| !(precision > 0.0 && precision < 1.0)) {
             return Err(Error::Invalid("precision must lie between 0 and 1".into()));
         }
-        Ok(())
+        self.model().check()
     }
 }

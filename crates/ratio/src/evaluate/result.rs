@@ -1,7 +1,7 @@
 //! The result of an evaluation.
 
-use ratiolab_core::Order;
 use ratiolab_core::statistics::Estimate;
+use ratiolab_core::{Benchmark, Order, Outcomes};
 use serde::{Deserialize, Serialize};
 
 use crate::{Status, ratio_text};
@@ -90,6 +90,12 @@ pub struct Difference {
 pub struct Evaluation {
     /// The order of arrival.
     pub order: Order,
+    /// What the algorithms learned.
+    #[serde(default)]
+    pub outcomes: Outcomes,
+    /// What `opt` is the value of.
+    #[serde(default)]
+    pub benchmark: Benchmark,
     /// The denominator.
     pub opt: OptimumSummary,
     /// One result per contender, in their order.

@@ -1,7 +1,7 @@
 //! From expectations, samples and the optimum to ratios with their intervals.
 
 use ratiolab_core::statistics::{Estimate, mean};
-use ratiolab_core::{Number, Order, Rational};
+use ratiolab_core::{Model, Number, Rational};
 
 use super::{Difference, Entry, Evaluation, Measured, Method, OptimumSummary};
 use crate::ASSUMED_TIE;
@@ -29,6 +29,7 @@ impl Source {
 }
 
 pub(super) struct Summary<'a> {
+    model: Model,
     entries: &'a [Entry],
     known: Option<&'a Known>,
     samples: &'a Samples,
@@ -39,7 +40,12 @@ pub(super) struct Summary<'a> {
 }
 
 impl<'a> Summary<'a> {
-    pub fn new(entries: &'a [Entry], known: Option<&'a Known>, samples: &'a Samples) -> Self {
+    pub fn new(
+        model: Model,
+        entries: &'a [Entry],
+        known: Option<&'a Known>,
+        samples: &'a Samples,
+    ) -> Self {
         let mut columns = 0..;
         let mut source = |value: Option<f64>| match value {
             Some(value) => Source::Constant(value),
@@ -47,15 +53,17 @@ impl<'a> Summary<'a> {
         };
         let sources = entries.iter().map(|entry| source(entry.expectation.value)).collect();
         let bracket = [known.map(|known| known.lower), known.map(|known| known.upper)].map(source);
-        Self { entries, known, samples, sources, bracket }
+        Self { model, entries, known, samples, sources, bracket }
     }
 
-    pub fn evaluation(&self, order: Order) -> Evaluation {
+    pub fn evaluation(&self) -> Evaluation {
         let count = self.entries.len();
         let pairs =
             (0..count).flat_map(|first| (first + 1..count).map(move |second| (first, second)));
         Evaluation {
-            order,
+            order: self.model.order,
+            outcomes: self.model.outcomes,
+            benchmark: self.model.benchmark,
             opt: self.optimum(),
             algorithms: (0..count).map(|entry| self.measured(entry)).collect(),
             differences: pairs
@@ -92,7 +100,8 @@ impl<'a> Summary<'a> {
             self.samples.rows().map(|row| (first.at(row) - second.at(row), optimum.at(row)));
         let reach =
             self.entries[entry].reach.max(less.map_or(0.0, |other| self.entries[other].reach));
-        sampled_ratio(pairs, reach, [if less.is_some() { -1.0 } else { 0.0 }, 1.0])
+        let highest = self.model.highest_ratio();
+        sampled_ratio(pairs, reach, [if less.is_some() { -highest } else { 0.0 }, highest])
     }
 
     /// As `over`, with an interval that holds for either end of the bracket. The estimate is midway.
@@ -126,8 +135,8 @@ impl<'a> Summary<'a> {
         let empty =
             Estimate { low: if self.known.is_some() { 1.0 } else { 0.0 }, ..Estimate::point(1.0) };
         let ratio = self.over_bracket(place, None).unwrap_or(empty);
-        let [estimate, low, high] =
-            [ratio.estimate, ratio.low, ratio.high].map(|end| end.clamp(0.0, 1.0));
+        let [estimate, low, high] = [ratio.estimate, ratio.low, ratio.high]
+            .map(|end| end.clamp(0.0, self.model.highest_ratio()));
         let ratio_exact =
             expectation.rational.as_ref().zip(self.exact_optimum()).map(|(value, optimum)| {
                 if optimum.is_zero() { Rational::ONE } else { value / optimum }
