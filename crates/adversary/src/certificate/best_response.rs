@@ -52,6 +52,9 @@ pub(super) fn best_expected_ratio(
         {
             return invalid("the instances differ in their number of arrivals, s or capacities");
         }
+        if !instance.weights().is_empty() {
+            return invalid("the instances of a distribution have no weights");
+        }
         if probability < Rational::ZERO || offline.is_zero() {
             return invalid("an outcome has a negative probability, or an assignment worth 0");
         }
@@ -82,7 +85,7 @@ pub(super) fn best_expected_ratio(
     }
     // An instance with the nodes and no arrivals, which knows what each level's float stands for.
     let mut buffer = MatrixBuffer::new(first.s(), &levels)?;
-    let (floats, palette) = (buffer.levels().to_vec(), buffer.load(first.capacities(), &[]));
+    let (floats, palette) = (buffer.levels().to_vec(), buffer.load(first.capacities(), &[], &[]));
     let mut ledger = Ledger::default();
     ledger.reset(palette, true);
     Induction { palette, floats, ledger, steps_left: MAX_STEPS, stop }

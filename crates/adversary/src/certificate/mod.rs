@@ -3,26 +3,29 @@
 //! Nothing here trusts a search, an offline solver or an LP. An assignment's value is at most OPT, so
 //! dividing by it can only overstate a ratio, and the claim is an upper bound either way.
 
+mod benchmark;
 mod best_response;
 mod instance;
 mod layout;
 mod sampled;
+mod shuffled;
 mod trial;
 
 use ratiolab_core::{
-    AlgorithmSpec, Assignment, Error, Instance, Number, Order, Rational, Stop, parse_rational,
-    rational_text,
+    AlgorithmSpec, Assignment, Benchmark, Error, Instance, Model, Number, Order, Outcomes,
+    Rational, Stop, parse_rational, rational_text,
 };
 use ratiolab_instances::InstanceJson;
 use ratiolab_instances::blueprint::Blueprint;
-use ratiolab_ratio::Draw;
+use ratiolab_ratio::{Draw, Witness};
 use serde::{Deserialize, Serialize};
 
 use crate::space::is_given;
+pub(crate) use benchmark::{WrittenShares, written};
 pub use layout::readable_json;
 
 const FORMAT: &str = "ratiolab certificate";
-/// Version 2 adds the order of arrival, samples and blueprints. A certificate is written in the
+/// Version 2 adds the order of arrival, samples, blueprints, weights, outcomes and benchmarks. A certificate is written in the
 /// least version that holds it.
 const VERSIONS: [u32; 2] = [1, 2];
 /// A longer fraction is claimed rounded up to `DECIMALS` places.
@@ -42,11 +45,14 @@ pub struct Certificate {
     /// What the instance was made from. It stands for the instance where that is left out.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     blueprint: Option<Blueprint>,
-    /// One instance for one algorithm.
+    /// One instance: for one algorithm, or with its nodes shuffled for all.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     instance: Option<InstanceJson>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     assignment: Option<Assignment>,
+    /// For the benchmark `lp`, a fractional assignment, unless the whole one is as good.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    shares: WrittenShares,
     /// With i.i.d. arrivals, an offline assignment for each draw.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     draws: Vec<Draw>,
@@ -62,6 +68,10 @@ struct Claim {
     algorithm: Option<AlgorithmSpec>,
     #[serde(default, skip_serializing_if = "is_given")]
     order: Order,
+    #[serde(default, skip_serializing_if = "Outcomes::is_hidden")]
+    outcomes: Outcomes,
+    #[serde(default, skip_serializing_if = "Benchmark::is_fixed")]
+    benchmark: Benchmark,
     ratio_at_most: String,
 }
 
@@ -117,7 +127,8 @@ fn claimed(ratio: &Rational) -> String {
 
 impl Certificate {
     fn new(algorithm: Option<AlgorithmSpec>, ratio: &Rational) -> Self {
-        let claim = Claim { algorithm, order: Order::Given, ratio_at_most: claimed(ratio) };
+        let Model { order, outcomes, benchmark } = Model::default();
+        let claim = Claim { algorithm, order, outcomes, benchmark, ratio_at_most: claimed(ratio) };
         Self {
             format: FORMAT.into(),
             version: VERSIONS[0],
@@ -126,6 +137,7 @@ impl Certificate {
             blueprint: None,
             instance: None,
             assignment: None,
+            shares: Vec::new(),
             draws: Vec::new(),
             distribution: None,
         }
@@ -142,13 +154,38 @@ impl Certificate {
         Self { instance, assignment, ..Self::new(Some(algorithm.clone()), ratio) }
     }
 
-    /// The same proof, for a claim about this order of arrival.
-    pub(crate) fn in_order(self, order: Order, draws: &[Draw]) -> Self {
-        let version = if is_given(&order) { self.version } else { VERSIONS[1] };
-        Self { version, claim: Claim { order, ..self.claim }, draws: draws.to_vec(), ..self }
+    /// The same proof, for a claim in this model.
+    pub(crate) fn in_model(self, model: Model, draws: &[Draw], shares: &WrittenShares) -> Self {
+        let is_weighted =
+            self.instance.as_ref().is_some_and(|instance| !instance.0.weights().is_empty());
+        let version =
+            if model == Model::default() && !is_weighted { self.version } else { VERSIONS[1] };
+        let Model { order, outcomes, benchmark } = model;
+        let claim = Claim { order, outcomes, benchmark, ..self.claim };
+        Self { version, claim, draws: draws.to_vec(), shares: shares.clone(), ..self }
     }
 
-    pub(crate) fn with_blueprint(self, blueprint: Option<Blueprint>) -> Self {
+    /// The certificate for all algorithms on an instance whose nodes are shuffled, and the ratio that
+    /// it proves.
+    pub(crate) fn for_shuffled(
+        instance: &Instance,
+        model: Model,
+        witness: &Witness,
+        stop: &Stop,
+    ) -> Result<(Self, Rational), Error> {
+        let (instance, assignment) =
+            (Some(InstanceJson(instance.clone())), Some(witness.assignment.clone()));
+        let certificate =
+            Self { version: VERSIONS[1], instance, assignment, ..Self::new(None, &Rational::ONE) };
+        let mut certificate = certificate.in_model(model, &[], &written(&witness.shares));
+        certificate.claim.ratio_at_most = claimed(&certificate.proved_ratio(stop)?);
+        let ratio = parse_rational(certificate.ratio_at_most())?;
+        Ok((certificate, ratio))
+    }
+
+    /// The same proof, with what its instance was made from.
+    #[doc(hidden)]
+    pub fn with_blueprint(self, blueprint: Option<Blueprint>) -> Self {
         Self {
             version: if blueprint.is_some() { VERSIONS[1] } else { self.version },
             blueprint,
@@ -233,6 +270,15 @@ impl Certificate {
         self.claim.order
     }
 
+    #[doc(hidden)]
+    pub fn model(&self) -> Model {
+        Model {
+            order: self.order(),
+            outcomes: self.claim.outcomes,
+            benchmark: self.claim.benchmark,
+        }
+    }
+
     /// Whether the claim rests on samples, and not on an exact proof.
     pub fn is_sampled(&self) -> bool {
         self.samples.is_some()
@@ -266,7 +312,9 @@ impl Certificate {
 
     /// Whether the nodes are shuffled after an instance is drawn.
     pub fn shuffles_nodes(&self) -> bool {
-        self.distribution.as_ref().is_some_and(|distribution| distribution.shuffle_nodes)
+        self.distribution
+            .as_ref()
+            .map_or(self.algorithm().is_none(), |distribution| distribution.shuffle_nodes)
     }
 
     /// Recomputes the proof. An error means that it could not be checked, not that it is wrong.
@@ -280,7 +328,10 @@ impl Certificate {
     /// As [`Certificate::verify`], but repeatable. The chance of error holds only for a seed that was
     /// chosen without regard to the certificate.
     pub fn verify_with_seed(&self, seed: u64, stop: &Stop) -> Result<Verdict, Error> {
-        let bound = self.check_blueprint().and_then(|()| parse_rational(self.ratio_at_most()));
+        let bound = self
+            .check_model()
+            .and_then(|()| self.check_blueprint())
+            .and_then(|()| parse_rational(self.ratio_at_most()));
         let checked = bound.and_then(|bound| match self.samples {
             Some(samples) => self.check_by_sampling(bound.float(), samples, seed, stop),
             None => self.proved_ratio(stop).map(|proved| {
@@ -305,6 +356,15 @@ impl Certificate {
         })
     }
 
+    fn check_model(&self) -> Result<(), Error> {
+        match self.model() {
+            Model { order: Order::Iid, benchmark, .. } if !benchmark.is_fixed() => Err(
+                Error::Invalid("a claim about drawn arrivals needs the benchmark `fixed`".into()),
+            ),
+            model => model.check(),
+        }
+    }
+
     /// People are shown the blueprint, so it must give the instance that is checked.
     fn check_blueprint(&self) -> Result<(), Error> {
         let Some(blueprint) = &self.blueprint else { return Ok(()) };
@@ -325,9 +385,14 @@ impl Certificate {
             Order::Random => ", in random order",
             Order::Iid => ", with arrivals drawn i.i.d.",
         };
+        let Claim { outcomes, benchmark, .. } = self.claim;
+        let model = match self.model().is_papers() {
+            true => String::new(),
+            false => format!(", with outcomes {outcomes} and against the benchmark `{benchmark}`"),
+        };
         let size = self.outcomes().first().map(|(_, instance, _)| {
             format!(
-                " on {} arrivals and {} nodes with s = {}{order}",
+                " on {} arrivals and {} nodes with s = {}{order}{model}",
                 instance.arrival_count(),
                 instance.node_count(),
                 instance.s()
@@ -341,21 +406,30 @@ impl Certificate {
     }
 
     fn proved_ratio(&self, stop: &Stop) -> Result<Rational, Error> {
-        match (self.algorithm(), &self.instance, &self.assignment, &self.distribution) {
-            (_, None, None, Some(distribution)) if is_given(&self.order()) => {
+        let model = self.model();
+        match (&self.instance, &self.assignment, &self.distribution) {
+            (None, None, Some(distribution)) if model == Model::default() => {
                 best_response::best_expected_ratio(distribution, stop)
             }
-            (Some(spec), Some(InstanceJson(instance)), Some(assignment), None) => {
-                let mut offline = instance.value::<Rational>(assignment)?;
-                if self.order() == Order::Iid {
+            (Some(InstanceJson(instance)), Some(assignment), None) if self.algorithm().is_some() || is_given(&model.order) => {
+                let mut offline = benchmark::value(instance, model.benchmark, assignment, &self.shares)?;
+                if model.order == Order::Iid {
                     offline = instance::expected_offline(instance, &self.draws)?;
                 }
-                let value = instance::expected_value(spec, instance, self.order(), stop)?;
-                Ok(if offline.is_zero() { Rational::ONE } else { value / offline })
+                let value = match self.algorithm() {
+                    Some(spec) => instance::expected_value(spec, &instance.under(model.outcomes), model.order, stop)?,
+                    None => shuffled::best_value(instance, model.outcomes, stop)?,
+                };
+                // A benchmark of 0 gives the ratio 1, but an assignment worth 0 shows nothing of it.
+                match offline.is_zero() {
+                    true if model.highest_ratio() > 1.0 && !value.is_zero() => Err(Error::Invalid("its assignment is worth 0".into())),
+                    true => Ok(Rational::ONE),
+                    false => Ok(value / offline),
+                }
             }
             _ => Err(Error::Invalid(
-                "a proof is a distribution in the given order, or for one algorithm an instance \
-                 with an assignment"
+                "a proof is an instance with an assignment, or a distribution in the paper's model; \
+                 one for all algorithms is in the given order"
                     .into(),
             )),
         }

@@ -4,7 +4,7 @@ use ratiolab_core::{Assignment, Error, Instance, Number, Rational, Stop, Stream,
 use ratiolab_instances::InstanceJson;
 
 use super::trial::{ERROR, Trial};
-use super::{Certificate, VERSIONS};
+use super::{Certificate, VERSIONS, benchmark};
 use crate::Finding;
 
 /// A sampled claim is rounded up to a multiple of one over this.
@@ -17,17 +17,25 @@ impl Certificate {
         instance: &Instance,
         assignment: &Assignment,
     ) -> Result<Self, Error> {
-        let (spec, order) = (finding.algorithm.as_ref().ok_or(Error::TooLarge)?, finding.order);
-        let trial = Trial { algorithm: &*spec.build()?, instance, assignment, order };
+        let (spec, model) = (finding.algorithm.as_ref().ok_or(Error::TooLarge)?, finding.model());
+        let (algorithm, played) = (spec.build()?, instance.under(model.outcomes));
+        let trial = Trial {
+            algorithm: &*algorithm,
+            instance: &played,
+            offline: finding.opt_lower,
+            order: model.order,
+        };
         let (ratio, samples) = (finding.ratio, finding.evidence.samples().unwrap_or(0));
-        let (runs, claim) =
-            trial.plan(ratio.estimate, ratio.high - ratio.estimate, samples, finding.opt_lower);
+        let (runs, claim) = trial.plan(ratio.estimate, ratio.high - ratio.estimate, samples);
         let claim = Rational::from_fraction(
             (claim.min(2.0) * SAMPLED_STEPS as f64).ceil() as u128,
             SAMPLED_STEPS,
         );
-        let mut certificate =
-            Self::for_instance(spec, instance, assignment, &claim).in_order(order, &[]);
+        let mut certificate = Self::for_instance(spec, instance, assignment, &claim).in_model(
+            model,
+            &[],
+            &finding.shares,
+        );
         certificate.claim.ratio_at_most = rational_text(&claim);
         Ok(Self { version: VERSIONS[1], samples: Some(runs), ..certificate })
     }
@@ -47,7 +55,14 @@ impl Certificate {
                 "a sampled claim is about one algorithm, on an instance with an assignment".into(),
             ));
         };
-        let trial = Trial { algorithm: &*spec.build()?, instance, assignment, order: self.order() };
+        let model = self.model();
+        let offline = match model.benchmark.is_fixed() {
+            true => instance.value(assignment)?,
+            false => benchmark::value(instance, model.benchmark, assignment, &self.shares)?.float(),
+        };
+        let (algorithm, played) = (spec.build()?, instance.under(model.outcomes));
+        let trial =
+            Trial { algorithm: &*algorithm, instance: &played, offline, order: model.order };
         let outcome = trial.check(claim, samples, Stream::new(seed), stop)?;
         let verdict = match outcome.is_accepted {
             true => {

@@ -12,7 +12,7 @@
 //! The check looks at that bound a few times as N doubles, each time with its share of the error.
 
 use ratiolab_core::{
-    Algorithm, Assignment, Batch, Error, Evaluator, Instance, LANES, Order, Stop, Stream, Tuning,
+    Algorithm, Batch, Error, Evaluator, Instance, LANES, NodeId, Order, Stop, Stream, Tuning,
 };
 use rayon::prelude::*;
 
@@ -29,11 +29,11 @@ const WORK_PER_EDGE: u64 = 500;
 /// More than the rounding of a run in floats can be, as a share of the range.
 const ROUNDING: f64 = 1e-9;
 
-/// An algorithm on an instance, and an assignment to hold it to.
+/// An algorithm on an instance, and the value of an offline solution to hold it to.
 pub(super) struct Trial<'a> {
     pub algorithm: &'a dyn Algorithm<f64>,
     pub instance: &'a Instance,
-    pub assignment: &'a Assignment,
+    pub offline: f64,
     pub order: Order,
 }
 
@@ -57,20 +57,26 @@ impl Trial<'_> {
     /// No assignment of any run is worth more than this.
     fn ceiling(&self) -> f64 {
         let instance = self.instance;
+        let weight = |node| instance.weight(node).float();
         let mut offered = vec![0.0; instance.node_count()];
         let worth = |arrival| {
             instance.entries(arrival).for_each(|(node, p)| offered[node.index()] += p);
-            let mut row = instance.row(arrival).1.to_vec();
+            let mut row: Vec<_> =
+                instance.entries(arrival).map(|(node, p)| p * weight(node)).collect();
             row.sort_by(|a, b| b.total_cmp(a));
             row.iter().take(instance.s()).sum::<f64>()
         };
         let worths: Vec<_> = instance.arrivals().map(worth).collect();
         // With drawn arrivals, one type can come every time.
         let repeats = if self.order == Order::Iid { worths.len() as f64 } else { 1.0 };
-        let by_node = offered
-            .iter()
-            .zip(instance.capacities())
-            .map(|(p, &capacity)| (p * repeats).min(capacity as f64));
+        // With revealed outcomes a run counts the gain of every try, which bad luck can take past a
+        // node's capacity.
+        let room = |capacity: u64| {
+            if instance.outcomes().is_hidden() { capacity as f64 } else { f64::INFINITY }
+        };
+        let nodes = (0..).map(NodeId).zip(&offered).zip(instance.capacities());
+        let by_node =
+            nodes.map(|((node, p), &capacity)| weight(node) * (p * repeats).min(room(capacity)));
         let by_arrival = match self.order {
             Order::Iid => repeats * worths.iter().copied().fold(0.0, f64::max),
             _ => worths.iter().sum(),
@@ -84,8 +90,8 @@ impl Trial<'_> {
     }
 
     /// The runs to ask for, and a claim that they will all but surely accept. The finder measured
-    /// `ratio` against `offline` from `samples` runs, to within `margin` at 95%.
-    pub fn plan(&self, ratio: f64, margin: f64, samples: u64, offline: f64) -> (u64, f64) {
+    /// `ratio` from `samples` runs, to within `margin` at 95%.
+    pub fn plan(&self, ratio: f64, margin: f64, samples: u64) -> (u64, f64) {
         let mut cost = Tuning::new(self.instance, self.algorithm, self.order).cost();
         if self.order == Order::Iid {
             cost += if self.instance.is_matching() { 30 } else { 4 * WORK_PER_EDGE }
@@ -93,7 +99,7 @@ impl Trial<'_> {
         }
         let runs =
             (PLANNED_COST / cost).clamp(PLANNED_RUNS.0, PLANNED_RUNS.1).next_multiple_of(256);
-        let range = self.range(ratio) / offline;
+        let range = self.range(ratio) / self.offline;
         // A figure that was enumerated says nothing of the variance, which the range then bounds.
         let variance = match samples {
             0 => ratio * (range - ratio).max(0.0),
@@ -114,8 +120,7 @@ impl Trial<'_> {
         if !RUNS.contains(&most) {
             return Err(Error::Invalid(format!("the number of samples must be in {RUNS:?}")));
         }
-        let fixed: f64 = self.instance.value(self.assignment)?;
-        if fixed == 0.0 || claim < 0.0 {
+        if self.offline == 0.0 || claim < 0.0 {
             return Err(Error::Invalid(
                 "the assignment is worth 0, or the claim is negative".into(),
             ));
@@ -126,7 +131,7 @@ impl Trial<'_> {
         stop.progress().begin("sampling", Some(most));
         for look in (0..LOOKS).rev() {
             let (done, wanted) = (runs.len(), (most >> look) as usize);
-            runs.resize(wanted, [0.0, fixed]);
+            runs.resize(wanted, [0.0, self.offline]);
             let groups = runs[done..].par_chunks_mut(together).enumerate();
             groups.try_for_each_init(
                 || Evaluator::new(stop.clone()),

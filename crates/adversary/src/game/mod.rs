@@ -10,6 +10,7 @@ mod payoffs;
 mod policy;
 mod purify;
 mod regret;
+mod shuffled;
 mod states;
 mod tree;
 
@@ -19,6 +20,7 @@ use ratiolab_core::{Error, MatrixBuffer, Number, Order, Rational, Stop};
 use rayon::prelude::*;
 
 pub use policy::PolicyEntry;
+pub use shuffled::{Shuffled, solve_shuffled};
 
 use crate::{Certificate, Space, Values};
 use regret::Subgame;
@@ -63,6 +65,12 @@ impl Rules {
         };
         if space.order != Order::Given {
             return Err(Error::Invalid("a game is played in the given order only".into()));
+        }
+        if space.weights().is_some() || !space.model().is_papers() {
+            return Err(Error::Invalid(
+                "weights, revealed outcomes and other benchmarks need a game on one instance"
+                    .into(),
+            ));
         }
         if nodes > MAX_NODES
             || arrivals > MAX_ARRIVALS

@@ -107,7 +107,7 @@ pub(super) fn instance<'a>(
         .flat_map(|row| &row[..rules.nodes])
         .map(|&level| buffer.levels()[usize::from(level)])
         .collect();
-    buffer.load(&[rules.capacity; MAX_NODES][..rules.nodes], &cells)
+    buffer.load(&[rules.capacity; MAX_NODES][..rules.nodes], &[], &cells)
 }
 
 struct Builder<'a> {
