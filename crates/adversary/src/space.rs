@@ -2,13 +2,19 @@
 
 use std::fmt;
 
-use ratiolab_core::{AlgorithmSpec, Error, MatrixBuffer, Number, Order, Probability, Rational};
+use ratiolab_core::{
+    AlgorithmSpec, Benchmark, Error, Instance, MatrixBuffer, Model, Number, Order, Outcomes,
+    Probability, Rational,
+};
 use ratiolab_instances::blueprint::{Size, short_probability};
 use serde::{Deserialize, Serialize};
+
+use crate::search::WeightRange;
 
 /// The most cells in a searched matrix.
 const MAX_CELLS: usize = 4_000_000;
 const LARGEST_SMALL_SIDE: usize = 7;
+const MAX_WEIGHT: f64 = 1e9;
 const MAX_GRID: u32 = 10_000;
 /// The least upper end of an interval of values.
 const LEAST_P_MAX: f64 = 1e-9;
@@ -120,6 +126,15 @@ pub struct Space {
     /// The order in which the rows arrive.
     #[serde(default, skip_serializing_if = "is_given")]
     pub order: Order,
+    /// The greatest weight of a node, if weights are searched too. The least is 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub weight_max: Option<f64>,
+    /// What the algorithm learns.
+    #[serde(default, skip_serializing_if = "Outcomes::is_hidden")]
+    pub outcomes: Outcomes,
+    /// The denominator. By default it is `fixed` if outcomes are hidden, and `lp` if not.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub benchmark: Option<Benchmark>,
 }
 
 /// Leaving the usual order out of a stored value keeps the keys and files that lack it the same.
@@ -138,7 +153,20 @@ impl Space {
             capacity_max: None,
             values: Values::Interval,
             order: Order::Given,
+            weight_max: None,
+            outcomes: Outcomes::Hidden,
+            benchmark: None,
         }
+    }
+
+    #[doc(hidden)]
+    pub fn model(&self) -> Model {
+        Model::new(self.order, self.outcomes, self.benchmark)
+    }
+
+    /// The weights that a node may have, if there is a choice.
+    pub(crate) fn weights(&self) -> Option<WeightRange> {
+        self.weight_max.filter(|&most| most > 1.0).map(WeightRange)
     }
 
     /// Whether it is past the size up to which every cell is searched.
@@ -183,7 +211,16 @@ impl Space {
                 self.arrivals, self.nodes
             )));
         }
-        MatrixBuffer::new(self.s, &self.values.levels()?)
+        if self.weight_max.is_some_and(|most| !(1.0..=MAX_WEIGHT).contains(&most)) {
+            return Err(Error::Invalid(format!("weight-max must be from 1 to {MAX_WEIGHT:e}")));
+        }
+        self.model().check()?;
+        if self.order == Order::Iid && !self.model().benchmark.is_fixed() {
+            return Err(Error::Invalid(
+                "a search with order iid needs the benchmark `fixed`".into(),
+            ));
+        }
+        Ok(MatrixBuffer::new(self.s, &self.values.levels()?)?.with_outcomes(self.outcomes))
     }
 }
 
@@ -199,7 +236,12 @@ impl fmt::Display for Space {
             f,
             "{arrivals} arrivals × {nodes} nodes over {values}, s = {s}, c = {capacity}{most}"
         )?;
-        if is_given(&self.order) { Ok(()) } else { write!(f, ", order {}", self.order) }
+        self.weights().iter().try_for_each(|range| write!(f, ", weights 1 to {}", range.0))?;
+        match self.model() {
+            model if !model.is_papers() => write!(f, ", {model}"),
+            _ if is_given(&self.order) => Ok(()),
+            _ => write!(f, ", order {}", self.order),
+        }
     }
 }
 
@@ -207,11 +249,18 @@ impl fmt::Display for Space {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Matrix {
     pub capacities: Vec<u64>,
+    /// Empty unless weights are searched.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub weights: Vec<f64>,
     /// Row by row.
     pub cells: Vec<f64>,
 }
 
 impl Matrix {
+    pub fn instance<'a>(&self, buffer: &'a mut MatrixBuffer) -> &'a Instance {
+        buffer.load(&self.capacities, &self.weights, &self.cells)
+    }
+
     pub fn nodes(&self) -> usize {
         self.capacities.len()
     }
@@ -222,6 +271,7 @@ impl Matrix {
 
     pub fn copy_from(&mut self, other: &Self) {
         self.capacities.clone_from(&other.capacities);
+        self.weights.clone_from(&other.weights);
         self.cells.clone_from(&other.cells);
     }
 
@@ -233,5 +283,8 @@ impl Matrix {
     pub fn swap_columns(&mut self, a: usize, b: usize) {
         self.cells.chunks_mut(self.capacities.len()).for_each(|row| row.swap(a, b));
         self.capacities.swap(a, b);
+        if !self.weights.is_empty() {
+            self.weights.swap(a, b);
+        }
     }
 }

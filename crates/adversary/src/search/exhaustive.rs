@@ -77,6 +77,11 @@ impl<'a> Exhaustive<'a> {
                 "an exhaustive search needs a finite space: give p or grid".into(),
             ));
         }
+        if space.weights().is_some() {
+            return Err(Error::Invalid(
+                "an exhaustive search needs a finite space, so it takes no weight-max".into(),
+            ));
+        }
         let symmetric = Algorithm::<f64>::ignores_node_indices(&*search.algorithm);
         let counts = || {
             let columns = (levels.len() as u64)
@@ -224,6 +229,7 @@ impl<'a> Exhaustive<'a> {
     fn matrix(&self, list: &[u64]) -> Matrix {
         let mut matrix = Matrix {
             capacities: vec![0; list.len()],
+            weights: Vec::new(),
             cells: vec![0.0; list.len() * self.search.space.arrivals],
         };
         list.iter()

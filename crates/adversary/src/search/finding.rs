@@ -1,13 +1,14 @@
 //! The last word on a find, worked out afresh so that no fluke of the search becomes a record.
 
 use ratiolab_core::statistics::Estimate;
-use ratiolab_core::{AlgorithmSpec, Assignment, Instance, Order};
+use ratiolab_core::{AlgorithmSpec, Assignment, Benchmark, Instance, Model, Order, Outcomes};
 use ratiolab_instances::InstanceJson;
 use ratiolab_instances::blueprint::{Blueprint, Size};
 use ratiolab_ratio::{ASSUMED_TIE, Draw, Evidence, Status, Witnessed};
 use serde::{Deserialize, Serialize};
 
 use crate::Certificate;
+use crate::certificate::{WrittenShares, written};
 use crate::space::is_given;
 
 /// What a search came to.
@@ -54,6 +55,13 @@ pub struct Finding {
     /// The order of arrival.
     #[serde(default, skip_serializing_if = "is_given")]
     pub order: Order,
+    /// What the algorithm learned.
+    #[serde(default, skip_serializing_if = "Outcomes::is_hidden")]
+    pub outcomes: Outcomes,
+    /// What `opt_lower` and `opt_upper` bound. Unless that is `fixed`, `assignment` is only a sketch
+    /// of the offline solution.
+    #[serde(default, skip_serializing_if = "Benchmark::is_fixed")]
+    pub benchmark: Benchmark,
     /// What the ratio rests on, if a reader should know.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub note: Option<String>,
@@ -64,18 +72,21 @@ pub struct Finding {
     /// With drawn arrivals, the assignments that a certificate needs.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) draws: Vec<Draw>,
+    /// For the benchmark `lp`, the fractional assignment that a certificate needs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) shares: WrittenShares,
 }
 
 impl Finding {
     pub(crate) fn new(
         algorithm: Option<&AlgorithmSpec>,
         instance: Instance,
-        order: Order,
+        Model { order, outcomes, benchmark }: Model,
         measured: Witnessed,
     ) -> Self {
         Self {
             algorithm: algorithm.cloned(),
-            instance: InstanceJson(instance),
+            instance: InstanceJson(instance.with_outcomes(Outcomes::Hidden)),
             assignment: measured.assignment,
             opt_lower: measured.opt_lower,
             opt_upper: measured.opt_upper,
@@ -84,10 +95,18 @@ impl Finding {
             ratio_exact: measured.ratio_exact.map(|ratio| ratio.to_string()),
             evidence: measured.evidence,
             order,
+            outcomes,
+            benchmark,
             note: measured.has_assumed_a_tie.then(|| ASSUMED_TIE.into()),
             blueprint: None,
             draws: measured.draws,
+            shares: written(&measured.shares),
         }
+    }
+
+    #[doc(hidden)]
+    pub fn model(&self) -> Model {
+        Model { order: self.order, outcomes: self.outcomes, benchmark: self.benchmark }
     }
 
     /// The size that the find really has: its arrivals from the first with an edge, and its nodes
@@ -119,7 +138,11 @@ impl Finding {
         let (instance, assignment) = self.measured()?;
         let certificate =
             Certificate::for_instance(self.algorithm.as_ref()?, &instance, &assignment, &ratio);
-        Some(certificate.in_order(self.order, &self.draws).with_blueprint(self.blueprint.clone()))
+        Some(
+            certificate
+                .in_model(self.model(), &self.draws, &self.shares)
+                .with_blueprint(self.blueprint.clone()),
+        )
     }
 
     /// That proof, or else a certificate that is checked by sampling. Its claim is a little above

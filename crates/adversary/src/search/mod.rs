@@ -9,6 +9,7 @@ mod objective;
 mod request;
 mod start;
 mod survey;
+mod weights;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -26,6 +27,7 @@ pub use line::Line;
 pub use request::SearchRequest;
 pub use start::Start;
 pub use survey::Survey;
+pub(crate) use weights::WeightRange;
 
 use crate::Space;
 

@@ -14,16 +14,16 @@ pub(crate) struct Objective {
 impl Objective {
     /// Once `stop` fires, a long measurement ends in [`Error::Interrupted`].
     pub fn new(search: &Search, stop: &Stop) -> Result<Self, Error> {
-        let quick = QuickRatio::new(search.algorithm.clone(), search.space.order, stop);
+        let quick = QuickRatio::new(search.algorithm.clone(), search.space.model(), stop);
         Ok(Self { buffer: search.space.buffer()?, quick })
     }
 
     pub fn instance(&mut self, matrix: &Matrix) -> &Instance {
-        self.buffer.load(&matrix.capacities, &matrix.cells)
+        matrix.instance(&mut self.buffer)
     }
 
     pub fn quotient(&mut self, matrix: &Matrix) -> Result<Quotient, Error> {
-        let instance = self.buffer.load(&matrix.capacities, &matrix.cells);
+        let instance = matrix.instance(&mut self.buffer);
         Ok(self.quick.below(instance, f64::INFINITY)?.expect("every ratio is finite"))
     }
 
@@ -33,7 +33,7 @@ impl Objective {
 
     /// The ratio, if it is below `threshold`.
     pub fn ratio_below(&mut self, matrix: &Matrix, threshold: f64) -> Result<Option<f64>, Error> {
-        let instance = self.buffer.load(&matrix.capacities, &matrix.cells);
+        let instance = matrix.instance(&mut self.buffer);
         Ok(self.quick.below(instance, threshold)?.map(|quotient| quotient.ratio()))
     }
 }

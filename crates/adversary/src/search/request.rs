@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use ratiolab_core::request::{Request, Setting, count, duration, parsed, whole, yes_or_no};
-use ratiolab_core::{Error, Order, Probability, Stop};
+use ratiolab_core::{Benchmark, Error, Order, Outcomes, Probability, Stop, Weight};
 use ratiolab_ratio::Contender;
 
 use super::survey::SIDES;
@@ -26,7 +26,10 @@ pub struct SearchRequest {
     pub p: Option<Probability>,
     pub p_max: Option<Probability>,
     pub grid: Option<u32>,
+    pub weight_max: Option<f64>,
     pub order: Order,
+    pub outcomes: Outcomes,
+    pub benchmark: Option<Benchmark>,
     pub start: Option<PathBuf>,
     pub no_catalogue: bool,
     pub exhaustive: bool,
@@ -68,6 +71,14 @@ impl Request for SearchRequest {
             apply: |request, text| count(text).map(|most| request.capacity_max = Some(most)),
         },
         Setting {
+            name: "weight-max",
+            placeholder: "W",
+            help: "Search each node's weight too, from 1 to this",
+            apply: |request, text| {
+                parsed(text).map(|most: Weight| request.weight_max = Some(most.float()))
+            },
+        },
+        Setting {
             name: "p",
             placeholder: "P",
             help: "Search over {0, P} [default: all of [0, 1]]",
@@ -91,6 +102,20 @@ impl Request for SearchRequest {
             help: "given, random, or iid: the rows are types, and m of them are drawn [default: \
                    given]",
             apply: |request, text| parsed(text).map(|order| request.order = order),
+        },
+        Setting {
+            name: "outcomes",
+            placeholder: "OUTCOMES",
+            help: Outcomes::HELP,
+            apply: |request, text| parsed(text).map(|outcomes| request.outcomes = outcomes),
+        },
+        Setting {
+            name: "benchmark",
+            placeholder: "BENCHMARK",
+            help: Benchmark::HELP,
+            apply: |request, text| {
+                parsed(text).map(|benchmark| request.benchmark = Some(benchmark))
+            },
         },
         Setting {
             name: "start",
@@ -161,6 +186,9 @@ impl SearchRequest {
             capacity_max: self.capacity_max,
             values,
             order: self.order,
+            weight_max: self.weight_max,
+            outcomes: self.outcomes,
+            benchmark: self.benchmark,
         })
     }
 

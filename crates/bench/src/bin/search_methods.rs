@@ -44,7 +44,7 @@ fn cma_es(side: usize, seed: u64) -> f64 {
         let ratio = |point: &DVector<f64>| {
             let cells: Vec<_> =
                 point.iter().map(|cell| (cell.clamp(0.0, 1.0) * 1e6).round() / 1e6).collect();
-            let instance = buffer.load(&vec![1; side], &cells);
+            let instance = buffer.load(&vec![1; side], &[], &cells);
             let value = evaluator
                 .expectation(instance, &*algorithm, Order::Given, u64::MAX)
                 .expect("the work is unlimited");

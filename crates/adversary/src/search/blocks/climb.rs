@@ -101,7 +101,7 @@ impl Search {
     }
 
     pub(super) fn track(&self, stop: &Stop) -> Result<Track, Error> {
-        let racer = Racer::new(self.algorithm.clone(), self.space.order, stop);
+        let racer = Racer::new(self.algorithm.clone(), self.space.model(), stop);
         Ok(Track { racer, palette: Palette::new(&self.space)?, holder: None })
     }
 }
@@ -157,7 +157,7 @@ impl Climb {
         let mut buffer = search.space.buffer()?;
         let mut finds: Vec<_> = self.ladder.iter().flatten().cloned().collect();
         for find in self.cells.finds() {
-            let design = of_instance(buffer.load(&find.matrix.capacities, &find.matrix.cells));
+            let design = of_instance(find.matrix.instance(&mut buffer));
             finds.push(Scored { design: search.with_enough_nodes(&design), ratio: find.ratio });
         }
         Ok(finds)

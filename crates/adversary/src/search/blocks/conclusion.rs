@@ -49,10 +49,16 @@ impl Search {
         stop.progress().begin("measuring the worst find", None);
         let (instance, order) = (design.instance(design.size)?, self.space.order);
         let own = unless_stopped(quotient(&design, &mut track, stream.child(2)))?;
-        let measured =
-            Witnessed::measure(&instance, &self.contender, order, stream.child(3), stop)?;
+        let measured = Witnessed::measure(
+            &instance,
+            &self.contender,
+            self.space.model(),
+            stream.child(3),
+            stop,
+        )?;
         own.iter().try_for_each(|own| measured.check_against(own, order))?;
-        let mut finding = Finding::new(self.contender.spec(), instance, order, measured);
+        let mut finding =
+            Finding::new(self.contender.spec(), instance, self.space.model(), measured);
         finding.blueprint = Some(published(&design));
         // An empty type would be drawn like any other, so there a smaller find stays as it is.
         if order != Order::Iid && design.size != room {

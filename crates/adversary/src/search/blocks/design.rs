@@ -177,9 +177,15 @@ pub(super) fn padded(design: &Blueprint, size: Size, capacity: u64) -> Blueprint
     let rows = Extent::Count(size.arrivals.saturating_sub(design.size.arrivals));
     padded.phases.insert(0, Phase::new(rows, Vec::new()));
     let extent = Extent::Count(size.nodes.saturating_sub(design.size.nodes));
-    padded.groups.push(Group { extent, capacity });
+    padded.groups.push(Group::new(extent, capacity));
     tidy(&mut padded);
     padded
+}
+
+/// A group of just this node of an instance.
+pub(super) fn single_node(instance: &Instance, node: usize) -> Group {
+    let weight = instance.weight(NodeId(node as u32)).clone();
+    Group { extent: Extent::Count(1), capacity: instance.capacities()[node], weight }
 }
 
 /// The design that is exactly this instance. Neighbouring rows that are equal make one phase, and
@@ -190,14 +196,16 @@ pub(super) fn of_instance(instance: &Instance) -> Blueprint {
         instance.entries(arrival).for_each(|(node, p)| columns[node.index()].push((arrival, p)));
     }
     let (mut groups, mut first_nodes) = (Vec::<Group>::new(), Vec::new());
-    for (node, &capacity) in instance.capacities().iter().enumerate() {
-        match groups
-            .last_mut()
-            .filter(|last| last.capacity == capacity && columns[node - 1] == columns[node])
-        {
+    for node in 0..instance.node_count() {
+        let single = single_node(instance, node);
+        let is_alike = |last: &&mut Group| {
+            (last.capacity, &last.weight) == (single.capacity, &single.weight)
+                && columns[node - 1] == columns[node]
+        };
+        match groups.last_mut().filter(is_alike) {
             Some(last) => last.extent = Extent::Count(count(last.extent) + 1),
             None => {
-                groups.push(Group { extent: Extent::Count(1), capacity });
+                groups.push(single);
                 first_nodes.push(NodeId(node as u32));
             }
         }

@@ -6,8 +6,9 @@ use ratiolab_core::Rng;
 use ratiolab_instances::blueprint::{Block, Blueprint, Pattern, Ramp, short_probability};
 
 use super::design::{count, tidy};
-use super::palette::{Palette, nudge};
+use super::palette::{Palette, nudge, weight};
 use super::reshaping;
+use crate::search::WeightRange;
 
 const PATTERNS: [Pattern; 3] = [Pattern::All, Pattern::Diagonal, Pattern::Triangle];
 
@@ -23,6 +24,11 @@ pub(super) fn neighbour(design: &Blueprint, palette: &Palette, rng: &mut Rng) ->
 }
 
 fn change(design: &mut Blueprint, palette: &Palette, rng: &mut Rng) {
+    if let Some(range) = palette.weights.filter(|_| rng.random_bool(WeightRange::SHARE_OF_MOVES)) {
+        let [own, rival] = [0; 2].map(|_| rng.random_range(0..design.groups.len()));
+        let [old, rival] = [own, rival].map(|group| design.groups[group].weight.float());
+        return design.groups[own].weight = weight(range.changed(old, rival, rng));
+    }
     let first = match (palette.is_interval(), palette.has_choice()) {
         (true, _) => 0,
         (false, true) => 14,

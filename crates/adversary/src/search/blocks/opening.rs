@@ -62,7 +62,7 @@ impl Opening {
                 (45..57, Some(_), Some(find)) => {
                     let rung = rng.random_range(0..nursery + 1).min(known.rungs.len() - 1);
                     let mut buffer = search.space.buffer()?;
-                    let find = buffer.load(&find.matrix.capacities, &find.matrix.cells);
+                    let find = find.matrix.instance(&mut buffer);
                     Self::enlarged(find, rung, known.rungs[rung], palette)
                 }
                 _ => {

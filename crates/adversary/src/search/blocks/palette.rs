@@ -1,12 +1,13 @@
-//! The probabilities and capacities that a space allows a block.
+//! The probabilities, capacities and weights that a space allows a block.
 
 use std::ops::RangeInclusive;
 
 use rand::RngExt;
-use ratiolab_core::{Error, Probability, Rng};
-use ratiolab_instances::blueprint::short_probability;
+use ratiolab_core::{Error, Probability, Rng, Weight};
+use ratiolab_instances::blueprint::{Extent, Group, short_probability};
 
 use crate::Space;
+use crate::search::WeightRange;
 
 /// The least probability in a block, as a share of the greatest.
 const LEAST_SHARE: f64 = 1e-6;
@@ -16,13 +17,14 @@ pub(super) struct Palette {
     levels: Vec<Probability>,
     pub top: Probability,
     pub capacities: RangeInclusive<u64>,
+    pub weights: Option<WeightRange>,
 }
 
 impl Palette {
     pub fn new(space: &Space) -> Result<Self, Error> {
         let levels: Vec<_> = space.values.levels()?.into_iter().skip(1).collect();
         let top = levels.last().cloned().unwrap_or_else(|| space.values.interval_top());
-        Ok(Self { levels, top, capacities: space.capacities() })
+        Ok(Self { levels, top, capacities: space.capacities(), weights: space.weights() })
     }
 
     /// Whether probabilities can vary freely, as a ramp needs.
@@ -60,6 +62,13 @@ impl Palette {
         }
     }
 
+    /// A group with a capacity and a weight at random.
+    pub fn random_group(&self, extent: Extent, rng: &mut Rng) -> Group {
+        let capacity = rng.random_range(self.capacities.clone());
+        let weight = self.weights.map_or(Weight::ONE, |range| weight(range.random(rng)));
+        Group { extent, capacity, weight }
+    }
+
     /// `p` changed by a factor that is as often slight as large.
     pub fn nudged(&self, p: f64, rng: &mut Rng) -> Probability {
         let step = self.levels.first().map_or(0.0, Probability::float);
@@ -72,4 +81,9 @@ impl Palette {
 pub(super) fn nudge(rng: &mut Rng) -> f64 {
     let size = 0.7 * libm::pow(0.006, rng.random::<f64>());
     if rng.random() { size } else { -size }
+}
+
+/// A number from a [`WeightRange`] as a weight.
+pub(super) fn weight(value: f64) -> Weight {
+    Weight::from_f64(value).expect("the space has checked its range")
 }

@@ -109,8 +109,10 @@ fn split_phase(design: &mut Blueprint, phase: usize, early: usize) {
 
 /// Cuts a group in two after `first` nodes. Every block on it covers both.
 fn split_group(design: &mut Blueprint, group: usize, first: usize) {
-    let second =
-        Group { extent: Extent::Count(nodes(design, group) - first), ..design.groups[group] };
+    let second = Group {
+        extent: Extent::Count(nodes(design, group) - first),
+        ..design.groups[group].clone()
+    };
     design.groups[group].extent = Extent::Count(first);
     insert_group(design, group + 1, second);
     for blocks in design.phases.iter_mut().map(|phase| &mut phase.blocks) {
@@ -176,7 +178,7 @@ pub(super) fn add_pair(design: &mut Blueprint, palette: &Palette, rng: &mut Rng)
         Block::new(lure, Pattern::All, palette.random(rng)),
         Block::new(own, pattern, palette.random(rng)),
     ];
-    design.groups.push(Group { extent: Extent::Count(0), ..design.groups[donor_group] });
+    design.groups.push(Group { extent: Extent::Count(0), ..design.groups[donor_group].clone() });
     move_nodes(design, donor_group, own, size);
     let place = rng.random_range(0..=design.phases.len()) * usize::from(rng.random_bool(0.5));
     design.phases.insert(place, Phase::new(Extent::Count(0), blocks));

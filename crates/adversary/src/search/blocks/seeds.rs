@@ -8,12 +8,15 @@ use ratiolab_core::{Error, Instance, Rng};
 use ratiolab_instances::blueprint::{Block, Blueprint, Extent, Group, Pattern, Phase, Size};
 use ratiolab_instances::families::FAMILIES;
 
-use super::design::{at_size, design, of_instance};
+use super::design::{at_size, design, of_instance, single_node};
 use super::palette::Palette;
 use crate::{Space, Start};
 
 /// The largest capacity for which the b-matching instance has few enough nodes to be of use.
 const B_MATCHING_LIMIT: u64 = 4;
+
+/// The families that are hard only if outcomes are revealed.
+const FOR_REVEALED_OUTCOMES: [&str; 2] = ["cut-triangle", "lopsided"];
 
 /// Whether something of this size fits in the other.
 pub(super) fn is_within(size: Size, room: Size) -> bool {
@@ -29,9 +32,7 @@ pub(super) fn random_design(size: Size, s: usize, palette: &Palette, rng: &mut R
     let pairs = rng.random_range(1..=3);
     let mut extents: Vec<_> = (0..pairs).map(|_| extent(rng)).collect();
     extents.insert(rng.random_range(0..=pairs), Extent::Share(2.0));
-    let capacity = |rng: &mut Rng| rng.random_range(palette.capacities.clone());
-    let groups: Vec<_> =
-        extents.iter().map(|&extent| Group { extent, capacity: capacity(rng) }).collect();
+    let groups: Vec<_> = extents.iter().map(|&extent| palette.random_group(extent, rng)).collect();
     let phase = |own: usize| {
         let mut blocks = Vec::new();
         for group in 0..groups.len() {
@@ -56,7 +57,7 @@ pub(super) fn random_design(size: Size, s: usize, palette: &Palette, rng: &mut R
 }
 
 fn single_block(size: Size, s: usize, palette: &Palette) -> Blueprint {
-    let group = Group { extent: Extent::Count(size.nodes), capacity: *palette.capacities.start() };
+    let group = Group::new(Extent::Count(size.nodes), *palette.capacities.start());
     let block = Block::new(0, Pattern::Triangle, palette.top.clone());
     design(s, vec![group], vec![Phase::new(Extent::Count(size.arrivals), vec![block])])
 }
@@ -64,7 +65,8 @@ fn single_block(size: Size, s: usize, palette: &Palette) -> Blueprint {
 /// The known hard families, as designs of this size in this space.
 pub(super) fn catalogue(size: Size, space: &Space, palette: &Palette) -> Vec<Blueprint> {
     let mut designs = Vec::new();
-    for family in FAMILIES {
+    let is_apt = |name: &str| !space.outcomes.is_hidden() || !FOR_REVEALED_OUTCOMES.contains(&name);
+    for family in FAMILIES.iter().filter(|family| is_apt(family.name)) {
         let takes = |name| family.parameters.iter().any(|parameter| parameter.0 == name);
         let mut values = BTreeMap::new();
         values.extend(takes("p").then(|| ("p".into(), palette.top.to_string())));
@@ -81,7 +83,7 @@ pub(super) fn catalogue(size: Size, space: &Space, palette: &Palette) -> Vec<Blu
     }
     // The paper's instance against RANDOM, which as a family has a parameter that no block has.
     let capacity = space.capacity;
-    let groups = [1, size.nodes - 1].map(|nodes| Group { extent: Extent::Count(nodes), capacity });
+    let groups = [1, size.nodes - 1].map(|nodes| Group::new(Extent::Count(nodes), capacity));
     let faint = palette.nearest(palette.top.float() / (size.nodes as f64).sqrt());
     let blocks =
         vec![Block::new(0, Pattern::All, palette.top.clone()), Block::new(1, Pattern::All, faint)];
@@ -110,7 +112,7 @@ pub(super) fn enlargements(find: &Instance) -> Vec<Blueprint> {
     let (assignment, _) =
         ratiolab_offline::scarcest_first(find, &find.arrivals().collect::<Vec<_>>());
     let enlarged = |(assigned, other): (Pattern, Pattern)| {
-        let group = |&capacity| Group { extent: Extent::Count(1), capacity };
+        let group = |node| single_node(find, node);
         let phase = |(arrival, nodes): (_, &Vec<_>)| {
             let block = |(node, p)| {
                 Block::new(
@@ -122,7 +124,7 @@ pub(super) fn enlargements(find: &Instance) -> Vec<Blueprint> {
             Phase::new(Extent::Count(1), find.entries(arrival).map(block).collect())
         };
         let phases = find.arrivals().zip(&assignment).map(phase).collect();
-        design(find.s(), find.capacities().iter().map(group).collect(), phases)
+        design(find.s(), (0..find.node_count()).map(group).collect(), phases)
     };
     use Pattern::{All, Diagonal, Triangle};
     [(Diagonal, All), (Triangle, All), (Triangle, Triangle), (Diagonal, Diagonal)]
@@ -158,6 +160,11 @@ pub(crate) fn fitted_start(start: &Start, space: &Space) -> Result<Blueprint, Er
     let capacities = space.capacity..=space.capacity_max.unwrap_or(space.capacity);
     if let Some(group) = design.groups.iter().find(|group| !capacities.contains(&group.capacity)) {
         return refuse(format!("it has a capacity of {}", group.capacity));
+    }
+    let weights = 1.0..=space.weight_max.unwrap_or(1.0);
+    if let Some(group) = design.groups.iter().find(|group| !weights.contains(&group.weight.float()))
+    {
+        return refuse(format!("it has a weight of {}", group.weight));
     }
     let instance = design.instance(design.size)?;
     let mut values = instance.probabilities().to_vec();

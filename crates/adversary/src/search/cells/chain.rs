@@ -193,6 +193,7 @@ impl Chain {
         let moves = Moves {
             levels: objective.buffer.levels().to_vec(),
             capacities: search.space.capacities(),
+            weights: search.space.weights(),
             ceiling: search.space.values.interval_top().float(),
             snap: self.tactics.snap,
         };

@@ -49,8 +49,13 @@ impl Search {
     ) -> Result<Witnessed, Error> {
         stop.progress().begin("measuring the worst find", None);
         let (own, order) = (unless_stopped(objective.quotient(matrix))?, self.space.order);
-        let measured =
-            Witnessed::measure(objective.instance(matrix), &self.contender, order, fresh, stop)?;
+        let measured = Witnessed::measure(
+            objective.instance(matrix),
+            &self.contender,
+            self.space.model(),
+            fresh,
+            stop,
+        )?;
         own.iter().try_for_each(|own| measured.check_against(own, order))?;
         Ok(measured)
     }
@@ -62,7 +67,7 @@ impl Search {
         measured: Witnessed,
     ) -> Finding {
         let instance = objective.instance(matrix).clone();
-        Finding::new(self.contender.spec(), instance, self.space.order, measured)
+        Finding::new(self.contender.spec(), instance, self.space.model(), measured)
     }
 
     /// The matrix at full size. Empty arrivals go first, where they change no one's count of
@@ -71,9 +76,11 @@ impl Search {
         let Space { arrivals, nodes, capacity, .. } = self.space;
         let mut padded = Matrix {
             capacities: matrix.capacities.clone(),
+            weights: matrix.weights.clone(),
             cells: vec![0.0; (arrivals - matrix.arrivals()) * nodes],
         };
         padded.capacities.resize(nodes, capacity);
+        padded.weights.resize(if matrix.weights.is_empty() { 0 } else { nodes }, 1.0);
         for row in matrix.cells.chunks(matrix.nodes()) {
             padded.cells.extend(row.iter().copied().chain(std::iter::repeat(0.0)).take(nodes));
         }

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use rand::RngExt;
 use ratiolab_core::Rng;
 
+use crate::search::WeightRange;
 use crate::space::Matrix;
 
 /// Cells over the interval are whole numbers of these, so that each is a short decimal.
@@ -16,6 +17,7 @@ pub(crate) struct Moves {
     /// The upper end of the interval.
     pub ceiling: f64,
     pub capacities: RangeInclusive<u64>,
+    pub weights: Option<WeightRange>,
     /// Whether to jump to 0, to 1 and to near-ties, where worst cases tend to lie.
     pub snap: bool,
 }
@@ -58,7 +60,12 @@ impl Moves {
 
     pub fn random_matrix(&self, arrivals: usize, nodes: usize, rng: &mut Rng) -> Matrix {
         let capacities = (0..nodes).map(|_| rng.random_range(self.capacities.clone())).collect();
-        Matrix { capacities, cells: (0..arrivals * nodes).map(|_| self.random_cell(rng)).collect() }
+        let weights = self.weights.map(|range| (0..nodes).map(|_| range.random(rng)).collect());
+        Matrix {
+            capacities,
+            weights: weights.unwrap_or_default(),
+            cells: (0..arrivals * nodes).map(|_| self.random_cell(rng)).collect(),
+        }
     }
 
     /// Adds a node, an arrival or both. A new arrival mostly comes first, and a new node is its
@@ -72,10 +79,12 @@ impl Moves {
     ) -> Matrix {
         let mut rows: Vec<_> = matrix.cells.chunks(matrix.nodes()).map(<[f64]>::to_vec).collect();
         let mut capacities = matrix.capacities.clone();
+        let mut weights = matrix.weights.clone();
         let mut new_row = rows[0].clone();
         if add_node {
             let place = rng.random_range(0..=capacities.len());
             capacities.insert(place, rng.random_range(self.capacities.clone()));
+            self.weights.iter().for_each(|range| weights.insert(place, range.random(rng)));
             rows.iter_mut().for_each(|row| row.insert(place, 0.0));
             new_row.insert(place, self.top());
         }
@@ -85,7 +94,7 @@ impl Moves {
                 new_row,
             );
         }
-        Matrix { capacities, cells: rows.concat() }
+        Matrix { capacities, weights, cells: rows.concat() }
     }
 
     /// Makes one random change. `reach` in (0, 1] scales the smallest nudges.
@@ -93,6 +102,10 @@ impl Moves {
         let (arrivals, nodes) = (matrix.arrivals(), matrix.nodes());
         let (arrival, node) = (rng.random_range(0..arrivals), rng.random_range(0..nodes));
         let (cell, other) = (arrival * nodes + node, arrival * nodes + rng.random_range(0..nodes));
+        if let Some(range) = self.weights.filter(|_| rng.random_bool(WeightRange::SHARE_OF_MOVES)) {
+            let rival = matrix.weights[other % nodes];
+            return matrix.weights[node] = range.changed(matrix.weights[node], rival, rng);
+        }
         let old = matrix.cells[cell];
         let nudge = |rng: &mut Rng| {
             let size = libm::exp(libm::log(reach) * rng.random::<f64>()) * 0.5 * self.top();

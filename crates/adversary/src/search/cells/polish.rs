@@ -114,6 +114,15 @@ pub(crate) fn polish(
         })?;
         for node in 0..space.nodes {
             polisher.attempt(|matrix| matrix.capacities[node] = space.capacity)?;
+            let Some(range) = space.weights() else { continue };
+            let weight = polisher.matrix.weights[node];
+            for simpler in
+                [1.0].into_iter().chain((1..6).map(|digits| range.nearest(weight, digits)))
+            {
+                if polisher.attempt(|matrix| matrix.weights[node] = simpler)? {
+                    break;
+                }
+            }
         }
         polisher.sort()?;
     }
