@@ -183,6 +183,19 @@ impl Guarantee {
         &self.claim.upper
     }
 
+    /// Whether `lower` holds with any weights on the nodes, and not only if all are 1.
+    pub fn covers_weights(&self) -> bool {
+        let node = Node::new(Rational::ONE, self.capacity());
+        self.prices.is_some()
+            || self.algorithm().is_some_and(|spec| formula::scales_with_weights(&node, spec))
+    }
+
+    /// The weights that `lower` holds with, in words.
+    #[doc(hidden)]
+    pub fn weights_text(&self) -> &'static str {
+        if self.covers_weights() { "any weights" } else { "no weights" }
+    }
+
     /// The rule's table, if it has one: its shares, and what stands for a share of 1.
     #[doc(hidden)]
     pub fn table(&self) -> Option<(&[u32], u32)> {
@@ -203,6 +216,7 @@ impl Guarantee {
             "algorithm": self.algorithm().map(AlgorithmSpec::to_string),
             "p_max": self.p_max(),
             "capacity": self.capacity(),
+            "covers_weights": self.covers_weights(),
             "lower": lower.as_ref().map(Number::float),
             "upper": upper.as_ref().map(Number::float),
             "lower_exact": lower.as_ref().map(Rational::to_string),
@@ -238,8 +252,9 @@ impl Guarantee {
         let rule = algorithm
             .as_ref()
             .map_or("the rule with this table".into(), |spec| format!("`{spec}`"));
+        let weights = self.weights_text();
         let claim = format!(
-            "on every instance with each p at most {p_max} and each capacity {capacity}, {rule} has \
+            "on every instance with {weights}, each p at most {p_max} and each capacity {capacity}, {rule} has \
              a ratio of at least {lower}; no online algorithm, randomized or not, has more than \
              {upper} on all of them"
         );

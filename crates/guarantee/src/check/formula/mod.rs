@@ -57,8 +57,22 @@ pub(crate) fn screen(node: &Node, spec: &AlgorithmSpec) -> Result<(), Refusal> {
     Rule::read(node, spec)?.grid().map(drop)
 }
 
+/// Whether a rule's scores are in proportion to the nodes' weights. The proof then holds with any
+/// weights, since all that it says of a node is multiplied by that node's.
+pub(crate) fn scales_with_weights(node: &Node, spec: &AlgorithmSpec) -> bool {
+    Rule::read_as_multiple_of("weight", node, spec).is_ok()
+}
+
 impl<'a> Rule<'a> {
     fn read(node: &'a Node, spec: &AlgorithmSpec) -> Result<Self, Refusal> {
+        Self::read_as_multiple_of("p", node, spec)
+    }
+
+    fn read_as_multiple_of(
+        factor: &str,
+        node: &'a Node,
+        spec: &AlgorithmSpec,
+    ) -> Result<Self, Refusal> {
         let formula = match spec.text() {
             "greedy" => "gain".parse().and_then(|spec: AlgorithmSpec| spec.top_formula()),
             _ => spec.top_formula(),
@@ -66,7 +80,7 @@ impl<'a> Rule<'a> {
         let (formula, names) = formula.map_err(Refusal::Error)?.ok_or_else(|| {
             Refusal::Form("it draws at random, or looks at more than a node's own state".into())
         })?;
-        let mut reader = Reader { names: &names, capacity: &node.capacity, variable: None };
+        let mut reader = Reader { names: &names, capacity: &node.capacity, factor, variable: None };
         let price = reader.price(formula.tree()).map_err(Refusal::Form)?;
         Ok(Self { node, price, variable: reader.variable.unwrap_or(Variable::Open) })
     }

@@ -82,6 +82,8 @@ pub(super) struct Reader<'a> {
     /// The formula's variables, by their numbers.
     pub names: &'a [&'a str],
     pub capacity: &'a Rational,
+    /// The variable whose powers are counted: `p`, or else `weight`. The other is taken to be 1.
+    pub factor: &'a str,
     /// The one that has been met so far.
     pub variable: Option<Variable>,
 }
@@ -149,7 +151,7 @@ impl Reader<'_> {
             _ => Ok(Price::Variable),
         };
         let (degree, price) = match name {
-            "p" => (1, Price::constant(1)),
+            "p" | "weight" => (i32::from(name == self.factor), Price::constant(1)),
             "gain" => (1, uses(Variable::Open)?),
             "open" => (0, uses(Variable::Open)?),
             "full" => (0, uses(Variable::Open)?.negated().plus(Price::constant(1))),
