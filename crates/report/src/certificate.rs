@@ -1,7 +1,7 @@
 //! A certificate as LaTeX.
 
 use ratiolab_adversary::Certificate;
-use ratiolab_core::{Assignment, Instance, NodeId, Order};
+use ratiolab_core::{Assignment, Instance, Model, NodeId, Order};
 use ratiolab_instances::blueprint::Blueprint;
 
 use crate::escape;
@@ -46,20 +46,26 @@ pub fn certificate_latex(certificate: &Certificate) -> String {
     } else {
         ""
     };
+    let Model { outcomes: shown, benchmark, .. } = certificate.model();
+    let model = match certificate.model().is_papers() {
+        true => String::new(),
+        false => format!(", with outcomes {shown} and against the benchmark ``{benchmark}''"),
+    };
     let mut text = match certificate.algorithm() {
         Some(algorithm) => format!(
-            "The competitive ratio of \\texttt{{{}}} is at most ${bound}${basis}, by the instance\n",
+            "The competitive ratio of \\texttt{{{}}} is at most ${bound}${basis}{model}, by the instance\n",
             escape::latex(&algorithm.to_string())
         ),
         None => format!(
-            "No online algorithm has a competitive ratio above ${bound}$, by the distribution\n"
+            "No online algorithm has a competitive ratio above ${bound}${model}, by the distribution\n"
         ),
     };
     if let Some(blueprint) = certificate.blueprint().filter(|blueprint| is_large(blueprint)) {
         let order = certificate.order();
+        let shuffled = if certificate.shuffles_nodes() { ", whose nodes are shuffled" } else { "" };
         return text
             + &format!(
-                "of this blueprint, with the order of arrival ``{order}'':\n\\begin{{verbatim}}\n{}\\end{{verbatim}}\n",
+                "of this blueprint{shuffled}, with the order of arrival ``{order}'':\n\\begin{{verbatim}}\n{}\\end{{verbatim}}\n",
                 Blueprint { about: String::new(), ..blueprint.clone() }.to_toml()
             );
     }
@@ -78,13 +84,23 @@ pub fn certificate_latex(certificate: &Certificate) -> String {
         } else {
             ""
         };
+        let weights: Vec<_> =
+            instance.weights().iter().map(|weight| math(&weight.to_string())).collect();
+        let weights = if weights.is_empty() {
+            String::new()
+        } else {
+            format!(" and $w = ({})$", weights.join(", "))
+        };
         text += &format!(
-            "with $s = {}$ and $c = ({})${shuffled}.\n",
+            "with $s = {}$ and $c = ({})${weights}{shuffled}.\n",
             instance.s(),
             capacities.join(", ")
         );
     }
     text + match certificate.order() {
+        Order::Given if !benchmark.is_fixed() => {
+            "Rows are arrivals, and bold entries sketch the offline solution.\n"
+        }
         Order::Given => "Rows are arrivals, and bold entries are the offline assignment.\n",
         Order::Random => {
             "Rows arrive in uniformly random order, and bold entries are the offline assignment.\n"

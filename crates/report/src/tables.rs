@@ -37,7 +37,7 @@ impl Table {
             varying.retain(|column| !["arrivals", "nodes"].contains(column));
         }
         if varying.is_empty() {
-            let has_no_size = rows[0].status().is_proved();
+            let has_no_size = rows[0].text("kind") == "prove";
             varying =
                 if has_no_size { ["p-max", "capacity"] } else { ["arrivals", "nodes"] }.into();
         }

@@ -16,8 +16,9 @@ pub fn guarantee_latex(guarantee: &Guarantee) -> String {
     let rule = guarantee.algorithm().map_or("the rule below".into(), |algorithm| {
         format!("\\texttt{{{}}}", escape::latex(&algorithm.to_string()))
     });
+    let weights = guarantee.weights_text();
     let theorem = format!(
-        "\\noindent\\textbf{{Theorem.}} \\emph{{Take the instances of any size and any $s$ in which \
+        "\\noindent\\textbf{{Theorem.}} \\emph{{Take the instances of any size and any $s$, with {weights}, in which \
          every\n$p_{{ij}} \\le {p_max}$ and every $c_j = {capacity}$. On each of them, {rule} \
          earns at least\n${lower} \\cdot \\mathrm{{OPT}}$. No online algorithm, randomized or not, \
          expects more than\n${upper} \\cdot \\mathrm{{OPT}}$ on all of them, as a triangle of \
@@ -34,7 +35,7 @@ fn table(shares: &[u32], unit: u32, capacity: u64) -> String {
     let mut text = format!(
         "\n\\medskip\\noindent\nLet $S_j$ be the successes of node $j$ so far, and $V_j = \
          \\mathrm{{E}}[\\min(S_j, {capacity})]$. The rule gives\narrival $i$ the $s$ nodes of highest \
-         $p_{{ij}} \\cdot \\Pr[S_j < {capacity}] \\cdot h_k$, where\n$k = \\min(\\lfloor {cells} \\, \
+         $w_j \\cdot p_{{ij}} \\cdot \\Pr[S_j < {capacity}] \\cdot h_k$, where\n$k = \\min(\\lfloor {cells} \\, \
          V_j / {capacity} \\rfloor, {})$. The table gives ${unit} \\, h_k$.\n",
         cells - 1
     );

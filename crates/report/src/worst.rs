@@ -65,7 +65,12 @@ pub fn finding_layout(finding: &Finding) -> String {
             format!("# A blueprint, which `ratiolab gen` reads.\n{}", blueprint.to_toml())
         }
         (None, Some((instance, assignment))) => {
-            format!("{}\n* marks the offline assignment.", matrix_table(&instance, &assignment))
+            let marked = if finding.benchmark.is_fixed() {
+                "the offline assignment"
+            } else {
+                "a sketch of the offline solution"
+            };
+            format!("{}\n* marks {marked}.", matrix_table(&instance, &assignment))
         }
         (None, None) => String::new(),
     }
@@ -80,6 +85,13 @@ pub fn matrix_table(instance: &Instance, assignment: &Assignment) -> Table {
     table.push(
         ["capacity".to_owned()].into_iter().chain(instance.capacities().iter().map(u64::to_string)),
     );
+    if !instance.weights().is_empty() {
+        table.push(
+            ["weight".to_owned()]
+                .into_iter()
+                .chain(instance.weights().iter().map(ToString::to_string)),
+        );
+    }
     for arrival in instance.arrivals() {
         let cells = nodes().zip(instance.dense_row(arrival)).map(|(node, p)| {
             match assignment.get(arrival.index()) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ratiolab_adversary::{Certificate, Chain, Climb, Finding, Line, Scan, Space};
 use ratiolab_core::request::{Request, yes_or_no};
-use ratiolab_core::{AlgorithmSpec, Stream};
+use ratiolab_core::{AlgorithmSpec, Benchmark, Model, Order, Outcomes, Stream};
 use ratiolab_guarantee::{Guarantee, ProveRequest};
 use ratiolab_instances::ReadOptions;
 use serde::{Deserialize, Serialize};
@@ -39,14 +39,36 @@ pub(crate) enum Source {
 pub(crate) struct FileSource {
     pub file: Input,
     pub capacities: Option<Input>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weights: Option<Input>,
     #[serde(serialize_with = "serialize_read")]
     pub read: Point,
     pub parameters: Point,
     pub reader_revision: u32,
 }
 
+impl Source {
+    /// Its cell in the column `instance`, and its parameters.
+    pub fn description(&self) -> (&str, &Point) {
+        match self {
+            Self::Family { name, parameters, .. } => (name, parameters),
+            Self::Blueprint { file, parameters } => (&file.name, parameters),
+            Self::File(source) => (&source.file.name, &source.parameters),
+        }
+    }
+
+    /// The same, with the seed that a family draws from.
+    pub fn seeded(&self, new_seed: u64) -> Self {
+        let mut source = self.clone();
+        if let Self::Family { seed, .. } = &mut source {
+            *seed = new_seed;
+        }
+        source
+    }
+}
+
 impl FileSource {
-    /// The reader's options. The capacities file is as the config names it.
+    /// The reader's options. The files of capacities and weights are as the config names them.
     pub fn options(&self) -> Result<ReadOptions, String> {
         ReadOptions::from_pairs(self.read.iter().chain(&self.parameters))
     }
@@ -103,6 +125,11 @@ pub(crate) enum Job {
         space: Space,
         work: u64,
     },
+    Shuffled {
+        source: Source,
+        outcomes: Outcomes,
+        benchmark: Option<Benchmark>,
+    },
     Prove {
         algorithms: Field,
         request: ProveRequest,
@@ -116,7 +143,7 @@ impl Job {
             Self::Eval { .. } => "eval",
             Self::Chain { .. } => "search",
             Self::Scan { .. } => "exhaustive",
-            Self::Game { .. } => "game",
+            Self::Game { .. } | Self::Shuffled { .. } => "game",
             Self::Prove { .. } => "prove",
         }
     }
@@ -127,10 +154,21 @@ impl Job {
         Some(Chain::new(Stream::new(seed).child(chain), evaluations))
     }
 
+    /// What its ratios are about.
+    pub fn model(&self) -> Model {
+        match self {
+            Self::Eval { options, .. } => options.model(),
+            Self::Shuffled { outcomes, benchmark, .. } => {
+                Model::new(Order::Given, *outcomes, *benchmark)
+            }
+            _ => self.space().map(Space::model).unwrap_or_default(),
+        }
+    }
+
     /// The space that it searches or plays on.
     pub fn space(&self) -> Option<&Space> {
         match self {
-            Self::Eval { .. } | Self::Prove { .. } => None,
+            Self::Eval { .. } | Self::Shuffled { .. } | Self::Prove { .. } => None,
             Self::Chain { space, .. } | Self::Scan { space, .. } | Self::Game { space, .. } => {
                 Some(space)
             }
@@ -152,6 +190,11 @@ pub(crate) enum Outcome {
     Climb(Box<Climb>),
     Scan(Scan),
     Game(Box<GameOutcome>),
+    Shuffled {
+        upper: String,
+        opt: [f64; 2],
+        certificate: Box<Certificate>,
+    },
     /// One for each algorithm.
     Proofs(Vec<Guarantee>),
     /// The conclusion of all the chains or scans of one point.
@@ -237,7 +280,7 @@ impl Outcome {
             Self::Scan(scan) => scan.worst_ratio(),
             Self::Game(game) => Some(game.lower),
             Self::Finding { finding, .. } => Some(finding.ratio.estimate),
-            Self::Proofs(_) | Self::Failed(_) => None,
+            Self::Shuffled { .. } | Self::Proofs(_) | Self::Failed(_) => None,
         }
     }
 }

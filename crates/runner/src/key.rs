@@ -10,6 +10,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 const RESULTS_REVISION: u32 = 1;
 /// Raise this when the reading of some file changes, so that no store hands back the old answer.
 pub(crate) const READER_REVISION: u32 = 1;
+/// The same where there is a file of capacities. From revision 2 on, its column of weights counts.
+pub(crate) const NODE_FILE_REVISION: u32 = 2;
 
 /// A hash of everything that a result depends on.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -9,7 +9,8 @@ use crate::Error;
 use crate::job::Digests;
 use crate::key::Key;
 
-/// In version 2, `worst.json` may give an instance by its blueprint alone, and a row may be a proof.
+/// In version 2, `worst.json` may give an instance by its blueprint alone, and a row may be a proof or be about
+/// another model.
 const VERSIONS: [u32; 2] = [1, 2];
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -39,7 +40,8 @@ impl Manifest {
     ) -> Self {
         let (version, tasks) = (env!("CARGO_PKG_VERSION").into(), plan.tasks.len());
         Self {
-            format_version: VERSIONS[usize::from(plan.searches_blocks || plan.has_proofs())],
+            format_version: VERSIONS
+                [usize::from(plan.searches_blocks || plan.has_proofs() || plan.names_model)],
             version,
             config_name: config_name.into(),
             seed,

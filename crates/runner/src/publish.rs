@@ -65,7 +65,7 @@ impl Experiment {
         {
             let mut evaluator = Evaluator::<f64>::new(stop.clone());
             let (tally, _) = evaluator.tally_in_order(
-                &instance,
+                &instance.with_outcomes(space.outcomes),
                 &*algorithm.0.build()?,
                 space.order,
                 TALLY_WORK,

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use ratiolab_adversary::{Certificate, Finding, Space};
 use ratiolab_core::statistics::Estimate;
-use ratiolab_core::{AlgorithmSpec, Instance, Number, Rational, parse_rational};
+use ratiolab_core::{AlgorithmSpec, Instance, Model, Number, Rational, parse_rational};
 use ratiolab_guarantee::Guarantee;
 use ratiolab_instances::blueprint::Size;
 use ratiolab_report::{Results, Status, WorstCase, number_cell, write_atomically};
@@ -50,6 +50,8 @@ pub(crate) struct Outputs {
     ids: BTreeSet<String>,
     /// Whether `results` has columns for the size that a search reached.
     has_reached: bool,
+    /// Whether it has columns for the outcomes and the benchmark.
+    names_model: bool,
 }
 
 /// The cells of a row in the making, by column.
@@ -94,6 +96,12 @@ impl<'a> Cells<'a> {
             .show("s", Some(s))
     }
 
+    /// Leaves the cells out if there is no model, as where the table has no columns for it.
+    fn model(self, model: Option<Model>) -> Self {
+        self.show("outcomes", model.map(|model| model.outcomes))
+            .show("benchmark", model.map(|model| model.benchmark))
+    }
+
     fn ratio(self, ratio: Estimate, exact: Option<&'a str>, status: Status) -> Self {
         let exact = exact.filter(|exact| exact.len() <= MAX_FRACTION).unwrap_or_default();
         self.numbers(["ratio", "ratio_low", "ratio_high"], [ratio.estimate, ratio.low, ratio.high])
@@ -123,6 +131,7 @@ impl Outputs {
             guarantees: Vec::new(),
             ids: BTreeSet::new(),
             has_reached: plan.searches_blocks,
+            names_model: plan.names_model,
         }
     }
 
@@ -154,6 +163,7 @@ impl Outputs {
 
     /// Adds a case's rows. `parts` are its tasks' outcomes, and `conclusion` is theirs together.
     pub fn add(&mut self, case: &Case, job: &Job, parts: &[&Outcome], conclusion: &Outcome) {
+        let model = self.names_model.then(|| job.model());
         match (job, conclusion) {
             (
                 Job::Eval { algorithms, options, .. },
@@ -161,11 +171,12 @@ impl Outputs {
             ) => {
                 let common = || {
                     Cells::of(case)
+                        .model(model)
                         .size(job.kind(), *arrivals, *nodes, *s)
                         .show("seed", Some(options.seed))
                 };
                 self.evaluation(common, algorithms.iter().map(|(spec, _)| spec.text()), evaluation);
-                self.differences(case, evaluation);
+                self.differences(case, model, evaluation);
             }
             (
                 Job::Chain { space, .. } | Job::Scan { space, .. },
@@ -183,6 +194,9 @@ impl Outputs {
                 self.search(case, searched, finding);
             }
             (Job::Game { space, .. }, Outcome::Game(game)) => self.game(case, space, game),
+            (Job::Shuffled { .. }, Outcome::Shuffled { upper, opt, certificate }) => {
+                self.shuffled(case, model, upper, *opt, certificate)
+            }
             (Job::Prove { .. }, Outcome::Proofs(proofs)) => self.proofs(case, proofs),
             _ => unreachable!("a key is made from its job, so its outcome is of that job's kind"),
         }
@@ -215,10 +229,11 @@ impl Outputs {
         }
     }
 
-    fn differences(&mut self, case: &Case, evaluation: &Evaluation) {
+    fn differences(&mut self, case: &Case, model: Option<Model>, evaluation: &Evaluation) {
         for pair in &evaluation.differences {
             let Estimate { estimate, low, high } = pair.difference;
             let cells = Cells::of(case)
+                .model(model)
                 .text("algorithm", &pair.first)
                 .text("minus_algorithm", &pair.second)
                 .show("agreed_in_every_run", Some(pair.agreed))
@@ -235,6 +250,7 @@ impl Outputs {
             |fraction: &str| fraction.parse::<Rational>().map_or(f64::NAN, |value| value.float());
         let (low, high, id) = (game.lower, float(&game.upper), self.id(case, None));
         let common = Cells::of(case)
+            .model(self.names_model.then(Model::default))
             .size("game", space.arrivals, space.nodes, space.s)
             .text("order", "given")
             .show("method", Some(Method::Exact))
@@ -256,6 +272,29 @@ impl Outputs {
         self.certificates.push((id, game.certificate.clone()));
     }
 
+    fn shuffled(
+        &mut self,
+        case: &Case,
+        model: Option<Model>,
+        upper: &str,
+        opt: [f64; 2],
+        certificate: &Certificate,
+    ) {
+        let (id, (_, instance, _)) = (self.id(case, None), certificate.outcomes()[0]);
+        let ratio = parse_rational(upper).expect("the solver wrote a number").float();
+        let cells = Cells::of(case)
+            .model(model)
+            .size("game", instance.arrival_count(), instance.node_count(), instance.s())
+            .text("order", "given")
+            .text("algorithm", ANY_ALGORITHM)
+            .show("method", Some(Method::Exact))
+            .numbers(["opt_lower", "opt_upper"], opt)
+            .text("id", &id)
+            .ratio(Estimate::point(ratio), Some(upper), Status::ProvedUpper);
+        self.results.push(cells.0);
+        self.certificates.push((id, certificate.clone()));
+    }
+
     /// A row for each lower bound, and one for the upper bound that they share.
     fn proofs(&mut self, case: &Case, proofs: &[Guarantee]) {
         let names = proofs.iter().map(|proof| proof.algorithm().map_or("", AlgorithmSpec::text));
@@ -267,6 +306,7 @@ impl Outputs {
             let bound = parse_rational(bound).expect("the prover wrote a number");
             let fraction = bound.to_string();
             let cells = Cells::of(case)
+                .model(self.names_model.then(Model::default))
                 .text("kind", "prove")
                 .text("algorithm", name)
                 .text("id", id)
@@ -284,6 +324,7 @@ impl Outputs {
         let values = [finding.value, finding.opt_lower, finding.opt_upper];
         let reached = self.has_reached.then(|| finding.reached());
         let cells = Cells::of(case)
+            .model(self.names_model.then(|| finding.model()))
             .size(if is_exhaustive { "exhaustive" } else { "search" }, size.arrivals, size.nodes, s)
             .text("algorithm", algorithm)
             .show("order", Some(finding.order))

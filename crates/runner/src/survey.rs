@@ -26,7 +26,11 @@ pub fn save_survey(
     s: usize,
     command: &str,
 ) -> Result<Rendered, Error> {
-    let mut outputs = Outputs::new(&Plan { searches_blocks: true, ..Plan::default() });
+    let mut plan = Plan { searches_blocks: true, ..Plan::default() };
+    if !survey.worst().finding.model().is_papers() {
+        plan.name_model();
+    }
+    let mut outputs = Outputs::new(&plan);
     for (size, finding) in &survey.sizes {
         let cells = Point::from([("nodes".into(), size.nodes.to_string())]).into();
         let case = Case { block: "sizes".into(), cells, repeat: None, tasks: 0..0 };

@@ -123,6 +123,14 @@ impl<'a> Worker<'a> {
                     certificate: solution.certificate,
                 })))
             }
+            Job::Shuffled { source, outcomes, benchmark } => {
+                let solved =
+                    game::solve_shuffled(&*self.instance(source)?, *outcomes, *benchmark, stop)?;
+                let certificate =
+                    Box::new(solved.certificate.with_blueprint(self.blueprint(source)?));
+                let (upper, opt) = (solved.upper.to_string(), [solved.opt_lower, solved.opt_upper]);
+                uncut(Outcome::Shuffled { upper, opt, certificate })
+            }
             Job::Prove { algorithms, request } => {
                 let prove = |(spec, _): &(_, Key)| ratiolab_guarantee::prove(spec, request, stop);
                 Ok(Outcome::Proofs(algorithms.iter().map(prove).collect::<Result<_, _>>()?))
@@ -198,13 +206,25 @@ impl<'a> Worker<'a> {
             Source::Family { name, parameters, seed } => {
                 Ok(Arc::new(Family::named(name)?.generate(parameters, *seed)?))
             }
-            Source::Blueprint { file, parameters } => {
-                let blueprint = self
-                    .read_unchanged(file, |path| Ok(Blueprint::read(path)?))?
-                    .with_parameters(parameters)?;
+            Source::Blueprint { .. } => {
+                let blueprint = self.blueprint(source)?.expect("the source is one");
                 Ok(Arc::new(blueprint.instance(blueprint.size)?))
             }
             Source::File(source) => self.load(source),
+        }
+    }
+
+    /// The blueprint that gives a source's instance, if there is one.
+    fn blueprint(&self, source: &Source) -> Result<Option<Blueprint>, Error> {
+        match source {
+            Source::Family { name, parameters, .. } => {
+                Ok(Family::named(name)?.blueprint(parameters)?)
+            }
+            Source::Blueprint { file, parameters } => {
+                let blueprint = self.read_unchanged(file, |path| Ok(Blueprint::read(path)?))?;
+                Ok(Some(blueprint.with_parameters(parameters)?))
+            }
+            Source::File(_) => Ok(None),
         }
     }
 
@@ -226,17 +246,21 @@ impl<'a> Worker<'a> {
     }
 
     fn load(&self, source: &Arc<FileSource>) -> Result<Arc<Instance>, Error> {
-        let FileSource { file, capacities, .. } = &**source;
+        let FileSource { file, capacities, weights, .. } = &**source;
         let mut loaded = self.loaded.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         if let Some((_, instance)) = loaded.iter().find(|(known, _)| known == source) {
             return Ok(instance.clone());
         }
         let mut options = source.options().map_err(Error::Invalid)?;
-        options.capacities =
-            capacities.as_ref().map(|input| self.experiment.data.join(&input.name));
+        let in_data = |input: &Input| self.experiment.data.join(&input.name);
+        options.capacities = capacities.as_ref().map(in_data);
+        options.weights = weights.as_ref().map(in_data);
         let read =
             self.read_unchanged(file, |path| Ok(ratiolab_instances::read(path, &options)?))?;
-        capacities.iter().try_for_each(|input| self.read_unchanged(input, |_| Ok(())))?;
+        capacities
+            .iter()
+            .chain(weights)
+            .try_for_each(|input| self.read_unchanged(input, |_| Ok(())))?;
         self.warn(read.notes.iter().map(|note| format!("{}: {note}", file.name)));
         let instance = Arc::new(read.instance);
         loaded.push_front((source.clone(), instance.clone()));

@@ -62,6 +62,9 @@ pub(super) fn ratio_label(figure: &Figure, rows: &[Row], combined: bool) -> &'st
         _ if rows.iter().any(|row| row.status().is_proved()) => "competitive ratio",
         _ if rows.iter().any(|row| row.status() == Status::WorstFound) => "worst ratio found",
         Reduce::Worst if combined => "worst ratio measured",
+        _ if rows.iter().any(|row| !["", "fixed"].contains(&row.text("benchmark"))) => {
+            "ratio to the benchmark"
+        }
         _ => "ratio to OPT",
     }
 }

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::time::Duration;
 
-use ratiolab_core::nearest_name;
+use ratiolab_core::{Benchmark, Outcomes, nearest_name};
 use ratiolab_report::{Claim, Figure, Scalar};
 use serde::{Deserialize, Deserializer};
 use toml::Spanned;
@@ -88,8 +88,27 @@ pub(crate) struct SearchBlock {
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub(crate) struct GameBlock {
     pub name: String,
+    #[serde(default)]
     pub parameters: Sweeps,
     pub work: Option<u64>,
+    /// With one of these, the game is on that instance with its nodes shuffled.
+    pub family: Option<Spanned<String>>,
+    #[serde(default)]
+    pub files: Vec<Spanned<String>>,
+    #[serde(default)]
+    pub read: Settings,
+    #[serde(default)]
+    pub outcomes: Outcomes,
+    pub benchmark: Option<Benchmark>,
+}
+
+/// The keys of a block that say what its instances are.
+#[derive(Clone, Copy)]
+pub(crate) struct InstanceKeys<'a> {
+    pub family: &'a Option<Spanned<String>>,
+    pub files: &'a [Spanned<String>],
+    pub read: &'a Settings,
+    pub parameters: &'a Sweeps,
 }
 
 #[derive(Debug, Clone, Deserialize)]

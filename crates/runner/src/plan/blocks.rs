@@ -16,12 +16,12 @@ use toml::Spanned;
 
 use super::{Case, Plan, Task};
 use crate::config::{
-    EvalBlock, GameBlock, MAX_TASKS, Origin, Point, ProveBlock, SearchBlock, Sweeps, points,
-    request, unknown_name,
+    EvalBlock, GameBlock, InstanceKeys, MAX_TASKS, Origin, Point, ProveBlock, SearchBlock, Sweeps,
+    points, request, unknown_name,
 };
 use crate::inputs::Inputs;
 use crate::job::{Field, FileSource, Job, Source};
-use crate::key::{Key, READER_REVISION, behaviour, derive_seed};
+use crate::key::{Key, NODE_FILE_REVISION, READER_REVISION, behaviour, derive_seed};
 use crate::{Error, EvalOptions};
 
 const FILE_PARAMETERS: [&str; 3] = ["p", "capacity", "s"];
@@ -150,12 +150,11 @@ impl Planner<'_> {
             .filter(|&repeats| repeats > 0)
             .ok_or_else(|| self.fault("repeats must be at least 1"))?;
         let copies = (repeats as usize).saturating_mul(fields.len());
-        for source in self.sources(block, copies, inputs)? {
-            let (name, parameters) = match &source {
-                Source::Family { name, parameters, .. } => (*name, &**parameters),
-                Source::Blueprint { file, parameters } => (&*file.name, &**parameters),
-                Source::File(source) => (&*source.file.name, &source.parameters),
-            };
+        let EvalBlock { family, files, read, parameters, .. } = block;
+        for source in
+            self.sources(InstanceKeys { family, files, read, parameters }, copies, inputs)?
+        {
+            let (name, parameters) = source.description();
             for (constants, algorithms) in &fields {
                 let mut cells = joined(parameters, constants);
                 cells.insert("instance".into(), name.into());
@@ -163,10 +162,7 @@ impl Planner<'_> {
                 for repeat in 0..repeats {
                     // One seed for a whole sweep keeps the graph and the draws alike along it.
                     let seed = derive_seed(&(self.seed, repeat, name));
-                    let mut source = source.clone();
-                    if let Source::Family { seed: instance_seed, .. } = &mut source {
-                        *instance_seed = seed;
-                    }
+                    let source = source.seeded(seed);
                     let mut options = options.clone();
                     options.seed = seed;
                     let job = Job::Eval { source, algorithms: algorithms.clone(), options };
@@ -180,12 +176,12 @@ impl Planner<'_> {
     /// The block's instances.
     fn sources(
         &mut self,
-        block: &EvalBlock,
+        block: InstanceKeys,
         copies: usize,
         inputs: &mut Inputs,
     ) -> Result<Vec<Source>, Error> {
         let mut sources = Vec::new();
-        match (&block.family, &block.files[..]) {
+        match (block.family, block.files) {
             (Some(name), []) if block.read.is_empty() && is_file(name.get_ref()) => {
                 let origin = self.origin;
                 let file = inputs
@@ -195,7 +191,7 @@ impl Planner<'_> {
                     .folder
                     .map(|folder| Blueprint::read(&folder.join(&file.name)))
                     .transpose()?;
-                for parameters in self.points(&block.parameters, &Blueprint::PARAMETERS, copies)? {
+                for parameters in self.points(block.parameters, &Blueprint::PARAMETERS, copies)? {
                     blueprint
                         .iter()
                         .try_for_each(|blueprint| blueprint.with_parameters(&parameters).map(drop))
@@ -210,21 +206,28 @@ impl Planner<'_> {
                 let family = Family::named(name.get_ref())
                     .map_err(|error| self.origin.fault(name.span(), error))?;
                 let valid: Vec<_> = family.parameters.iter().map(|parameter| parameter.0).collect();
-                for parameters in self.points(&block.parameters, &valid, copies)? {
+                for parameters in self.points(block.parameters, &valid, copies)? {
                     family.check(&parameters).map_err(|error| self.fault(error))?;
                     let (name, parameters) = (family.name, Arc::new(parameters));
                     sources.push(Source::Family { name, parameters, seed: 0 });
                 }
             }
             (None, files @ [_, ..]) => {
-                request::<ReadOptions>(&block.read, self.origin)?;
+                request::<ReadOptions>(block.read, self.origin)?;
                 let read: Point = block
                     .read
                     .iter()
                     .map(|(name, Scalar(text))| (name.get_ref().clone(), text.clone()))
                     .collect();
-                let capacities = read.get("capacities").map(|name| inputs.file(name)).transpose();
-                let capacities = capacities.map_err(|cause| self.fault(cause))?;
+                let mut node_file = |key: &str| {
+                    read.get(key)
+                        .map(|name| inputs.file(name))
+                        .transpose()
+                        .map_err(|cause| self.fault(cause))
+                };
+                let (capacities, weights) = (node_file("capacities")?, node_file("weights")?);
+                let reader_revision =
+                    if capacities.is_some() { NODE_FILE_REVISION } else { READER_REVISION };
                 let mut matched = Vec::new();
                 for name in files {
                     matched.extend(
@@ -235,16 +238,17 @@ impl Planner<'_> {
                 }
                 for file in &matched {
                     for parameters in self.points(
-                        &block.parameters,
+                        block.parameters,
                         &FILE_PARAMETERS,
                         copies.saturating_mul(matched.len()),
                     )? {
                         let source = FileSource {
                             file: file.clone(),
                             capacities: capacities.clone(),
+                            weights: weights.clone(),
                             read: read.clone(),
                             parameters,
-                            reader_revision: READER_REVISION,
+                            reader_revision,
                         };
                         source.options().map_err(|cause| self.fault(cause))?;
                         sources.push(Source::File(Arc::new(source)));
@@ -253,7 +257,7 @@ impl Planner<'_> {
             }
             _ => {
                 return Err(self.fault(
-                    "an [[eval]] needs either `family` or `files`, and `read` goes with `files`",
+                    "this block needs either `family` or `files`, and `read` goes with `files`",
                 ));
             }
         }
@@ -322,10 +326,29 @@ impl Planner<'_> {
         Ok(())
     }
 
-    pub fn games(&mut self, block: &GameBlock) -> Result<(), Error> {
+    pub fn games(&mut self, block: &GameBlock, inputs: &mut Inputs) -> Result<(), Error> {
+        let &GameBlock {
+            ref family, ref files, ref read, ref parameters, outcomes, benchmark, ..
+        } = block;
+        if family.is_some() || !files.is_empty() || !read.is_empty() {
+            if block.work.is_some() {
+                return Err(
+                    self.fault("a game on an instance is solved in full, so it takes no `work`")
+                );
+            }
+            for source in
+                self.sources(InstanceKeys { family, files, read, parameters }, 1, inputs)?
+            {
+                let (name, parameters) = source.description();
+                let cells = joined(parameters, &Point::from([("instance".into(), name.into())]));
+                let source = source.seeded(derive_seed(&(self.seed, 0, name)));
+                self.add(cells, None, [Job::Shuffled { source, outcomes, benchmark }])?;
+            }
+            return Ok(());
+        }
+        let request = SearchRequest { outcomes, benchmark, ..SearchRequest::default() };
         for point in self.points(&block.parameters, &GAME_PARAMETERS, 1)? {
-            let space =
-                space(&SearchRequest::default(), &point).map_err(|cause| self.fault(cause))?;
+            let space = space(&request, &point).map_err(|cause| self.fault(cause))?;
             game::check(&space).map_err(|error| self.fault(error))?;
             let work = block.work.unwrap_or(game::DEFAULT_WORK);
             self.add(point, None, [Job::Game { space, work }])?;

@@ -39,6 +39,9 @@ pub(crate) struct Plan {
     pub parameters: BTreeSet<String>,
     /// Whether any search is over blocks, so that its rows say what size was reached.
     pub searches_blocks: bool,
+    /// Whether any task has other outcomes or another benchmark than the paper, so that every row
+    /// says which it has.
+    pub names_model: bool,
     /// By block, those of the parameters that are its formulas' constants.
     pub constants: BTreeMap<String, Vec<String>>,
 }
@@ -83,9 +86,12 @@ impl Plan {
             match block {
                 Block::Eval(block) => planner.evaluations(block, inputs)?,
                 Block::Search(block) => planner.searches(block, inputs)?,
-                Block::Game(block) => planner.games(block)?,
+                Block::Game(block) => planner.games(block, inputs)?,
                 Block::Prove(block) => planner.proofs(block)?,
             }
+        }
+        if plan.tasks.iter().any(|task| !task.job.model().is_papers()) {
+            plan.name_model();
         }
         plan.tasks.par_iter_mut().for_each(|task| task.key = digest(&task.job));
         let (columns, blocks) =
@@ -124,8 +130,14 @@ impl Plan {
         Ok(warnings.collect())
     }
 
+    /// Adds the columns `outcomes` and `benchmark`.
+    pub fn name_model(&mut self) {
+        self.names_model = true;
+        self.parameters.extend(["outcomes", "benchmark"].map(String::from));
+    }
+
     pub fn has_proofs(&self) -> bool {
-        self.tasks.iter().any(|task| matches!(task.job, Job::Prove { .. }))
+        self.tasks.iter().any(|task| matches!(task.job, Job::Prove { .. } | Job::Shuffled { .. }))
     }
 
     pub fn empty_results(&self) -> Results {

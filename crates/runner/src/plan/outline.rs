@@ -37,6 +37,10 @@ fn cells_of(case: &Case, job: &Job, column: &str) -> Option<Vec<String>> {
         ("algorithm", Job::Chain { algorithm, .. } | Job::Scan { algorithm, .. }, _) => {
             algorithm.0.text().into()
         }
+        ("algorithm", Job::Shuffled { .. }, _) => ANY_ALGORITHM.into(),
+        ("order", Job::Shuffled { .. }, _) => job.model().order.to_string(),
+        ("outcomes", ..) => job.model().outcomes.to_string(),
+        ("benchmark", ..) => job.model().benchmark.to_string(),
         ("block", ..) => case.block.to_string(),
         ("kind", ..) => job.kind().into(),
         ("repeat", ..) => case.repeat.map(|repeat| repeat.to_string()).unwrap_or_default(),

@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 use crate::job::Outcome;
 use crate::key::Key;
 
-/// Version 2 is for a search over blocks, for what that finds, and for proofs.
+/// Version 2 is for a search over blocks, for what that finds, for proofs, and for weights
+/// and the other models.
 const VERSIONS: [u32; 2] = [1, 2];
 /// Which faults the code that wrote a record is free of. Release 815df8a wrote none, and counts as 1.
 const REVISION: u32 = 2;
@@ -30,8 +31,15 @@ pub(crate) struct Stored {
 pub(super) fn encode(key: &Key, outcome: &Outcome, is_earlier: bool) -> String {
     let revision = (!is_earlier).then_some(REVISION);
     let is_new = match outcome {
-        Outcome::Finding { finding, .. } => finding.blueprint.is_some(),
-        other => matches!(other, Outcome::Climb(_) | Outcome::Proofs(_)),
+        Outcome::Finding { finding, .. } => {
+            finding.blueprint.is_some()
+                || !finding.model().is_papers()
+                || !finding.instance.0.weights().is_empty()
+        }
+        Outcome::Eval { evaluation, .. } => {
+            !evaluation.outcomes.is_hidden() || !evaluation.benchmark.is_fixed()
+        }
+        other => matches!(other, Outcome::Climb(_) | Outcome::Shuffled { .. } | Outcome::Proofs(_)),
     };
     let json = serde_json::to_string(&Record {
         version: VERSIONS[usize::from(is_new)],
