@@ -1,12 +1,10 @@
 //! Arguments that several commands share.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use clap::{Args, value_parser};
-use ratiolab_adversary::{Space, Values};
+use clap::Args;
 use ratiolab_core::AlgorithmSpec;
-use ratiolab_core::request::count;
 use ratiolab_instances::{Loaded, ReadOptions};
 
 use crate::Failure;
@@ -31,15 +29,16 @@ impl InstanceArgs {
         Ok(ratiolab_instances::read(&self.file, &self.options.0)?)
     }
 
-    /// Reads the instance, and says on standard error what was skipped or assumed.
     pub fn read(&self) -> Result<ratiolab_core::Instance, Failure> {
-        let loaded = self.read_quietly()?;
-        loaded
-            .notes
-            .iter()
-            .for_each(|text| note(format_args!("note: {}: {text}", self.file.display())));
-        Ok(loaded.instance)
+        read(&self.file, &self.options.0)
     }
+}
+
+/// Reads an instance, and says on standard error what was skipped or assumed.
+pub fn read(file: &Path, options: &ReadOptions) -> Result<ratiolab_core::Instance, Failure> {
+    let loaded = ratiolab_instances::read(file, options)?;
+    loaded.notes.iter().for_each(|text| note(format_args!("note: {}: {text}", file.display())));
+    Ok(loaded.instance)
 }
 
 #[derive(Args)]
@@ -110,30 +109,6 @@ fn split_list(list: &str) -> impl Iterator<Item = &str> {
         depth += i32::from(c == '(') - i32::from(c == ')');
         c == ',' && depth == 0
     })
-}
-
-#[derive(Args)]
-pub struct SizeArgs {
-    /// n, the number of nodes
-    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
-    nodes: u32,
-    /// m, the number of arrivals
-    #[arg(long, value_name = "M", value_parser = value_parser!(u32).range(1..))]
-    arrivals: u32,
-    /// How many nodes each arrival is given
-    #[arg(long, default_value = "1", value_parser = count::<u64>)]
-    s: u64,
-    /// The capacity of every node
-    #[arg(long, value_name = "C", default_value = "1", value_parser = count::<u64>)]
-    capacity: u64,
-}
-
-impl SizeArgs {
-    pub fn space(&self, values: Values) -> Space {
-        let mut space = Space::new(self.arrivals as usize, self.nodes as usize);
-        (space.s, space.capacity, space.values) = (self.s as usize, self.capacity, values);
-        space
-    }
 }
 
 #[derive(Args)]

@@ -7,7 +7,8 @@ const RULES: &str = "\
 A formula is an algorithm too. It takes the s highest scores, or with `draw:` in front, draws in
 proportion to them. It has + - * / ^, exp, ln, sqrt, abs, min, max, pow, e, and these variables:
   p          the pair's probability
-  gain       p times the probability that the node is not full
+  weight     the node's weight
+  gain       p times the weight, times the probability that the node is not full
   load       the arrivals that the node has been given
   full       the probability that the node is full
   open       the probability that it is not

@@ -13,7 +13,8 @@ use crate::{Console, Failure};
 
 /// Write an instance in another format
 ///
-/// Only JSON holds s and capacities. For other formats, capacities go to a second file.
+/// Only JSON holds s, capacities and weights. For other formats, capacities and weights go to files
+/// of their own.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  ratiolab gen example-1 | ratiolab convert - example.csv")]
 pub struct Convert {
@@ -81,10 +82,23 @@ pub fn write_instance(
                 "{format} cannot hold the capacities; write to a file, and they go to a second one"
             )]),
         }
+        match (instance.weights(), path) {
+            ([], _) => {}
+            (_, Some(path)) => {
+                let beside = PathBuf::from(format!("{}.weights.csv", path.display()));
+                write_atomically(&beside, |out| {
+                    ratiolab_instances::write_weights(instance, format, out)
+                })?;
+                flags.push(format!("--weights {}", beside.display()));
+            }
+            (_, None) => warn(&[format!(
+                "{format} cannot hold the weights; write to a file, and they go to a second one"
+            )]),
+        }
     }
     if !flags.is_empty() {
         note(format_args!(
-            "note: {format} holds neither s nor capacities, so read it back with {}",
+            "note: {format} holds no s, capacities or weights, so read it back with {}",
             flags.join(" ")
         ));
     }

@@ -41,7 +41,11 @@ impl Eval {
         }
         let (specs, instance) = (self.algorithms.specs()?, self.instance.read()?);
         let stop = stop_on_signals().within(options.time);
-        let traces = if self.trace { traces(&instance, &specs, &stop)? } else { Vec::new() };
+        let traces = if self.trace {
+            traces(&instance.under(options.outcomes), &specs, &stop)?
+        } else {
+            Vec::new()
+        };
         let contenders: Vec<_> = specs.iter().cloned().map(Contender::Spec).collect();
         let evaluation = ratiolab_ratio::evaluate(&instance, &contenders, &options, &stop)?;
         warn(&evaluation.warnings);
@@ -53,9 +57,9 @@ impl Eval {
         console.show(&value, || {
             let traces = specs.iter().zip(&traces).map(|(spec, trace)| trace_text(spec, trace));
             format!(
-                "{}, order {}\n{}{}",
+                "{}; {}\n{}{}",
                 size_line(&instance),
-                options.order,
+                options.model(),
                 summary(&evaluation),
                 traces.collect::<String>()
             )
@@ -89,7 +93,8 @@ fn value_text(value: f64, exact: Option<&String>) -> String {
 
 fn summary(evaluation: &Evaluation) -> String {
     let opt = &evaluation.opt;
-    let name = if evaluation.order == Order::Iid { "E[OPT]" } else { "OPT" };
+    let symbol = evaluation.benchmark.symbol();
+    let name = if evaluation.order == Order::Iid { format!("E[{symbol}]") } else { symbol.into() };
     let (lower, upper, method) = (number_cell(opt.lower), number_cell(opt.upper), &opt.method);
     let mut text = match (opt.optimal, opt.sampled) {
         (true, false) => format!(

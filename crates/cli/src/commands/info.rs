@@ -1,4 +1,4 @@
-use ratiolab_core::Instance;
+use ratiolab_core::{Instance, Weight};
 use ratiolab_report::Table;
 use serde_json::json;
 
@@ -18,11 +18,12 @@ pub struct Info {
 
 pub fn size_line(instance: &Instance) -> String {
     format!(
-        "{} arrivals, {} nodes, {} edges, s = {}",
+        "{} arrivals, {} nodes, {} edges, s = {}{}",
         instance.arrival_count(),
         instance.node_count(),
         instance.edge_count(),
-        instance.s()
+        instance.s(),
+        if instance.weights().is_empty() { "" } else { ", with weights" }
     )
 }
 
@@ -36,6 +37,8 @@ impl Info {
             p.clone().reduce(f64::min).zip(p.reduce(f64::max)),
             capacities.clone().min().zip(capacities.max()),
         );
+        let weights = || instance.weights().iter().map(Weight::float);
+        let weight = weights().reduce(f64::min).zip(weights().reduce(f64::max));
         let empty =
             instance.arrivals().filter(|&arrival| instance.edges(arrival).is_empty()).count();
         let edges = |arrival| {
@@ -59,6 +62,7 @@ impl Info {
             "empty_arrivals": empty,
             "p_range": p,
             "capacity_range": capacity,
+            "weight_range": weight.unwrap_or((1.0, 1.0)),
             "notes": loaded.notes,
             "first_arrivals": first().map(row).collect::<Vec<_>>(),
         });
@@ -83,6 +87,9 @@ impl Info {
                 "capacity".into(),
                 capacity.map_or("no nodes".into(), |(low, high)| format!("{low} to {high}")),
             ]);
+            weight
+                .iter()
+                .for_each(|(low, high)| table.push(["weight".into(), format!("{low} to {high}")]));
             table.push(["empty arrivals".into(), empty.to_string()]);
             loaded.notes.iter().for_each(|note| table.push(["note", note]));
             for arrival in first() {

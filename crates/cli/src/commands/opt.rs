@@ -1,7 +1,7 @@
 use std::time::Duration;
 
-use ratiolab_core::Names;
 use ratiolab_core::request::duration;
+use ratiolab_core::{Benchmark, Names, Number, Outcomes};
 use ratiolab_report::{Table, number_cell};
 use serde_json::json;
 
@@ -26,6 +26,10 @@ pub struct Opt {
     /// Prove the optimum in rationals
     #[arg(long)]
     exact: bool,
+    #[arg(long, help = Outcomes::HELP, default_value = "hidden", hide_default_value = true)]
+    outcomes: Outcomes,
+    #[arg(long, help = Benchmark::HELP)]
+    benchmark: Option<Benchmark>,
     #[command(flatten)]
     instance: InstanceArgs,
 }
@@ -38,18 +42,16 @@ impl Opt {
             stop_on_signals().within(self.time.map(|time| time.saturating_sub(started.elapsed())));
         let work = self.time.map_or(ratiolab_offline::DEFAULT_WORK, |_| u64::MAX);
         stop.progress().begin("finding the optimum", None);
-        let optimum = if self.exact {
-            ratiolab_offline::solve_exact(&instance, work, &stop)?
-        } else {
-            ratiolab_offline::solve(&instance, work, &stop)
-        };
+        let benchmark = self.benchmark.unwrap_or(self.outcomes.usual_benchmark());
+        let optimum =
+            ratiolab_offline::solve_benchmark(&instance, benchmark, self.exact, work, &stop)?;
         warn(&optimum.warnings);
         let (exact, labels) = (optimum.exact.as_ref().map(ToString::to_string), instance.labels());
         #[derive(serde::Serialize)]
         struct Output<'a> {
             #[serde(flatten)]
             summary: serde_json::Value,
-            assignment: &'a ratiolab_core::Assignment,
+            assignment: Option<&'a ratiolab_core::Assignment>,
             #[serde(skip_serializing_if = "Names::is_empty")]
             arrival_labels: &'a Names,
             #[serde(skip_serializing_if = "Names::is_empty")]
@@ -60,24 +62,35 @@ impl Opt {
             "upper": optimum.upper,
             "optimal": optimum.optimal,
             "method": optimum.method,
+            "outcomes": self.outcomes,
+            "benchmark": benchmark,
         });
+        if benchmark == Benchmark::Lp {
+            let row = |row: &Vec<(_, ratiolab_core::Rational)>| {
+                row.iter()
+                    .map(|(node, share)| json!((node, share.float())))
+                    .collect::<serde_json::Value>()
+            };
+            summary["shares"] = optimum.shares.iter().map(row).collect();
+        }
         exact.iter().for_each(|exact| summary["value_exact"] = json!(exact));
         let output = Output {
             summary,
-            assignment: &optimum.assignment,
+            assignment: benchmark.is_fixed().then_some(&optimum.assignment),
             arrival_labels: &labels.arrivals,
             node_labels: &labels.nodes,
         };
         console.show(&output, || {
             let (lower, upper, method) =
                 (number_cell(optimum.lower), number_cell(optimum.upper), &optimum.method);
+            let name = benchmark.symbol();
             let value = match optimum.optimal {
                 true => format!(
-                    "OPT = {}{lower} (proved, by {method})",
+                    "{name} = {}{lower} (proved, by {method})",
                     exact.map(|exact| format!("{exact} = ")).unwrap_or_default()
                 ),
                 false => format!(
-                    "OPT is between {lower} and {upper} (not proved; a gap of {:.2e}, by {method})",
+                    "{name} is between {lower} and {upper} (not proved; a gap of {:.2e}, by {method})",
                     optimum.upper / optimum.lower - 1.0
                 ),
             };
@@ -92,12 +105,13 @@ impl Opt {
                         .join(", "),
                 ]);
             }
-            let listing = if instance.arrival_count() > MAX_LISTED {
-                "--json gives the assignment.".into()
-            } else {
-                table.to_string()
+            let listing = match benchmark {
+                Benchmark::Fixed if instance.arrival_count() <= MAX_LISTED => table.to_string(),
+                Benchmark::Fixed => "--json gives the assignment.".into(),
+                Benchmark::Lp => "--json gives the fractional assignment.".into(),
+                _ => String::new(),
             };
-            format!("{}\n{value}\n\n{listing}", size_line(&instance))
+            format!("{}; benchmark {benchmark}\n{value}\n\n{listing}", size_line(&instance))
         })
     }
 }

@@ -54,9 +54,10 @@ impl Prove {
 
 fn describe(spec: &AlgorithmSpec, guarantee: &Guarantee) -> String {
     format!(
-        "On instances of any size and any s, with each p at most {} and each capacity {}:\n\n\
+        "On instances of any size and any s, with {}, each p at most {} and each capacity {}:\n\n\
          lower  {:8}  proved: {spec} never does worse\n\
          upper  {:8}  proved: no online algorithm does better on all of them",
+        guarantee.weights_text(),
         guarantee.p_max(),
         guarantee.capacity(),
         guarantee.lower(),

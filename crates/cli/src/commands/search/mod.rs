@@ -161,6 +161,8 @@ fn output<'a>(spec: &AlgorithmSpec, report: &'a SearchReport) -> Output<'a> {
     let mut summary = measurement(finding);
     summary["algorithm"] = spec.to_string().into();
     summary["order"] = json!(finding.order);
+    summary["outcomes"] = json!(finding.outcomes);
+    summary["benchmark"] = json!(finding.benchmark);
     summary["status"] = report.status().to_string().into();
     summary["evaluations"] = report.evaluations.into();
     Output { summary, instance: &finding.instance, assignment: &finding.assignment }

@@ -11,9 +11,9 @@ fn ratio(finding: &Finding, status: Status) -> String {
 
 pub fn finding(finding: &Finding, status: Status) -> String {
     let offline = match finding.order {
-        Order::Iid => "Over all draws, the offline assignments are on average",
-        _ if finding.opt_lower == finding.opt_upper => "OPT is",
-        _ => "The best offline assignment found is",
+        Order::Iid => "Over all draws, the offline assignments are on average".into(),
+        _ if finding.opt_lower == finding.opt_upper => format!("{} is", finding.benchmark.symbol()),
+        _ => "The best offline assignment found is".into(),
     };
     let basis = match finding.evidence {
         Evidence::Rational => "Proved in rationals: the competitive ratio is at most this.".into(),
