@@ -29,6 +29,8 @@ pub struct Offer {
     #[pyo3(get)]
     mass: Py<PyAny>,
     #[pyo3(get)]
+    weight: Py<PyAny>,
+    #[pyo3(get)]
     load: u32,
     #[pyo3(get)]
     capacity: u64,
@@ -126,6 +128,7 @@ impl Callback {
                 full: view.full(offer).to_python(py)?,
                 open: view.open(offer).to_python(py)?,
                 mass: view.mass(offer).to_python(py)?,
+                weight: view.weight(offer).to_python(py)?,
                 load: view.load(offer),
                 capacity: view.capacity(offer),
                 seen: view.memory(offer).float() as u64,

@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use ratiolab_core::{InstanceBuilder, NodeId, Probability};
+use ratiolab_core::{InstanceBuilder, NodeId, Probability, Weight};
 use ratiolab_instances::families;
 use ratiolab_instances::{Format, ReadOptions};
 
@@ -29,6 +29,7 @@ impl Instance {
         values: Vec<Value>,
         s: usize,
         capacities: Vec<u64>,
+        weights: Vec<Value>,
     ) -> PyResult<Self> {
         let (mut builder, mut entries, mut start) =
             (InstanceBuilder::new(), nodes.into_iter().zip(values), 0);
@@ -47,7 +48,19 @@ impl Instance {
             }
             builder.end_arrival();
         }
-        builder.build(s, capacities).map(Self).map_err(invalid)
+        let weight = |(node, value): (usize, Value)| {
+            let weight = match value {
+                Value::Float(float) => Weight::from_f64(float),
+                Value::Text(text) => text.parse(),
+            };
+            weight.map_err(|error| invalid(format!("weights[{node}]: {error}")))
+        };
+        let weights = weights.into_iter().enumerate().map(weight).collect::<PyResult<_>>()?;
+        builder
+            .build(s, capacities)
+            .and_then(|instance| instance.with_weights(weights))
+            .map(Self)
+            .map_err(invalid)
     }
 
     /// The instance, and the notes on how it was read.
@@ -75,6 +88,12 @@ impl Instance {
 
     fn capacities(&self) -> Vec<u64> {
         self.0.capacities().to_vec()
+    }
+
+    fn weights(&self) -> Vec<String> {
+        (0..self.0.node_count() as u32)
+            .map(|node| self.0.weight(NodeId(node)).to_string())
+            .collect()
     }
 
     fn labels(&self) -> (Vec<&str>, Vec<&str>) {

@@ -8,7 +8,6 @@ mod instance;
 use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::PathBuf;
-use std::time::Duration;
 
 use pyo3::prelude::*;
 use ratiolab_adversary::{Certificate, SearchRequest};
@@ -50,10 +49,6 @@ fn request<R: Request>(settings: Settings) -> PyResult<R> {
     R::from_pairs(settings).map_err(invalid)
 }
 
-fn seconds(time: Option<f64>) -> PyResult<Option<Duration>> {
-    time.map(Duration::try_from_secs_f64).transpose().map_err(invalid)
-}
-
 #[pyfunction]
 fn evaluate(
     py: Python,
@@ -82,25 +77,31 @@ fn evaluate(
 fn optimum(
     py: Python,
     instance: &Instance,
-    exact: bool,
-    time: Option<f64>,
+    settings: Settings,
     threads: usize,
 ) -> PyResult<String> {
-    let (work, time) = (time.map_or(ratiolab_offline::DEFAULT_WORK, |_| u64::MAX), seconds(time)?);
-    let found = Job::new(threads).run(py, |stop| match exact {
-        true => ratiolab_offline::solve_exact(&instance.0, work, &stop.within(time)),
-        false => Ok(ratiolab_offline::solve(&instance.0, work, &stop.within(time))),
+    let options: EvalOptions = request(settings)?;
+    let (work, benchmark) =
+        (options.time.map_or(options.work, |_| u64::MAX), options.model().benchmark);
+    let found = Job::new(threads).run(py, |stop| {
+        ratiolab_offline::solve_benchmark(
+            &instance.0,
+            benchmark,
+            options.exact,
+            work,
+            &stop.within(options.time),
+        )
     })?;
-    let exact = found.exact.map(|value| value.to_string());
-    Ok(json!([
-        found.lower,
-        found.upper,
-        found.optimal,
-        found.method,
-        found.assignment,
-        exact,
-        found.warnings
-    ])
+    Ok(json!({
+        "lower": found.lower,
+        "upper": found.upper,
+        "optimal": found.optimal,
+        "method": found.method,
+        "assignment": benchmark.is_fixed().then_some(found.assignment),
+        "value_exact": found.exact.map(|value| value.to_string()),
+        "benchmark": benchmark,
+        "warnings": found.warnings,
+    })
     .to_string())
 }
 
@@ -131,6 +132,8 @@ fn search(
         "assignment": finding.assignment,
         "ratio": finding.ratio,
         "ratio_exact": finding.ratio_exact,
+        "outcomes": finding.outcomes,
+        "benchmark": finding.benchmark,
         "note": finding.note,
         "warnings": warning.as_slice(),
         "evaluations": evaluations,
@@ -162,6 +165,29 @@ fn game(py: Python, settings: Settings, threads: usize) -> PyResult<String> {
         solution.is_solved(),
         solution.certificate.to_json()
     ])
+    .to_string())
+}
+
+#[pyfunction]
+fn shuffled_game(py: Python, instance: &Instance, settings: Settings) -> PyResult<String> {
+    let EvalOptions { outcomes, benchmark, time, .. } = request(settings)?;
+    let solved = Job::new(1).run(py, |stop| {
+        ratiolab_adversary::game::solve_shuffled(
+            &instance.0,
+            outcomes,
+            benchmark,
+            &stop.within(time),
+        )
+    })?;
+    Ok(json!({
+        "upper": solved.upper.float(),
+        "upper_exact": solved.upper.to_string(),
+        "outcomes": outcomes,
+        "benchmark": solved.benchmark,
+        "opt_lower": solved.opt_lower,
+        "opt_upper": solved.opt_upper,
+        "certificate": solved.certificate.to_json(),
+    })
     .to_string())
 }
 
@@ -222,7 +248,7 @@ mod _native {
     #[pymodule_export]
     use super::{
         callback::Offer, evaluate, game, instance::Instance, main, optimum, prove, run, search,
-        verify,
+        shuffled_game, verify,
     };
 
     #[pymodule_export]

@@ -6,7 +6,7 @@
 Fraction(7, 8)
 """
 
-from ._adversary import Finding, Game, Verdict, game, search, verify
+from ._adversary import Finding, Game, ShuffledGame, Verdict, game, search, verify
 from ._algorithm import Draw
 from ._evaluate import Difference, Evaluation, Measured, Optimum, Ratio, evaluate, optimum
 from ._guarantee import Guarantee, prove
@@ -29,6 +29,7 @@ __all__ = [
     "Optimum",
     "Ratio",
     "Run",
+    "ShuffledGame",
     "Verdict",
     "__version__",
     "evaluate",

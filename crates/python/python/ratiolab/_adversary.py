@@ -4,11 +4,11 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, overload
 
 from . import _native
 from ._algorithm import Algorithm, native
-from ._convert import Number, Path, fraction, optional_fraction, settings, warn
+from ._convert import Benchmark, Number, Outcomes, Path, fraction, optional_fraction, settings, warn
 from ._evaluate import Ratio
 from ._instance import Instance
 
@@ -37,6 +37,8 @@ class Finding:
     blueprint: str | None = None
     sizes: dict[int, Ratio] = field(default_factory=dict)
     extrapolation: dict[str, float] | None = None
+    outcomes: str = "hidden"
+    benchmark: str = "fixed"
 
     def __repr__(self) -> str:
         return self.text
@@ -51,6 +53,22 @@ class Game:
     upper_exact: Fraction
     deterministic_exact: Fraction
     solved: bool
+    certificate: str = field(repr=False)
+
+
+@dataclass(frozen=True)
+class ShuffledGame:
+    """No algorithm beats `upper_exact` on an instance whose nodes are shuffled.
+
+    The best reaches it if `opt_lower` and `opt_upper`, the bounds on the benchmark, are equal.
+    """
+
+    upper: float
+    upper_exact: Fraction
+    outcomes: str
+    benchmark: str
+    opt_lower: float
+    opt_upper: float
     certificate: str = field(repr=False)
 
 
@@ -78,10 +96,13 @@ def search(
     s: int = 1,
     capacity: int = 1,
     capacity_max: int | None = None,
+    weight_max: Number | None = None,
     p: Number | None = None,
     p_max: Number | None = None,
     grid: int | None = None,
     order: Literal["given", "random", "iid"] = "given",
+    outcomes: Outcomes = "hidden",
+    benchmark: Benchmark | None = None,
     start: Path | None = None,
     no_catalogue: bool = False,
     exhaustive: bool = False,
@@ -103,10 +124,13 @@ def search(
         s=s,
         capacity=capacity,
         capacity_max=capacity_max,
+        weight_max=weight_max,
         p=p,
         p_max=p_max,
         grid=grid,
         order=order,
+        outcomes=outcomes,
+        benchmark=benchmark,
         start=start,
         no_catalogue=no_catalogue,
         until=until,
@@ -124,6 +148,7 @@ def search(
     return Finding(instance=Instance._wrap(instance), order=order, **result)
 
 
+@overload
 def game(
     *,
     nodes: int,
@@ -133,9 +158,36 @@ def game(
     capacity: int = 1,
     time: float | None = None,
     threads: int | None = None,
-) -> Game:
-    """The best ratio of any online algorithm on a grid, as `ratiolab game` finds it."""
-    request = settings(arrivals=arrivals, nodes=nodes, s=s, capacity=capacity, grid=grid, time=time)
+) -> Game: ...
+@overload
+def game(
+    *,
+    instance: Instance,
+    outcomes: Outcomes | None = None,
+    benchmark: Benchmark | None = None,
+    time: float | None = None,
+) -> ShuffledGame: ...
+def game(
+    *,
+    nodes: int | None = None,
+    arrivals: int | None = None,
+    grid: int | None = None,
+    s: int = 1,
+    capacity: int = 1,
+    instance: Instance | None = None,
+    outcomes: Outcomes | None = None,
+    benchmark: Benchmark | None = None,
+    time: float | None = None,
+    threads: int | None = None,
+) -> Game | ShuffledGame:
+    """The best ratio of any online algorithm, on a grid or on an instance with shuffled nodes."""
+    request = settings(outcomes=outcomes, benchmark=benchmark, time=time)
+    if instance is not None and (nodes, arrivals, grid, s, capacity) == (None, None, None, 1, 1):
+        result = json.loads(_native.shuffled_game(instance._inner, request))
+        return ShuffledGame(**result | {"upper_exact": fraction(result["upper_exact"])})
+    if instance is not None or None in (nodes, arrivals, grid):
+        raise TypeError("a game needs either an instance, or nodes, arrivals and a grid")
+    request |= settings(arrivals=arrivals, nodes=nodes, s=s, capacity=capacity, grid=grid)
     lower, upper, (exact, deterministic), solved, certificate = json.loads(
         _native.game(request, threads or 0)
     )

@@ -5,9 +5,12 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from os import PathLike, fspath
+from typing import Literal
 
 Number = float | Fraction | Decimal | str
 Path = str | PathLike[str]
+Outcomes = Literal["hidden", "revealed"]
+Benchmark = Literal["fixed", "adaptive", "lp"]
 
 
 def settings(**options: object) -> dict[str, str]:

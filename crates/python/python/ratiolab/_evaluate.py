@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from . import _native
 from ._algorithm import Algorithm, native
-from ._convert import Number, optional_fraction, settings, warn
+from ._convert import Benchmark, Number, Outcomes, optional_fraction, settings, warn
 from ._instance import Instance
 
 
@@ -32,6 +32,7 @@ class Optimum:
     value_exact: Fraction | None = None
     sampled: bool = False
     assignment: list[list[int]] | None = field(default=None, repr=False)
+    benchmark: str = "fixed"
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,8 @@ class Evaluation:
     opt: Optimum
     algorithms: list[Measured]
     differences: list[Difference]
+    outcomes: str = "hidden"
+    benchmark: str = "fixed"
 
     def __getitem__(self, key: str | int) -> Measured:
         if isinstance(key, int):
@@ -98,6 +101,8 @@ class Evaluation:
                 samples=m.samples,
                 opt_lower=self.opt.lower,
                 opt_upper=self.opt.upper,
+                outcomes=self.outcomes,
+                benchmark=self.benchmark,
             )
             for m in self.algorithms
         )
@@ -111,6 +116,8 @@ def evaluate(
     algorithms: Algorithm | Iterable[Algorithm],
     *,
     order: Literal["given", "random", "iid"] = "given",
+    outcomes: Outcomes = "hidden",
+    benchmark: Benchmark | None = None,
     samples: int | None = None,
     precision: float | None = None,
     exact: bool = False,
@@ -130,7 +137,14 @@ def evaluate(
         else algorithms
     )
     options = settings(
-        order=order, samples=samples, precision=precision, exact=exact, work=work, time=time
+        order=order,
+        outcomes=outcomes,
+        benchmark=benchmark,
+        samples=samples,
+        precision=precision,
+        exact=exact,
+        work=work,
+        time=time,
     )
     contenders = [native(algorithm, constants) for algorithm in listed]
     result, forms = json.loads(
@@ -153,18 +167,25 @@ def evaluate(
         )
         for m, (status, text) in zip(result["algorithms"], forms, strict=True)
     ]
-    return Evaluation(Optimum(**opt), measured, [Difference(**d) for d in result["differences"]])
+    differences = [Difference(**difference) for difference in result["differences"]]
+    best = Optimum(**opt, benchmark=result["benchmark"])
+    return Evaluation(best, measured, differences, result["outcomes"], result["benchmark"])
 
 
 def optimum(
     instance: Instance,
     *,
+    outcomes: Outcomes = "hidden",
+    benchmark: Benchmark | None = None,
     exact: bool = False,
     time: float | None = None,
     threads: int | None = None,
 ) -> Optimum:
-    """OPT, or a bracket around it after `time` seconds or a fixed amount of work."""
-    result = _native.optimum(instance._inner, exact, time, threads or 0)
-    lower, upper, optimal, method, assignment, value, warnings = json.loads(result)
-    warn(warnings)
-    return Optimum(lower, upper, optimal, method, optional_fraction(value), False, assignment)
+    """A benchmark's value, or a bracket around it after `time` seconds or a fixed amount of work.
+
+    Only the benchmark `fixed` has an `assignment`.
+    """
+    options = settings(outcomes=outcomes, benchmark=benchmark, exact=exact, time=time)
+    result = json.loads(_native.optimum(instance._inner, options, threads or 0))
+    warn(result.pop("warnings"))
+    return Optimum(**result | {"value_exact": optional_fraction(result["value_exact"])})

@@ -20,6 +20,7 @@ class Guarantee:
     algorithm: str
     p_max: Fraction
     capacity: int
+    covers_weights: bool
     lower: float
     upper: float
     lower_exact: Fraction

@@ -55,32 +55,59 @@ def _from_rows(rows: Iterable[Any]) -> _Rows:
     return ends, nodes, values, width
 
 
+def _per_node(weights: Any) -> list[float | str]:
+    """Weights in the order of the nodes. Those that come with keys must have 0, 1, … as keys."""
+    if weights is None:
+        return []
+    if isinstance(weights, str | set | frozenset) or not isinstance(weights, Iterable):
+        raise TypeError(f"weights must be a list with one for each node, and not {weights!r}")
+    if hasattr(weights, "keys"):
+        keyed: Any = weights
+        if set(keyed.keys()) != set(range(len(keyed))):
+            raise ValueError("weights that have keys need the index of each node, from 0")
+        weights = [keyed[node] for node in range(len(keyed))]
+    return [_value(cell) for cell in (_cells(weights) if hasattr(weights, "dtype") else weights)]
+
+
 class Instance:
     """Nodes with capacities, and one row of success probabilities per arrival.
 
     `p` is a list of rows (lists, or dicts from node to probability), a NumPy array, a DataFrame
     or a SciPy sparse matrix. A float means the decimal that it prints as; a `Fraction` or a string
-    such as "1/3" is exact. `capacities` is one number for all nodes, or one per node.
+    such as "1/3" is exact. `capacities` is one number for all nodes, or one per node. `weights` is
+    one per node, or a dict from each node's index.
     """
 
     _inner: _native.Instance
 
-    def __init__(self, p: Any, *, s: int = 1, capacities: int | Iterable[int] = 1) -> None:
+    def __init__(
+        self,
+        p: Any,
+        *,
+        s: int = 1,
+        capacities: int | Iterable[int] = 1,
+        weights: Iterable[Number] | Mapping[int, Number] | None = None,
+    ) -> None:
         if isinstance(p, str | os.PathLike):
             raise TypeError("use Instance.read for a file")
         if hasattr(p, "tocsr"):
             ends, nodes, values, width = _from_sparse(p)
         else:
             ends, nodes, values, width = _from_rows(p.__array__() if hasattr(p, "__array__") else p)
+        worths = _per_node(weights)
         if isinstance(capacities, Iterable):
             each = [operator.index(capacity) for capacity in capacities]
         else:
-            each = [capacities] * (max(nodes, default=-1) + 1 if width is None else width)
+            each = [capacities] * (
+                max(len(worths) - 1, max(nodes, default=-1)) + 1 if width is None else width
+            )
         if width not in (None, len(each)):
             raise ValueError(f"there are {len(each)} capacities for {width} nodes")
         if min([s, *each]) < 1 or min(nodes, default=0) < 0:
             raise ValueError("s and capacities are at least 1, and node indices at least 0")
-        self._inner = _native.Instance(ends, nodes, values, s, each)
+        if weights is not None and len(worths) != len(each):
+            raise ValueError(f"there are {len(worths)} weights for {len(each)} nodes")
+        self._inner = _native.Instance(ends, nodes, values, s, each, worths)
 
     @classmethod
     def _wrap(cls, inner: _native.Instance) -> Instance:
@@ -97,6 +124,7 @@ class Instance:
         s: int | None = None,
         capacity: int | None = None,
         capacities: Path | None = None,
+        weights: Path | None = None,
         p: Number | None = None,
         scale: Number | None = None,
         duplicates: str | None = None,
@@ -111,6 +139,7 @@ class Instance:
             s=s,
             capacity=capacity,
             capacities=capacities,
+            weights=weights,
             p=p,
             scale=scale,
             duplicates=duplicates,
@@ -146,6 +175,10 @@ class Instance:
     @property
     def capacities(self) -> list[int]:
         return self._inner.capacities()
+
+    @property
+    def weights(self) -> list[Fraction]:
+        return [fraction(weight) for weight in self._inner.weights()]
 
     @property
     def arrival_labels(self) -> list[str]:
