@@ -1,9 +1,12 @@
 //! Every method against brute force. They are called directly, since `solve` would hand all of
 //! these small instances to the first method that fits.
 
+mod benchmarks;
+mod dense;
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use ratiolab_core::{ArrivalId, Assignment, Instance, NodeId, Number, Rational, Stop};
+use ratiolab_core::{ArrivalId, Assignment, Instance, NodeId, Number, Rational, Stop, Weight};
 use ratiolab_instances::families::Family;
 
 use crate::branch::{self, Incumbent};
@@ -23,8 +26,16 @@ fn instances(cell: impl Strategy<Value = f64> + Clone) -> impl Strategy<Value = 
         let capacities =
             prop::collection::vec(prop_oneof![4 => 1..=3u64, 1 => Just(1 << 50)], nodes);
         let rows = prop::collection::vec(prop::collection::vec(cell.clone(), nodes), arrivals);
-        (capacities, rows)
-            .prop_map(move |(capacities, rows)| Instance::from_rows(s, &capacities, &rows).unwrap())
+        let weights =
+            prop::collection::vec(prop::sample::select(&[0.1, 1.0, 1.0, 3.3, 70.0][..]), nodes);
+        (capacities, rows, prop::option::of(weights)).prop_map(
+            move |(capacities, rows, weights)| {
+                let instance = Instance::from_rows(s, &capacities, &rows).unwrap();
+                let weights =
+                    weights.into_iter().flatten().map(|weight| Weight::from_f64(weight).unwrap());
+                instance.with_weights(weights.collect()).unwrap()
+            },
+        )
     })
 }
 
@@ -75,13 +86,17 @@ fn without_empty_rows(instance: &Instance) -> Instance {
     )
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 400,
+fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
         rng_seed: RngSeed::Fixed(3),
         failure_persistence: None,
         ..ProptestConfig::default()
-    })]
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
 
     #[test]
     fn solve_and_the_tiny_solver_equal_brute_force(instance in any_instance()) {
@@ -183,6 +198,7 @@ proptest! {
             pattern.capacities(),
             &pattern.arrivals().map(row).collect::<Vec<_>>(),
         )
+        .and_then(|instance| instance.with_weights(pattern.weights().to_vec()))
         .unwrap();
         let (graph, truth) = (Graph::new(&instance), brute_force(&instance));
         prop_assert!(flow::applies(&graph));
