@@ -1,6 +1,6 @@
 //! The sampling kernel against the general path, run by run and bit for bit.
 
-use ratiolab_core::{Batch, Stream, Tuning};
+use ratiolab_core::{Batch, Outcomes, Stream, Tuning};
 
 use super::*;
 
@@ -53,6 +53,17 @@ proptest! {
     ) {
         for name in RULES {
             assert_agrees(&instance, name, order);
+        }
+    }
+
+    #[test]
+    fn weights_and_revealed_outcomes_get_the_general_values(
+        instance in weighted(instances(12, 10, 2)),
+        outcomes in prop::sample::select(&[Outcomes::Hidden, Outcomes::Revealed][..]),
+    ) {
+        let instance = instance.with_outcomes(outcomes);
+        for name in RULES {
+            assert_agrees(&instance, name, Order::Given);
         }
     }
 

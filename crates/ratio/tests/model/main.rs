@@ -5,13 +5,16 @@ mod formulas;
 mod golden;
 mod intervals;
 mod lockstep;
+mod neighbours;
 mod paths;
 mod rules;
 mod theorems;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use ratiolab_core::{AlgorithmSpec, Evaluator, Instance, Number, Online, Order, Rational, Stop};
+use ratiolab_core::{
+    AlgorithmSpec, Evaluator, Instance, Number, Online, Order, Rational, Stop, Weight,
+};
 use ratiolab_ratio::{Contender, EvalOptions, Evaluation, evaluate};
 
 fn seeded(cases: u32) -> ProptestConfig {
@@ -51,6 +54,16 @@ fn instances(arrivals: usize, nodes: usize, s: usize) -> impl Strategy<Value = I
         .prop_map(|(rows, capacities, s)| {
             Instance::from_rows(s, &capacities[..rows[0].len()], &rows).unwrap()
         })
+}
+
+/// The same instances, with weights that make ties between unlike nodes.
+fn weighted(plain: impl Strategy<Value = Instance>) -> impl Strategy<Value = Instance> {
+    let weights = prop::collection::vec(prop::sample::select(&[0.1, 0.3, 1.0, 2.0, 3.0][..]), 10);
+    (plain, weights).prop_map(|(instance, weights)| {
+        let weights = weights[..instance.node_count()].iter();
+        let weights = weights.map(|&weight| Weight::from_f64(weight).unwrap());
+        instance.with_weights(weights.collect()).unwrap()
+    })
 }
 
 /// Instances with p in {0, p} and equal capacities.
