@@ -78,14 +78,16 @@ impl Game {
         });
         console.show(&value, || {
             format!(
-                "{}, with its nodes shuffled; {}\n{} is {}{}\n\nbest ratio of any algorithm  ≤ {} = {}\n\nThat is proved in rationals. {}",
+                "{}, with its nodes shuffled; {}\n{} is {}{}\n\nbest ratio of any algorithm  ≤ {}\n\nThat is proved in rationals. {}",
                 size_line(&instance),
                 solved.certificate.model(),
                 solved.benchmark.symbol(),
                 if is_tight { "" } else { "at least " },
                 number_cell(solved.opt_lower),
-                solved.certificate.ratio_at_most(),
-                number_cell(solved.upper.float()),
+                match solved.certificate.ratio_at_most() {
+                    decimal if !decimal.contains('/') => decimal.to_string(),
+                    fraction => format!("{fraction} = {}", number_cell(solved.upper.float())),
+                },
                 match is_tight {
                     true => "An algorithm that knows the instance reaches it, to twelve decimals.",
                     false => "The benchmark may be higher, and the best ratio then lower.",

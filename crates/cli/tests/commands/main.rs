@@ -6,6 +6,7 @@ mod deadlines;
 mod interface;
 #[cfg(target_os = "linux")]
 mod limits;
+mod neighbours;
 mod outputs;
 mod proofs;
 mod sizes;

@@ -3,7 +3,7 @@
 //! In `v1`, `short.toml` was finished and `long.toml` was then stopped. In `v1-mended`, `a.toml`
 //! was stopped by a release that got its formulas wrong. `v2` has certificates that state an order.
 //! `v2-blocks` is like `v1`, with searches over blocks, a sampled certificate and a blueprint.
-//! `v2-proofs` has guarantees.
+//! `v2-proofs` has guarantees, and `v2-models` weights, revealed outcomes and a game on an instance.
 
 use super::*;
 
@@ -88,13 +88,15 @@ fn a_search_over_blocks_of_version_2_is_plotted_verified_and_resumed() {
 }
 
 #[test]
-fn stored_guarantees_are_plotted_verified_and_reused() {
-    let desk = stored("v2-proofs");
-    desk.ok("plot out");
-    let certificates = files(&desk.path("out/certificates"));
-    assert_eq!(certificates.len(), 3);
-    for path in certificates {
-        assert!(desk.ok(&format!("verify {}", path.display())).starts_with("valid"));
+fn stored_guarantees_and_other_models_are_plotted_verified_and_reused() {
+    for (name, count) in [("v2-proofs", 3), ("v2-models", 2)] {
+        let desk = stored(name);
+        desk.ok("plot out");
+        let certificates = files(&desk.path("out/certificates"));
+        assert_eq!(certificates.len(), count);
+        for path in certificates {
+            assert!(desk.ok(&format!("verify {}", path.display())).starts_with("valid"));
+        }
+        assert_eq!(desk.json("run a.toml --out out")["computed"], 0);
     }
-    assert_eq!(desk.json("run a.toml --out out")["computed"], 0);
 }
