@@ -4,5 +4,5 @@ use super::rule::Rule;
 /// Pankratov, 2020). For other p, c and s, the largest gains per appearance. It is deterministic,
 /// so its ratio is at most 1/2.
 pub(super) fn min_degree() -> Rule {
-    Rule::built_in("gain / seen")
+    Rule::built_in("gain / seen", false)
 }

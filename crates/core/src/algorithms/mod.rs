@@ -2,7 +2,9 @@
 
 mod balance_ocs;
 mod balance_swor;
+mod class;
 mod dual_ranking;
+pub(crate) mod forecast;
 mod greedy;
 mod min_degree;
 mod perturbed_greedy;
@@ -14,7 +16,7 @@ mod ranking_load;
 mod registry;
 pub(crate) mod rule;
 mod spec;
-mod swor;
+mod sweep;
 mod uniform;
 pub(crate) mod water;
 
@@ -23,6 +25,12 @@ use std::sync::Arc;
 pub use dual_ranking::dual_ranking;
 pub use registry::{BUILT_IN, BuiltIn};
 pub use spec::AlgorithmSpec;
+#[doc(hidden)]
+pub use {
+    class::{ClassLoader, ClassSource, set_class_loader},
+    forecast::with_forecasts,
+    sweep::{MAX_ALGORITHMS, split_list, sweep},
+};
 
 use crate::{Error, Instance, Number, Rational, Separable, Turn};
 
@@ -60,6 +68,19 @@ pub trait Algorithm<N: Number>: Send + Sync {
         None
     }
 
+    /// What it must be given besides the rows.
+    #[doc(hidden)]
+    fn needs(&self) -> Needs {
+        Needs::default()
+    }
+
+    /// Checks that its runs so far kept no state and no randomness outside their turns. Code that
+    /// cannot be trusted with that asks some of its questions again here.
+    #[doc(hidden)]
+    fn audit(&self) -> Result<(), Error> {
+        Ok(())
+    }
+
     /// Which tuned paths for sampled runs apply.
     #[doc(hidden)]
     fn shape(&self) -> Shape {
@@ -76,6 +97,44 @@ pub trait Algorithm<N: Number>: Send + Sync {
     /// renumbered copies. Breaking ties by index does not qualify.
     fn ignores_node_indices(&self) -> bool {
         false
+    }
+}
+
+/// What an algorithm must be given besides the rows.
+#[doc(hidden)]
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Needs {
+    /// How often the optimum uses each edge, through [`with_forecasts`].
+    pub forecasts: bool,
+    /// The number of arrivals, in advance.
+    pub arrival_count: bool,
+    /// Whether it is an object in another language. A turn then takes microseconds, and is played in
+    /// rationals only if the user asks for that.
+    pub is_foreign: bool,
+}
+
+impl Needs {
+    /// About how many times as long as a native turn a foreign one takes.
+    pub const FOREIGN_COST: u64 = 200;
+
+    /// What an algorithm says that it needs.
+    pub fn of(algorithm: &dyn Online) -> Self {
+        Algorithm::<f64>::needs(algorithm)
+    }
+
+    /// The part of some work that the algorithm gets through in the same time as a native one.
+    pub fn afford(self, work: u64) -> u64 {
+        if self.is_foreign { work / Self::FOREIGN_COST } else { work }
+    }
+
+    /// Refuses to go on without forecasts that it needs.
+    pub fn without_forecasts(self, name: &str) -> Result<(), Error> {
+        match self.forecasts {
+            true => Err(Error::Invalid(format!(
+                "`{name}` learns forecasts from the types of an instance, so it can only be evaluated with order iid"
+            ))),
+            false => Ok(()),
+        }
     }
 }
 

@@ -1,3 +1,4 @@
+use super::Needs;
 use crate::{Algorithm, Error, Instance, Number, Ties, Turn, shortcuts};
 
 /// RANDOM (Chen et al., Algorithm 1): draw in proportion to gain among as many of the largest gains
@@ -10,6 +11,10 @@ impl<N: Number> Algorithm<N> for Random {
         let slots = turn.view.slots();
         turn.keep_largest_gains(slots.saturating_mul(turn.view.remaining() + 1), Ties::LowestIndex);
         turn.take_drawn(slots, |view, offer| view.gain(offer))
+    }
+
+    fn needs(&self) -> Needs {
+        Needs { arrival_count: true, ..Needs::default() }
     }
 
     fn shortcut(&self, instance: &Instance, _work: u64) -> Option<N> {

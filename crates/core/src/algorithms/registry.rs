@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use super::balance_ocs::BalanceOcs;
 use super::balance_swor::BalanceSwor;
+use super::forecast::{PoissonOcs, TopHalf, TwoChoices, swor};
 use super::greedy::Greedy;
 use super::min_degree::min_degree;
 use super::perturbed_greedy::perturbed_greedy;
@@ -9,7 +10,6 @@ use super::priced::Priced;
 use super::random::Random;
 use super::ranking::Ranking;
 use super::ranking_load::RankingLoad;
-use super::swor::Swor;
 use super::uniform::Uniform;
 use crate::{Online, Probability};
 
@@ -33,8 +33,6 @@ pub struct BuiltIn {
 #[derive(Debug)]
 pub(super) enum Make {
     Alone(fn() -> Arc<dyn Online>),
-    /// From how often the optimum uses each edge.
-    FromUsage(fn(Vec<f64>) -> Arc<dyn Online>),
     /// From the constant `pmax`, a bound on every p.
     FromBound(fn(Probability) -> Arc<dyn Online>),
 }
@@ -42,6 +40,10 @@ pub(super) enum Make {
 const PAPER: &str =
     "Chen, Tang, Wang, Xiao and Yang, A Competitive Analysis of Online Failure-Aware Assignment";
 const SAMPLING: &str = "Huang, Lee, Lu and Shu, Online Matching Meets Sampling Without Replacement";
+const COMPARED: &str =
+    "as compared by Huang, Lee, Lu and Shu, Online Matching Meets Sampling Without Replacement";
+const NONE_HERE: &str = "none with forecasts that are estimated from samples";
+const FORECASTS: &str = "published for p = c = s = 1 and i.i.d. arrivals";
 const MATCHING: &str = "p = c = s = 1";
 const EQUAL: &str = "equal capacities, p in {0, p}; the proof is plain for s = 1 only";
 
@@ -123,11 +125,11 @@ pub const BUILT_IN: &[BuiltIn] = &[
     },
     BuiltIn {
         name: "swor",
-        rule: "draw in proportion to the optimum's use of the edge × P[not full]",
+        rule: "draw: forecast * open",
         source: SAMPLING,
         guarantee: "0.707",
         regime: "p = c = s = 1, i.i.d. arrivals, weights from the paper's linear program",
-        make: Make::FromUsage(|usage| Arc::new(Swor { usage })),
+        make: Make::Alone(|| Arc::new(swor())),
     },
     BuiltIn {
         name: "priced",
@@ -137,5 +139,29 @@ pub const BUILT_IN: &[BuiltIn] = &[
         guarantee: "what `ratiolab prove` gives: 0.641 at pmax = 0.1 and c = 1",
         regime: "every p at most the constant `pmax`",
         make: Make::FromBound(|p_max| Arc::new(Priced::new(p_max))),
+    },
+    BuiltIn {
+        name: "poisson-ocs",
+        rule: "draw in proportion to forecast × open × exp(share of arrivals gone × the node's total forecast)",
+        source: COMPARED,
+        guarantee: NONE_HERE,
+        regime: FORECASTS,
+        make: Make::Alone(|| Arc::new(PoissonOcs)),
+    },
+    BuiltIn {
+        name: "top-half",
+        rule: "lay the free nodes' forecasts end to end; take the one at a uniform point of [0, 1/2)",
+        source: COMPARED,
+        guarantee: NONE_HERE,
+        regime: FORECASTS,
+        make: Make::Alone(|| Arc::new(TopHalf)),
+    },
+    BuiltIn {
+        name: "two-choices",
+        rule: "lay all the forecasts on [0, 1); try a uniform point, and then the point 1/2 away",
+        source: "Manshadi, Oveis Gharan and Saberi, as compared by Huang, Lee, Lu and Shu",
+        guarantee: NONE_HERE,
+        regime: FORECASTS,
+        make: Make::Alone(|| Arc::new(TwoChoices)),
     },
 ];

@@ -1,9 +1,11 @@
 //! Arithmetic formulas, parsed once and evaluated in any of the arithmetics.
 //!
 //! A formula has numbers, names, `+ - * / ^`, parentheses, the constant `e`, and the functions
-//! `exp`, `ln`, `sqrt`, `abs`, `min`, `max` and `pow`.
+//! `exp`, `ln`, `sqrt`, `abs`, `min`, `max` and `pow`. An algorithm's formula can also sum up its row,
+//! and end in a condition.
 
 pub(crate) mod bounded;
+pub(crate) mod condition;
 mod plain;
 mod precise;
 pub(crate) mod slope;
@@ -12,6 +14,7 @@ pub mod tree;
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::ops::Range;
 
 use crate::{Calculator, Doubt, Error, Number, Rational, Real};
 use bounded::Program;
@@ -23,6 +26,40 @@ pub struct Formula {
     text: String,
     tree: Tree,
     degree: f64,
+    /// The calls such as `row_max(gain)`. In the tree they are the variables after the named ones.
+    pub(crate) summaries: Vec<(Summary, Formula)>,
+}
+
+/// One number from an expression's values at all the feasible nodes of an arrival.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Summary {
+    Largest,
+    Least,
+    Sum,
+    /// How many of the values are above 0.
+    Count,
+}
+
+impl Summary {
+    const NAMES: [(&str, Self); 4] = [
+        ("row_max", Self::Largest),
+        ("row_min", Self::Least),
+        ("row_sum", Self::Sum),
+        ("row_count", Self::Count),
+    ];
+
+    fn named(text: &str) -> Option<Self> {
+        Self::NAMES.into_iter().find(|(name, _)| *name == text).map(|(_, summary)| summary)
+    }
+}
+
+/// What the names in a formula can stand for.
+#[derive(Clone, Copy)]
+pub(crate) struct Scope<'a> {
+    pub variables: &'a [&'a str],
+    pub constants: &'a BTreeMap<String, Rational>,
+    /// Whether it is an algorithm's, and so has a row to sum up.
+    pub has_row: bool,
 }
 
 impl Formula {
@@ -33,9 +70,16 @@ impl Formula {
         variables: &[&str],
         constants: &BTreeMap<String, Rational>,
     ) -> Result<Self, Error> {
-        let (normalised, leaves) = tokens::check(text, variables, constants)?;
-        let tree = tree::parse(&normalised, &leaves)?;
-        Ok(Self { text: text.to_owned(), degree: plain::degree(&tree), tree })
+        Self::parse_part(text, 0..text.len(), Scope { variables, constants, has_row: false })
+    }
+
+    pub(crate) fn parse_part(text: &str, part: Range<usize>, scope: Scope) -> Result<Self, Error> {
+        let checked = tokens::check(text, part.clone(), scope)?;
+        let tree = tree::parse(&checked.text, &checked.leaves)?;
+        let (text, degree) = (text[part].trim().to_owned(), plain::degree(&tree));
+        // A summary can be as long as its argument, wherever it stands.
+        let widest = checked.summaries.iter().map(|(_, inner)| inner.degree).fold(1.0, f64::max);
+        Ok(Self { text, degree: degree * widest, tree, summaries: checked.summaries })
     }
 
     /// The same formula in a form that floats compute better, given that two variables add up to 1.

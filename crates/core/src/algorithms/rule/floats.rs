@@ -4,10 +4,11 @@ use std::cell::OnceCell;
 use std::cmp::Ordering;
 
 use super::Rule;
+use super::expression::Expression;
 use super::settle::Weight;
-use super::variables::VARIABLES;
 use crate::arithmetic::ball::Ball;
 use crate::arithmetic::number::float;
+use crate::formula::condition::Condition;
 use crate::model::rounding_error;
 use crate::{Error, Number, Ties, Turn};
 
@@ -24,9 +25,10 @@ pub(crate) fn weight_tolerance(heaviest_load: u32) -> f64 {
 
 impl Rule {
     pub(super) fn choose_in_floats<N: Number>(&self, turn: &mut Turn<N>) -> Result<(), Error> {
-        let view = &turn.view;
-        let fill = |index: usize, column: &mut Vec<Ball>| VARIABLES[index].0.fill(view, column);
-        let mut scores = self.program.evaluate(view.offers().len(), &mut turn.desk.balls, &fill)?;
+        let mut scores = self.score.balls(&turn.view, &mut turn.desk.balls)?;
+        if let Some(condition) = &self.condition {
+            self.decline(condition, turn, &mut scores)?;
+        }
         let outcome = if self.draws {
             self.draw(turn, &scores)
         } else {
@@ -34,6 +36,33 @@ impl Rule {
         };
         turn.desk.balls.push(scores);
         outcome
+    }
+
+    /// Takes the offers at which the condition fails off the shortlist. Whatever they would have
+    /// scored, they get a score that cannot matter.
+    fn decline<N: Number>(
+        &self,
+        condition: &Condition<Expression>,
+        turn: &mut Turn<N>,
+        scores: &mut [Ball],
+    ) -> Result<(), Error> {
+        let left = condition.sides[0].balls(&turn.view, &mut turn.desk.balls)?;
+        let right = condition.sides[1].balls(&turn.view, &mut turn.desk.balls)?;
+        let mut passes = Vec::with_capacity(scores.len());
+        for offer in turn.view.offers() {
+            let order = match left[offer.position()].order(right[offer.position()]) {
+                Some(order) => order,
+                None => self.settle_sides(&condition.sides, &turn.view, offer)?,
+            };
+            passes.push(condition.comparison.holds(order));
+            if !passes[offer.position()] {
+                scores[offer.position()] =
+                    Ball::exact(if self.draws { 0.0 } else { f64::NEG_INFINITY });
+            }
+        }
+        turn.keep_if(|_, offer| passes[offer.position()]);
+        turn.desk.balls.extend([left, right]);
+        Ok(())
     }
 
     fn take_highest<N: Number>(
@@ -57,7 +86,7 @@ impl Rule {
         turn.keep_best(slots, Ties::LowestIndex, |view, a, b| {
             match scores[a.position()].order(scores[b.position()]) {
                 Some(order) => order,
-                None if self.used.iter().all(|variable| variable.is_shared(view, a, b)) => {
+                None if self.score.used.iter().all(|variable| variable.is_shared(view, a, b)) => {
                     Ordering::Equal
                 }
                 None => self.settle_order(view, a, b).unwrap_or_else(|error| {

@@ -3,6 +3,7 @@
 //! In rationals a score is simply computed. In floats it comes with a bound on its error, and
 //! whatever that leaves in doubt is settled at a higher precision, so that both choose alike.
 
+mod expression;
 mod floats;
 mod settle;
 pub(crate) mod variables;
@@ -11,18 +12,22 @@ use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::formula::Formula;
-use crate::formula::bounded::Program;
+use super::Needs;
+use crate::formula::condition::{self, Condition};
+use crate::formula::{Formula, Scope};
 use crate::{Algorithm, Error, Number, Rational, Separable, Ties, Turn};
+use expression::Expression;
 pub(crate) use floats::weight_tolerance;
 use variables::{VARIABLES, Variable};
 
 #[derive(Debug)]
 pub(crate) struct Rule {
-    formula: Formula,
-    program: Program,
+    text: String,
+    score: Expression,
+    /// Offers at which it fails are declined.
+    condition: Option<Condition<Expression>>,
     draws: bool,
-    used: Vec<Variable>,
+    counts_seen: bool,
     /// Whether the formula's form shows that no score is below 0.
     is_nonnegative: bool,
     separable: Option<Arc<Separable>>,
@@ -37,35 +42,75 @@ impl Rule {
         let names = VARIABLES.map(|(variable, name)| {
             if variable.yields_to_constants() && parameters.contains_key(name) { "" } else { name }
         });
-        let formula = Formula::parse(text, &names, parameters)?
-            .without_cancellation(Variable::Full as usize, Variable::Open as usize);
-        let variables = VARIABLES.into_iter().map(|(variable, _)| variable);
-        let used = variables.filter(|&variable| formula.uses(variable as usize)).collect();
-        let program = formula.program();
-        let (is_nonnegative, separable) =
-            (program.is_nonnegative(), Separable::of(&program, draws).map(Arc::new));
-        Ok(Self { formula, program, draws, used, is_nonnegative, separable })
+        let (score, condition) = condition::parse(
+            text,
+            Scope { variables: &names, constants: parameters, has_row: true },
+        )?;
+        let mut rule = Self {
+            text: text.into(),
+            score: Expression::new(score),
+            condition: condition.map(|Condition { sides, comparison }| Condition {
+                sides: sides.map(Expression::new),
+                comparison,
+            }),
+            draws,
+            counts_seen: false,
+            is_nonnegative: false,
+            separable: None,
+        };
+        rule.counts_seen = rule.reads(Variable::Seen);
+        rule.is_nonnegative = !rule.score.sees_the_row() && rule.score.program.is_nonnegative();
+        if rule.is_one_plain_score() {
+            rule.separable = Separable::of(&rule.score.program, draws).map(Arc::new);
+        }
+        Ok(rule)
     }
 
-    pub fn built_in(text: &str) -> Self {
-        Self::new(text, false, &BTreeMap::new()).expect("a built-in rule is well formed")
+    pub fn built_in(text: &str, draws: bool) -> Self {
+        Self::new(text, draws, &BTreeMap::new()).expect("a built-in rule is well formed")
     }
 
-    pub fn into_formula(self) -> Formula {
-        self.formula
+    /// Whether it has no condition, and a score that depends on nothing but the offer and its node.
+    fn is_one_plain_score(&self) -> bool {
+        self.condition.is_none() && !self.score.sees_the_row() && !self.reads(Variable::Forecast)
+    }
+
+    /// That score, if it is so.
+    pub fn into_plain_score(self) -> Option<Formula> {
+        self.is_one_plain_score().then_some(self.score.formula)
+    }
+
+    fn expressions(&self) -> impl Iterator<Item = &Expression> {
+        self.condition.iter().flat_map(|condition| &condition.sides).chain([&self.score])
+    }
+
+    fn reads(&self, variable: Variable) -> bool {
+        self.expressions().any(|expression| expression.reads(variable))
     }
 
     fn choose_in_rationals<N: Number>(&self, turn: &mut Turn<N>) -> Result<(), Error> {
-        let view = &turn.view;
-        let score =
-            |offer| self.formula.try_evaluate(&|index| VARIABLES[index].0.value(view, offer));
-        let scores = view.offers().map(score).collect::<Result<Vec<N>, _>>()?;
-        let slots = view.slots();
+        let order = |a: &N, b: &N| a.partial_cmp(b).unwrap_or(Ordering::Equal);
+        if let Some(Condition { sides: [left, right], comparison }) = &self.condition {
+            let [left, right] =
+                [left, right].map(|side| side.values(&turn.view, turn.view.offers()));
+            let (left, right) = (left?, right?);
+            turn.keep_if(|_, offer| {
+                comparison.holds(order(&left[offer.position()], &right[offer.position()]))
+            });
+        }
+        let listed = turn.shortlist().to_vec();
+        let mut scores = vec![N::ZERO; turn.view.offers().len()];
+        for (offer, score) in
+            listed.iter().zip(self.score.values(&turn.view, listed.iter().copied())?)
+        {
+            scores[offer.position()] = score;
+        }
+        let slots = turn.view.slots();
         if self.draws {
             return turn.take_drawn(slots, |_, offer| scores[offer.position()].clone());
         }
         turn.keep_best(slots, Ties::LowestIndex, |_, a, b| {
-            scores[a.position()].partial_cmp(&scores[b.position()]).unwrap_or(Ordering::Equal)
+            order(&scores[a.position()], &scores[b.position()])
         });
         turn.take_shortlist();
         Ok(())
@@ -74,12 +119,20 @@ impl Rule {
 
 impl<N: Number> Algorithm<N> for Rule {
     fn choose(&self, turn: &mut Turn<N>) -> Result<(), Error> {
-        if self.used.contains(&Variable::Seen) {
+        if self.counts_seen {
             for offer in turn.view.offers() {
                 turn.view.remember(offer, turn.view.memory(offer) + &N::ONE);
             }
         }
         if N::EXACT { self.choose_in_rationals(turn) } else { self.choose_in_floats(turn) }
+    }
+
+    fn needs(&self) -> Needs {
+        Needs {
+            forecasts: self.reads(Variable::Forecast),
+            arrival_count: self.reads(Variable::Remaining),
+            ..Needs::default()
+        }
     }
 
     fn separable(&self) -> Option<Arc<Separable>> {

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use super::Rule;
+use super::expression::Expression;
 use super::floats::weight_tolerance;
 use super::variables::{VARIABLES, Variable};
 use crate::arithmetic::ball::Ball;
@@ -36,23 +37,6 @@ impl Weight {
 }
 
 impl Rule {
-    /// The values of the variables in use.
-    fn inputs<N: Number>(
-        &self,
-        view: &View<N>,
-        offer: Offer,
-        round: &Round,
-    ) -> Result<Vec<Real>, Doubt> {
-        self.used.iter().map(|variable| variable.precise(view, offer, round)).collect()
-    }
-
-    fn score(&self, inputs: &[Real], round: &Round) -> Result<Real, Doubt> {
-        self.formula.evaluate_precisely(&round.calculator, &|index| {
-            let place = self.used.iter().position(|&variable| variable as usize == index);
-            inputs[place.expect("the formula uses it")].clone()
-        })
-    }
-
     /// Runs `decide` at rising precision until it has an answer, unless the run must stop.
     fn settle<N: Number, T>(
         &self,
@@ -63,7 +47,9 @@ impl Rule {
         if view.ledger.must_stop() {
             return Err(Error::Interrupted);
         }
-        view.settle(offers, decide)
+        let row: Vec<_> =
+            view.offers().filter(|_| self.expressions().any(Expression::sees_the_row)).collect();
+        view.settle(if row.is_empty() { offers } else { &row }, decide)
             .map_err(|_| self.fault(view, offers[0], "a number too large or too small to compute"))
     }
 
@@ -74,9 +60,7 @@ impl Rule {
         view: &View<N>,
         offer: Offer,
     ) -> Result<Ball, Error> {
-        match self
-            .settle(view, &[offer], |round| self.score(&self.inputs(view, offer, round)?, round))?
-        {
+        match self.settle(view, &[offer], |round| self.score.precise_value(view, offer, round))? {
             Real::Special(value) if value.is_nan() => Err(self.fault(view, offer, "NaN")),
             Real::Special(value) => Ok(Ball::exact(value)),
             _ => Ok(Ball::UNKNOWN),
@@ -91,10 +75,10 @@ impl Rule {
             Variable::Gain => view.have_same_stake(a, b),
             _ => variable.is_shared(view, a, b),
         };
-        if !self.used.iter().all(is_settled) {
+        if self.score.sees_the_row() || !self.score.used.iter().all(is_settled) {
             return None;
         }
-        let score = self.program.sloped(&|index| {
+        let score = self.score.program.sloped(&|index| {
             let variable = VARIABLES[index].0;
             let slope = match variable {
                 Variable::Open => Ball::exact(1.0),
@@ -123,14 +107,32 @@ impl Rule {
             return Ok(order);
         }
         let order = self.settle(view, &[a, b], |round| {
-            let (first, second) = (self.inputs(view, a, round)?, self.inputs(view, b, round)?);
+            let (first, second) =
+                (self.score.inputs(view, a, round)?, self.score.inputs(view, b, round)?);
             // Equal inputs give equal scores, which no enclosure of an irrational one could show.
             if first.iter().zip(&second).all(|(x, y)| x.is_same(y)) {
                 return Ok(Some(Ordering::Equal));
             }
-            round.calculator.compare(&self.score(&first, round)?, &self.score(&second, round)?)
+            let summaries = self.score.summaries(view, round)?;
+            let score = |inputs| self.score.value_from(inputs, &summaries, round);
+            round.calculator.compare(&score(&first)?, &score(&second)?)
         })?;
         order.ok_or_else(|| self.fault(view, a, "NaN"))
+    }
+
+    /// The order of a condition's two sides at an offer.
+    #[cold]
+    pub(super) fn settle_sides<N: Number>(
+        &self,
+        [left, right]: &[Expression; 2],
+        view: &View<N>,
+        offer: Offer,
+    ) -> Result<Ordering, Error> {
+        let order = self.settle(view, &[offer], |round| {
+            let value = |side: &Expression| side.precise_value(view, offer, round);
+            round.calculator.compare(&value(left)?, &value(right)?)
+        })?;
+        order.ok_or_else(|| self.fault(view, offer, "NaN in its condition"))
     }
 
     #[cold]
@@ -140,7 +142,7 @@ impl Rule {
         offer: Offer,
     ) -> Result<Weight, Error> {
         let weight = self.settle(view, &[offer], |round| {
-            let score = self.score(&self.inputs(view, offer, round)?, round)?;
+            let score = self.score.precise_value(view, offer, round)?;
             let (mantissa, exponent, error) = score.scaled();
             if error > weight_tolerance(view.ledger.heaviest_load()) {
                 round.calculator.assume()?;
@@ -163,8 +165,8 @@ impl Rule {
     fn fault<N: Number>(&self, view: &View<N>, offer: Offer, score: &str) -> Error {
         Error::Algorithm(format!(
             "the rule `{}` scores {score} for arrival {} and node {} (p = {}, gain = {}, load = {})",
-            self.formula,
-            view.instance.arrival_name(view.arrival),
+            self.text,
+            view.arrival_name(),
             view.instance.node_name(offer.node),
             offer.p,
             view.gain(offer).float(),

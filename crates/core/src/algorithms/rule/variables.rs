@@ -24,10 +24,11 @@ pub(crate) enum Variable {
     Open,
     Mass,
     Weight,
+    Forecast,
 }
 
 /// Every variable with its name, in the order of [`Variable`].
-pub(crate) const VARIABLES: [(Variable, &str); 12] = [
+pub(crate) const VARIABLES: [(Variable, &str); 13] = [
     (Variable::P, "p"),
     (Variable::Gain, "gain"),
     (Variable::Load, "load"),
@@ -40,6 +41,7 @@ pub(crate) const VARIABLES: [(Variable, &str); 12] = [
     (Variable::Open, "open"),
     (Variable::Mass, "mass"),
     (Variable::Weight, "weight"),
+    (Variable::Forecast, "forecast"),
 ];
 
 impl Variable {
@@ -69,6 +71,9 @@ impl Variable {
             Self::Open => view.open(offer),
             Self::Mass => view.mass(offer),
             Self::Weight => view.weight(offer),
+            Self::Forecast => {
+                N::from_rounded(view.forecast(offer), "forecasts are estimated from samples")?
+            }
             Self::Rank => N::from_rounded(view.rank(offer)?, "`rank` is continuous")?,
             _ => N::from_count(self.count(view, offer)),
         })
@@ -92,29 +97,32 @@ impl Variable {
     #[inline(always)]
     pub fn ball<N: Number>(self, view: &View<N>, offer: Offer) -> Ball {
         let error = view.ledger.rounding_error();
+        let underflow = view.ledger.underflow_error();
         // A probability computed from a history may have underflowed on the way.
-        let chance = |middle: f64| match view.can_be_full(offer) && view.is_free(offer) {
-            true => Ball { middle, radius: middle * error + LEAST_OPEN },
-            false => Ball::exact(middle),
-        };
+        let chance =
+            |middle: f64, underflow: f64| match view.can_be_full(offer) && view.is_free(offer) {
+                true => Ball { middle, radius: middle * error + underflow },
+                false => Ball::exact(middle),
+            };
         match self {
             Self::P => Self::probability(offer.p),
             Self::Gain => {
                 let gain = view.gain(offer).float();
                 let floor = if gain > 0.0 {
-                    offer.p * view.instance.weight(offer.node).float() * LEAST_OPEN
+                    offer.p * view.instance.weight(offer.node).float() * underflow
                 } else {
                     0.0
                 };
                 Ball { middle: gain, radius: gain * error + floor }
             }
-            Self::Full => chance(view.full(offer).float()),
-            Self::Open => chance(view.open(offer).float()),
+            Self::Full => chance(view.full(offer).float(), LEAST_OPEN),
+            Self::Open => chance(view.open(offer).float(), underflow),
             Self::Mass => {
                 let mass = view.mass(offer).float();
                 Ball { middle: mass, radius: mass * error }
             }
             Self::Weight => Self::weight(view.instance.weight(offer.node)),
+            Self::Forecast => Ball::exact(view.forecast(offer)),
             Self::Rank => Ball::exact(view.peek_rank(offer).unwrap_or(f64::NAN)),
             _ => Ball::whole(self.count(view, offer)),
         }
@@ -150,6 +158,7 @@ impl Variable {
             Self::Open => view.precise_open(offer, round),
             Self::Mass => Ok(view.precise_mass(offer, round)),
             Self::Weight => Ok(view.instance.weight(offer.node).exact().into()),
+            Self::Forecast => Ok(view.forecast(offer).into()),
             Self::Rank => Ok(view.peek_rank(offer).expect("only a sampled run has ranks").into()),
             _ => Ok(Rational::from(self.count(view, offer)).into()),
         }
@@ -167,6 +176,7 @@ impl Variable {
             Self::Full | Self::Open => view.ledger.alike(a.node, b.node) || are_full(),
             Self::Mass => view.ledger.have_same_trials(a.node, b.node),
             Self::Weight => view.instance.weight(a.node) == view.instance.weight(b.node),
+            Self::Forecast => view.forecast(a) == view.forecast(b),
             Self::Rank => false,
             _ => self.count(view, a) == self.count(view, b),
         }

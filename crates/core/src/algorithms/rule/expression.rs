@@ -1,0 +1,184 @@
+//! A formula's values along an arrival's row: in rationals, in floats with error bounds, and at the
+//! precision that settles a close call.
+
+use std::cmp::Ordering;
+
+use super::variables::{VARIABLES, Variable};
+use crate::arithmetic::ball::Ball;
+use crate::arithmetic::real::{Doubt, Real};
+use crate::formula::bounded::Program;
+use crate::formula::{Formula, Summary};
+use crate::turn::history::Round;
+use crate::{Error, Number, Offer, Rational, View};
+
+#[derive(Debug)]
+pub(super) struct Expression {
+    pub formula: Formula,
+    pub program: Program,
+    /// The variables outside its summaries, which are all that can tell two offers apart.
+    pub used: Vec<Variable>,
+    summaries: Vec<(Summary, Expression)>,
+}
+
+impl Expression {
+    pub fn new(formula: Formula) -> Self {
+        let mut formula =
+            formula.without_cancellation(Variable::Full as usize, Variable::Open as usize);
+        let summaries = std::mem::take(&mut formula.summaries).into_iter();
+        let variables = VARIABLES.into_iter().map(|(variable, _)| variable);
+        Self {
+            used: variables.filter(|&variable| formula.uses(variable as usize)).collect(),
+            program: formula.program(),
+            summaries: summaries.map(|(summary, inner)| (summary, Self::new(inner))).collect(),
+            formula,
+        }
+    }
+
+    pub fn sees_the_row(&self) -> bool {
+        !self.summaries.is_empty()
+    }
+
+    /// Whether a variable occurs anywhere in it.
+    pub fn reads(&self, variable: Variable) -> bool {
+        self.used.contains(&variable)
+            || self.summaries.iter().any(|(_, inner)| inner.reads(variable))
+    }
+
+    /// Its values at some offers, in the run's own arithmetic.
+    pub fn values<N: Number>(
+        &self,
+        view: &View<N>,
+        offers: impl Iterator<Item = Offer>,
+    ) -> Result<Vec<N>, Error> {
+        let summed = |(summary, inner): &(Summary, Self)| {
+            let values = inner.values(view, view.offers())?.into_iter();
+            let one = match summary {
+                Summary::Largest => values.reduce(|a, b| if b > a { b } else { a }),
+                Summary::Least => values.reduce(|a, b| if b < a { b } else { a }),
+                Summary::Sum => values.reduce(|a, b| a + &b),
+                Summary::Count => {
+                    Some(N::from_count(values.filter(|value| *value > N::ZERO).count() as u64))
+                }
+            };
+            Ok(one.expect("a turn has an offer"))
+        };
+        let summaries = self.summaries.iter().map(summed).collect::<Result<Vec<N>, Error>>()?;
+        let value = |offer| {
+            self.formula.try_evaluate(&|index| match VARIABLES.get(index) {
+                Some((variable, _)) => variable.value(view, offer),
+                None => Ok(summaries[index - VARIABLES.len()].clone()),
+            })
+        };
+        offers.map(value).collect()
+    }
+
+    /// Its value at every offer, with a bound on the error. The column comes from `spare`.
+    #[inline]
+    pub fn balls<N: Number>(
+        &self,
+        view: &View<N>,
+        spare: &mut Vec<Vec<Ball>>,
+    ) -> Result<Vec<Ball>, Error> {
+        let (mut summaries, offers) = (Vec::new(), view.offers().len());
+        for (summary, inner) in &self.summaries {
+            let column = inner.balls(view, spare)?;
+            summaries.push(summary_of_balls(*summary, &column));
+            spare.push(column);
+        }
+        let fill = |index: usize, column: &mut Vec<Ball>| match VARIABLES.get(index) {
+            Some((variable, _)) => variable.fill(view, column),
+            None => {
+                column.resize(offers, summaries[index - VARIABLES.len()]);
+                Ok(())
+            }
+        };
+        self.program.evaluate(offers, spare, &fill)
+    }
+
+    /// The values of the variables in use at an offer.
+    pub fn inputs<N: Number>(
+        &self,
+        view: &View<N>,
+        offer: Offer,
+        round: &Round,
+    ) -> Result<Vec<Real>, Doubt> {
+        self.used.iter().map(|variable| variable.precise(view, offer, round)).collect()
+    }
+
+    /// The values of its summaries.
+    pub fn summaries<N: Number>(&self, view: &View<N>, round: &Round) -> Result<Vec<Real>, Doubt> {
+        let summed = |(summary, inner): &(Summary, Self)| {
+            let summaries = inner.summaries(view, round)?;
+            let value =
+                |offer| inner.value_from(&inner.inputs(view, offer, round)?, &summaries, round);
+            summary_of_reals(*summary, view.offers().map(value).collect::<Result<_, _>>()?, round)
+        };
+        self.summaries.iter().map(summed).collect()
+    }
+
+    pub fn value_from(
+        &self,
+        inputs: &[Real],
+        summaries: &[Real],
+        round: &Round,
+    ) -> Result<Real, Doubt> {
+        self.formula.evaluate_precisely(&round.calculator, &|index| match self
+            .used
+            .iter()
+            .position(|&variable| variable as usize == index)
+        {
+            Some(place) => inputs[place].clone(),
+            None => summaries[index - VARIABLES.len()].clone(),
+        })
+    }
+
+    pub fn precise_value<N: Number>(
+        &self,
+        view: &View<N>,
+        offer: Offer,
+        round: &Round,
+    ) -> Result<Real, Doubt> {
+        self.value_from(&self.inputs(view, offer, round)?, &self.summaries(view, round)?, round)
+    }
+}
+
+fn summary_of_balls(summary: Summary, column: &[Ball]) -> Ball {
+    let balls = column.iter().copied();
+    let one = match summary {
+        Summary::Largest => balls.reduce(|a, b| a.extreme(b, Ordering::Greater)),
+        Summary::Least => balls.reduce(|a, b| a.extreme(b, Ordering::Less)),
+        Summary::Sum => balls.reduce(Ball::plus),
+        Summary::Count => {
+            let counted =
+                |ball: Ball| ball.order(Ball::exact(0.0)).map(|order| u64::from(order.is_gt()));
+            Some(balls.map(counted).sum::<Option<u64>>().map_or(Ball::UNKNOWN, Ball::whole))
+        }
+    };
+    one.expect("a turn has an offer")
+}
+
+fn summary_of_reals(summary: Summary, values: Vec<Real>, round: &Round) -> Result<Real, Doubt> {
+    let (calculator, zero) = (&round.calculator, Real::from(Rational::ZERO));
+    if values.iter().any(|value| value.sign().is_nan()) {
+        return Ok(Real::Special(f64::NAN));
+    }
+    let mut so_far = match summary {
+        Summary::Largest | Summary::Least => values[0].clone(),
+        Summary::Sum | Summary::Count => zero.clone(),
+    };
+    for value in
+        values.into_iter().skip(matches!(summary, Summary::Largest | Summary::Least).into())
+    {
+        let is = |wanted, other: &Real| Ok(calculator.compare(&value, other)? == Some(wanted));
+        so_far = match summary {
+            Summary::Sum => calculator.add(&so_far, &value)?,
+            Summary::Count if is(Ordering::Greater, &zero)? => {
+                calculator.add(&so_far, &Rational::ONE.into())?
+            }
+            Summary::Largest if is(Ordering::Greater, &so_far)? => value,
+            Summary::Least if is(Ordering::Less, &so_far)? => value,
+            _ => so_far,
+        };
+    }
+    Ok(so_far)
+}
