@@ -22,7 +22,7 @@ pub use arithmetic::statistics;
 pub use control::stop::Stop;
 pub use control::stream::{Rng, Stream};
 pub use error::Error;
-pub use evaluator::{EdgeTally, Evaluator};
+pub use evaluator::{Assigner, EdgeTally, Evaluator};
 pub use model::{
     ArrivalId, Assignment, Benchmark, Instance, InstanceBuilder, Labels, Names, NodeId, Order,
     Outcomes, Probability, Weight,
@@ -31,11 +31,12 @@ pub use turn::{Offer, Ties, Turn, View};
 // For the other crates of the workspace, and outside the promise of compatibility.
 #[doc(hidden)]
 pub use {
+    algorithms::Needs,
     arithmetic::real::{Calculator, Doubt, Real},
     control::{progress::Progress, request},
     error::nearest_name,
     evaluator::{Batch, Tuning},
     model::{LARGE_CAPACITY, Ledger, MatrixBuffer, Model, open_after},
     shortcuts::lockstep::{LANES, Separable},
-    turn::ties::compare_rounded,
+    turn::{guest::Dice, ties::compare_rounded},
 };

@@ -1,7 +1,7 @@
 //! Many runs on one sequence of arrivals, by the fastest path that gives the general one's values.
 
 use super::Evaluator;
-use crate::algorithms::Shape;
+use crate::algorithms::{Needs, Shape};
 use crate::shortcuts::lockstep::{Kernel, LANES, Lanes, MAX_LOCKSTEP_NODES};
 use crate::{Algorithm, ArrivalId, Error, Instance, Order, Stream};
 
@@ -22,6 +22,7 @@ impl Tuning {
         let edges = instance.edge_count() as u64;
         let ends = (instance.arrival_count() + instance.node_count()) as u64;
         let cost = match (&kernel, order) {
+            _ if algorithm.needs().is_foreign => 14 * edges + 25 * Needs::FOREIGN_COST * ends,
             _ if is_plain_ranking => edges + 5 * ends,
             (Some(kernel), Order::Given) => {
                 edges / 6 + if kernel.is_light() { 4 } else { 25 } * ends

@@ -22,6 +22,15 @@ pub struct EdgeTally {
     pub value: f64,
 }
 
+/// How far each record of a run had got at some arrival, so that it can be taken back to there.
+#[derive(Clone, Copy)]
+struct Marks {
+    assignments: usize,
+    writes: usize,
+    moves: usize,
+    turns: usize,
+}
+
 struct Run<'a, N> {
     instance: &'a Instance,
     algorithm: &'a dyn Algorithm<N>,
@@ -83,6 +92,7 @@ impl<N: Number> Evaluator<N> {
         order: Order,
         work: u64,
     ) -> Result<(Vec<EdgeTally>, Option<u64>), Error> {
+        let work = algorithm.needs().afford(work);
         self.tally = vec![EdgeTally::default(); instance.edge_count()];
         let outcome = match self.enumerate(instance, algorithm, order, work) {
             Err(Error::TooLarge | Error::NoExactValue(_)) => {
@@ -122,11 +132,12 @@ impl<N: Number> Evaluator<N> {
         let mut total = N::ZERO;
         for place in start..self.sequence.len() {
             let script = self.chance.depth();
-            let marks = (
-                self.ledger.assignments(),
-                self.memory.overwritten.len(),
-                self.chance.order.mark(),
-            );
+            let marks = Marks {
+                assignments: self.ledger.assignments(),
+                writes: self.memory.overwritten.len(),
+                moves: self.chance.order.mark(),
+                turns: self.memory.turns,
+            };
             loop {
                 self.chance.rewind(script);
                 let (gain, swapped) = self.step(run, place, reach)?;
@@ -195,7 +206,8 @@ impl<N: Number> Evaluator<N> {
         }
     }
 
-    fn undo_to(&mut self, (assignments, writes, moves): (usize, usize, usize)) {
+    fn undo_to(&mut self, Marks { assignments, writes, moves, turns }: Marks) {
+        self.memory.turns = turns;
         self.ledger.undo_to(assignments);
         self.chance.order.undo_to(moves);
         while self.memory.overwritten.len() > writes

@@ -1,9 +1,11 @@
 //! Running an algorithm: once with sampled choices, or over all of them.
 
+mod assigner;
 mod batch;
 mod enumeration;
 mod sampling;
 
+pub use assigner::Assigner;
 pub use batch::{Batch, Tuning};
 pub use enumeration::EdgeTally;
 
@@ -105,6 +107,9 @@ impl<N: Number> Evaluator<N> {
         self.memory.wide_masses.clear();
         self.memory.pourings.clear();
         self.memory.asked_rank.set(false);
+        self.memory.forecasts = None;
+        self.memory.guest.0 = None;
+        self.memory.turns = 0;
     }
 
     /// Lets the algorithm fill `desk.taken`.
@@ -145,6 +150,7 @@ impl<N: Number> Evaluator<N> {
             desk: &mut self.desk,
             listed: false,
         })?;
+        self.memory.turns += 1;
         match self.desk.taken.len() {
             taken if taken > instance.s() => Err(Error::Algorithm(format!(
                 "the algorithm took {taken} nodes, but s is {}",

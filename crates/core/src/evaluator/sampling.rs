@@ -111,6 +111,7 @@ impl<N: Number> Evaluator<N> {
     /// the instance, and `None` if the run looked at a continuous rank.
     #[doc(hidden)]
     pub fn sampled_branches(&self) -> Option<f64> {
-        (!self.memory.asked_rank.get()).then_some(self.chance.branches)
+        (!self.memory.asked_rank.get() && !self.chance.is_continuous)
+            .then_some(self.chance.branches)
     }
 }

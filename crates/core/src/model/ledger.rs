@@ -18,6 +18,10 @@ const NEGLIGIBLE_IN_CHOICES: f64 = 1e-250;
 /// A bound on the relative error that one assignment adds to a node's distribution.
 const ERROR_PER_TRIAL: f64 = 2e-14;
 
+/// A run without end keeps a node's trials up to this load, and for as long as P[full] is below this.
+const REMEMBERED_LOAD: u32 = 64;
+const REMEMBERED_FULL: f64 = 1e-150;
+
 /// The distribution of every node's number of successes, updated in O(c) per assignment.
 ///
 /// A node with fewer assignments than its capacity cannot be full, so a large one gets its
@@ -40,6 +44,8 @@ pub struct Ledger<N> {
     /// Whether only values are wanted of it, so that windows can be narrower.
     is_coarse: bool,
     history: Vec<Entry>,
+    /// Per node, whether its trials have been dropped from the history. It is empty if none has.
+    forgotten: Vec<bool>,
     /// No node's load has been higher since the last reset.
     heaviest: u32,
     watch: Watch,
@@ -139,6 +145,7 @@ impl<N: Number> Ledger<N> {
         self.masses.clear();
         self.windows.clear();
         self.history.clear();
+        self.forgotten.clear();
         self.heaviest = 0;
         self.watch.fired.set(false);
         match (&mut self.undo, undoable) {
@@ -183,6 +190,13 @@ impl<N: Number> Ledger<N> {
     #[inline]
     pub(crate) fn rounding_error(&self) -> f64 {
         rounding_error(self.heaviest)
+    }
+
+    /// In floats, a bound on what underflow has added to any P[not full]. Once histories are dropped
+    /// there is nothing to recompute it from, so it is taken as it is.
+    #[inline]
+    pub(crate) fn underflow_error(&self) -> f64 {
+        if self.forgotten.is_empty() { LEAST_OPEN } else { 0.0 }
     }
 
     #[inline]
@@ -397,6 +411,37 @@ impl<N: Number> Ledger<N> {
             self.update_worth(node);
         }
         self.history.truncate(mark);
+    }
+
+    /// Drops the trials of the nodes that have had many. Close calls at those nodes are then settled
+    /// as at any whose history is too long to replay.
+    pub(crate) fn forget_long_histories(&mut self) {
+        if self.heaviest <= REMEMBERED_LOAD {
+            return;
+        }
+        self.forgotten.resize(self.records.len(), false);
+        for node in 0..self.records.len() {
+            let is_long = self.records[node].load > REMEMBERED_LOAD;
+            self.forgotten[node] |=
+                is_long && self.full(NodeId(node as u32)).float() > REMEMBERED_FULL;
+            self.records[node].last_entry = NONE;
+        }
+        for Entry { p, node, .. } in std::mem::take(&mut self.history) {
+            // Only its sure successes can show that a node is surely full.
+            let is_counted = p == 1.0
+                && self.open[node.index()] > N::ZERO
+                && !self.has_window(self.records[node.index()].capacity);
+            if is_counted || !self.forgotten[node.index()] {
+                let last_entry = &mut self.records[node.index()].last_entry;
+                let previous = std::mem::replace(last_entry, self.history.len() as u32);
+                self.history.push(Entry { p, node, previous });
+            }
+        }
+    }
+
+    /// Whether [`Ledger::trials`] lacks some of a node's.
+    pub(crate) fn has_forgotten(&self, node: NodeId) -> bool {
+        self.forgotten.get(node.index()) == Some(&true)
     }
 
     /// The probabilities assigned to a node, latest first.

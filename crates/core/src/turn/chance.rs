@@ -3,7 +3,7 @@
 
 use rand::RngExt;
 
-use crate::{Instance, NodeId, Number, Offer, Rng, Stream};
+use crate::{Error, Instance, NodeId, Number, Offer, Rng, Stream};
 
 const ROOT: u32 = u32::MAX;
 
@@ -13,6 +13,8 @@ pub(crate) struct Chance<N> {
     pub sampling: Option<(Stream, Rng)>,
     /// When sampling, the product of the numbers of options met: an estimate of the tree's size.
     pub branches: f64,
+    /// Whether the sampled run has drawn something continuous, so that its tree is endless.
+    pub is_continuous: bool,
     /// When enumerating, the option taken at each choice on this path, and how many there are.
     script: Vec<(usize, usize)>,
     cursor: usize,
@@ -24,7 +26,15 @@ pub(crate) struct Chance<N> {
 impl<N: Number> Default for Chance<N> {
     fn default() -> Self {
         let order = RevealedOrder::default();
-        Self { sampling: None, branches: 1.0, script: Vec::new(), cursor: 0, weight: N::ONE, order }
+        Self {
+            sampling: None,
+            branches: 1.0,
+            is_continuous: false,
+            script: Vec::new(),
+            cursor: 0,
+            weight: N::ONE,
+            order,
+        }
     }
 }
 
@@ -32,6 +42,7 @@ impl<N: Number> Chance<N> {
     pub fn start_sampling(&mut self, stream: Stream) {
         self.sampling = Some((stream, stream.rng()));
         self.branches = 1.0;
+        self.is_continuous = false;
     }
 
     pub fn start_enumerating(&mut self, nodes: usize) {
@@ -83,6 +94,19 @@ impl<N: Number> Chance<N> {
         }
         self.weight *= &(N::ONE / &N::from_count(options as u64));
         self.scripted(options)
+    }
+
+    /// The sources of what can only be sampled.
+    pub fn continuous(&mut self) -> Result<&mut (Stream, Rng), Error> {
+        self.is_continuous = true;
+        self.sampling
+            .as_mut()
+            .ok_or(Error::NoExactValue("a continuous random number can only be sampled"))
+    }
+
+    /// A uniform point of [0, 1).
+    pub fn point(&mut self) -> Result<f64, Error> {
+        Ok(self.continuous()?.1.random())
     }
 
     /// An index, in proportion to positive `weights`.

@@ -116,6 +116,7 @@ impl<N: Number> View<'_, N> {
         let load = f64::from(self.ledger.load(node));
         let capacity = self.instance.capacities()[node.index()] as f64;
         load * load * capacity.min(load) <= round.longest_history
+            && !self.ledger.has_forgotten(node)
     }
 
     /// About how many bits the smaller tail lies below 1.
@@ -150,7 +151,9 @@ impl<N: Number> View<'_, N> {
 
     /// A sum stays short however long the history is, so the last round always has it exactly.
     pub(crate) fn precise_mass(&self, offer: Offer, round: &Round) -> Real {
-        if round.longest_history < LONGEST_HISTORY && !self.is_replayed(offer.node, round) {
+        let is_put_off =
+            round.longest_history < LONGEST_HISTORY && !self.is_replayed(offer.node, round);
+        if is_put_off || self.ledger.has_forgotten(offer.node) {
             return Real::near((self.mass(offer).float(), 0), self.ledger.rounding_error());
         }
         let mut counts = FxHashMap::<u64, u64>::default();
@@ -182,7 +185,9 @@ impl<N: Number> View<'_, N> {
         let (open, full) =
             (self.ledger.open()[node.index()].float(), self.ledger.full(node).float());
         let capacity = self.instance.capacities()[node.index()];
-        if open.min(full) > NEGLIGIBLE || open == 0.0 || !self.ledger.might_be_full(node) {
+        let floats_do =
+            open.min(full) > NEGLIGIBLE || open == 0.0 || !self.ledger.might_be_full(node);
+        if floats_do || self.ledger.has_forgotten(node) {
             return Tails { open: Wide::new(open), full: Wide::new(full) };
         }
         let mut all = self.memory.wide_masses.0.borrow_mut();

@@ -1,8 +1,11 @@
 //! What an algorithm may know when one arrival comes.
 
 use std::cell::Cell;
+use std::sync::Arc;
 
+use super::guest::GuestState;
 use super::history::WideMasses;
+use crate::algorithms::forecast::Forecasts;
 use crate::algorithms::water::Pourings;
 use crate::{ArrivalId, Error, Instance, Ledger, NodeId, Number, Stream};
 
@@ -64,6 +67,14 @@ impl<'a, N: Number> View<'a, N> {
     /// How many arrivals come after this one.
     pub fn remaining(&self) -> usize {
         self.remaining
+    }
+
+    /// The arrival's name, for a message.
+    pub(crate) fn arrival_name(&self) -> String {
+        match self.memory.dropped_rows {
+            0 => self.instance.arrival_name(self.arrival),
+            dropped => (dropped + self.arrival.index()).to_string(),
+        }
     }
 
     /// The probability that the pair succeeds.
@@ -183,4 +194,12 @@ pub(crate) struct Memory<N> {
     pub assumed_tie: Cell<bool>,
     pub wide_masses: WideMasses,
     pub pourings: Pourings,
+    pub forecasts: Option<Arc<Forecasts>>,
+    pub guest: GuestState,
+    /// The turns that the algorithm has had.
+    pub turns: usize,
+    /// For arrivals that come one at a time: whether their number is unknown, and how many have been
+    /// dropped from the front of the instance.
+    pub is_endless: bool,
+    pub dropped_rows: usize,
 }

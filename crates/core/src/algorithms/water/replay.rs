@@ -42,7 +42,7 @@ impl Pourings {
     }
 
     /// How many turns there have been, the current one included.
-    pub(super) fn count(&self) -> usize {
+    pub fn count(&self) -> usize {
         self.turns.len()
     }
 
