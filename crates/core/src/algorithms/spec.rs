@@ -4,15 +4,19 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::class::{self, ClassSource};
 use super::registry::{BUILT_IN, BuiltIn, Make};
 use super::rule::Rule;
 use super::rule::variables::VARIABLES;
+use super::{Needs, with_forecasts};
 use crate::formula::Formula;
 use crate::{Error, Online, Probability, nearest_name, parse_rational};
 
 const DRAW: &str = "draw:";
 const TOP: &str = "top:";
 const PRICED: &str = "priced";
+/// A formula was free to be one of these, with constants for its words, before they were algorithms.
+const LATER_NAMES: [&str; 4] = [PRICED, "poisson-ocs", "top-half", "two-choices"];
 /// The one constant of a built-in algorithm.
 const PMAX: &str = "pmax";
 
@@ -24,15 +28,30 @@ pub struct AlgorithmSpec {
     rule: String,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     parameters: BTreeMap<String, String>,
+    /// The text of a Python class's file. It is never stored, so no certificate can make us run code.
+    #[serde(skip)]
+    source: Option<Arc<str>>,
 }
 
 impl AlgorithmSpec {
     /// Checks `text`, and keeps those of the named `parameters` that it uses. Their values are
     /// decimals or fractions.
     pub fn new(text: &str, parameters: &BTreeMap<String, String>) -> Result<Self, Error> {
+        Self::with_source(text, None, parameters)
+    }
+
+    /// The same, where `text` may name a class in the Python file `source`.
+    #[doc(hidden)]
+    pub fn with_source(
+        text: &str,
+        source: Option<&str>,
+        parameters: &BTreeMap<String, String>,
+    ) -> Result<Self, Error> {
         let rule = text.trim().to_owned();
-        let mut spec = Self { rule, parameters: parameters.clone() };
-        if spec.built_in().is_none() {
+        let mut spec = Self { rule, parameters: parameters.clone(), source: source.map(Arc::from) };
+        if let Some(source) = source {
+            spec.parameters.retain(|name, _| has_word(source, name));
+        } else if spec.built_in().is_none() {
             spec.compile()?;
             spec.parameters.retain(|name, _| has_word(text, name));
         } else {
@@ -40,6 +59,18 @@ impl AlgorithmSpec {
             spec.p_max()?;
         }
         Ok(spec)
+    }
+
+    /// The file, if `text` names a Python class as `file.py:Name`.
+    #[doc(hidden)]
+    pub fn class_file(text: &str) -> Option<&str> {
+        class::split(text.trim()).map(|(file, _)| file)
+    }
+
+    /// Whether it is a Python class.
+    #[doc(hidden)]
+    pub fn is_class(&self) -> bool {
+        Self::class_file(&self.rule).is_some()
     }
 
     /// Whether the algorithm `text` reads a constant of this name.
@@ -62,8 +93,8 @@ impl AlgorithmSpec {
     }
 
     fn built_in(&self) -> Option<&'static BuiltIn> {
-        // A formula was free to call its constant `priced` before an algorithm had that name.
-        let is_constant = self.rule == PRICED && self.parameters.contains_key(PRICED);
+        let is_constant = LATER_NAMES.contains(&&*self.rule)
+            && self.rule.split('-').all(|word| self.parameters.contains_key(word));
         BUILT_IN.iter().find(|entry| entry.name == self.rule && !is_constant)
     }
 
@@ -114,10 +145,11 @@ impl AlgorithmSpec {
     /// by their numbers.
     #[doc(hidden)]
     pub fn top_formula(&self) -> Result<Option<(Formula, Vec<&'static str>)>, Error> {
-        if self.built_in().is_some() || self.rule.starts_with(DRAW) {
+        if self.built_in().is_some() || self.rule.starts_with(DRAW) || self.is_class() {
             return Ok(None);
         }
-        Ok(Some((self.compile()?.into_formula(), VARIABLES.map(|(_, name)| name).into())))
+        let names = VARIABLES.map(|(_, name)| name).into();
+        Ok(self.compile()?.into_plain_score().map(|formula| (formula, names)))
     }
 
     /// Whether it is built in, and no chance event can tie many arrivals to one node. A formula's
@@ -129,31 +161,46 @@ impl AlgorithmSpec {
 
     /// Whether the algorithm needs [`AlgorithmSpec::build_from_usage`].
     pub fn needs_usage(&self) -> bool {
-        self.built_in().is_some_and(|entry| matches!(entry.make, Make::FromUsage(_)))
+        self.build_bare().is_ok_and(|algorithm| Needs::of(&*algorithm).forecasts)
     }
 
     /// The algorithm, unless it needs to study the instance first.
     pub fn build(&self) -> Result<Arc<dyn Online>, Error> {
-        match self.built_in().map(|entry| &entry.make) {
-            Some(Make::Alone(make)) => Ok(make()),
-            Some(Make::FromBound(make)) => Ok(make(self.p_max()?.unwrap_or(Probability::ONE))),
-            Some(Make::FromUsage(_)) => Err(Error::Invalid(format!(
-                "`{self}` learns from the types of an instance, so it can only be evaluated with \
-                 order iid"
-            ))),
-            None => Ok(Arc::new(self.compile()?)),
-        }
+        let algorithm = self.build_bare()?;
+        Needs::of(&*algorithm).without_forecasts(&self.to_string())?;
+        Ok(algorithm)
     }
 
     /// The algorithm, given how often the optimum uses each edge of the instance it will run on.
     pub fn build_from_usage(&self, usage: &[f64]) -> Result<Arc<dyn Online>, Error> {
+        let algorithm = self.build_bare()?;
+        Ok(if Needs::of(&*algorithm).forecasts {
+            with_forecasts(algorithm, usage)
+        } else {
+            algorithm
+        })
+    }
+
+    /// The algorithm, which may still need its forecasts.
+    #[doc(hidden)]
+    pub fn build_bare(&self) -> Result<Arc<dyn Online>, Error> {
+        if let Some(((file, name), text)) = class::split(&self.rule).zip(self.source.as_deref()) {
+            return class::load(ClassSource { file, text, name, constants: &self.parameters });
+        }
         match self.built_in().map(|entry| &entry.make) {
-            Some(Make::FromUsage(make)) => Ok(make(usage.to_vec())),
-            _ => self.build(),
+            Some(Make::Alone(make)) => Ok(make()),
+            Some(Make::FromBound(make)) => Ok(make(self.p_max()?.unwrap_or(Probability::ONE))),
+            None => Ok(Arc::new(self.compile()?)),
         }
     }
 
     fn compile(&self) -> Result<Rule, Error> {
+        if self.is_class() {
+            return Err(Error::Invalid(format!(
+                "`{}` is a Python class, which cannot be used here",
+                self.rule
+            )));
+        }
         let mut values = BTreeMap::new();
         for (name, value) in &self.parameters {
             let value = parse_rational(value)

@@ -1,6 +1,7 @@
 //! What an algorithm sees and does when one arrival comes.
 
 pub(crate) mod chance;
+pub(crate) mod guest;
 pub(crate) mod history;
 pub(crate) mod ties;
 mod view;
