@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ratiolab_core::{AlgorithmSpec, Error, Online};
+use ratiolab_core::{AlgorithmSpec, Error, Needs, Online};
 
 /// An algorithm to evaluate.
 #[derive(Clone)]
@@ -26,9 +26,17 @@ impl Contender {
         if let Self::Spec(spec) = self { Some(spec) } else { None }
     }
 
+    /// The algorithm, unless it needs forecasts.
     pub fn build(&self) -> Result<Arc<dyn Online>, Error> {
+        let algorithm = self.build_bare()?;
+        Needs::of(&*algorithm).without_forecasts(&self.name())?;
+        Ok(algorithm)
+    }
+
+    /// The algorithm, which may still need its forecasts.
+    pub fn build_bare(&self) -> Result<Arc<dyn Online>, Error> {
         match self {
-            Self::Spec(spec) => spec.build(),
+            Self::Spec(spec) => spec.build_bare(),
             Self::Custom(_, algorithm) => Ok(algorithm.clone()),
         }
     }

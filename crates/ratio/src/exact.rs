@@ -51,6 +51,8 @@ impl<'a> Enumerator<'a> {
         work: u64,
         stop: &Stop,
     ) -> Result<N, Error> {
+        // A foreign algorithm gets here in rationals only if the user insists.
+        let work = if N::EXACT { work } else { algorithm.needs().afford(work) };
         if self.paths.is_some_and(|paths| paths > work as f64) {
             let shortcut = || algorithm.shortcut(self.instance, work);
             return (self.order == Order::Given).then(shortcut).flatten().ok_or(Error::TooLarge);

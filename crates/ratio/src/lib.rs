@@ -31,9 +31,11 @@ pub use witnessed::Evidence;
 // For the adversary, and outside the promise of compatibility.
 #[doc(hidden)]
 pub use {
+    evaluate::{OneRun, run_once},
     optimum::Draw,
     quick::{QuickRatio, Quotient, Sampling},
     race::{Entrant, Finish, Racer},
+    trace::traces,
     trend::Trend,
     witness::Witness,
     witnessed::Witnessed,

@@ -1,7 +1,11 @@
 //! A small instance explained arrival by arrival.
 
-use ratiolab_core::{Assignment, Error, Evaluator, Instance, Ledger, NodeId, Online, Stop};
+use ratiolab_core::{
+    Algorithm, Assignment, Error, Evaluator, Instance, Ledger, NodeId, Online, Order, Stop,
+};
 use serde::Serialize;
+
+use crate::{Contender, EvalOptions};
 
 /// The most edges worth explaining, and the work allowed for it.
 const MAX_EDGES: usize = 2000;
@@ -64,6 +68,28 @@ pub struct Trace {
     pub nodes: Vec<NodeTrace>,
 }
 
+/// Explains each contender, beside one offline assignment.
+pub fn traces(
+    instance: &Instance,
+    contenders: &[Contender],
+    options: &EvalOptions,
+    stop: &Stop,
+) -> Result<Vec<Trace>, Error> {
+    if options.order != Order::Given {
+        return Err(Error::Invalid(
+            "a trace follows the given order, so it cannot go with --order".into(),
+        ));
+    }
+    let instance = &*instance.under(options.outcomes);
+    let optimum =
+        ratiolab_offline::solve(instance, ratiolab_offline::DEFAULT_WORK, &stop.share(0.25));
+    let explain = |contender: &Contender| {
+        let stop = stop.share(0.5 / contenders.len() as f64);
+        trace(instance, &*contender.build()?, &optimum.assignment, &stop)
+    };
+    contenders.iter().map(explain).collect()
+}
+
 /// Explains `algorithm` on `instance` in the given order, beside the assignment `optimum`.
 pub fn trace(
     instance: &Instance,
@@ -83,6 +109,7 @@ pub fn trace(
         .map(|time| LEAST_WORK.saturating_add((time.as_secs_f64() * WORK_PER_SECOND) as u64));
     let work = affordable.map_or(WORK, |work| work.min(WORK));
     let (tally, samples) = Evaluator::<f64>::new(stop.clone()).tally(instance, algorithm, work)?;
+    Algorithm::<f64>::audit(algorithm)?;
     let (mut ledger, mut arrivals) = (Ledger::<f64>::new(instance), Vec::new());
     let mut totals = std::collections::BTreeMap::<NodeId, (f64, f64)>::new();
     for arrival in instance.arrivals() {

@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use ratiolab_core::statistics::{Estimate, mean};
 use ratiolab_core::{
-    Assignment, Error, Instance, Model, Number, Order, Rational, Stop, Stream, Tuning,
+    Algorithm, Assignment, Error, Instance, Model, Needs, Number, Online, Order, Rational, Stop,
+    Stream, Tuning,
 };
 use ratiolab_offline::Shares;
 use serde::{Deserialize, Serialize};
@@ -106,22 +107,11 @@ impl Witnessed {
         stream: Stream,
         stop: &Stop,
     ) -> Result<Self, Error> {
-        let (instance, order) = (&*instance.under(model.outcomes), model.order);
-        let job = Job { instance, contender, model, stop };
-        let own_rows = job.optimum(Order::Given, false)?;
-        let assignment = own_rows.witnesses[0].1.assignment.clone();
-        let optimum = match order {
-            Order::Iid if instance.arrival_count() > MAX_TYPES => {
-                return Ok(Self { assignment, ..job.sampled(None, stream)? });
-            }
-            Order::Iid => job.optimum(order, false)?,
-            _ => own_rows,
-        };
-        let witnessed = match job.enumerated(&optimum)? {
-            Some(witnessed) => witnessed,
-            None => job.sampled(Some(&optimum), stream)?,
-        };
-        Ok(if order == Order::Iid { Self { assignment, ..witnessed } } else { witnessed })
+        let instance = &*instance.under(model.outcomes);
+        let algorithm = &*contender.build()?;
+        let witnessed = Job { instance, contender, algorithm, model, stop }.measure(stream)?;
+        Algorithm::<f64>::audit(algorithm)?;
+        Ok(witnessed)
     }
 
     /// Refuses a search's own figure for the same instance if it cannot be squared with this one.
@@ -165,11 +155,30 @@ impl Witnessed {
 struct Job<'a> {
     instance: &'a Instance,
     contender: &'a Contender,
+    algorithm: &'a dyn Online,
     model: Model,
     stop: &'a Stop,
 }
 
 impl Job<'_> {
+    fn measure(&self, stream: Stream) -> Result<Witnessed, Error> {
+        let (instance, order) = (self.instance, self.model.order);
+        let own_rows = self.optimum(Order::Given, false)?;
+        let assignment = own_rows.witnesses[0].1.assignment.clone();
+        let optimum = match order {
+            Order::Iid if instance.arrival_count() > MAX_TYPES => {
+                return Ok(Witnessed { assignment, ..self.sampled(None, stream)? });
+            }
+            Order::Iid => self.optimum(order, false)?,
+            _ => own_rows,
+        };
+        let witnessed = match self.enumerated(&optimum)? {
+            Some(witnessed) => witnessed,
+            None => self.sampled(Some(&optimum), stream)?,
+        };
+        Ok(if order == Order::Iid { Witnessed { assignment, ..witnessed } } else { witnessed })
+    }
+
     fn optimum(&self, order: Order, exact: bool) -> Result<Known, Error> {
         let overtime = if exact { RATIONAL_OVERTIME } else { OPTIMUM_OVERTIME };
         let stop = self.stop.share(SHARE).overtime(overtime);
@@ -214,17 +223,20 @@ impl Job<'_> {
     }
 
     fn enumerated(&self, optimum: &Known) -> Result<Option<Witnessed>, Error> {
-        let algorithm = self.contender.build()?;
         let until_floats = self.stop.share(2.0 * SHARE).overtime(FLOAT_OVERTIME);
         let enumerator =
-            Enumerator::new(self.instance, &*algorithm, self.model.order, &until_floats);
+            Enumerator::new(self.instance, self.algorithm, self.model.order, &until_floats);
         let Some(mut enumerator) = affordable(enumerator)?.filter(|found| found.paths.is_some())
         else {
             return Ok(None);
         };
         let work = if enumerator.paths == Some(1.0) { SINGLE_RUN_WORK } else { RATIONAL_WORK };
-        let exact =
-            enumerator.in_rationals(work, &self.stop.share(SHARE).overtime(RATIONAL_OVERTIME));
+        let exact = match Needs::of(self.algorithm).is_foreign {
+            true => Err(Error::NoExactValue("it was searched in floats")),
+            false => {
+                enumerator.in_rationals(work, &self.stop.share(SHARE).overtime(RATIONAL_OVERTIME))
+            }
+        };
         if let Some(value) = affordable(exact)? {
             return self.in_rationals(&value, optimum).map(Some);
         }
@@ -256,15 +268,14 @@ impl Job<'_> {
 
     /// With no `optimum`, each draw of the arrivals is solved too.
     fn sampled(&self, optimum: Option<&Known>, stream: Stream) -> Result<Witnessed, Error> {
-        let algorithm = self.contender.build()?;
-        let cost = Tuning::new(self.instance, &*algorithm, self.model.order).cost();
+        let cost = Tuning::new(self.instance, self.algorithm, self.model.order).cost();
         let mut count = (SAMPLING_COST / cost).clamp(SAMPLES.0, SAMPLES.1);
         let stop = self.stop.overtime(SAMPLING_OVERTIME);
         let mut sampler = Sampler::new(self.instance, self.model, stream, &stop);
         if optimum.is_none() {
             count = sampler.budget_optima(OptimumBudget::Total(OPTIMUM_WORK), SAMPLES.0);
         }
-        sampler.extend(count, &[&*algorithm], optimum.is_none())?;
+        sampler.extend(count, &[self.algorithm], optimum.is_none())?;
         let rows = || sampler.samples.rows();
         let offline = |row: &[f64], end: usize| {
             optimum.map_or_else(|| row[1 + end], |known| [known.lower, known.upper][end])

@@ -37,7 +37,9 @@ impl Expectation {
     ) -> Result<Self, Error> {
         let mut enumerator = Enumerator::new(instance, algorithm, options.order, &deadlines.last)?;
         let Some(paths) = enumerator.paths else {
-            return Ok(Self::sampled("no exact value: it uses `rank`, which is continuous"));
+            return Ok(Self::sampled(
+                "no exact value: it uses `rank` or another continuous random number",
+            ));
         };
         let mut note = None;
         if options.exact {

@@ -4,15 +4,18 @@
 mod expectation;
 mod options;
 mod result;
+mod run;
 mod summary;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use ratiolab_core::{Error, Instance, Online, Order, Probability, Stop, Stream};
+use ratiolab_core::algorithms::with_forecasts;
+use ratiolab_core::{Algorithm, Error, Instance, Needs, Online, Order, Probability, Stop, Stream};
 
 pub use options::EvalOptions;
 pub use result::{Difference, Evaluation, Measured, Method, OptimumSummary};
+pub use run::{OneRun, run_once};
 
 use crate::Contender;
 use crate::draws::MAX_TYPES;
@@ -94,35 +97,44 @@ fn measure(
     let deadlines = Deadlines::new(stop, draws_optimum);
     let root = Stream::new(options.seed);
     let mut sampler = Sampler::new(instance, options.model(), root, &deadlines.sampling);
-    let planned = plan_samples(instance, options, &mut sampler);
+    let algorithms = build_all(contenders, options)?;
+    let planned = plan_samples(instance, &algorithms, options, &mut sampler);
+    let learners: Vec<_> =
+        algorithms.iter().map(|algorithm| Needs::of(&**algorithm).forecasts).collect();
+    let forecasts = if learners.contains(&true) { sampler.usage(planned)? } else { Vec::new() };
 
     let mut entries = Vec::new();
-    for contender in contenders {
+    for ((contender, algorithm), learns) in contenders.iter().zip(algorithms).zip(learners) {
         stop.progress().begin("running the algorithms", None);
         let name = contender.name();
-        let learner =
-            contender.spec().filter(|spec| spec.needs_usage() && options.order == Order::Iid);
-        let algorithm = match learner {
-            Some(spec) => spec.build_from_usage(&sampler.usage(planned)?)?,
-            None => contender.build()?,
-        };
-        let expectation = match learner {
-            Some(_) => Expectation::sampled("its weights are estimated from samples"),
+        let algorithm = if learns { with_forecasts(algorithm, &forecasts) } else { algorithm };
+        let expectation = match learns {
+            true => Expectation::sampled("its forecasts are estimated from samples"),
             // Numerator and denominator from the same draws are far closer than either alone.
-            None if draws_optimum => Expectation::default(),
-            None => Expectation::of(instance, &name, &*algorithm, options, &deadlines)?,
+            false if draws_optimum => Expectation::default(),
+            false => Expectation::of(instance, &name, &*algorithm, options, &deadlines)?,
         };
         let reach = if expectation.value.is_none() { reach(instance, contender) } else { 0.0 };
         entries.push(Entry { name, algorithm, expectation, reach });
     }
 
     let (optimum, warning) = sample(instance, &entries, options, planned, &mut sampler, stop)?;
+    entries.iter().try_for_each(|entry| Algorithm::<f64>::audit(&*entry.algorithm))?;
     let mut evaluation =
         Summary::new(options.model(), &entries, optimum.as_ref(), &sampler.samples).evaluation();
     evaluation.warnings.extend(warning);
     let specs = contenders.iter().filter_map(Contender::spec);
     evaluation.warnings.extend(specs.filter_map(|spec| spec.warning(|| largest_p(instance))));
     Ok(evaluation)
+}
+
+/// The algorithms. Only with i.i.d. arrivals may they still need forecasts.
+fn build_all(
+    contenders: &[Contender],
+    options: &EvalOptions,
+) -> Result<Vec<Arc<dyn Online>>, Error> {
+    let build = if options.order == Order::Iid { Contender::build_bare } else { Contender::build };
+    contenders.iter().map(build).collect()
 }
 
 fn largest_p(instance: &Instance) -> Probability {
@@ -145,9 +157,17 @@ fn draws_optimum(instance: &Instance, options: &EvalOptions) -> Result<bool, Err
 
 /// The number of samples to take unless a precision decides. With drawn arrivals, this also shares
 /// out the work for their optima.
-fn plan_samples(instance: &Instance, options: &EvalOptions, sampler: &mut Sampler) -> u64 {
+fn plan_samples(
+    instance: &Instance,
+    algorithms: &[Arc<dyn Online>],
+    options: &EvalOptions,
+    sampler: &mut Sampler,
+) -> u64 {
     let size = instance.edge_count() + instance.arrival_count() + instance.node_count();
-    let usual = (DEFAULT_EDGES / size.max(1) as u64).clamp(DEFAULT_SAMPLES.0, DEFAULT_SAMPLES.1);
+    let is_foreign = algorithms.iter().any(|algorithm| Needs::of(&**algorithm).is_foreign);
+    let turns = if is_foreign { Needs::FOREIGN_COST * instance.arrival_count() as u64 } else { 0 };
+    let usual =
+        (DEFAULT_EDGES / (size as u64 + turns).max(1)).clamp(DEFAULT_SAMPLES.0, DEFAULT_SAMPLES.1);
     let wanted = options.samples.unwrap_or(usual);
     if options.order != Order::Iid {
         return wanted;

@@ -1,5 +1,6 @@
 //! The model as a whole: golden values, the paper's theorems, and the fast paths against the plain.
 
+mod assigner;
 mod evaluation;
 mod formulas;
 mod golden;
@@ -7,6 +8,7 @@ mod intervals;
 mod lockstep;
 mod neighbours;
 mod paths;
+mod rows;
 mod rules;
 mod theorems;
 
