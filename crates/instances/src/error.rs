@@ -31,6 +31,10 @@ impl Fault {
         self.line == Some(line)
     }
 
+    pub fn into_cause(self) -> String {
+        self.cause
+    }
+
     pub fn in_file(self, file: &str) -> ReadError {
         ReadError { file: file.to_owned(), line: self.line, cause: self.cause }
     }

@@ -3,6 +3,7 @@
 //! [`read`] takes the files that researchers have, in any usual encoding. Where a file could mean
 //! two things it refuses, and names the line, the cause and the option that settles it.
 
+mod atomic;
 #[doc(hidden)]
 pub mod blueprint;
 mod cells;
@@ -15,6 +16,7 @@ mod node_file;
 mod numbers;
 mod options;
 mod read;
+mod save;
 mod separator;
 mod source;
 mod spelling;
@@ -26,3 +28,10 @@ pub use options::{Duplicates, Format, ReadOptions};
 pub use read::{Loaded, read, read_from};
 pub use source::read_text;
 pub use write::{write, write_capacities, write_weights};
+// For the other crates of the workspace, and outside the promise of compatibility.
+#[doc(hidden)]
+pub use {
+    atomic::{replace_file, sync},
+    formats::json::read_row,
+    save::{leftovers, save},
+};

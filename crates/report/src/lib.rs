@@ -27,6 +27,7 @@ pub use theorem::guarantee_latex;
 #[doc(hidden)]
 pub use {
     claims::claims_table,
+    figures::instance_svg,
     files::write_atomically,
     html::KEY,
     render::{Presentation, render},

@@ -49,7 +49,7 @@ impl<'de> Deserialize<'de> for InstanceJson {
         let raw = Box::<RawValue>::deserialize(deserializer)?;
         let instance = read(raw.get(), &ReadOptions::default(), &mut Vec::new())
             .and_then(Parsed::into_instance);
-        instance.map(Self).map_err(|fault| D::Error::custom(fault.in_file("").cause))
+        instance.map(Self).map_err(|fault| D::Error::custom(fault.into_cause()))
     }
 }
 
@@ -152,12 +152,12 @@ impl<'a> Document<'a> {
     /// Fills `cells` with a row's values by ascending node. Returns its length if it is dense.
     fn row(
         &self,
-        arrival: usize,
+        name: &dyn fmt::Display,
         row: &'a RawValue,
         cells: &mut Vec<(u64, &'a RawValue)>,
     ) -> Result<Option<usize>, Fault> {
         cells.clear();
-        let expected = format_args!("p[{arrival}] must be a list or an object");
+        let expected = format_args!("{name} must be a list or an object");
         if !row.get().starts_with('{') {
             cells.extend((0..).zip(self.parse::<Vec<&RawValue>>(row, expected)?));
             return Ok(Some(cells.len()));
@@ -166,7 +166,7 @@ impl<'a> Document<'a> {
             let fault = |_| {
                 self.fault(
                     value,
-                    format!("p[{arrival}] has the key {}, which is not a node index", quote(&key)),
+                    format!("{name} has the key {}, which is not a node index", quote(&key)),
                 )
             };
             cells.push((key.trim().parse().map_err(fault)?, value));
@@ -174,7 +174,7 @@ impl<'a> Document<'a> {
         cells.sort_by_key(|cell| cell.0);
         match cells.windows(2).find(|pair| pair[0].0 == pair[1].0) {
             Some(pair) => {
-                Err(self.fault(pair[1].1, format!("p[{arrival}] lists node {} twice", pair[1].0)))
+                Err(self.fault(pair[1].1, format!("{name} lists node {} twice", pair[1].0)))
             }
             None => Ok(None),
         }
@@ -261,14 +261,14 @@ pub(crate) fn read(
     if nodes.is_none()
         && let Some(arrival) = rows.iter().position(|row| row.get().starts_with('['))
     {
-        nodes = document.row(arrival, rows[arrival], &mut cells)?;
+        nodes = document.row(&format_args!("p[{arrival}]"), rows[arrival], &mut cells)?;
     }
     nodes = nodes.or(node_weights.as_ref().map(|(_, weights)| weights.len()));
     // With only sparse rows to go by, huge indices must not cost memory: keep the nodes in use.
     let mut in_use = Vec::new();
     if nodes.is_none() {
         for (arrival, row) in rows.iter().enumerate() {
-            document.row(arrival, row, &mut cells)?;
+            document.row(&format_args!("p[{arrival}]"), row, &mut cells)?;
             in_use.extend(cells.iter().map(|cell| cell.0));
         }
         let span = in_use.iter().max().map_or(0, |last| last.saturating_add(1));
@@ -295,8 +295,9 @@ pub(crate) fn read(
 
     let (mut builder, mut probabilities) = (InstanceBuilder::new(), Probabilities::new(options));
     for (arrival, row) in rows.iter().enumerate() {
-        if let Some(length) =
-            document.row(arrival, row, &mut cells)?.filter(|&length| length != nodes)
+        if let Some(length) = document
+            .row(&format_args!("p[{arrival}]"), row, &mut cells)?
+            .filter(|&length| length != nodes)
         {
             return Err(document.fault(
                 row,
@@ -327,6 +328,25 @@ pub(crate) fn read(
     }
     let weights = node_weights.map(|(_, weights)| weights).unwrap_or_default();
     Ok(Parsed { s, capacities, weights, ..Parsed::new(Format::Json, builder, nodes, labels) })
+}
+
+/// One arrival's row on its own: a list with an entry for each node, or an object from node index to
+/// probability.
+#[doc(hidden)]
+pub fn read_row(text: &str, nodes: usize) -> Result<Vec<(NodeId, Probability)>, String> {
+    let (document, mut cells) = (Document(text), Vec::new());
+    let length = document.root().and_then(|row| document.row(&"the row", row, &mut cells));
+    if let Some(length) = length.map_err(Fault::into_cause)?.filter(|&length| length != nodes) {
+        return Err(format!("the row has {length} entries, but there are {nodes} nodes"));
+    }
+    let entry = |(node, value): (u64, &RawValue)| match node < nodes as u64 {
+        true => scalar(value)
+            .parse()
+            .map(|p| (NodeId(node as u32), p))
+            .map_err(|error| format!("node {node}: {error}")),
+        false => Err(format!("there is no node {node}: there are {nodes}, counted from 0")),
+    };
+    cells.into_iter().map(entry).collect()
 }
 
 /// Writes the instance, with `newline` before each key and each row.

@@ -4,7 +4,7 @@ use ratiolab_instances::blueprint::{Block, Pattern, Ramp, group_name};
 
 use super::canvas::{Align, Canvas, FAINT, INK, Rect, SMALL, tint, widest};
 use super::legend::Style;
-use super::picture::caption;
+use super::picture::{caption, verdict};
 use crate::results::Row;
 use crate::{Results, WorstCase, number_cell};
 
@@ -143,6 +143,6 @@ pub(super) fn draw(
         Align::Upwards,
         INK,
     );
-    caption(canvas, room, "Numbers: p. Line: one node each. Not to scale.", row);
+    caption(canvas, room, "Numbers: p. Line: one node each. Not to scale.", &verdict(row));
     Ok(data)
 }

@@ -79,8 +79,8 @@ pub(super) fn text_width(text: &str, size: f64) -> f64 {
     text.chars().map(|c| f64::from(advance(c))).sum::<f64>() * size / f64::from(FACE.units_per_em())
 }
 
-pub(super) fn widest<'a>(texts: impl IntoIterator<Item = &'a String>, size: f64) -> f64 {
-    texts.into_iter().map(|text| text_width(text, size)).fold(0.0, f64::max)
+pub(super) fn widest(texts: impl IntoIterator<Item = impl AsRef<str>>, size: f64) -> f64 {
+    texts.into_iter().map(|text| text_width(text.as_ref(), size)).fold(0.0, f64::max)
 }
 
 /// `text`, cut short with an ellipsis if it is wider than `room`.

@@ -14,6 +14,8 @@ mod progress;
 mod scale;
 mod series;
 
+use ratiolab_core::{Assignment, Instance};
+
 use crate::results::Row;
 use crate::selection::select;
 use crate::spec::Kind;
@@ -50,6 +52,18 @@ pub(crate) fn draw(
         Canvas::paint(size, |canvas| sources.paint(canvas, canvas.page(), figure))?;
     let (pdf, png) = export::pdf_and_png(&plain_svg)?;
     Ok(Drawn { svg: export::with_font(&plain_svg)?, pdf, png, data: data.for_pgfplots() })
+}
+
+/// An instance as SVG, with an assignment that may be empty and a line of text.
+pub fn instance_svg(
+    instance: &Instance,
+    assignment: &Assignment,
+    text: &str,
+) -> Result<String, String> {
+    let size = (COLUMN_WIDTHS[0] * POINTS_PER_MM, DEFAULT_HEIGHT * POINTS_PER_MM);
+    let paint =
+        |canvas: &Canvas| Ok(picture::paint(canvas, canvas.page(), instance, assignment, text));
+    export::with_font(&Canvas::paint(size, paint)?.0)
 }
 
 /// What figures are drawn from.

@@ -1,7 +1,9 @@
 //! An instance that is too large for its numbers, as a picture of its probabilities.
 
-use super::canvas::{Align, Canvas, INK, Rect, SMALL, fitted, tint};
-use super::legend::Style;
+use ratiolab_core::{Assignment, Instance};
+
+use super::canvas::{Align, Canvas, INK, Rect, SMALL, fitted, tint, widest};
+use super::legend::{Style, ink_on};
 use crate::results::Row;
 use crate::{Results, WorstCase, number_cell};
 
@@ -17,10 +19,22 @@ pub(super) fn draw(
     (row, case): (Row, &WorstCase),
 ) -> Result<Results, String> {
     let (instance, assignment) = case.unpadded()?;
+    Ok(paint(canvas, room, &instance, &assignment, &verdict(row)))
+}
+
+/// Draws an instance, with dots for an assignment that may be empty, and returns its numbers.
+pub(super) fn paint(
+    canvas: &Canvas,
+    room: Rect,
+    instance: &Instance,
+    assignment: &Assignment,
+    verdict: &str,
+) -> Results {
     let (arrivals, nodes) = (instance.arrival_count(), instance.node_count());
     let (down, across) = (arrivals.min(MAX_PIXELS), nodes.min(MAX_PIXELS));
     let mut pixels = vec![vec![(0.0f64, false); across]; down];
-    for (arrival, assigned) in instance.arrivals().zip(assignment) {
+    for arrival in instance.arrivals() {
+        let assigned = assignment.get(arrival.index()).map_or(&[][..], Vec::as_slice);
         for (node, p) in instance.entries(arrival) {
             let pixel =
                 &mut pixels[arrival.index() * down / arrivals][node.index() * across / nodes];
@@ -34,6 +48,7 @@ pub(super) fn draw(
     };
     let top_p = instance.probabilities().iter().copied().fold(0.0, f64::max);
     let shade = |pixel: &(f64, bool)| (pixel.0 / top_p * SHADES).ceil();
+    let colour = |pixel: &(f64, bool)| tint(Style(0).colour(), 0.1 + 0.9 * shade(pixel) / SHADES);
     let mut data = Results::with_columns(["first_arrival", "first_node", "last_node", "largest_p"]);
     for (line, pixels) in pixels.iter().enumerate() {
         let mut column = 0;
@@ -43,7 +58,7 @@ pub(super) fn draw(
                 let overlap = if line + 1 < down { 0.25 } else { 0.0 };
                 let strip =
                     Rect::at(corner(line, column), width * run.len() as f64, height + overlap);
-                canvas.fill(strip, tint(Style(0).colour(), 0.1 + 0.9 * shade(&run[0]) / SHADES));
+                canvas.fill(strip, colour(&run[0]));
                 data.push([
                     ("first_arrival", (line * arrivals).div_ceil(down).to_string()),
                     ("first_node", (column * nodes).div_ceil(across).to_string()),
@@ -57,10 +72,21 @@ pub(super) fn draw(
             column += run.len();
         }
     }
+    let label = |p: f64| number_cell((p * 1e4).round() / 1e4);
+    let has_numbers = (down, across) == (arrivals, nodes)
+        && height >= 2.0 * SMALL
+        && widest(instance.probabilities().iter().map(|&p| label(p)), SMALL) + 2.0 <= width;
     for (line, pixels) in pixels.iter().enumerate() {
+        for (column, pixel) in
+            pixels.iter().enumerate().filter(|(_, pixel)| has_numbers && pixel.0 > 0.0)
+        {
+            let centre = Rect::at(corner(line, column), width, height).centre();
+            canvas.text(&label(pixel.0), centre, SMALL, Align::Centre, ink_on(colour(pixel)));
+        }
         for column in (0..across).filter(|&column| pixels[column].1) {
             let ((x, y), side) = (corner(line, column), width.min(height).min(3.0));
-            let dot = Rect::at((x + (width - side) / 2.0, y + (height - side) / 2.0), side, side);
+            let below = if has_numbers { height - side - 1.0 } else { (height - side) / 2.0 };
+            let dot = Rect::at((x + (width - side) / 2.0, y + below), side, side);
             canvas.fill(dot, Style(1).colour());
         }
     }
@@ -79,14 +105,19 @@ pub(super) fn draw(
         Align::Centre,
         INK,
     );
-    caption(canvas, room, &format!("Shade: p, up to {top_p}. Dots: the offline assignment."), row);
-    Ok(data)
+    let dots = if assignment.is_empty() { "" } else { " Dots: the offline assignment." };
+    caption(canvas, room, &format!("Shade: p, up to {top_p}.{dots}"), verdict);
+    data
+}
+
+/// What a search's row says.
+pub(super) fn verdict(row: Row) -> String {
+    format!("{}: {}", row.text("algorithm"), row.ratio_text())
 }
 
 /// Two lines at the foot of a drawing of a find: how to read it, and its ratio.
-pub(super) fn caption(canvas: &Canvas, room: Rect, key: &str, row: Row) {
-    let ratio = format!("{}: {}", row.text("algorithm"), row.ratio_text());
-    for (line, height) in [(key, 13.0), (&ratio, 4.0)] {
+pub(super) fn caption(canvas: &Canvas, room: Rect, key: &str, verdict: &str) {
+    for (line, height) in [(key, 13.0), (verdict, 4.0)] {
         let at = (room.centre().0, room.bottom - height);
         canvas.text(&fitted(line, SMALL, room.width()), at, SMALL, Align::Centre, INK);
     }
