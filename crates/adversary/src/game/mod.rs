@@ -122,6 +122,16 @@ pub struct Solution {
 }
 
 impl Solution {
+    /// Writes the policy as JSON, with an entry on each line.
+    #[doc(hidden)]
+    pub fn write_policy(&self, out: &mut dyn std::io::Write) -> std::io::Result<()> {
+        write!(out, "{{\"version\": 1, \"guarantee\": {}, \"entries\": [", self.lower)?;
+        for (place, entry) in self.policy().enumerate() {
+            write!(out, "{}\n{}", if place == 0 { "" } else { "," }, serde_json::json!(entry))?;
+        }
+        writeln!(out, "\n]}}")
+    }
+
     /// Whether the bounds meet, to within 1e-9.
     pub fn is_solved(&self) -> bool {
         self.lower >= self.upper.float() - TOLERANCE

@@ -151,6 +151,7 @@ impl Finding {
         if self.ratio_exact.is_some() {
             return self.certificate();
         }
+        self.algorithm.as_ref().filter(|spec| !spec.is_class())?;
         let (instance, assignment) = self.measured()?;
         let certificate = Certificate::for_samples(self, &instance, &assignment).ok()?;
         Some(certificate.with_blueprint(self.blueprint.clone()))

@@ -6,7 +6,7 @@ use super::{Chain, Climb};
 use crate::{Finding, Search};
 
 /// A line of search, with all that is needed to take it up again.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 pub enum Line {
     /// Over the cells of a small space.
     Cells(Box<Chain>),

@@ -104,12 +104,19 @@ impl Search {
         evaluations: Option<u64>,
         stop: &Stop,
     ) -> Result<SearchReport, Error> {
+        let searching = stop.within(stop.remaining().map(|time| self.searching_time(time)));
+        self.report(&self.explore(seed, evaluations, &searching)?, stop)
+    }
+
+    /// The part of a time limit that goes to searching, and not to concluding.
+    fn searching_time(&self, time: Duration) -> Duration {
         let share = SEARCH_SHARES[usize::from(self.searches_blocks())];
-        let time =
-            stop.remaining().map(|time| time.mul_f64(share).max(time.saturating_sub(CONCLUDING)));
-        let lines = self.explore(seed, evaluations, &stop.within(time))?;
+        time.mul_f64(share).max(time.saturating_sub(CONCLUDING))
+    }
+
+    fn report(&self, lines: &[Line], stop: &Stop) -> Result<SearchReport, Error> {
         Ok(SearchReport {
-            finding: self.conclude_lines(&lines, stop)?,
+            finding: self.conclude_lines(lines, stop)?,
             evaluations: lines.iter().map(Line::evaluations).sum(),
             is_complete: false,
         })
@@ -122,13 +129,28 @@ impl Search {
         evaluations: Option<u64>,
         stop: &Stop,
     ) -> Result<Vec<Line>, Error> {
-        let count = evaluations.map_or(rayon::current_num_threads() as u64, |all| {
-            (all / CHAIN_EVALUATIONS).clamp(2, MAX_CHAINS)
-        });
+        self.advance_all(
+            self.new_lines(seed, evaluations, rayon::current_num_threads()),
+            evaluations,
+            stop,
+        )
+    }
+
+    /// The lines that a budget is split into. With none, there is one for each worker.
+    fn new_lines(&self, seed: u64, evaluations: Option<u64>, workers: usize) -> Vec<Line> {
+        let count = evaluations
+            .map_or(workers as u64, |all| (all / CHAIN_EVALUATIONS).clamp(2, MAX_CHAINS));
         let budget =
             |line| evaluations.map_or(u64::MAX, |all| all / count + u64::from(line < all % count));
-        let mut lines: Vec<_> =
-            (0..count).map(|line| self.line(Stream::new(seed).child(line), budget(line))).collect();
+        (0..count).map(|line| self.line(Stream::new(seed).child(line), budget(line))).collect()
+    }
+
+    fn advance_all(
+        &self,
+        mut lines: Vec<Line>,
+        evaluations: Option<u64>,
+        stop: &Stop,
+    ) -> Result<Vec<Line>, Error> {
         stop.progress().begin("instances evaluated", evaluations);
         loop {
             let pause = stop.within(self.goal.map(|_| GOAL_INTERVAL));

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use ratiolab_core::request::{Request, Setting, count, duration, parsed, whole, yes_or_no};
-use ratiolab_core::{Benchmark, Error, Order, Outcomes, Probability, Stop, Weight};
+use ratiolab_core::{Algorithm, Benchmark, Error, Order, Outcomes, Probability, Stop, Weight};
 use ratiolab_ratio::Contender;
 
 use super::survey::SIDES;
-use crate::{Exhaustive, Search, SearchReport, Space, Start, Survey, Values};
+use crate::{Exhaustive, Line, Search, SearchReport, Space, Start, Survey, Values};
 
 /// The time for one size, and for all.
 const DEFAULT_TIME: Duration = Duration::from_secs(3);
@@ -222,5 +222,39 @@ impl SearchRequest {
             return exhaustive.run(&stop.within(self.time));
         }
         search.run(seed, self.evals, &self.deadline(stop, DEFAULT_TIME))
+    }
+
+    /// One of several processes' equal parts of what [`SearchRequest::run`] searches.
+    pub fn run_part(
+        &self,
+        contender: &Contender,
+        seed: u64,
+        (part, parts): (usize, usize),
+        stop: &Stop,
+    ) -> Result<Vec<Line>, Error> {
+        let search = self.search(contender)?;
+        let all = search.new_lines(seed, self.evals, parts);
+        let own = all.chunks(all.len().div_ceil(parts)).nth(part).unwrap_or_default();
+        if own.is_empty() {
+            return Ok(Vec::new());
+        }
+        let time =
+            self.evals.is_none().then(|| search.searching_time(self.time.unwrap_or(DEFAULT_TIME)));
+        let lines = search.advance_all(own.to_vec(), self.evals, &stop.within(time))?;
+        Algorithm::<f64>::audit(&*search.algorithm).map(|()| lines)
+    }
+
+    /// What the lines of all the parts come to, in the time that they left.
+    pub fn conclude(
+        &self,
+        contender: &Contender,
+        lines: &[Line],
+        stop: &Stop,
+    ) -> Result<SearchReport, Error> {
+        let (search, time) = (self.search(contender)?, self.time.unwrap_or(DEFAULT_TIME));
+        search.report(
+            lines,
+            &stop.within(self.evals.is_none().then(|| time - search.searching_time(time))),
+        )
     }
 }
