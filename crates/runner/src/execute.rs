@@ -12,7 +12,7 @@ use ratiolab_report::Rendered;
 use crate::job::Outcome;
 use crate::store::{Contents, Heartbeat, Store};
 use crate::worker::Worker;
-use crate::{Error, Experiment, FailedTask, upgrade};
+use crate::{Error, Experiment, FailedTask, alone_if, upgrade};
 
 /// One of N equal shares of the tasks, counted from 0.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -81,6 +81,15 @@ impl Experiment {
     /// Computes what `folder` lacks and then, unless this is one shard or something is missing,
     /// writes the table and the figures. `progress` hears the tasks done and the tasks to do.
     pub fn run(
+        &self,
+        folder: &Path,
+        options: &RunOptions,
+        progress: &(dyn Fn(usize, usize) + Sync),
+    ) -> Result<RunReport, Error> {
+        alone_if(self.has_classes(), || self.compute(folder, options, progress))
+    }
+
+    fn compute(
         &self,
         folder: &Path,
         options: &RunOptions,

@@ -23,20 +23,30 @@ pub struct Experiment {
 impl Experiment {
     /// Reads a config. `data` replaces its folder of input files, and `seed` its seed.
     pub fn load(path: &Path, data: Option<&Path>, seed: Option<u64>) -> Result<Self, Error> {
-        let (text, shown) = (ratiolab_instances::read_text(path)?, path.display().to_string());
-        let origin = Origin { name: &shown, text: &text };
+        Self::from_text(&ratiolab_instances::read_text(path)?, path, data, seed)
+    }
+
+    /// The same, for a config's text that is taken to stand at `path`.
+    #[doc(hidden)]
+    pub fn from_text(
+        text: &str,
+        path: &Path,
+        data: Option<&Path>,
+        seed: Option<u64>,
+    ) -> Result<Self, Error> {
+        let origin = Origin { name: &path.display().to_string(), text };
         let mut config = origin.parse()?;
         config.seed = seed.unwrap_or(config.seed);
         let beside =
             path.parent().unwrap_or(Path::new("")).join(config.data.as_deref().unwrap_or("."));
         let data = data.map_or(beside, Path::to_owned);
-        let mut inputs = Inputs { folder: Some(&data), digests: Digests::new() };
+        let mut inputs =
+            Inputs { folder: Some(&data), digests: Digests::new(), sources: Default::default() };
         let plan = Plan::new(origin, &config, &mut inputs)?;
-        let inputs = inputs.digests;
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         Ok(Self {
             warnings: plan.check_selections(origin, &config)?,
-            manifest: Manifest::new(&name, &text, config.seed, inputs, &plan),
+            manifest: Manifest::new(&name, text, config.seed, inputs, &plan),
             config,
             plan,
             data,
@@ -47,7 +57,11 @@ impl Experiment {
     pub(crate) fn from_manifest(manifest: Manifest) -> Result<Self, Error> {
         let origin = Origin { name: &manifest.config_name, text: &manifest.config };
         let config = Config { seed: manifest.seed, ..origin.parse()? };
-        let mut inputs = Inputs { folder: None, digests: manifest.inputs.clone() };
+        let mut inputs = Inputs {
+            folder: None,
+            digests: manifest.inputs.clone(),
+            sources: manifest.sources.clone(),
+        };
         Ok(Self {
             plan: Plan::new(origin, &config, &mut inputs)?,
             config,
@@ -80,6 +94,12 @@ impl Experiment {
     /// Where results go unless the user says: `results/` and the config's name.
     pub fn default_folder(&self) -> PathBuf {
         Path::new("results").join(self.name())
+    }
+
+    /// Whether any of its algorithms is a Python class.
+    #[doc(hidden)]
+    pub fn has_classes(&self) -> bool {
+        !self.manifest.sources.is_empty()
     }
 
     /// How many tasks there are.

@@ -1,5 +1,6 @@
 //! The files that a config names: on the disk, or as a manifest remembers them.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use glob::{MatchOptions, Pattern};
@@ -22,6 +23,8 @@ pub(crate) struct Inputs<'a> {
     /// The folder that holds the files, or `None` if only `digests` are known.
     pub folder: Option<&'a Path>,
     pub digests: Digests,
+    /// The text of each Python file. A manifest keeps it, since a search ends by running the class.
+    pub sources: BTreeMap<String, String>,
 }
 
 impl Inputs<'_> {
@@ -40,6 +43,20 @@ impl Inputs<'_> {
             self.digests.insert(name.to_owned(), digest);
         }
         Ok(Input { name: name.into(), digest: self.digests[name].clone() })
+    }
+
+    /// The text of a Python file.
+    pub fn source(&mut self, name: &str) -> Result<&str, String> {
+        self.file(name)?;
+        if let Some(folder) = self.folder.filter(|_| !self.sources.contains_key(name)) {
+            let text = ratiolab_instances::read_text(&folder.join(name))
+                .map_err(|error| error.to_string())?;
+            self.sources.insert(name.into(), text);
+        }
+        self.sources
+            .get(name)
+            .map(String::as_str)
+            .ok_or_else(|| format!("the manifest does not hold {name}"))
     }
 
     /// The file of this name, or else those that it matches as a pattern, in order of name.

@@ -21,6 +21,7 @@ pub mod slurm;
 mod status;
 mod store;
 mod survey;
+mod threads;
 mod upgrade;
 mod worker;
 
@@ -37,4 +38,7 @@ pub use ratiolab_ratio::{
 };
 // For the command line, and outside the promise of compatibility.
 #[doc(hidden)]
-pub use survey::{command_line, save_survey};
+pub use {
+    survey::{command_line, save_survey},
+    threads::{alone_if, thread_pool},
+};

@@ -1,11 +1,13 @@
 //! What a folder's results were computed from. It is enough to list the tasks again without the
 //! config file or the data.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
+use crate::inputs::Inputs;
 use crate::job::Digests;
 use crate::key::Key;
 
@@ -28,6 +30,9 @@ pub(crate) struct Manifest {
     /// BLAKE3 hashes.
     pub inputs: Digests,
     pub config: String,
+    /// The Python files that hold its classes.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub sources: BTreeMap<String, String>,
 }
 
 impl Manifest {
@@ -35,7 +40,7 @@ impl Manifest {
         config_name: &str,
         config: &str,
         seed: u64,
-        inputs: Digests,
+        inputs: Inputs,
         plan: &crate::plan::Plan,
     ) -> Self {
         let (version, tasks) = (env!("CARGO_PKG_VERSION").into(), plan.tasks.len());
@@ -47,7 +52,8 @@ impl Manifest {
             seed,
             tasks,
             plan: plan.digest(0..tasks),
-            inputs,
+            inputs: inputs.digests,
+            sources: inputs.sources,
             config: config.into(),
         }
     }

@@ -21,7 +21,7 @@ use crate::config::{
 };
 use crate::inputs::Inputs;
 use crate::job::{Field, FileSource, Job, Source};
-use crate::key::{Key, NODE_FILE_REVISION, READER_REVISION, behaviour, derive_seed};
+use crate::key::{Key, NODE_FILE_REVISION, READER_REVISION, behaviour, derive_seed, digest};
 use crate::{Error, EvalOptions};
 
 const FILE_PARAMETERS: [&str; 3] = ["p", "capacity", "s"];
@@ -90,6 +90,7 @@ impl Planner<'_> {
         algorithms: &[Spanned<String>],
         constants: &Sweeps,
         parameters: &Sweeps,
+        inputs: &mut Inputs,
     ) -> Result<Vec<(Point, Field)>, Error> {
         if algorithms.is_empty() {
             return Err(self.fault("`algorithms` is empty"));
@@ -98,15 +99,19 @@ impl Planner<'_> {
         for values in points(constants, 1).map_err(|cause| self.fault(cause))? {
             let mut field = Vec::<(AlgorithmSpec, Key)>::new();
             for text in algorithms {
-                let spec = AlgorithmSpec::new(text.get_ref(), &values)
+                let source =
+                    AlgorithmSpec::class_file(text.get_ref()).map(|file| inputs.source(file));
+                let source =
+                    source.transpose().map_err(|cause| self.origin.fault(text.span(), cause))?;
+                let spec = AlgorithmSpec::with_source(text.get_ref(), source, &values)
                     .map_err(|error| self.origin.fault(text.span(), error))?;
                 if field.iter().any(|(earlier, _)| *earlier == spec) {
                     return Err(self
                         .origin
                         .fault(text.span(), format!("`{spec}` is listed twice")));
                 }
-                let behaviour =
-                    *behaviours.entry(spec.to_string()).or_insert_with(|| behaviour(&spec));
+                let of_spec = || source.map_or_else(|| behaviour(&spec), |source| digest(&source));
+                let behaviour = *behaviours.entry(spec.to_string()).or_insert_with(of_spec);
                 field.push((spec, behaviour));
             }
             fields.push((values, Arc::new(field)));
@@ -138,13 +143,14 @@ impl Planner<'_> {
     pub fn evaluations(&mut self, block: &EvalBlock, inputs: &mut Inputs) -> Result<(), Error> {
         let options: EvalOptions = request(&block.settings, self.origin)?;
         options.check().map_err(|error| self.fault(error))?;
-        let fields = self.fields(&block.algorithms, &block.constants, &block.parameters)?;
-        if options.order != Order::Iid {
-            fields[0]
-                .1
-                .iter()
-                .try_for_each(|(spec, _)| spec.build().map(drop))
-                .map_err(|error| self.fault(error))?;
+        let fields = self.fields(&block.algorithms, &block.constants, &block.parameters, inputs)?;
+        let build = if options.order == Order::Iid {
+            AlgorithmSpec::build_bare
+        } else {
+            AlgorithmSpec::build
+        };
+        for (spec, _) in fields[0].1.iter() {
+            build(&for_checking(spec, inputs)).map_err(|error| self.fault(error))?;
         }
         let repeats = Some(block.repeats.unwrap_or(1))
             .filter(|&repeats| repeats > 0)
@@ -271,7 +277,7 @@ impl Planner<'_> {
                 self.fault("`tasks` is at least 1, and an exhaustive search takes no `evals`")
             );
         }
-        let fields = self.fields(&block.algorithms, &block.constants, &block.parameters)?;
+        let fields = self.fields(&block.algorithms, &block.constants, &block.parameters, inputs)?;
         let copies = (block.tasks.unwrap_or(1) as usize)
             .saturating_mul(fields.len() * block.algorithms.len());
         let start = request.start.as_ref().map(|path| inputs.file(&path.to_string_lossy()));
@@ -287,7 +293,7 @@ impl Planner<'_> {
             let space = space(&request, &point).map_err(|cause| self.fault(cause))?;
             for (constants, field) in &fields {
                 for algorithm in field.iter() {
-                    let search = Search::new(&algorithm.0, &space)
+                    let search = Search::new(&for_checking(&algorithm.0, inputs), &space)
                         .and_then(|search| search.starting_from(read.as_ref(), true))
                         .map_err(|error| self.fault(error))?;
                     let cells = joined(&point, constants);
@@ -356,9 +362,9 @@ impl Planner<'_> {
         Ok(())
     }
 
-    pub fn proofs(&mut self, block: &ProveBlock) -> Result<(), Error> {
+    pub fn proofs(&mut self, block: &ProveBlock, inputs: &mut Inputs) -> Result<(), Error> {
         let common: ProveRequest = request(&block.settings, self.origin)?;
-        let fields = self.fields(&block.algorithms, &block.constants, &block.parameters)?;
+        let fields = self.fields(&block.algorithms, &block.constants, &block.parameters, inputs)?;
         let names = ProveRequest::names();
         if let Some(name) = block.constants.keys().find(|name| names.contains(&&**name.get_ref())) {
             return Err(self.origin.fault(name.span(), "that is a parameter, and not a constant"));
@@ -381,6 +387,15 @@ impl Planner<'_> {
             }
         }
         Ok(())
+    }
+}
+
+/// The algorithm that a plan is checked with. A plan that is made again from a manifest has been
+/// checked, and must not need Python, so another algorithm stands in for a class.
+fn for_checking(spec: &AlgorithmSpec, inputs: &Inputs) -> AlgorithmSpec {
+    match spec.is_class() && inputs.folder.is_none() {
+        true => "greedy".parse().expect("it is built in"),
+        false => spec.clone(),
     }
 }
 

@@ -87,7 +87,7 @@ impl Plan {
                 Block::Eval(block) => planner.evaluations(block, inputs)?,
                 Block::Search(block) => planner.searches(block, inputs)?,
                 Block::Game(block) => planner.games(block, inputs)?,
-                Block::Prove(block) => planner.proofs(block)?,
+                Block::Prove(block) => planner.proofs(block, inputs)?,
             }
         }
         if plan.tasks.iter().any(|task| !task.job.model().is_papers()) {

@@ -4,6 +4,7 @@ mod commands;
 mod script;
 
 use std::collections::BTreeSet;
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -58,6 +59,17 @@ pub fn submit(
     experiment: &Experiment,
     folder: &Path,
     program: &Path,
+    dry_run: bool,
+) -> Result<Submission, Error> {
+    submit_as(experiment, folder, &[program.into()], dry_run)
+}
+
+/// The same, for a program that takes several words to start.
+#[doc(hidden)]
+pub fn submit_as(
+    experiment: &Experiment,
+    folder: &Path,
+    program: &[OsString],
     dry_run: bool,
 ) -> Result<Submission, Error> {
     let (folder, manifest, settings) =

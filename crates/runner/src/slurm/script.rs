@@ -1,5 +1,6 @@
 //! The batch scripts.
 
+use std::ffi::OsString;
 use std::path::Path;
 use std::time::Duration;
 
@@ -30,7 +31,7 @@ fn directive_value(text: &str) -> String {
 pub(super) struct Scripts<'a> {
     pub settings: &'a SlurmConfig,
     pub name: &'a str,
-    pub program: &'a Path,
+    pub program: &'a [OsString],
     pub config: &'a Path,
     pub data: &'a Path,
     pub seed: u64,
@@ -42,21 +43,24 @@ impl Scripts<'_> {
     /// Refuses what a script could not keep as text.
     pub fn check(&self) -> Result<(), Error> {
         let SlurmConfig { partition, account, memory, options, cpus, jobs, .. } = self.settings;
-        let paths = [self.program, self.config, self.data, self.folder]
-            .map(|path| path.to_str().unwrap_or("\0"));
+        let paths = [self.config, self.data, self.folder].map(|path| path.to_str().unwrap_or("\0"));
+        let words = self.program.iter().map(|word| word.to_str().unwrap_or("\0"));
         let texts =
             [partition, account, memory].into_iter().flatten().chain(options).map(String::as_str);
-        if let Some(text) =
-            texts.chain(paths).chain([self.name]).find(|text| text.contains(char::is_control))
+        if let Some(text) = texts
+            .chain(words)
+            .chain(paths)
+            .chain([self.name])
+            .find(|text| text.contains(char::is_control))
         {
             return Err(Error::Invalid(format!(
                 "{text:?} cannot go into a batch script: it has a line break or is not plain text"
             )));
         }
-        if paths[3].contains('\\') {
+        if paths[2].contains('\\') {
             return Err(Error::Invalid(format!(
                 "Slurm cannot write logs under {}, since it drops backslashes from their paths",
-                paths[3]
+                paths[2]
             )));
         }
         if let Some(option) = options.iter().find(|option| !option.starts_with('-')) {
@@ -69,6 +73,10 @@ impl Scripts<'_> {
             return Err(Error::Invalid("[slurm] cpus and jobs are at least 1".into()));
         }
         Ok(())
+    }
+
+    fn program(&self) -> String {
+        Vec::from_iter(self.program.iter().map(|word| quote(&word.to_string_lossy()))).join(" ")
     }
 
     /// Slurm counts a limit in whole minutes.
@@ -113,8 +121,9 @@ impl Scripts<'_> {
 
     /// An array with one element for each of these shards, out of `count`.
     pub fn array(&self, shards: &[u64], count: u64) -> String {
-        let [program, config, data, folder] = [self.program, self.config, self.data, self.folder]
-            .map(|path| quote(&path.to_string_lossy()));
+        let program = self.program();
+        let [config, data, folder] =
+            [self.config, self.data, self.folder].map(|path| quote(&path.to_string_lossy()));
         let (limit, seed) = (self.minutes().saturating_mul(60), self.seed);
         let allowed = limit - MARGIN_SECONDS.min(limit / 4);
         let list: Vec<_> = shards.iter().map(u64::to_string).collect();
@@ -147,8 +156,7 @@ exit "$code"
     }
 
     pub fn merge(&self) -> String {
-        let [program, folder] =
-            [self.program, self.folder].map(|path| quote(&path.to_string_lossy()));
+        let (program, folder) = (self.program(), quote(&self.folder.to_string_lossy()));
         let header = self.header(&format!("{}-merge", self.name), "merge-%j", None);
         format!("{header}exec {program} merge {folder} --threads \"${{SLURM_CPUS_PER_TASK:-1}}\"\n")
     }
