@@ -1,18 +1,15 @@
 //! Arguments that several commands share.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use ratiolab_core::AlgorithmSpec;
+use ratiolab_core::algorithms::{MAX_ALGORITHMS, split_list, sweep};
+use ratiolab_core::{AlgorithmSpec, Error};
 use ratiolab_instances::{Loaded, ReadOptions};
 
 use crate::Failure;
 use crate::console::note;
 use crate::options::Options;
-
-/// The most algorithms in one command, sweeps included.
-const MAX_ALGORITHMS: usize = 200;
 
 #[derive(Args)]
 #[command(next_help_heading = "Reading the file")]
@@ -59,56 +56,36 @@ impl AlgorithmArgs {
 
 /// Each algorithm in some lists, once for every combination of the parameters that it uses.
 pub fn specs(lists: &[String], settings: &[String]) -> Result<Vec<AlgorithmSpec>, Failure> {
-    let too_many = || {
-        Failure::bad_input(format!(
-            "that is past the limit of {MAX_ALGORITHMS} algorithms in one command; sweep in a \
-                 config instead"
-        ))
-    };
-    let mut points = vec![BTreeMap::new()];
-    for setting in settings {
+    let constant = |setting: &String| {
         let (name, values) = setting
             .split_once('=')
             .ok_or_else(|| Failure::bad_input(format!("--set {setting}: write NAME=VALUE")))?;
-        let with = |point: &BTreeMap<_, _>, value: &str| {
-            point
-                .clone()
-                .into_iter()
-                .chain([(name.trim().to_owned(), value.trim().to_owned())])
-                .collect()
-        };
-        points = points
-            .iter()
-            .flat_map(|point| values.split(',').map(move |value| with(point, value)))
-            .take(MAX_ALGORITHMS + 1)
-            .collect();
-    }
+        Ok((
+            name.trim().to_owned(),
+            values.split(',').map(|value| value.trim().to_owned()).collect(),
+        ))
+    };
+    let constants = settings.iter().map(constant).collect::<Result<Vec<_>, Failure>>()?;
+    let read = |file: &str| {
+        ratiolab_instances::read_text(Path::new(file))
+            .map_err(|error| Error::Invalid(error.to_string()))
+    };
     let mut specs = Vec::new();
     for text in lists.iter().flat_map(|list| split_list(list)) {
-        for point in &points {
-            let spec = AlgorithmSpec::new(text, point)?;
+        for spec in sweep(text, &constants, read)? {
             if !specs.contains(&spec) {
                 specs.push(spec);
             }
         }
     }
-    match points[0]
-        .keys()
-        .find(|name| specs.iter().all(|spec| !spec.parameters().contains_key(*name)))
-    {
-        Some(name) => Err(Failure::bad_input(format!("--set {name}: no formula uses it"))),
-        None if specs.len() > MAX_ALGORITHMS => Err(too_many()),
+    let is_unused = |name: &String| specs.iter().all(|spec| !spec.parameters().contains_key(name));
+    match constants.iter().find(|(name, _)| is_unused(name)) {
+        Some((name, _)) => Err(Failure::bad_input(format!("--set {name}: no formula uses it"))),
+        None if specs.len() > MAX_ALGORITHMS => Err(Failure::bad_input(format!(
+            "that is past the limit of {MAX_ALGORITHMS} algorithms in one command; sweep in a config instead"
+        ))),
         None => Ok(specs),
     }
-}
-
-/// Splits at the commas that are outside parentheses.
-fn split_list(list: &str) -> impl Iterator<Item = &str> {
-    let mut depth = 0;
-    list.split(move |c| {
-        depth += i32::from(c == '(') - i32::from(c == ')');
-        c == ',' && depth == 0
-    })
 }
 
 #[derive(Args)]

@@ -16,6 +16,8 @@ use crate::{Failure, spinner};
 pub struct Console {
     pub json: bool,
     pub seed: Option<u64>,
+    /// The words that start this command, or none if they are not known.
+    pub program: Vec<std::ffi::OsString>,
 }
 
 impl Console {

@@ -45,6 +45,12 @@ struct Cli {
 /// Runs the command line `arguments`, the program's name first, and returns the exit code.
 /// It sets up the process's threads and signals, so a process calls it once.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    main_as(std::env::current_exe().into_iter().map(OsString::from).collect(), arguments)
+}
+
+/// The same inside another executable. `program` has the words that would start the command again.
+#[doc(hidden)]
+pub fn main_as(program: Vec<OsString>, arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let cli = match Cli::try_parse_from(arguments) {
         Ok(cli) => cli,
         Err(error) => {
@@ -52,16 +58,18 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             return error.exit_code() as u8;
         }
     };
-    let granted = || std::env::var("SLURM_CPUS_PER_TASK").ok()?.parse().ok();
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(cli.threads.or_else(granted).unwrap_or(0) as usize)
-        .stack_size(16 << 20)
-        .build_global();
-    let console = Console { json: cli.json, seed: cli.seed };
+    let console = Console { json: cli.json, seed: cli.seed, program };
+    let pool = match cli.command.is_light() {
+        true => rayon::ThreadPoolBuilder::new()
+            .num_threads(1)
+            .use_current_thread()
+            .build()
+            .map_err(Failure::bad_input),
+        false => ratiolab_runner::thread_pool(cli.threads.map(|count| count as usize))
+            .map_err(Failure::from),
+    };
     spinner::start();
-    let outcome = pool
-        .map_err(|error| Failure::bad_input(format!("cannot start the threads: {error}")))
-        .and_then(|()| cli.command.run(&console));
+    let outcome = pool.and_then(|pool| pool.install(|| cli.command.run(&console)));
     spinner::finish();
     outcome.map_or_else(|failure| failure.report(), |()| 0)
 }

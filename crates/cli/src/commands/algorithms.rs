@@ -18,7 +18,11 @@ proportion to them. It has + - * / ^, exp, ln, sqrt, abs, min, max, pow, e, and 
   seen       the arrivals so far that could use the node, this one included
   remaining  the arrivals after this one
   s          the nodes that an arrival is given
-Other names are parameters, given with --set.";
+  forecast   with --order iid, how often the optimum uses the pair
+Other names are constants, given with --set.
+row_max(X), row_min(X) and row_sum(X) take X over the arrival's feasible nodes, and row_count(X)
+counts those where X is above 0. An ending such as `if gain >= 0.1` declines the nodes where it fails.
+Through the Python package, file.py:Name is a class.";
 
 /// List the built-in algorithms, and what a formula can use
 #[derive(clap::Args)]

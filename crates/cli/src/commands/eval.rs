@@ -1,5 +1,7 @@
-use ratiolab_core::{AlgorithmSpec, Instance, Order, Stop};
-use ratiolab_ratio::{Contender, EvalOptions, Evaluation, Method, Status, Trace, ratio_text};
+use ratiolab_core::{AlgorithmSpec, Instance, Order};
+use ratiolab_ratio::{
+    Contender, EvalOptions, Evaluation, Method, OneRun, Status, Trace, ratio_text,
+};
 use ratiolab_report::{Table, number_cell};
 use serde_json::json;
 
@@ -26,6 +28,9 @@ pub struct Eval {
     /// Explain a small instance arrival by arrival
     #[arg(long)]
     trace: bool,
+    /// Also give the assignment that each algorithm makes in one run, from the seed
+    #[arg(long)]
+    assignment: bool,
     #[command(flatten)]
     instance: InstanceArgs,
 }
@@ -34,53 +39,46 @@ impl Eval {
     pub fn run(&self, console: &Console) -> Result<(), Failure> {
         let mut options = self.options.0.clone();
         options.seed = console.seed.unwrap_or(0);
-        if self.trace && options.order != Order::Given {
-            return Err(Failure::bad_input(
-                "--trace follows the given order, so it cannot go with --order",
-            ));
-        }
         let (specs, instance) = (self.algorithms.specs()?, self.instance.read()?);
         let stop = stop_on_signals().within(options.time);
-        let traces = if self.trace {
-            traces(&instance.under(options.outcomes), &specs, &stop)?
-        } else {
-            Vec::new()
-        };
         let contenders: Vec<_> = specs.iter().cloned().map(Contender::Spec).collect();
-        let evaluation = ratiolab_ratio::evaluate(&instance, &contenders, &options, &stop)?;
+        let traces = match self.trace {
+            true => ratiolab_ratio::traces(&instance, &contenders, &options, &stop)?,
+            false => Vec::new(),
+        };
+        let run = |contender| ratiolab_ratio::run_once(&instance, contender, &options, &stop);
+        let runs = contenders
+            .iter()
+            .filter(|_| self.assignment)
+            .map(run)
+            .collect::<Result<Vec<_>, _>>()?;
+        let evaluate = || ratiolab_ratio::evaluate(&instance, &contenders, &options, &stop);
+        let evaluation =
+            ratiolab_runner::alone_if(specs.iter().any(AlgorithmSpec::is_class), evaluate)?;
         warn(&evaluation.warnings);
         let mut value = json!(evaluation);
         traces
             .iter()
             .enumerate()
             .for_each(|(place, trace)| value["algorithms"][place]["trace"] = json!(trace));
+        for (place, run) in runs.iter().enumerate() {
+            let entry = &mut value["algorithms"][place];
+            entry["assignment"] = json!(run.assignment);
+            entry["assignment_arrivals"] = json!(run.arrivals);
+            entry["assignment_value"] = json!(run.value);
+        }
         console.show(&value, || {
+            let runs = specs.iter().zip(&runs).map(|(spec, run)| run_text(spec, &instance, run));
             let traces = specs.iter().zip(&traces).map(|(spec, trace)| trace_text(spec, trace));
             format!(
                 "{}; {}\n{}{}",
                 size_line(&instance),
                 options.model(),
                 summary(&evaluation),
-                traces.collect::<String>()
+                traces.chain(runs).collect::<String>()
             )
         })
     }
-}
-
-fn traces(
-    instance: &Instance,
-    specs: &[AlgorithmSpec],
-    stop: &Stop,
-) -> Result<Vec<Trace>, ratiolab_core::Error> {
-    let optimum =
-        ratiolab_offline::solve(instance, ratiolab_offline::DEFAULT_WORK, &stop.share(0.25));
-    specs
-        .iter()
-        .map(|spec| {
-            let stop = stop.share(0.5 / specs.len() as f64);
-            ratiolab_ratio::trace(instance, &*spec.build()?, &optimum.assignment, &stop)
-        })
-        .collect()
 }
 
 /// A value, as a fraction too if that is short.
@@ -146,6 +144,18 @@ fn summary(evaluation: &Evaluation) -> String {
         text += &format!("\n{table}");
     }
     text
+}
+
+fn run_text(spec: &AlgorithmSpec, instance: &Instance, run: &OneRun) -> String {
+    let mut table = Table::new(["arrival", "nodes"]);
+    for (&arrival, nodes) in run.arrivals.iter().zip(&run.assignment) {
+        let names: Vec<_> = nodes.iter().map(|&node| instance.node_name(node)).collect();
+        table.push([
+            instance.arrival_name(arrival),
+            if names.is_empty() { "none".into() } else { names.join(", ") },
+        ]);
+    }
+    format!("\nOne run of {spec}, whose gains add up to {}:\n\n{table}", number_cell(run.value))
 }
 
 fn trace_text(spec: &AlgorithmSpec, trace: &Trace) -> String {

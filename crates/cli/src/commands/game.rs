@@ -133,13 +133,7 @@ impl Game {
         })?;
         self.out.iter().try_for_each(|path| save(path, &solution.certificate.to_json()))?;
         let Some(path) = &self.policy else { return Ok(()) };
-        Ok(write_atomically(path, |out| {
-            write!(out, "{{\"version\": 1, \"guarantee\": {}, \"entries\": [", solution.lower)?;
-            for (place, entry) in solution.policy().enumerate() {
-                write!(out, "{}\n{}", if place == 0 { "" } else { "," }, json!(entry))?;
-            }
-            writeln!(out, "\n]}}")
-        })?)
+        Ok(write_atomically(path, |out| solution.write_policy(out))?)
     }
 }
 

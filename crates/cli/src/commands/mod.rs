@@ -1,6 +1,7 @@
 //! One file per command.
 
 mod algorithms;
+mod assign;
 mod completions;
 mod convert;
 mod eval;
@@ -24,6 +25,7 @@ use crate::{Console, Failure};
 pub enum Command {
     Run(run::Run),
     Eval(eval::Eval),
+    Assign(assign::Assign),
     Opt(opt::Opt),
     #[command(name = "gen")]
     Generate(generate::Generate),
@@ -43,10 +45,28 @@ pub enum Command {
 }
 
 impl Command {
+    /// Whether it computes so little that it starts no threads.
+    pub fn is_light(&self) -> bool {
+        use Command::*;
+        matches!(
+            self,
+            Assign(_)
+                | Generate(_)
+                | Algorithms(_)
+                | Info(_)
+                | Convert(_)
+                | Status(_)
+                | Submit(_)
+                | Init(_)
+                | Completions(_)
+        )
+    }
+
     pub fn run(&self, console: &Console) -> Result<(), Failure> {
         match self {
             Self::Run(command) => command.run(console),
             Self::Eval(command) => command.run(console),
+            Self::Assign(command) => command.run(console),
             Self::Opt(command) => command.run(console),
             Self::Generate(command) => command.run(console),
             Self::Search(command) => command.run(console),

@@ -19,31 +19,15 @@ pub struct Submit {
     program: Option<PathBuf>,
 }
 
-/// This program. Under Python the running executable is the interpreter, and the command is the
-/// script that it was started with.
-fn this_program() -> std::io::Result<PathBuf> {
-    let executable = std::env::current_exe()?;
-    let is_python =
-        executable.file_name().is_some_and(|name| name.to_string_lossy().starts_with("python"));
-    match std::env::args_os()
-        .nth(1)
-        .map(PathBuf::from)
-        .filter(|script| is_python && script.is_file())
-    {
-        Some(script) => std::path::absolute(script),
-        None => Ok(if is_python { "ratiolab".into() } else { executable }),
-    }
-}
-
 impl Submit {
     pub fn run(&self, console: &Console) -> Result<(), Failure> {
         let (experiment, folder) = self.config.load(console.seed)?;
-        let program = self.program.clone().map_or_else(this_program, Ok).map_err(|error| {
-            Failure::bad_input(format!(
-                "cannot find this program ({error}); name it with --program"
-            ))
-        })?;
-        let sent = ratiolab_runner::slurm::submit(&experiment, &folder, &program, self.dry_run)?;
+        let program =
+            self.program.clone().map_or(console.program.clone(), |path| vec![path.into()]);
+        if program.is_empty() {
+            return Err(Failure::bad_input("cannot find this program; name it with --program"));
+        }
+        let sent = ratiolab_runner::slurm::submit_as(&experiment, &folder, &program, self.dry_run)?;
         console.show(&sent, || {
             let state = format!(
                 "{} of {} tasks are unfinished, and {} shards are in the queue from before.",

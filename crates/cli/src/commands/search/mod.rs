@@ -56,10 +56,15 @@ impl Search {
         let spec = &spec.for_p_up_to(&space.values.largest());
         warn(space.warning(spec).as_slice());
         // Each shows its find before it saves it, so that a bad path does not lose it.
-        match self.request.0.nodes {
+        if spec.is_class() && self.out.is_some() {
+            return Err(Failure::bad_input(
+                "a Python class has no certificate to save with --out; --json gives the instance",
+            ));
+        }
+        ratiolab_runner::alone_if(spec.is_class(), || match self.request.0.nodes {
             Some(_) => self.one_size(spec, console),
             None => self.every_size(spec, console),
-        }
+        })
     }
 
     fn one_size(&self, spec: &AlgorithmSpec, console: &Console) -> Result<(), Failure> {
