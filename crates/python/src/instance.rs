@@ -2,21 +2,31 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use ratiolab_core::{InstanceBuilder, NodeId, Probability, Weight};
+use ratiolab_core::{InstanceBuilder, Labels, NodeId, Probability, Weight};
 use ratiolab_instances::families;
-use ratiolab_instances::{Format, ReadOptions};
+use ratiolab_instances::{Format, InstanceJson, ReadOptions};
 
 use crate::background::{Job, invalid};
 use crate::{Settings, request};
 
 /// A float, which means its shortest decimal, or a decimal or fraction as text.
 #[derive(FromPyObject)]
-enum Value {
+pub enum Value {
     Float(f64),
     Text(String),
 }
 
-#[pyclass(frozen, module = "ratiolab._native")]
+impl Value {
+    pub fn probability(self) -> Result<Probability, ratiolab_core::Error> {
+        match self {
+            Self::Float(float) => Probability::from_f64(float),
+            Self::Text(text) => text.parse(),
+        }
+    }
+}
+
+#[pyclass(frozen, eq, module = "ratiolab._native")]
+#[derive(PartialEq)]
 pub struct Instance(pub ratiolab_core::Instance);
 
 #[pymethods]
@@ -30,6 +40,7 @@ impl Instance {
         s: usize,
         capacities: Vec<u64>,
         weights: Vec<Value>,
+        labels: (Vec<String>, Vec<String>),
     ) -> PyResult<Self> {
         let (mut builder, mut entries, mut start) =
             (InstanceBuilder::new(), nodes.into_iter().zip(values), 0);
@@ -37,10 +48,7 @@ impl Instance {
             for (node, value) in
                 entries.by_ref().take(end.saturating_sub(std::mem::replace(&mut start, end)))
             {
-                let p = match value {
-                    Value::Float(float) => Probability::from_f64(float),
-                    Value::Text(text) => text.parse(),
-                };
+                let p = value.probability();
                 builder.add(
                     NodeId(node),
                     &p.map_err(|error| invalid(format!("p[{arrival}][{node}]: {error}")))?,
@@ -56,9 +64,13 @@ impl Instance {
             weight.map_err(|error| invalid(format!("weights[{node}]: {error}")))
         };
         let weights = weights.into_iter().enumerate().map(weight).collect::<PyResult<_>>()?;
+        let labels = Labels {
+            arrivals: labels.0.into_iter().collect(),
+            nodes: labels.1.into_iter().collect(),
+        };
         builder
             .build(s, capacities)
-            .and_then(|instance| instance.with_weights(weights))
+            .and_then(|instance| instance.with_weights(weights)?.with_labels(labels))
             .map(Self)
             .map_err(invalid)
     }
@@ -112,9 +124,41 @@ impl Instance {
             .collect()
     }
 
+    /// The arrival, the node and the probability of each edge.
+    fn edges(&self) -> (Vec<u32>, Vec<u32>, Vec<f64>) {
+        let arrivals =
+            self.0.arrivals().flat_map(|arrival| self.0.edges(arrival).map(move |_| arrival.0));
+        let nodes = self.0.edge_nodes().iter().map(|node| node.0);
+        (arrivals.collect(), nodes.collect(), self.0.probabilities().to_vec())
+    }
+
     fn to_json(&self) -> PyResult<String> {
-        let mut bytes = Vec::new();
-        ratiolab_instances::write(&self.0, Format::Json, b',', &mut bytes)?;
-        String::from_utf8(bytes).map_err(invalid)
+        serde_json::to_string(&InstanceJson(self.0.clone())).map_err(invalid)
+    }
+
+    #[staticmethod]
+    fn from_json(text: &str) -> PyResult<Self> {
+        serde_json::from_str(text).map(|InstanceJson(instance)| Self(instance)).map_err(invalid)
+    }
+
+    /// Returns the notes on what the format cannot hold.
+    fn save(&self, path: PathBuf, format: Option<&str>) -> PyResult<Vec<String>> {
+        let format = format
+            .map(str::parse)
+            .transpose()
+            .map_err(invalid::<String>)?
+            .or(Format::of_path(&path));
+        ratiolab_instances::save(&self.0, &path, format.unwrap_or(Format::Json)).map_err(|error| {
+            match error.kind() {
+                std::io::ErrorKind::InvalidInput | std::io::ErrorKind::Other => invalid(error),
+                _ => error.into(),
+            }
+        })
+    }
+
+    fn svg(&self, assignment: Vec<Vec<u32>>, text: &str) -> PyResult<String> {
+        let assignment =
+            assignment.into_iter().map(|nodes| nodes.into_iter().map(NodeId).collect()).collect();
+        ratiolab_report::instance_svg(&self.0, &assignment, text).map_err(invalid)
     }
 }

@@ -2,112 +2,104 @@
 
 from __future__ import annotations
 
-import operator
 import os
-import pathlib
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from . import _native
+from . import _native, _rows
 from ._convert import Number, Path, fraction, settings, warn
+from ._numbers import cells, is_numbered, is_sequence, is_series, value, whole
 
-_Rows = tuple[list[int], list[int], list[float | str], int | None]
-
-
-def _cells(array: Any) -> list[Any]:
-    """A NumPy vector as a list. A float32 means the decimal that it prints as, like any float."""
-    is_narrow = array.dtype.kind == "f" and array.dtype.itemsize < 8
-    return list((array.astype(str) if is_narrow else array).tolist())
+PerNode = Number | Iterable[Number] | Mapping[Any, Number] | None
 
 
-def _value(cell: Any) -> float | str:
-    return float(cell) if isinstance(cell, float | bool) else str(cell)
+def _per_node(given: Any, what: str, rows: _rows.Rows) -> list[Any] | None:
+    """Capacities or weights in the order of the nodes, unless they are one number for all."""
+    if is_series(given) and given.isna().any():
+        raise ValueError(f"some of the {what} are missing")
+    # A Series that is merely numbered goes by position, unless the nodes have those numbers too.
+    names = [str(label) for label in rows.node_labels]
+    if is_series(given) and set(names) == {str(key) for key in given.index}:
+        entries: list[tuple[Any, Any]] | None = list(zip(given.index, cells(given), strict=True))
+    else:
+        entries = _rows.keyed_entries(given)
+    if entries is None:
+        if is_sequence(given):
+            return _rows.listed_entries(given, what)
+        if isinstance(given, Iterable) and getattr(given, "shape", None) != ():
+            raise TypeError(f"{what} must be a number, a list or a dict, and not {given!r}")
+        return None
+    by_name = {str(key): cell for key, cell in entries}
+    names = names or [str(node) for node in range(rows.width or len(entries))]
+    if by_name.keys() != set(names) or not len(entries) == len(by_name) == len(names):
+        odd = sorted(by_name.keys() ^ set(names))[:5]
+        raise ValueError(
+            f"the keys of the {what} must be the nodes, each once, and differ in {odd}"
+        )
+    return [by_name[name] for name in names]
 
 
-def _from_sparse(matrix: Any) -> _Rows:
-    rows = matrix.tocsr(copy=True)
-    rows.sum_duplicates()
-    if rows.nnz != matrix.nnz and matrix.format in ("coo", "csr", "csc"):
-        raise ValueError("the matrix lists a pair twice, and probabilities do not add up")
-    values = [_value(cell) for cell in _cells(rows.data)]
-    return rows.indptr[1:].tolist(), rows.indices.tolist(), values, rows.shape[1]
+def _labels(labels: list[Any]) -> list[str]:
+    return [] if is_numbered(labels) else [str(label) for label in labels]
 
 
-def _from_rows(rows: Iterable[Any]) -> _Rows:
-    ends: list[int] = []
-    nodes: list[int] = []
-    values: list[float | str] = []
-    width = None
-    for arrival, row in enumerate(rows):
-        if isinstance(row, Mapping):
-            entries = sorted(((int(node), cell) for node, cell in row.items()), key=lambda e: e[0])
-        elif isinstance(row, str) or not isinstance(row, Iterable):
-            raise TypeError(f"p[{arrival}] must be a list or a dict, and not {row!r}")
-        else:
-            entries = list(enumerate(_cells(row) if hasattr(row, "dtype") else row))
-            if width not in (None, len(entries)):
-                raise ValueError(f"p[{arrival}] is a ragged row: {len(entries)}, not {width}")
-            width = len(entries)
-        nodes.extend(node for node, _ in entries)
-        values.extend(_value(cell) for _, cell in entries)
-        ends.append(len(nodes))
-    return ends, nodes, values, width
+def build(rows: _rows.Rows, s: int | None, capacities: PerNode, weights: PerNode) -> Instance:
+    """The instance of some rows. What is None is as their source says, or else 1."""
+    given = {
+        "capacities": rows.capacities if capacities is None else capacities,
+        "weights": rows.weights if weights is None else weights,
+    }
+    lists = {what: _per_node(source, what, rows) for what, source in given.items()}
+    lengths = [len(listed) for listed in lists.values() if listed is not None]
+    count = rows.width
+    if count is None:
+        count = lengths[0] if lengths else max(rows.nodes, default=-1) + 1
+    each: dict[str, list[Any]] = {}
+    for what, listed in lists.items():
+        if listed is not None and len(listed) != count:
+            raise ValueError(f"there are {len(listed)} {what} for {count} nodes")
+        each[what] = listed or [1 if given[what] is None else given[what]] * count
+    slots = next(choice for choice in (s, rows.s, 1) if choice is not None)
+    inner = _native.Instance(
+        rows.ends,
+        rows.nodes,
+        rows.values,
+        whole(slots, "s"),
+        [whole(capacity, "a capacity") for capacity in each["capacities"]],
+        [] if given["weights"] is None else [value(cell, "a weight") for cell in each["weights"]],
+        (_labels(rows.arrival_labels), _labels(rows.node_labels)),
+    )
+    return Instance._wrap(inner)
 
 
-def _per_node(weights: Any) -> list[float | str]:
-    """Weights in the order of the nodes. Those that come with keys must have 0, 1, … as keys."""
-    if weights is None:
-        return []
-    if isinstance(weights, str | set | frozenset) or not isinstance(weights, Iterable):
-        raise TypeError(f"weights must be a list with one for each node, and not {weights!r}")
-    if hasattr(weights, "keys"):
-        keyed: Any = weights
-        if set(keyed.keys()) != set(range(len(keyed))):
-            raise ValueError("weights that have keys need the index of each node, from 0")
-        weights = [keyed[node] for node in range(len(keyed))]
-    return [_value(cell) for cell in (_cells(weights) if hasattr(weights, "dtype") else weights)]
+def as_instance(source: Any) -> Instance:
+    """An instance, from one or from anything that makes one."""
+    return source if isinstance(source, Instance) else Instance(source)
+
+
+def _from_json(text: str) -> Instance:
+    return Instance._wrap(_native.Instance.from_json(text))
 
 
 class Instance:
-    """Nodes with capacities, and one row of success probabilities per arrival.
+    """Nodes with capacities and weights, and one row of success probabilities per arrival.
 
-    `p` is a list of rows (lists, or dicts from node to probability), a NumPy array, a DataFrame
-    or a SciPy sparse matrix. A float means the decimal that it prints as; a `Fraction` or a string
-    such as "1/3" is exact. `capacities` is one number for all nodes, or one per node. `weights` is
-    one per node, or a dict from each node's index.
+    `p` is a list of rows (lists, or dicts from node to probability), a NumPy or SciPy array, a
+    DataFrame in wide or long form, a dict of dicts, a dict from (arrival, node), or a NetworkX
+    graph. A float means the decimal that it prints as; a `Fraction` or a string such as "1/3" is
+    exact. `capacities` and `weights` are one number for all nodes, a list, or a dict or a Series
+    by node. They and `s` are 1 unless they are given here or by a graph.
     """
 
     _inner: _native.Instance
 
     def __init__(
-        self,
-        p: Any,
-        *,
-        s: int = 1,
-        capacities: int | Iterable[int] = 1,
-        weights: Iterable[Number] | Mapping[int, Number] | None = None,
+        self, p: Any, *, s: int | None = None, capacities: PerNode = None, weights: PerNode = None
     ) -> None:
-        if isinstance(p, str | os.PathLike):
-            raise TypeError("use Instance.read for a file")
-        if hasattr(p, "tocsr"):
-            ends, nodes, values, width = _from_sparse(p)
-        else:
-            ends, nodes, values, width = _from_rows(p.__array__() if hasattr(p, "__array__") else p)
-        worths = _per_node(weights)
-        if isinstance(capacities, Iterable):
-            each = [operator.index(capacity) for capacity in capacities]
-        else:
-            each = [capacities] * (
-                max(len(worths) - 1, max(nodes, default=-1)) + 1 if width is None else width
-            )
-        if width not in (None, len(each)):
-            raise ValueError(f"there are {len(each)} capacities for {width} nodes")
-        if min([s, *each]) < 1 or min(nodes, default=0) < 0:
-            raise ValueError("s and capacities are at least 1, and node indices at least 0")
-        if weights is not None and len(worths) != len(each):
-            raise ValueError(f"there are {len(worths)} weights for {len(each)} nodes")
-        self._inner = _native.Instance(ends, nodes, values, s, each, worths)
+        if isinstance(p, Instance):
+            raise TypeError("this is an instance already; `rows()` gives its rows")
+        self._inner = build(_rows.read(p), s, capacities, weights)._inner
 
     @classmethod
     def _wrap(cls, inner: _native.Instance) -> Instance:
@@ -182,21 +174,82 @@ class Instance:
 
     @property
     def arrival_labels(self) -> list[str]:
-        """The names from the file, if it had any."""
+        """The names from its source, if that had any."""
         return self._inner.labels()[0]
 
     @property
     def node_labels(self) -> list[str]:
-        """The names from the file, if it had any."""
+        """The names from its source, if that had any."""
         return self._inner.labels()[1]
 
     def rows(self) -> list[dict[int, Fraction]]:
         """Each arrival's nonzero probabilities, by node."""
         return [{node: fraction(p) for node, p in row} for row in self._inner.rows()]
 
-    def save(self, path: Path) -> None:
-        """Writes the instance as JSON."""
-        pathlib.Path(path).write_text(self._inner.to_json(), encoding="utf-8")
+    def to_numpy(self) -> Any:
+        """The probabilities as a dense matrix of floats."""
+        import numpy
+
+        arrivals, nodes, p = self._inner.edges()
+        matrix = numpy.zeros((self.arrivals, self.nodes))
+        matrix[arrivals, nodes] = p
+        return matrix
+
+    def to_pandas(self, *, long: bool = False) -> Any:
+        """The matrix with its labels, or with `long`, the columns arrival, node and p."""
+        import pandas
+
+        rows, columns = self._names()
+        if not long:
+            return pandas.DataFrame(self.to_numpy(), index=rows, columns=columns)
+        edges = zip(*self._inner.edges(), strict=True)
+        named = [(rows[arrival], columns[node], p) for arrival, node, p in edges]
+        return pandas.DataFrame(named, columns=["arrival", "node", "p"])
+
+    def to_networkx(self) -> Any:
+        """A graph with `bipartite`, `capacity` and `weight` on vertices, and `p` on edges.
+
+        The vertices are the labels, or where those would clash, ("arrival", x) and ("node", x).
+        """
+        import networkx
+
+        rows, columns = self._names()
+        if len(set(rows)) < len(rows) or len(set(columns)) < len(columns):
+            rows, columns = list(range(self.arrivals)), list(range(self.nodes))
+        if not set(rows).isdisjoint(columns):
+            rows, columns = [("arrival", x) for x in rows], [("node", x) for x in columns]
+        graph = networkx.Graph(s=self.s)
+        graph.add_nodes_from(rows, bipartite=0)
+        for node, capacity, weight in zip(columns, self.capacities, self.weights, strict=True):
+            graph.add_node(node, bipartite=1, capacity=capacity, weight=float(weight))
+        for arrival, node, p in zip(*self._inner.edges(), strict=True):
+            graph.add_edge(rows[arrival], columns[node], p=p)
+        return graph
+
+    def _names(self) -> tuple[list[Any], list[Any]]:
+        return (
+            self.arrival_labels or list(range(self.arrivals)),
+            self.node_labels or list(range(self.nodes)),
+        )
+
+    def save(self, path: Path, *, format: str | None = None) -> None:
+        """Writes the format that the name's ending says, or else JSON.
+
+        What that format cannot hold goes to files beside it, with a warning that names them.
+        """
+        warn(self._inner.save(path, format))
+
+    def __eq__(self, other: object) -> bool:
+        return self._inner == other._inner if isinstance(other, Instance) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._inner.size())
+
+    def __reduce__(self) -> tuple[Any, tuple[str]]:
+        return _from_json, (self._inner.to_json(),)
+
+    def _repr_svg_(self) -> str:
+        return self._inner.svg([], f"{self.edges} edges, s = {self.s}")
 
     def __repr__(self) -> str:
         return "<Instance: {} arrivals, {} nodes, {} edges, s = {}>".format(*self._inner.size())
