@@ -8,14 +8,16 @@ Fraction(7, 8)
 
 from ._adversary import Finding, Game, ShuffledGame, Verdict, game, search, verify
 from ._algorithm import Draw
+from ._assign import Assigner, OneRun, assign
 from ._evaluate import Difference, Evaluation, Measured, Optimum, Ratio, evaluate, optimum
 from ._guarantee import Guarantee, prove
 from ._instance import Instance
 from ._native import VERSION as __version__
-from ._native import Offer
-from ._run import Figure, Run, run
+from ._native import Offer, Turn
+from ._run import Figure, Run, command, run
 
 __all__ = [
+    "Assigner",
     "Difference",
     "Draw",
     "Evaluation",
@@ -26,12 +28,16 @@ __all__ = [
     "Instance",
     "Measured",
     "Offer",
+    "OneRun",
     "Optimum",
     "Ratio",
     "Run",
     "ShuffledGame",
+    "Turn",
     "Verdict",
     "__version__",
+    "assign",
+    "command",
     "evaluate",
     "game",
     "optimum",

@@ -1,25 +1,27 @@
 """Worst cases, games and certificates."""
 
 import json
-from collections.abc import Mapping
+import os
+import pathlib
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal, overload
+from typing import Any, Literal, overload
 
-from . import _native
-from ._algorithm import Algorithm, native
+from . import _native, _processes
+from ._algorithm import Algorithm, Constants, is_class, native
 from ._convert import Benchmark, Number, Outcomes, Path, fraction, optional_fraction, settings, warn
 from ._evaluate import Ratio
-from ._instance import Instance
+from ._instance import Instance, as_instance
+from ._show import AsTable
 
 
 @dataclass(frozen=True, repr=False)
 class Finding:
     """The worst instance of a search. `status` is worst-found, or worst-possible if exhaustive.
 
-    `certificate` is JSON for `verify`. A Python function has none. `reached` is the arrivals and
-    nodes that are not padding, and `blueprint` is the TOML of a large find. A search of every size
-    also has `sizes`, the worst ratio by side, and the `extrapolation` that was fitted to them.
+    `certificate` is JSON for `verify`; a function or a class has none. `reached` is the arrivals
+    and nodes that are not padding, and `blueprint` is the TOML of a large find. A search of every
+    size also has `sizes`, the worst ratio by side, and the `extrapolation` fitted to them.
     """
 
     instance: Instance
@@ -43,9 +45,12 @@ class Finding:
     def __repr__(self) -> str:
         return self.text
 
+    def _repr_svg_(self) -> str:
+        return self.instance._inner.svg(self.assignment, self.text.partition("\n")[0])
+
 
 @dataclass(frozen=True)
-class Game:
+class Game(AsTable):
     """`upper_exact` is proved by `certificate`. `lower` holds on the grid, in floats."""
 
     lower: float
@@ -54,10 +59,11 @@ class Game:
     deterministic_exact: Fraction
     solved: bool
     certificate: str = field(repr=False)
+    policy: list[dict[str, Any]] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
-class ShuffledGame:
+class ShuffledGame(AsTable):
     """No algorithm beats `upper_exact` on an instance whose nodes are shuffled.
 
     The best reaches it if `opt_lower` and `opt_upper`, the bounds on the benchmark, are equal.
@@ -73,7 +79,7 @@ class ShuffledGame:
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Verdict(AsTable):
     """Whether a certificate proves its claim. It is true exactly when `valid` is.
 
     `chance_of_error` is None if the check was exact.
@@ -109,14 +115,16 @@ def search(
     until: float | None = None,
     evals: int | None = None,
     time: float | None = None,
-    constants: Mapping[str, Number] | None = None,
+    folder: Path | None = None,
+    constants: Constants = None,
     seed: int = 0,
     threads: int | None = None,
 ) -> Finding:
     """Searches for an algorithm's worst instance, as `ratiolab search` does.
 
     It stops after `evals` evaluations, which repeats, or after `time` seconds, 3 by default.
-    With no size it searches every size up to 1000, for about a minute by default.
+    With no size it searches every size up to 1000, for about a minute by default, and can save
+    its figures and a report in `folder`. A class is searched in `threads` processes.
     """
     request = settings(
         arrivals=arrivals,
@@ -138,7 +146,16 @@ def search(
         evals=evals,
         time=time,
     )
-    summary, instance = _native.search(native(algorithm, constants), request, seed, threads or 0)
+    if folder is not None and nodes is not None:
+        raise ValueError("only a search of every size has a folder to save")
+    contender = native(algorithm, constants)
+    workers = _processes.count(threads)
+    parts: list[str] = []
+    if is_class(algorithm) and nodes is not None and not exhaustive and workers > 1:
+        parts = _processes.in_parts(
+            lambda part: _native.search_part(contender, request, seed, (part, workers)), workers
+        )
+    summary, instance = _native.search(contender, request, seed, threads or 0, parts, folder)
     result = json.loads(summary)
     warn(result.pop("warnings"))
     result["ratio"] = Ratio(**result["ratio"])
@@ -156,13 +173,14 @@ def game(
     grid: int,
     s: int = 1,
     capacity: int = 1,
+    policy: bool = False,
     time: float | None = None,
     threads: int | None = None,
 ) -> Game: ...
 @overload
 def game(
     *,
-    instance: Instance,
+    instance: Any,
     outcomes: Outcomes | None = None,
     benchmark: Benchmark | None = None,
     time: float | None = None,
@@ -174,7 +192,8 @@ def game(
     grid: int | None = None,
     s: int = 1,
     capacity: int = 1,
-    instance: Instance | None = None,
+    policy: bool = False,
+    instance: Any = None,
     outcomes: Outcomes | None = None,
     benchmark: Benchmark | None = None,
     time: float | None = None,
@@ -182,18 +201,31 @@ def game(
 ) -> Game | ShuffledGame:
     """The best ratio of any online algorithm, on a grid or on an instance with shuffled nodes."""
     request = settings(outcomes=outcomes, benchmark=benchmark, time=time)
-    if instance is not None and (nodes, arrivals, grid, s, capacity) == (None, None, None, 1, 1):
-        result = json.loads(_native.shuffled_game(instance._inner, request))
+    has_grid = policy or (nodes, arrivals, grid, s, capacity) != (None, None, None, 1, 1)
+    if instance is not None and not has_grid:
+        result = json.loads(_native.shuffled_game(as_instance(instance)._inner, request))
         return ShuffledGame(**result | {"upper_exact": fraction(result["upper_exact"])})
     if instance is not None or None in (nodes, arrivals, grid):
         raise TypeError("a game needs either an instance, or nodes, arrivals and a grid")
     request |= settings(arrivals=arrivals, nodes=nodes, s=s, capacity=capacity, grid=grid)
-    lower, upper, (exact, deterministic), solved, certificate = json.loads(
-        _native.game(request, threads or 0)
+    lower, upper, (exact, deterministic), solved, certificate, entries = json.loads(
+        _native.game(request, threads or 0, policy)
     )
-    return Game(lower, upper, fraction(exact), fraction(deterministic), solved, certificate)
+    return Game(
+        lower, upper, fraction(exact), fraction(deterministic), solved, certificate, entries
+    )
 
 
-def verify(certificate: str) -> Verdict:
-    """Checks the text of a certificate, in rational arithmetic or by sampling."""
-    return Verdict(**json.loads(_native.verify(certificate)))
+def verify(certificate: Any, *, seed: int | None = None) -> Verdict:
+    """Checks a certificate, in rational arithmetic or by sampling.
+
+    It takes the text, the file that holds it, or a result that has one.
+    """
+    text = getattr(certificate, "certificate", certificate)
+    if text is None:
+        raise ValueError("there is no certificate: a find against a function or a class has none")
+    if isinstance(text, dict):
+        text = json.dumps(text)
+    elif isinstance(text, os.PathLike) or (isinstance(text, str) and os.path.isfile(text)):
+        text = pathlib.Path(text).read_text(encoding="utf-8-sig")
+    return Verdict(**json.loads(_native.verify(text, seed)))

@@ -1,5 +1,6 @@
 """Ratios and optima on one instance."""
 
+import itertools
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -7,9 +8,10 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from . import _native
-from ._algorithm import Algorithm, native
-from ._convert import Benchmark, Number, Outcomes, optional_fraction, settings, warn
-from ._instance import Instance
+from ._algorithm import Algorithm, Constants, is_class, natives
+from ._convert import Benchmark, Outcomes, optional_fraction, settings, warn
+from ._instance import as_instance
+from ._show import AsTable, table
 
 
 @dataclass(frozen=True)
@@ -20,9 +22,15 @@ class Ratio:
     low: float
     high: float
 
+    def __float__(self) -> float:
+        return self.estimate
+
+    def __format__(self, spec: str) -> str:
+        return format(self.estimate, spec) if spec else str(self)
+
 
 @dataclass(frozen=True)
-class Optimum:
+class Optimum(AsTable):
     """lower ≤ OPT ≤ upper, unless `sampled`: they are then means over drawn arrivals."""
 
     lower: float
@@ -36,7 +44,7 @@ class Optimum:
 
 
 @dataclass(frozen=True)
-class Measured:
+class Measured(AsTable):
     """One algorithm's result. `status` is exact, sampled, bounded or sampled+bounded."""
 
     name: str
@@ -49,6 +57,7 @@ class Measured:
     ratio_exact: Fraction | None
     note: str | None
     text: str
+    trace: dict[str, Any] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -107,13 +116,31 @@ class Evaluation:
             for m in self.algorithms
         )
 
+    def _repr_html_(self) -> str:
+        rows = [(m.name, m.text, m.status) for m in self.algorithms]
+        return table(rows, header=["algorithm", f"ratio against {self.benchmark}", "kind"])
+
     def __repr__(self) -> str:
         return "\n".join(f"{m.name}: {m.text} ({m.status})" for m in self.algorithms)
 
 
+def _rename(result: dict[str, Any], labels: list[str | None]) -> None:
+    """Gives the algorithms their labels, each with its constants if it was swept."""
+    entries = result["algorithms"]
+    for entry, label in zip(entries, labels, strict=True):
+        if label is not None:
+            _, bracket, constants = entry["name"].partition(" [")
+            entry["name"] = label + (bracket + constants if labels.count(label) > 1 else "")
+    # There is a difference for each pair of which one was sampled, in this order.
+    pairs = itertools.combinations(entries, 2)
+    sampled = [pair for pair in pairs if any(entry["method"] == "sampled" for entry in pair)]
+    for difference, (first, second) in zip(result["differences"], sampled, strict=False):
+        difference.update(first=first["name"], second=second["name"])
+
+
 def evaluate(
-    instance: Instance,
-    algorithms: Algorithm | Iterable[Algorithm],
+    instance: Any,
+    algorithms: Algorithm | Iterable[Algorithm] | Mapping[str, Algorithm],
     *,
     order: Literal["given", "random", "iid"] = "given",
     outcomes: Outcomes = "hidden",
@@ -121,7 +148,8 @@ def evaluate(
     samples: int | None = None,
     precision: float | None = None,
     exact: bool = False,
-    constants: Mapping[str, Number] | None = None,
+    trace: bool = False,
+    constants: Constants = None,
     seed: int = 0,
     work: int | None = None,
     time: float | None = None,
@@ -129,13 +157,18 @@ def evaluate(
 ) -> Evaluation:
     """Measures algorithms' ratios, as `ratiolab eval` does. `time` is in seconds.
 
-    An algorithm is a built-in name, a formula, or a function from an `Offer` to a score.
+    An algorithm is a name, a formula, a function from an `Offer` to a score, or a class with a
+    method `choose`. A dict gives them names, and a constant with several values is swept.
     """
-    listed = (
-        [algorithms]
-        if isinstance(algorithms, str) or not isinstance(algorithms, Iterable)
-        else algorithms
-    )
+    named: list[tuple[str | None, Any]]
+    if isinstance(algorithms, Mapping):
+        named = [(str(name), algorithm) for name, algorithm in algorithms.items()]
+    elif (
+        isinstance(algorithms, str) or not isinstance(algorithms, Iterable) or is_class(algorithms)
+    ):
+        named = [(None, algorithms)]
+    else:
+        named = [(None, algorithm) for algorithm in algorithms]
     options = settings(
         order=order,
         outcomes=outcomes,
@@ -146,10 +179,16 @@ def evaluate(
         work=work,
         time=time,
     )
-    contenders = [native(algorithm, constants) for algorithm in listed]
-    result, forms = json.loads(
-        _native.evaluate(instance._inner, contenders, options, seed, threads or 0)
+    labelled = [(label, one) for label, given in named for one in natives(given, constants)]
+    contenders = [one for _, one in labelled]
+    result, forms, traces, group_sizes = json.loads(
+        _native.evaluate(
+            as_instance(instance)._inner, contenders, options, seed, threads or 0, trace
+        )
     )
+    labels = [label for (label, _), n in zip(labelled, group_sizes, strict=True) for _ in range(n)]
+    if isinstance(algorithms, Mapping):
+        _rename(result, labels)
     warn(result["warnings"])
     opt = result["opt"] | {"value_exact": optional_fraction(result["opt"].get("value_exact"))}
     measured = [
@@ -164,8 +203,9 @@ def evaluate(
             ratio_exact=optional_fraction(m.get("ratio_exact")),
             note=m.get("note"),
             text=text,
+            trace=traces and traces[place],
         )
-        for m, (status, text) in zip(result["algorithms"], forms, strict=True)
+        for place, (m, (status, text)) in enumerate(zip(result["algorithms"], forms, strict=True))
     ]
     differences = [Difference(**difference) for difference in result["differences"]]
     best = Optimum(**opt, benchmark=result["benchmark"])
@@ -173,7 +213,7 @@ def evaluate(
 
 
 def optimum(
-    instance: Instance,
+    instance: Any,
     *,
     outcomes: Outcomes = "hidden",
     benchmark: Benchmark | None = None,
@@ -186,6 +226,6 @@ def optimum(
     Only the benchmark `fixed` has an `assignment`.
     """
     options = settings(outcomes=outcomes, benchmark=benchmark, exact=exact, time=time)
-    result = json.loads(_native.optimum(instance._inner, options, threads or 0))
+    result = json.loads(_native.optimum(as_instance(instance)._inner, options, threads or 0))
     warn(result.pop("warnings"))
     return Optimum(**result | {"value_exact": optional_fraction(result["value_exact"])})

@@ -7,10 +7,11 @@ from fractions import Fraction
 
 from . import _native
 from ._convert import Number, settings, warn
+from ._show import AsTable
 
 
 @dataclass(frozen=True)
-class Guarantee:
+class Guarantee(AsTable):
     """`algorithm` never does worse than `lower`, and no algorithm does better than `upper`.
 
     Both are about the instances of any size with each p at most `p_max` and each capacity equal to

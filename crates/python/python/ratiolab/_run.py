@@ -1,13 +1,23 @@
 """Whole experiments."""
 
 import json
+import os
 import pathlib
+import subprocess
+import sys
+from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
-from . import _native
+from . import _native, _processes
 from ._convert import Path, fraction, warn
+from ._numbers import cells, is_sequence
+from ._show import table
 
+# How this interpreter starts the command.
+PROGRAM = [sys.executable, "-m", "ratiolab"]
 _NAME_COLUMNS = ["block", "instance", "algorithm", "id"]
 
 
@@ -43,22 +53,64 @@ class Run:
         converters["ratio_exact"] = lambda cell: fraction(cell) if cell else None
         return pandas.read_csv(self.folder / "results.csv", converters=converters)
 
+    def _repr_html_(self) -> str:
+        columns = ["claim", "bound", "worst_ratio", "verdict"]
+        claims = table(([claim[key] for key in columns] for claim in self.claims), columns)
+        drawings = "".join(figure._repr_svg_() for figure in self.figures.values())
+        return drawings + (claims if self.claims else table([["folder", self.folder]]))
+
+
+def _plain(thing: Any) -> Any:
+    """What stands in a config for a value that JSON lacks."""
+    if isinstance(thing, os.PathLike | Fraction | Decimal):
+        return str(thing)
+    if getattr(thing, "shape", None) == ():
+        return cells(thing.reshape(1))[0]
+    if is_sequence(thing):
+        return cells(thing) if hasattr(thing, "dtype") else list(thing)
+    raise TypeError(f"a config cannot hold {thing!r}; name a class as 'file.py:Name'")
+
+
+def _load(config: Path | Mapping[str, Any], data: Path | None, seed: int | None) -> _native.Config:
+    if not isinstance(config, Mapping):
+        return _native.Config(config, None, data, seed)
+    text = json.dumps(dict(config), default=_plain, allow_nan=False)
+    return _native.Config("experiment.toml", text, data, seed)
+
 
 def run(
-    config: Path,
+    config: Path | Mapping[str, Any],
     *,
     out: Path | None = None,
     data: Path | None = None,
     seed: int | None = None,
     threads: int | None = None,
 ) -> Run:
-    """Runs a config, as `ratiolab run` does. Ctrl-C saves, and a second call goes on from there."""
-    folder, claims, figures, failures, warnings = json.loads(
-        _native.run(config, out, data, seed, threads or 0)
-    )
+    """Runs a config, as `ratiolab run` does. Ctrl-C saves, and a second call goes on from there.
+
+    A config is a file, or a dict with the same keys.
+    """
+    loaded, workers = _load(config, data, seed), _processes.count(threads)
+    if loaded.has_classes() and workers > 1:
+        for shard in _processes.in_parts(lambda k: loaded.run(out, f"{k}/{workers}", 1), workers):
+            warn(json.loads(shard)[-1])
+    folder, claims, figures, failures, warnings = json.loads(loaded.run(out, None, threads or 0))
     warn(warnings)
     if failures:
         reasons = "".join(f"\n{failure['task']}: {failure['reason']}" for failure in failures)
         raise RuntimeError(f"{len(failures)} task(s) failed; the other results are kept{reasons}")
     paths = [pathlib.Path(figure).absolute() for figure in figures]
     return Run(pathlib.Path(folder).absolute(), claims, {path.stem: Figure(path) for path in paths})
+
+
+def command(*arguments: object) -> Any:
+    """Runs any command, such as `command("status", folder)`, and returns its JSON.
+
+    Bad input raises ValueError. A failed check raises RuntimeError, unless it has JSON to show.
+    """
+    words = [*PROGRAM, *map(str, arguments), "--json"]
+    done = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8")
+    if done.returncode == 2 or (done.returncode != 0 and not done.stdout):
+        raise (ValueError if done.returncode == 2 else RuntimeError)(done.stderr.strip())
+    warn(line for line in done.stderr.splitlines() if line.startswith(("warning", "note", "error")))
+    return json.loads(done.stdout)

@@ -1,0 +1,164 @@
+//! Searches, games, guarantees and certificates.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use ratiolab_adversary::{Certificate, Line, SearchRequest};
+use ratiolab_core::{AlgorithmSpec, Needs, Number};
+use ratiolab_guarantee::{Guarantee, ProveRequest};
+use ratiolab_ratio::{EvalOptions, ratio_text};
+use ratiolab_report::finding_layout;
+use serde_json::json;
+
+use crate::algorithms::Algorithm;
+use crate::background::{Job, invalid};
+use crate::instance::Instance;
+use crate::{Settings, request};
+
+/// One process's part of a search, as JSON for `search` to conclude.
+#[pyfunction]
+pub fn search_part(
+    py: Python,
+    algorithm: Algorithm,
+    settings: Settings,
+    seed: u64,
+    part: (usize, usize),
+) -> PyResult<String> {
+    let (job, request) = (Job::new(1), request::<SearchRequest>(settings)?);
+    let contender = algorithm.contender(&job.caller)?;
+    let lines = job.run(py, |stop| request.run_part(&contender, seed, part, stop))?;
+    serde_json::to_string(&lines).map_err(invalid)
+}
+
+#[pyfunction]
+pub fn search(
+    py: Python,
+    algorithm: Algorithm,
+    settings: Settings,
+    seed: u64,
+    threads: usize,
+    parts: Vec<String>,
+    folder: Option<PathBuf>,
+) -> PyResult<(String, Instance)> {
+    let (job, request) = (Job::new(threads), request::<SearchRequest>(settings)?);
+    let contender = algorithm.contender(&job.caller)?;
+    let parts = parts.iter().map(|part| serde_json::from_str::<Vec<Line>>(part));
+    let lines = parts.collect::<Result<Vec<_>, _>>().map_err(invalid)?.concat();
+    let job = job.running(std::slice::from_ref(&contender));
+    let space = request.space().map_err(invalid)?;
+    let warning = contender.spec().and_then(|spec| space.warning(spec));
+    let (report, survey) = job.run(py, |stop| match request.nodes {
+        Some(_) if !lines.is_empty() => {
+            request.conclude(&contender, &lines, stop).map(|report| (report, None))
+        }
+        Some(_) => request.run(&contender, seed, stop, |_| {}).map(|report| (report, None)),
+        None => request.survey(&contender, seed, stop).map(|survey| (survey.worst(), Some(survey))),
+    })?;
+    if let Some((survey, folder)) = survey.as_ref().zip(folder) {
+        ratiolab_runner::save_survey(&folder, survey, space.s, "ratiolab.search(…), in Python")
+            .map_err(invalid)?;
+    }
+    let (status, evaluations, finding) = (report.status(), report.evaluations, report.finding);
+    // A class can see the number of nodes, so padding could change its ratio.
+    let is_class = Needs::of(&*contender.build().map_err(invalid)?).is_foreign;
+    let unpadded = finding.measured().filter(|_| is_class);
+    let (instance, assignment) =
+        unpadded.unwrap_or_else(|| (finding.instance.0.clone(), finding.assignment.clone()));
+    let (ratio, reached) =
+        (ratio_text(finding.ratio, finding.ratio_exact.as_deref(), status), finding.reached());
+    let sizes = survey
+        .iter()
+        .flat_map(|survey| &survey.sizes)
+        .map(|(size, finding)| (size.nodes, finding.ratio));
+    let summary = json!({
+        "assignment": assignment,
+        "ratio": finding.ratio,
+        "ratio_exact": finding.ratio_exact,
+        "outcomes": finding.outcomes,
+        "benchmark": finding.benchmark,
+        "note": finding.note,
+        "warnings": warning.as_slice(),
+        "evaluations": evaluations,
+        "samples": finding.evidence.samples(),
+        "status": status.to_string(),
+        "certificate": finding.exact_or_sampled_certificate().map(|certificate| certificate.to_json()),
+        "blueprint": finding.blueprint.as_ref().map(|blueprint| blueprint.to_toml()),
+        "reached": [reached.arrivals, reached.nodes],
+        "sizes": sizes.collect::<Vec<_>>(),
+        "extrapolation": survey.as_ref().and_then(|survey| survey.trend()),
+        "text": format!("ratio {ratio} ({status}) at {reached}\n{}", finding_layout(&finding)),
+    });
+    Ok((summary.to_string(), Instance(instance)))
+}
+
+#[pyfunction]
+pub fn game(py: Python, settings: Settings, threads: usize, with_policy: bool) -> PyResult<String> {
+    use ratiolab_adversary::game;
+    let request: SearchRequest = request(settings)?;
+    let (space, time) = (request.space().map_err(invalid)?, request.time);
+    let work = time.map_or(game::DEFAULT_WORK, |_| u64::MAX);
+    let solution =
+        Job::new(threads).run(py, |stop| game::solve(&space, work, &stop.within(time)))?;
+    let fractions = [&solution.upper, &solution.deterministic].map(ToString::to_string);
+    Ok(json!([
+        solution.lower,
+        solution.upper.float(),
+        fractions,
+        solution.is_solved(),
+        solution.certificate.to_json(),
+        with_policy.then(|| solution.policy().collect::<Vec<_>>()),
+    ])
+    .to_string())
+}
+
+#[pyfunction]
+pub fn shuffled_game(py: Python, instance: &Instance, settings: Settings) -> PyResult<String> {
+    let EvalOptions { outcomes, benchmark, time, .. } = request(settings)?;
+    let solved = Job::new(1).run(py, |stop| {
+        ratiolab_adversary::game::solve_shuffled(
+            &instance.0,
+            outcomes,
+            benchmark,
+            &stop.within(time),
+        )
+    })?;
+    Ok(json!({
+        "upper": solved.upper.float(),
+        "upper_exact": solved.upper.to_string(),
+        "outcomes": outcomes,
+        "benchmark": solved.benchmark,
+        "opt_lower": solved.opt_lower,
+        "opt_upper": solved.opt_upper,
+        "certificate": solved.certificate.to_json(),
+    })
+    .to_string())
+}
+
+#[pyfunction]
+pub fn prove(
+    py: Python,
+    algorithm: &str,
+    constants: BTreeMap<String, String>,
+    settings: Settings,
+) -> PyResult<String> {
+    let spec = AlgorithmSpec::new(algorithm, &constants).map_err(invalid)?;
+    let request: ProveRequest = request(settings)?;
+    let guarantee = Job::new(1).run(py, |stop| ratiolab_guarantee::prove(&spec, &request, stop))?;
+    let mut summary = guarantee.summary();
+    summary["certificate"] = guarantee.to_json().into();
+    summary["latex"] = ratiolab_report::guarantee_latex(&guarantee).into();
+    Ok(summary.to_string())
+}
+
+#[pyfunction]
+pub fn verify(py: Python, certificate: &str, seed: Option<u64>) -> PyResult<String> {
+    let verdict = Job::new(1).run(py, |stop| match Guarantee::is_format_of(certificate) {
+        true => Guarantee::from_json(certificate)?.verify(stop),
+        false => match (Certificate::from_json(certificate)?, seed) {
+            (certificate, Some(seed)) => certificate.verify_with_seed(seed, stop),
+            (certificate, None) => certificate.verify(stop),
+        },
+    })?;
+    Ok(json!(verdict).to_string())
+}
