@@ -12,10 +12,14 @@ from pathlib import Path
 
 # From Huang, Lee, Lu and Shu, "Online Matching Meets Sampling Without Replacement".
 ALGORITHMS = ["ranking", "min-degree", "balance-swor", "balance-ocs", "swor"]
+ALGORITHMS += ["poisson-ocs", "top-half", "two-choices"]
+# Those with forecasts depend on which optimal matchings are counted, and the last two so much that
+# their figures here are those of bench/forecast_choice.py with shuffled nodes.
+TOLERANCES = [0.003, 0.003, 0.003, 0.003, 0.01, 0.01, 0.015, 0.015]
 PUBLISHED = {
-    "socfb-Caltech36.txt": [0.8593, 0.8792, 0.8712, 0.8683, 0.9278],
-    "bio-CE-GN.txt": [0.9344, 0.9472, 0.9425, 0.9410, 0.9571],
-    "econ-beause.txt": [0.9366, 0.9518, 0.9418, 0.9404, 0.9587],
+    "socfb-Caltech36.txt": [0.8593, 0.8792, 0.8712, 0.8683, 0.9278, 0.9266, 0.812, 0.790],
+    "bio-CE-GN.txt": [0.9344, 0.9472, 0.9425, 0.9410, 0.9571, 0.9553, 0.896, 0.844],
+    "econ-beause.txt": [0.9366, 0.9518, 0.9418, 0.9404, 0.9587, 0.9583, 0.850, 0.792],
 }
 # From HiGHS, at zero gap.
 OPTIMA = {
@@ -39,10 +43,8 @@ def check_graphs(ratiolab: str, graphs: Path) -> list[str]:
         for row in csv.DictReader(table.splitlines())
     }
     for graph, figures in PUBLISHED.items():
-        for algorithm, published in zip(ALGORITHMS, figures, strict=True):
-            if abs(float(ratios[graph, algorithm]) - published) > (
-                0.01 if algorithm == "swor" else 0.003
-            ):
+        for algorithm, published, tolerance in zip(ALGORITHMS, figures, TOLERANCES, strict=True):
+            if abs(float(ratios[graph, algorithm]) - published) > tolerance:
                 faults.append(
                     f"{algorithm} on {graph}: {ratios[graph, algorithm]}, not {published}"
                 )
