@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
+use crate::account::Tally;
 use crate::error::Fault;
+use crate::formats::matrix_market::is_banner;
 use crate::separator::{Separator, split_attributes};
+use crate::source::is_comment;
 
 /// The cells of one line.
 #[derive(Clone, Copy)]
@@ -38,6 +41,11 @@ impl<'a> Cells<'a> {
 /// Splits lines, in buffers that the next line reuses.
 pub(crate) struct Splitter {
     separator: Separator,
+    /// Whether the user named the separator. A label may then start with `#` or `%`.
+    is_stated: bool,
+    /// The lines that end in a remark, and those with NetworkX attributes besides the probability.
+    pub remarks: Tally,
+    pub other_attributes: Tally,
     csv: csv_core::Reader,
     /// The cells of a line that is not plain, end to end.
     text: String,
@@ -45,9 +53,35 @@ pub(crate) struct Splitter {
 }
 
 impl Splitter {
-    pub fn new(separator: Separator) -> Self {
-        let csv = csv_core::ReaderBuilder::new().delimiter(separator.byte()).build();
-        Self { separator, csv, text: String::new(), ranges: Vec::new() }
+    pub fn new(separator: Separator, is_stated: bool) -> Self {
+        let csv =
+            csv_core::ReaderBuilder::new().delimiter(separator.byte().unwrap_or(b',')).build();
+        let (remarks, other_attributes) = Default::default();
+        Self {
+            separator,
+            is_stated,
+            remarks,
+            other_attributes,
+            csv,
+            text: String::new(),
+            ranges: Vec::new(),
+        }
+    }
+
+    /// Whether a line is a comment. With a stated separator, `#tag` before another cell is a label.
+    #[inline(always)]
+    pub fn skips(&mut self, line: &str) -> bool {
+        is_comment(line) && !(self.is_stated && self.could_be_data(line))
+    }
+
+    /// Whether a line that starts with `#` or `%` has a word attached to that, and more cells.
+    #[cold]
+    pub fn could_be_data(&mut self, line: &str) -> bool {
+        let has_cells = match self.separator {
+            Separator::Spaces => line.split_whitespace().nth(1).is_some(),
+            _ => self.split(0, line).is_ok_and(|cells| cells.filled() > 1),
+        };
+        has_cells && !line.trim_start()[1..].starts_with([' ', '\t', '#', '%']) && !is_banner(line)
     }
 
     #[inline(always)]
@@ -63,7 +97,8 @@ impl Splitter {
     /// padding. Most lines of a large file have none.
     #[inline(always)]
     fn split_plain(&mut self, line: &str) -> bool {
-        let (delimiter, in_runs) = (self.separator.byte(), self.separator == Separator::Spaces);
+        let Some(delimiter) = self.separator.byte() else { return false };
+        let in_runs = matches!(self.separator, Separator::Spaces);
         self.ranges.clear();
         let mut start = 0;
         for (at, byte) in line.bytes().enumerate() {
@@ -87,14 +122,24 @@ impl Splitter {
     fn split_any(&mut self, number: u64, line: &str) -> Result<(), Fault> {
         self.text.clear();
         self.ranges.clear();
-        match self.separator {
+        match self.separator.clone() {
             Separator::Spaces => {
                 let (line, attributes) = split_attributes(line);
-                let words = line.split_whitespace();
-                for word in words.take_while(|word| !word.starts_with(['#', '%'])) {
+                for word in line.split_whitespace() {
+                    if word.starts_with(['#', '%']) && !(self.is_stated && word.len() > 1) {
+                        self.remarks.add(number);
+                        break;
+                    }
                     self.push(word.trim_matches('"'));
                 }
+                if attributes.is_some_and(|attributes| attributes.matches("':").count() > 1) {
+                    self.other_attributes.add(number);
+                }
                 attributes.and_then(weight_among).into_iter().for_each(|weight| self.push(weight));
+            }
+            Separator::Text(text) => line.split(&text).for_each(|cell| self.push(cell.trim())),
+            Separator::AnyOf(marks) => {
+                line.trim().split(|c| marks.contains(c)).for_each(|cell| self.push(cell.trim()))
             }
             Separator::Byte(byte) if !line.contains('"') => {
                 line.split([char::from(byte)]).for_each(|cell| self.push(cell.trim()))
@@ -168,7 +213,7 @@ mod tests {
             let all = |cells: Cells| -> Vec<_> {
                 (0..cells.len()).map(|column| cells.get(column).to_owned()).collect()
             };
-            let mut splitter = Splitter::new(separator);
+            let mut splitter = Splitter::new(separator, false);
             let quick = splitter.split(1, &line).map(all).ok();
             let general = splitter.split_any(1, &line).ok();
             let general =

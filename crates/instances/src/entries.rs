@@ -5,11 +5,14 @@ use std::borrow::Cow;
 use ratiolab_core::{Instance, InstanceBuilder, Labels, Names, NodeId, Probability, Weight};
 use rustc_hash::FxHashMap;
 
+use crate::account::{Account, Handle};
 use crate::error::{Fault, quote};
 use crate::{Duplicates, Format, ReadOptions};
 
 /// The most pairs in one file.
 pub(crate) const MAX_ENTRIES: u64 = 200_000_000;
+/// The most rows that a matrix may declare. Each is an arrival, with or without edges.
+pub(crate) const MAX_ROWS: u64 = 10_000_000;
 /// Nodes without an edge are kept only while they number at most the pairs plus this.
 pub(crate) const SPARE_NODES: u64 = 100_000;
 /// How many fractions are remembered in case they recur.
@@ -25,11 +28,22 @@ pub(crate) struct Parsed {
     pub capacities: Option<Vec<u64>>,
     /// Empty if all are 1.
     pub weights: Vec<Weight>,
+    /// Whether its reader has already seen to `--transpose`.
+    pub is_transposed: bool,
 }
 
 impl Parsed {
     pub fn new(format: Format, builder: InstanceBuilder, nodes: usize, labels: Labels) -> Self {
-        Self { format, builder, nodes, labels, s: None, capacities: None, weights: Vec::new() }
+        Self {
+            format,
+            builder,
+            nodes,
+            labels,
+            s: None,
+            capacities: None,
+            weights: Vec::new(),
+            is_transposed: false,
+        }
     }
 
     /// The instance, with 1 for any of s and the capacities that is still unset.
@@ -104,7 +118,7 @@ impl Entries {
         self.floats.len()
     }
 
-    fn line(&self, entry: u32) -> u64 {
+    pub fn line(&self, entry: u32) -> u64 {
         let (first, line) =
             self.line_jumps[self.line_jumps.partition_point(|jump| jump.0 <= entry) - 1];
         line + u64::from(entry - first)
@@ -125,7 +139,7 @@ impl Entries {
         arrival_count: usize,
         labels: &Labels,
         options: &ReadOptions,
-        notes: &mut Vec<String>,
+        account: &mut Account,
     ) -> Result<InstanceBuilder, Fault> {
         let floats = std::mem::take(&mut self.floats);
         let (mut builder, mut repeats) = (InstanceBuilder::new(), 0);
@@ -143,11 +157,50 @@ impl Entries {
             Ok(())
         })?;
         if repeats > 0 {
-            notes.push(format!(
+            account.uses([Handle::Duplicates]);
+            account.note(format!(
                 "{repeats} entries repeat an earlier pair, and each pair counts once"
             ));
         }
         Ok(builder)
+    }
+
+    /// The rows of a matrix of this many rows and columns.
+    pub fn into_matrix(
+        self,
+        mut pairs: Pairs,
+        [rows, columns]: [u64; 2],
+        format: Format,
+        options: &ReadOptions,
+        account: &mut Account,
+    ) -> Result<Parsed, Fault> {
+        let affordable = self.len() as u64 + SPARE_NODES;
+        // Matrix Market counts from 1, so its indices need labels.
+        let first = u32::from(format == Format::MatrixMarket);
+        let name = |index: u32| (index + first).to_string();
+        let mut labels = Labels::default();
+        if rows <= affordable && first > 0 {
+            labels.arrivals = (0..rows as u32).map(name).collect();
+        }
+        if columns <= affordable {
+            labels.nodes = (0..columns as u32).filter(|_| first > 0).map(name).collect();
+        } else {
+            let mut in_use = pairs.nodes.clone();
+            in_use.sort_unstable();
+            in_use.dedup();
+            pairs
+                .nodes
+                .iter_mut()
+                .for_each(|node| *node = in_use.partition_point(|other| other < node) as u32);
+            labels.nodes = in_use.into_iter().map(name).collect();
+            account.note(
+            "columns without an entry are left out, and the others keep their number as a label"
+                .into(),
+        );
+        }
+        let nodes = if columns <= affordable { columns as usize } else { labels.nodes.len() };
+        let builder = self.into_rows(pairs, rows as usize, &labels, options, account)?;
+        Ok(Parsed::new(format, builder, nodes, labels))
     }
 
     /// Which of a pair's several entries counts.
@@ -227,7 +280,7 @@ pub(crate) fn check_complete(
     declared: u64,
     found: u64,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    account: &mut Account,
 ) -> Result<(), Fault> {
     let shortfall = format!("the header declares {declared} entries, but the file has {found}");
     if found < declared && !options.allow_partial {
@@ -236,6 +289,7 @@ pub(crate) fn check_complete(
             format!("{shortfall}, so it may be cut short; read it anyway with --allow-partial"),
         ));
     }
-    notes.extend((found < declared).then_some(shortfall));
+    account.uses((found < declared).then_some(Handle::AllowPartial));
+    account.note_all((found < declared).then_some(shortfall));
     Ok(())
 }

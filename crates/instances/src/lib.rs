@@ -3,10 +3,13 @@
 //! [`read`] takes the files that researchers have, in any usual encoding. Where a file could mean
 //! two things it refuses, and names the line, the cause and the option that settles it.
 
+mod account;
 mod atomic;
 #[doc(hidden)]
 pub mod blueprint;
 mod cells;
+mod columns;
+mod edges;
 mod entries;
 mod error;
 pub mod families;
@@ -16,10 +19,13 @@ mod node_file;
 mod numbers;
 mod options;
 mod read;
+mod reshape;
 mod save;
 mod separator;
+mod sides;
 mod source;
 mod spelling;
+mod stream;
 mod write;
 
 pub use error::ReadError;

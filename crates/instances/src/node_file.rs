@@ -7,26 +7,28 @@ use std::path::Path;
 use ratiolab_core::Weight;
 use rustc_hash::FxHashMap;
 
+use crate::account::{Account, Tally};
 use crate::cells::Splitter;
 use crate::entries::Parsed;
 use crate::error::{Fault, quote};
+use crate::read::side_file;
 use crate::separator::Separator;
-use crate::source::{Source, is_comment, open};
+use crate::source::is_comment;
 use crate::spelling::{as_float, plain_label};
-use crate::{Format, numbers};
+use crate::{Format, ReadOptions, numbers};
 
 type Row = (u64, Vec<String>);
 
 /// Something that each node has one of.
 pub(crate) struct Attribute<T> {
-    name: &'static str,
+    pub name: &'static str,
     plural: &'static str,
     /// Whether a heading in lower case names its column, and whether it names the other attribute's.
     is_named: fn(&str) -> bool,
     is_rival: fn(&str) -> bool,
-    parse: fn(&str) -> Result<T, String>,
+    pub parse: fn(&str) -> Result<T, String>,
     /// What to do about a node that is left out.
-    advice: &'static str,
+    pub advice: &'static str,
 }
 
 fn names_capacity(heading: &str) -> bool {
@@ -42,7 +44,7 @@ pub(crate) const CAPACITY: Attribute<u64> = Attribute {
     plural: "capacities",
     is_named: names_capacity,
     is_rival: names_weight,
-    parse: |cell| numbers::count(cell, "the capacity"),
+    parse: |cell| numbers::capacity(cell, "the capacity"),
     advice: "give the nodes left out one with --capacity C",
 };
 
@@ -69,19 +71,33 @@ struct Header {
 }
 
 impl<'a> NodeFile<'a> {
-    pub fn open(path: &Path, parsed: &'a Parsed) -> Result<Self, Fault> {
-        let mut source = Source::new(Box::new(open(path)?))?;
-        let is_table = Format::of_path(path) == Some(Format::Csv);
-        let mut splitter = Splitter::new(Separator::detect(source.head()?, is_table));
-        let mut rows: Vec<Row> = Vec::new();
+    pub fn open(
+        path: &Path,
+        parsed: &'a Parsed,
+        options: &ReadOptions,
+        account: &mut Account,
+    ) -> Result<Self, Fault> {
+        let mut source = side_file(path, options, account)?;
+        let is_table = matches!(Format::of_path(path), Some(Format::Csv | Format::Excel));
+        let mut splitter = Splitter::new(Separator::detect(source.head()?, is_table), false);
+        let (mut rows, mut comments) = (Vec::<Row>::new(), Tally::default());
         source.each_line(|number, line| {
             if !is_comment(line) {
                 let cells: Vec<_> =
                     splitter.split(number, line)?.iter().map(String::from).collect();
                 rows.extend((!cells.is_empty()).then_some((number, cells)));
+            } else if !rows.is_empty() {
+                comments.add(number);
             }
             Ok(())
         })?;
+        account.count(
+            comments,
+            &format!(
+                "are skipped as comments in {}; quote a label that starts with # or %",
+                path.display()
+            ),
+        );
         Ok(Self { rows, parsed })
     }
 
@@ -110,12 +126,12 @@ impl<'a> NodeFile<'a> {
         &self,
         attribute: &Attribute<T>,
         default: Option<T>,
-        notes: &mut Vec<String>,
+        account: &mut Account,
     ) -> Result<Vec<T>, Fault> {
         if let Some(Header { row, node, value }) = self.header(attribute) {
             let data = &self.rows[row + 1..];
             return match node {
-                Some(node) => self.by_name(attribute, data, (node, value), default, notes),
+                Some(node) => self.by_name(attribute, data, (node, value), default, account),
                 None => self.in_order(attribute, data.iter().map(|row| (row.0, cell(row, value)))),
             };
         }
@@ -151,7 +167,7 @@ impl<'a> NodeFile<'a> {
                     row.len()
                 ),
             )),
-            None => self.by_name(attribute, data, (0, 1), default, notes),
+            None => self.by_name(attribute, data, (0, 1), default, account),
         }
     }
 
@@ -184,7 +200,7 @@ impl<'a> NodeFile<'a> {
         rows: &[Row],
         (node, column): (usize, usize),
         default: Option<T>,
-        notes: &mut Vec<String>,
+        account: &mut Account,
     ) -> Result<Vec<T>, Fault> {
         let Attribute { name, plural, parse, advice, .. } = attribute;
         let mut listed = FxHashMap::default();
@@ -205,7 +221,7 @@ impl<'a> NodeFile<'a> {
         });
         let values = values.collect::<Result<_, _>>()?;
         if let Some(example) = listed.keys().min() {
-            notes.push(format!(
+            account.note(format!(
                 "{} nodes of the {plural} file, such as {}, are not in the instance",
                 listed.len(),
                 quote(example)

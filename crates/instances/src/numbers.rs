@@ -90,7 +90,17 @@ fn probability(cell: &str, options: &ReadOptions) -> Result<Probability, String>
 
 /// A whole number from 1 up, however it is spelled.
 pub(crate) fn count(cell: &str, what: &str) -> Result<u64, String> {
-    let fault = || format!("{what} is {}, but must be a whole number from 1 to 10^18", quote(cell));
+    at_least(1, cell, what)
+}
+
+/// A capacity, which may be 0.
+pub(crate) fn capacity(cell: &str, what: &str) -> Result<u64, String> {
+    at_least(0, cell, what)
+}
+
+fn at_least(least: u64, cell: &str, what: &str) -> Result<u64, String> {
+    let fault =
+        || format!("{what} is {}, but must be a whole number from {least} to 10^18", quote(cell));
     let whole = |value: Rational| value.is_int().then(|| u64::try_from(value.numerator()).ok())?;
     if cell.split_once([',', '.']).is_some_and(|(_, rest)| rest == "000") {
         return Err(format!(
@@ -99,7 +109,7 @@ pub(crate) fn count(cell: &str, what: &str) -> Result<u64, String> {
         ));
     }
     let value = cell.parse().ok().or_else(|| whole(parse_rational(&plain_number(cell)).ok()?));
-    value.filter(|value| (1..=MAX_COUNT).contains(value)).ok_or_else(fault)
+    value.filter(|value| (least..=MAX_COUNT).contains(value)).ok_or_else(fault)
 }
 
 /// A node's weight, however it is spelled.

@@ -21,27 +21,36 @@ pub enum Format {
     Long,
     /// A table with one row per arrival and one column per node.
     Matrix,
+    /// NumPy's `.npy` or `.npz`, or a sparse matrix from SciPy. It is only read.
+    Numpy,
+    /// A sheet of an `.xlsx` workbook, in either form of table. It is only read.
+    Excel,
 }
 
-const FORMAT_NAMES: [(&str, Format); 8] = [
+const FORMAT_NAMES: [(&str, Format); 11] = [
     ("json", Format::Json),
     ("edges", Format::Edges),
     ("mtx", Format::MatrixMarket),
     ("csv", Format::Csv),
     ("long", Format::Long),
     ("matrix", Format::Matrix),
+    ("npy", Format::Numpy),
+    ("xlsx", Format::Excel),
+    ("npz", Format::Numpy),
     ("tsv", Format::Csv),
     ("matrix-market", Format::MatrixMarket),
 ];
 
 impl Format {
-    /// The format that a file name's extension suggests, looking past `.gz`.
+    /// The format that a file name's extension suggests, looking past `.gz` and `.bz2`.
     pub fn of_path(path: &Path) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy().to_lowercase();
-        match name.trim_end_matches(".gz").rsplit_once('.')?.1 {
+        match name.trim_end_matches(".gz").trim_end_matches(".bz2").rsplit_once('.')?.1 {
             "mm" => Some(Self::MatrixMarket),
             "edgelist" | "el" => Some(Self::Edges),
-            extension @ ("json" | "edges" | "mtx" | "csv" | "tsv") => extension.parse().ok(),
+            extension @ ("json" | "edges" | "mtx" | "csv" | "tsv" | "npy" | "npz" | "xlsx") => {
+                extension.parse().ok()
+            }
             _ => None,
         }
     }
@@ -115,6 +124,20 @@ pub struct ReadOptions {
     pub row_labels: Option<bool>,
     /// Accept fewer entries than a header declares.
     pub allow_partial: bool,
+    /// Which columns hold what, as in `arrival=2,node=3,p=rating`.
+    pub columns: Option<String>,
+    /// What separates the cells, in place of detecting it.
+    pub delimiter: Option<String>,
+    /// The text encoding, in place of detecting it.
+    pub encoding: Option<String>,
+    /// The sheet of a workbook, or the array of an `.npz` file.
+    pub sheet: Option<String>,
+    /// Swap the arrivals and the nodes.
+    pub transpose: bool,
+    /// Take the edges as those of an undirected graph, and find its two sides.
+    pub undirected: bool,
+    /// A second file that lists the rows, by label, in the order in which they arrive.
+    pub sequence: Option<PathBuf>,
 }
 
 impl Request for ReadOptions {
@@ -191,6 +214,63 @@ impl Request for ReadOptions {
             placeholder: "",
             help: "Accept fewer entries than the file's header declares",
             apply: |options, text| yes_or_no(text).map(|allow| options.allow_partial = allow),
+        },
+        Setting {
+            name: "columns",
+            placeholder: "ROLES",
+            help: "Which columns hold what, by number from 1 or by heading: arrival=2,node=3,p=4. \
+                   There are also the roles capacity and weight.",
+            apply: |options, text| {
+                crate::columns::parse(text).map(|_| options.columns = Some(text.into()))
+            },
+        },
+        Setting {
+            name: "delimiter",
+            placeholder: "TEXT",
+            help: "What separates the cells: tab, space, a text such as '::', or several characters \
+                   that each do, such as ';,' [default: detected]",
+            apply: |options, text| match text.is_empty() || text.contains(['"', '\n', '\r']) {
+                true => Err("a delimiter is some characters, with no quote or line break".into()),
+                false => {
+                    options.delimiter = Some(text.into());
+                    Ok(())
+                }
+            },
+        },
+        Setting {
+            name: "encoding",
+            placeholder: "NAME",
+            help: "The text encoding, such as gbk or shift_jis [default: UTF-8, UTF-16 or \
+                   Windows-1252]",
+            apply: |options, text| {
+                crate::source::encoding_named(text).map(|_| options.encoding = Some(text.into()))
+            },
+        },
+        Setting {
+            name: "sheet",
+            placeholder: "NAME",
+            help: "The sheet of a workbook, or the array of an .npz file [default: the first sheet, \
+                   or the only matrix]",
+            apply: |options, text| parsed(text).map(|name| options.sheet = Some(name)),
+        },
+        Setting {
+            name: "transpose",
+            placeholder: "",
+            help: "Swap the arrivals and the nodes",
+            apply: |options, text| yes_or_no(text).map(|swaps| options.transpose = swaps),
+        },
+        Setting {
+            name: "undirected",
+            placeholder: "",
+            help: "Take the edges as those of an undirected bipartite graph. The side that comes \
+                   first in the file arrives.",
+            apply: |options, text| yes_or_no(text).map(|is_so| options.undirected = is_so),
+        },
+        Setting {
+            name: "sequence",
+            placeholder: "FILE",
+            help: "Take the rows as types, which arrive as this file lists their labels",
+            apply: |options, text| parsed(text).map(|path| options.sequence = Some(path)),
         },
     ];
 }

@@ -1,14 +1,17 @@
-use std::io::Read;
+use std::io::{Cursor, Read};
 use std::path::Path;
 
 use ratiolab_core::{Instance, Rational};
 
+use crate::account::{Account, Handle};
 use crate::entries::Parsed;
 use crate::error::Fault;
-use crate::formats::{json, matrix_market, table};
+use crate::formats::archive::{self, Archive};
+use crate::formats::{foreign, json, matrix_market, numpy, table, workbook};
 use crate::node_file::{CAPACITY, NodeFile, WEIGHT};
-use crate::source::{MAX_WHOLE, Source, open};
-use crate::{Format, ReadError, ReadOptions};
+use crate::source::{NAME_THE_ENCODING, Source, encoding_named};
+use crate::stream::{MAX_WHOLE, Meter, Stream, open};
+use crate::{Format, ReadError, ReadOptions, reshape};
 
 /// An instance, and how its file was read.
 #[derive(Debug, Clone)]
@@ -20,10 +23,12 @@ pub struct Loaded {
     pub format: Format,
     /// The text encoding.
     pub encoding: &'static str,
-    /// Whether it was compressed.
+    /// Whether it was compressed with gzip.
     pub gzip: bool,
-    /// What was skipped, merged or assumed.
+    /// What was left out, merged or guessed. A user should see these.
     pub notes: Vec<String>,
+    /// What was plain, such as the separator.
+    pub details: Vec<String>,
 }
 
 /// Reads an instance from a file, or from standard input if the path is `-`.
@@ -42,15 +47,28 @@ pub fn read_from(
     options: &ReadOptions,
 ) -> Result<Loaded, ReadError> {
     let here = |fault: Fault| fault.in_file(name);
-    let mut source = Source::new(Box::new(reader)).map_err(here)?;
-    let mut notes = Vec::new();
-    let mut parsed =
-        parse(&mut source, Format::of_path(Path::new(name)), options, &mut notes).map_err(here)?;
-    describe_nodes(&mut parsed, options, &mut notes)?;
+    let mut account = Account::default();
+    let stream = Stream::new(reader).map_err(here)?;
+    let compression = stream.compression;
+    compression
+        .into_iter()
+        .for_each(|method| account.detail(format!("it is compressed with {method}")));
+    let Reading { mut parsed, format, encoding } =
+        parse(stream, Format::of_path(Path::new(name)), options, &mut account).map_err(here)?;
+    account.settle(&parsed, options).map_err(here)?;
+    if options.transpose && !parsed.is_transposed {
+        reshape::transpose(&mut parsed).map_err(here)?;
+    }
+    describe_nodes(&mut parsed, options, &mut account)?;
+    reshape::close_nodes(&mut parsed, &mut account).map_err(here)?;
+    if let Some(path) = &options.sequence {
+        reshape::follow_sequence(&mut parsed, path, options, &mut account)
+            .map_err(|fault| fault.in_file(&path.display().to_string()))?;
+    }
     parsed.s = options.s.or(parsed.s);
-    let format = parsed.format;
-    let instance = parsed.into_instance().map_err(here)?;
-    Ok(Loaded { instance, format, encoding: source.encoding, gzip: source.gzip, notes })
+    let (instance, Account { notes, details, .. }) =
+        (parsed.into_instance().map_err(here)?, account);
+    Ok(Loaded { instance, format, encoding, gzip: compression == Some("gzip"), notes, details })
 }
 
 /// Puts in the capacities and the weights that the options give. A file that has columns for both
@@ -58,18 +76,21 @@ pub fn read_from(
 fn describe_nodes(
     parsed: &mut Parsed,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    account: &mut Account,
 ) -> Result<(), ReadError> {
-    let mut capacities = options.capacity.map(|capacity| vec![capacity; parsed.nodes]);
+    // With a column of capacities, the option is only for the nodes that have none there.
+    let has_column = options.columns.is_some() && parsed.capacities.is_some();
+    let mut capacities =
+        options.capacity.filter(|_| !has_column).map(|capacity| vec![capacity; parsed.nodes]);
     let mut weights = None;
     for (path, is_for_weights) in [(&options.capacities, false), (&options.weights, true)] {
         let Some(path) = path else { continue };
         let here = |fault: Fault| fault.in_file(&path.display().to_string());
-        let file = NodeFile::open(path, parsed).map_err(here)?;
+        let file = NodeFile::open(path, parsed, options, account).map_err(here)?;
         let mut gives_other = |is_given: bool, other: &str| {
             let verdict =
                 if is_given { "is not used, since an option gives those" } else { "is used too" };
-            notes.extend(
+            account.note_all(
                 file.has_both()
                     .then(|| format!("the column of {other} in {} {verdict}", path.display())),
             );
@@ -80,10 +101,10 @@ fn describe_nodes(
             false => (true, gives_other(options.weights.is_some(), "weights")),
         };
         if gives_capacities {
-            capacities = Some(file.read(&CAPACITY, options.capacity, notes).map_err(here)?);
+            capacities = Some(file.read(&CAPACITY, options.capacity, account).map_err(here)?);
         }
         if gives_weights {
-            weights = Some(file.read(&WEIGHT, None, notes).map_err(here)?);
+            weights = Some(file.read(&WEIGHT, None, account).map_err(here)?);
         }
     }
     parsed.capacities = capacities.or(parsed.capacities.take());
@@ -91,28 +112,145 @@ fn describe_nodes(
     Ok(())
 }
 
+/// What a file holds, before the options reshape it.
+struct Reading {
+    parsed: Parsed,
+    /// As the user knows it. A workbook is read through the text of a table.
+    format: Format,
+    encoding: &'static str,
+}
+
+/// A file, out of whatever container it was in.
+enum Content<'a> {
+    Text(Source<'a>),
+    /// The CSV that a workbook or an array has been turned into.
+    Table(Vec<u8>, Format),
+    Matrix(Parsed),
+}
+
+/// Tells a file's kind by its first bytes. An array stays a matrix if `as_matrix` says so.
+fn unpack<'a>(
+    stream: Stream<'a>,
+    options: &ReadOptions,
+    as_matrix: bool,
+    account: &mut Account,
+) -> Result<Content<'a>, Fault> {
+    let array = |reader: &mut dyn Read, meter: &Meter, account: &mut Account| match numpy::open(
+        reader, meter,
+    )? {
+        array if as_matrix => array.into_matrix(options, account).map(Content::Matrix),
+        array => Ok(Content::Table(array.into_text()?, Format::Numpy)),
+    };
+    foreign::check_bytes(&stream.start)?;
+    if stream.start.starts_with(numpy::MARK) {
+        let Stream { mut reader, meter, .. } = stream;
+        return array(&mut reader, &meter, account);
+    }
+    if !stream.start.starts_with(archive::MARK) {
+        account.uses([Handle::Encoding]);
+        let stated =
+            options.encoding.as_deref().map(encoding_named).transpose().map_err(Fault::whole)?;
+        return Source::new(stream, stated).map(Content::Text);
+    }
+    let (mut archive, sheet) = (Archive::open(stream)?, options.sheet.as_deref());
+    if workbook::is_workbook(&archive) {
+        Ok(Content::Table(workbook::to_text(archive, sheet, account)?, Format::Excel))
+    } else if numpy::is_sparse(&archive) {
+        numpy::read_sparse(&mut archive, options, account).map(Content::Matrix)
+    } else if archive.names().any(|name| name.ends_with(".npy")) {
+        let (name, meter) =
+            (numpy::choose_array(&mut archive, sheet, account)?, archive.meter.clone());
+        array(&mut archive.member(&name)?, &meter, account)
+    } else {
+        Err(Fault::whole(
+            "this is a zip archive, or a spreadsheet other than .xlsx; unpack it with `unzip FILE`, or save it as .xlsx or CSV",
+        ))
+    }
+}
+
+fn source_of<'a>(text: Vec<u8>) -> Result<Source<'a>, Fault> {
+    Source::new(Stream::new(Cursor::new(text))?, None)
+}
+
+/// The lines of a second file, such as one of capacities. It has the encoding of the first.
+pub(crate) fn side_file(
+    path: &Path,
+    options: &ReadOptions,
+    account: &mut Account,
+) -> Result<Source<'static>, Fault> {
+    let options = ReadOptions { encoding: options.encoding.clone(), ..ReadOptions::default() };
+    let mut own = Account::default();
+    let content = unpack(Stream::new(open(path)?)?, &options, false, &mut own)?;
+    account.note_all(own.notes.into_iter().map(|note| format!("in {}, {note}", path.display())));
+    match content {
+        Content::Text(source) => Ok(source),
+        Content::Table(text, _) => source_of(text),
+        Content::Matrix(_) => Err(Fault::whole("this is a sparse matrix, and not a list")),
+    }
+}
+
 fn parse(
-    source: &mut Source,
+    stream: Stream,
     hint: Option<Format>,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
-) -> Result<Parsed, Fault> {
+    account: &mut Account,
+) -> Result<Reading, Fault> {
     if let Some(scale) = &options.scale
         && (options.p.is_some() || *scale <= Rational::ZERO)
     {
         return Err(Fault::whole("--scale must be above 0, and cannot go with --p"));
     }
-    let looks_like_json =
-        hint == Some(Format::Json) || matches!(source.first_byte, Some(b'{' | b'['));
-    if options.format.map_or(looks_like_json, |format| format == Format::Json) {
-        return json::read(&source.whole(MAX_WHOLE)?, options, notes);
+    let has_edges = options.columns.is_some()
+        || options.undirected
+        || matches!(options.format, Some(Format::Long | Format::Edges));
+    match unpack(stream, options, !has_edges, account)? {
+        Content::Matrix(parsed) => {
+            Ok(Reading { parsed, format: Format::Numpy, encoding: "binary" })
+        }
+        Content::Table(text, format) => {
+            let form = options
+                .format
+                .filter(|form| matches!(form, Format::Long | Format::Edges | Format::Matrix));
+            let as_table =
+                ReadOptions { delimiter: Some(",".into()), format: form, ..options.clone() };
+            let mut own = Account::default();
+            let parsed =
+                table::read(&mut source_of(text)?, Some(Format::Csv), &as_table, &mut own)?;
+            account.take_over(own, Handle::Delimiter);
+            Ok(Reading { parsed, format, encoding: "binary" })
+        }
+        Content::Text(mut source) => {
+            let parsed = parse_text(&mut source, hint, options, account)?;
+            account.note_all(source.has_guessed().then(|| format!("it is not UTF-8, and is read as Windows-1252; if its labels are not in a Western language, {NAME_THE_ENCODING}")));
+            Ok(Reading { format: parsed.format, parsed, encoding: source.encoding })
+        }
     }
+}
+
+fn parse_text(
+    source: &mut Source,
+    hint: Option<Format>,
+    options: &ReadOptions,
+    account: &mut Account,
+) -> Result<Parsed, Fault> {
+    if let Some(format @ (Format::Numpy | Format::Excel)) = options.format {
+        return Err(Fault::whole(format!("this is text, and not {format}; leave out --format")));
+    }
+    // A name with such an ending says nothing of text.
+    let hint = hint.filter(|hint| !matches!(hint, Format::Numpy | Format::Excel));
+    let is_table = options.columns.is_some() && hint != Some(Format::Json);
+    let looks_like_json =
+        hint == Some(Format::Json) || (matches!(source.first_byte, Some(b'{' | b'[')) && !is_table);
+    if options.format.map_or(looks_like_json, |format| format == Format::Json) {
+        return json::read(&source.whole(MAX_WHOLE)?, options, account);
+    }
+    foreign::check_lines(source.head()?)?;
     let has_banner = source.head()?.first().is_some_and(|(_, line)| matrix_market::is_banner(line));
     match options.format {
-        Some(Format::MatrixMarket) => matrix_market::read(source, options, notes),
+        Some(Format::MatrixMarket) => matrix_market::read(source, options, account),
         None if has_banner || hint == Some(Format::MatrixMarket) => {
-            matrix_market::read(source, options, notes)
+            matrix_market::read(source, options, account)
         }
-        _ => table::read(source, hint, options, notes),
+        _ => table::read(source, hint, options, account),
     }
 }

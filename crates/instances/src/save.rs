@@ -3,31 +3,62 @@
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use flate2::Compression;
 use flate2::write::GzEncoder;
 use ratiolab_core::Instance;
 
+use crate::stream::{FREE_EXPANSION, MAX_EXPANSION};
 use crate::{Format, replace_file, write, write_capacities, write_weights};
+
+/// The bytes that are compressed at a time.
+const PIECE: usize = 1 << 20;
+
+/// Writes gzip that our own reader takes. A piece is left uncompressed where the file would otherwise
+/// come near the limit on expansion.
+struct Packer<'a> {
+    out: &'a mut dyn Write,
+    raw: u64,
+    packed: u64,
+}
+
+impl Write for Packer<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let piece = &bytes[..bytes.len().min(PIECE)];
+        self.raw += piece.len() as u64;
+        let is_near = 2 * self.raw > FREE_EXPANSION.max(MAX_EXPANSION * self.packed);
+        let mut encoder = GzEncoder::new(
+            Vec::new(),
+            if is_near { Compression::none() } else { Compression::default() },
+        );
+        encoder.write_all(piece)?;
+        let member = encoder.finish()?;
+        self.packed += member.len() as u64;
+        self.out.write_all(&member).map(|()| piece.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
 
 /// Writes an instance, gzipped if the name ends in `.gz`. Returns what [`leftovers`] does.
 pub fn save(instance: &Instance, path: &Path, format: Format) -> io::Result<Vec<String>> {
     let name = path.to_string_lossy().to_lowercase();
     let plain_name = name.trim_end_matches(".gz");
-    if let Some(ending) =
-        [".npy", ".npz", ".xlsx", ".bz2"].iter().find(|ending| name.ends_with(*ending))
-    {
-        let cause = format!(
-            "{ending} files can be read but not written; use .json, .csv or .mtx, with .gz to compress"
-        );
-        return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
+    if name.ends_with(".bz2") {
+        return Err(io::Error::new(
+            io::ErrorKind::InvalidInput,
+            "bzip2 can be read but not written; use .gz",
+        ));
     }
     let separator = if plain_name.ends_with(".tsv") { b'\t' } else { b',' };
     replace_file(path, |out| {
         if name == plain_name {
             return write(instance, format, separator, out);
         }
-        let mut encoder = BufWriter::new(GzEncoder::new(out, flate2::Compression::default()));
-        write(instance, format, separator, &mut encoder)?;
-        encoder.into_inner()?.finish().map(drop)
+        let mut packer = BufWriter::with_capacity(PIECE, Packer { out, raw: 0, packed: 0 });
+        write(instance, format, separator, &mut packer)?;
+        packer.flush()
     })?;
     leftovers(instance, format, Some(path))
 }

@@ -4,12 +4,16 @@ use crate::source::is_comment;
 use crate::spelling::as_float;
 
 /// What separates cells.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Separator {
     /// Any run of white space. A cell that starts with `#` or `%` starts a comment.
     Spaces,
     /// One character, with CSV's quoting.
     Byte(u8),
+    /// A text, such as MovieLens' `::`, with no quoting.
+    Text(String),
+    /// Any one of some characters, with no quoting.
+    AnyOf(String),
 }
 
 /// An edge's two ids, and the dictionary of attributes that NetworkX writes after them.
@@ -23,6 +27,28 @@ pub(crate) fn split_attributes(line: &str) -> (&str, Option<&str>) {
 }
 
 impl Separator {
+    /// What `--delimiter` means for a file. Several characters are one separator if most lines have
+    /// them together, and otherwise each is one.
+    pub fn stated(text: &str, head: &[(u64, String)]) -> Self {
+        let text = match text {
+            "space" | "whitespace" | " " => return Self::Spaces,
+            "tab" => "\t".into(),
+            "comma" => ",".into(),
+            "semicolon" => ";".into(),
+            text => text.replace("\\t", "\t"),
+        };
+        let lines = || head.iter().filter(|(_, line)| !is_comment(line));
+        match text.as_bytes() {
+            &[byte] => Self::Byte(byte),
+            _ if 2 * lines().filter(|(_, line)| line.contains(&text)).count()
+                >= lines().count() =>
+            {
+                Self::Text(text)
+            }
+            _ => Self::AnyOf(text),
+        }
+    }
+
     /// The separator that most lines of data show. `is_table` says that the file is called CSV or
     /// TSV, where a tab is a separator even if white space would do.
     pub fn detect(head: &[(u64, String)], is_table: bool) -> Self {
@@ -55,7 +81,11 @@ impl Separator {
                 && words.last().is_some_and(|word| word.contains(',') && is_number(word));
             is_edge || (words.len() >= 2 && words.iter().all(is_number))
         };
-        if most(&|line| line.contains(';')) {
+        let has_double_colons =
+            |line: &str| line.contains("::") && !line.contains([',', ';', '|', '\t', ' ']);
+        if most(&has_double_colons) {
+            Self::Text("::".into())
+        } else if most(&|line| line.contains(';')) {
             Self::Byte(b';')
         } else if most(&|line| line.contains('\t') && !line.contains(",\t")) {
             if needs_tabs { Self::Byte(b'\t') } else { Self::Spaces }
@@ -74,18 +104,35 @@ impl Separator {
         }
     }
 
+    /// The one byte that separates, where a space stands for any white space.
     #[inline]
-    pub fn byte(self) -> u8 {
-        if let Self::Byte(byte) = self { byte } else { b' ' }
+    pub fn byte(&self) -> Option<u8> {
+        match self {
+            Self::Spaces => Some(b' '),
+            Self::Byte(byte) => Some(*byte),
+            Self::Text(_) | Self::AnyOf(_) => None,
+        }
     }
 
-    pub fn name(self) -> &'static str {
+    /// How `--delimiter` spells it, before any quoting for the shell.
+    pub fn spelling(&self) -> String {
         match self {
-            Self::Spaces => "white space",
-            Self::Byte(b'\t') => "tabs",
-            Self::Byte(b';') => "semicolons",
-            Self::Byte(b'|') => "bars",
-            Self::Byte(_) => "commas",
+            Self::Spaces => "space".into(),
+            Self::Byte(b'\t') => "tab".into(),
+            Self::Byte(byte) => char::from(*byte).into(),
+            Self::Text(text) | Self::AnyOf(text) => text.replace('\t', "\\t"),
+        }
+    }
+
+    pub fn name(&self) -> String {
+        match self {
+            Self::Spaces => "white space".into(),
+            Self::Byte(b'\t') => "tabs".into(),
+            Self::Byte(b';') => "semicolons".into(),
+            Self::Byte(b'|') => "bars".into(),
+            Self::Byte(b',') => "commas".into(),
+            Self::AnyOf(_) => format!("any of `{}`", self.spelling()),
+            _ => format!("`{}`", self.spelling()),
         }
     }
 }

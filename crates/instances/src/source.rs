@@ -1,40 +1,49 @@
-//! Bytes to lines: gzip, encodings and line ends, streamed so that memory follows the data kept.
+//! Bytes to lines: encodings and line ends, streamed so that memory follows the data kept.
 
-use std::cell::Cell;
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
-use std::rc::Rc;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::ReadError;
 use crate::error::Fault;
+use crate::stream::{MIB, Meter, Stream, open, peek, read_whole, unreadable};
 
-const MIB: u64 = 1 << 20;
-/// The most text read from one file, after decompression.
-const MAX_TEXT: u64 = 8192 * MIB;
-/// The most text held at once: a JSON file.
-pub(crate) const MAX_WHOLE: u64 = 1024 * MIB;
 const MAX_LINE: u64 = 16 * MIB;
 /// The most text in a config or a certificate.
 const MAX_DOCUMENT: u64 = 16 * MIB;
-/// Past `FREE_EXPANSION` bytes, gzip data may expand `MAX_EXPANSION`-fold.
-const FREE_EXPANSION: u64 = 32 * MIB;
-const MAX_EXPANSION: u64 = 200;
 /// How much of a file's start is examined to tell its layout: lines of data, and bytes.
 const HEAD_LINES: usize = 200;
 const HEAD_BYTES: usize = 4 << 20;
 
 /// A small text file, such as a config, in any of the encodings that instances may have.
 pub fn read_text(path: &Path) -> Result<String, ReadError> {
-    let text = || Source::new(Box::new(open(path)?))?.whole(MAX_DOCUMENT);
+    let text = || Source::new(Stream::new(open(path)?)?, None)?.whole(MAX_DOCUMENT);
     text().map_err(|fault| fault.in_file(&path.display().to_string()))
 }
 
-pub(crate) fn open(path: &Path) -> Result<std::fs::File, Fault> {
-    std::fs::File::open(path).map_err(|error| Fault::whole(format!("cannot open it: {error}")))
+/// The encoding of a name, as browsers, Python or Windows spell it.
+pub(crate) fn encoding_named(name: &str) -> Result<&'static Encoding, String> {
+    let name = name.trim().to_lowercase();
+    let label = match name.replace('_', "-").as_str() {
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        "cp950" => "big5",
+        "latin-1" => "latin1",
+        "mac-roman" | "macroman" => "macintosh",
+        "utf-8-sig" => "utf-8",
+        _ => &name,
+    };
+    let known = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
+    known(label).or_else(|| known(&label.replace('_', "-"))).ok_or_else(|| {
+        format!("unknown encoding `{name}`: use a name such as utf-8, gbk, shift_jis, big5, euc-kr or windows-1251")
+    })
 }
+
+pub(crate) const NAME_THE_ENCODING: &str =
+    "name its encoding, as in --encoding gbk, --encoding shift_jis or --encoding windows-1251";
 
 #[inline(always)]
 pub(crate) fn is_comment(line: &str) -> bool {
@@ -60,84 +69,28 @@ pub(crate) struct Source<'a> {
     /// The first character that is not white space.
     pub first_byte: Option<u8>,
     pub encoding: &'static str,
-    pub gzip: bool,
-}
-
-/// Counts the bytes that pass, and fails past a limit that may depend on another count.
-struct Metered<R> {
-    inner: R,
-    count: Rc<Cell<u64>>,
-    compressed: Option<Rc<Cell<u64>>>,
-}
-
-impl<R: Read> Read for Metered<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let read = self.inner.read(buffer)?;
-        let count = self.count.get() + read as u64;
-        self.count.set(count);
-        if count > MAX_TEXT {
-            return Err(io::Error::other(format!(
-                "it is past the limit of {} MiB",
-                MAX_TEXT / MIB
-            )));
-        }
-        if self
-            .compressed
-            .as_ref()
-            .is_some_and(|packed| count > FREE_EXPANSION.max(MAX_EXPANSION * packed.get()))
-        {
-            return Err(io::Error::other(format!(
-                "it expands past the limit of {MAX_EXPANSION} times its size; if that is right, \
-                 decompress it first"
-            )));
-        }
-        Ok(read)
-    }
-}
-
-fn unreadable(error: io::Error) -> Fault {
-    Fault::whole(format!("cannot read it: {error}"))
-}
-
-/// The first bytes of a stream, which still has them afterwards.
-fn peek<'a>(reader: &mut Box<dyn Read + 'a>) -> Result<Vec<u8>, Fault> {
-    let mut start = Vec::new();
-    reader.take(4096).read_to_end(&mut start).map_err(unreadable)?;
-    let rest = std::mem::replace(reader, Box::new(io::empty()));
-    *reader = Box::new(Cursor::new(start.clone()).chain(rest));
-    Ok(start)
+    /// Whether the user named the encoding.
+    is_stated: bool,
+    pub meter: Meter,
 }
 
 impl<'a> Source<'a> {
-    pub fn new(reader: Box<dyn Read + 'a>) -> Result<Self, Fault> {
-        let raw_count = Rc::new(Cell::new(0));
-        let mut reader: Box<dyn Read> =
-            Box::new(Metered { inner: reader, count: raw_count.clone(), compressed: None });
-        let gzip = peek(&mut reader)?.starts_with(&[0x1f, 0x8b]);
-        if gzip {
-            let inner = flate2::read::MultiGzDecoder::new(reader);
-            reader = Box::new(Metered { inner, count: Rc::default(), compressed: Some(raw_count) });
-        }
-        let start = peek(&mut reader)?;
-        if start.starts_with(b"PK\x03\x04") {
-            return Err(Fault::whole(
-                "this is a zip archive or a spreadsheet: unpack it, or save it as CSV",
-            ));
-        }
+    /// A byte-order mark counts for more than a `stated` encoding.
+    pub fn new(stream: Stream<'a>, stated: Option<&'static Encoding>) -> Result<Self, Fault> {
+        let Stream { mut reader, start, meter, .. } = stream;
         let marked = Encoding::for_bom(&start).map(|(encoding, _)| encoding);
-        let wide = marked.filter(|&encoding| encoding != encoding_rs::UTF_8).or(match start[..] {
+        let encoding = marked.or(stated).or(match start[..] {
             [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
             [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
             _ => None,
         });
-        if marked.or(wide).is_some() {
-            reader = Box::new(
-                DecodeReaderBytesBuilder::new()
-                    .encoding(wide)
-                    .utf8_passthru(true)
-                    .strip_bom(true)
-                    .build(reader),
-            );
+        if encoding.is_some() {
+            let mut decoder = DecodeReaderBytesBuilder::new();
+            decoder
+                .encoding(encoding.filter(|&encoding| encoding != UTF_8))
+                .utf8_passthru(true)
+                .strip_bom(true);
+            reader = Box::new(decoder.build(reader));
         }
         Ok(Self {
             first_byte: peek(&mut reader)?.trim_ascii_start().first().copied(),
@@ -147,21 +100,31 @@ impl<'a> Source<'a> {
             after_carriage_return: false,
             has_utf8: false,
             has_legacy: false,
-            encoding: wide.map_or("UTF-8", Encoding::name),
-            gzip,
+            encoding: encoding.unwrap_or(UTF_8).name(),
+            is_stated: stated.is_some(),
+            meter,
         })
+    }
+
+    /// Whether the encoding of some label is only a guess.
+    pub fn has_guessed(&self) -> bool {
+        self.has_legacy
+    }
+
+    /// Refuses text that is not in the encoding which the user named.
+    fn check_stated(&self, bytes: &[u8]) -> Result<(), String> {
+        match self.is_stated && !str::from_utf8(bytes).is_ok_and(|text| !text.contains('\u{fffd}'))
+        {
+            true => Err(format!("this is not valid {}; {NAME_THE_ENCODING}", self.encoding)),
+            false => Ok(()),
+        }
     }
 
     /// All the text, for a source from which no line has been read.
     pub fn whole(&mut self, limit: u64) -> Result<String, Fault> {
-        let mut bytes = Vec::new();
-        (&mut self.reader).take(limit + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-        if bytes.len() as u64 > limit {
-            return Err(Fault::whole(format!(
-                "it is past the limit of {} MiB for this kind of file",
-                limit / MIB
-            )));
-        }
+        let bytes = read_whole(&mut self.reader, limit)?;
+        self.check_stated(&bytes).map_err(Fault::whole)?;
+        self.has_legacy = str::from_utf8(&bytes).is_err();
         let text =
             String::from_utf8(bytes).unwrap_or_else(|error| self.decode_legacy(error.as_bytes()));
         Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
@@ -173,6 +136,7 @@ impl<'a> Source<'a> {
             && !bytes.trim_ascii_start().starts_with(b"#")
             && !bytes.trim_ascii_start().starts_with(b"%")
         {
+            self.check_stated(&bytes).map_err(|cause| Fault::at(self.lines_read, cause))?;
             for chunk in bytes.utf8_chunks() {
                 self.has_utf8 |= !chunk.valid().is_ascii();
                 self.has_legacy |= !chunk.invalid().is_empty();
@@ -180,8 +144,9 @@ impl<'a> Source<'a> {
             if self.has_utf8 && self.has_legacy {
                 return Err(Fault::at(
                     self.lines_read,
-                    "the file mixes UTF-8 with another encoding, so its labels cannot be trusted; \
-                     save it again as UTF-8",
+                    format!(
+                        "this is not UTF-8, or mixes it with another encoding, so its labels cannot be trusted; {NAME_THE_ENCODING}"
+                    ),
                 ));
             }
         }

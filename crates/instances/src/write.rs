@@ -27,6 +27,9 @@ pub fn write(
 ) -> io::Result<()> {
     match format {
         Format::Json => json::write(instance, "\n  ", out).and_then(|()| writeln!(out)),
+        Format::Numpy | Format::Excel => {
+            refuse(format!("{format} files can be read but not written"))
+        }
         _ if instance.arrival_count() == 0 || instance.node_count() == 0 => {
             refuse("the instance is empty".into())
         }

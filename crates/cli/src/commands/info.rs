@@ -31,6 +31,7 @@ impl Info {
     pub fn run(&self, console: &Console) -> Result<(), Failure> {
         let loaded = self.instance.read_quietly()?;
         let instance = &loaded.instance;
+        let notes = [&loaded.details[..], &loaded.notes].concat();
         let (p, capacities) =
             (instance.probabilities().iter().copied(), instance.capacities().iter());
         let (p, capacity) = (
@@ -63,19 +64,12 @@ impl Info {
             "p_range": p,
             "capacity_range": capacity,
             "weight_range": weight.unwrap_or((1.0, 1.0)),
-            "notes": loaded.notes,
+            "notes": notes,
             "first_arrivals": first().map(row).collect::<Vec<_>>(),
         });
         console.show(&value, || {
-            let mut table = Table::new([
-                "format".into(),
-                format!(
-                    "{}, {}{}",
-                    loaded.format,
-                    loaded.encoding,
-                    if loaded.gzip { ", gzip" } else { "" }
-                ),
-            ]);
+            let mut table =
+                Table::new(["format".into(), format!("{}, {}", loaded.format, loaded.encoding)]);
             table.push(["size".into(), size_line(instance)]);
             table.push([
                 "p".into(),
@@ -91,7 +85,7 @@ impl Info {
                 .iter()
                 .for_each(|(low, high)| table.push(["weight".into(), format!("{low} to {high}")]));
             table.push(["empty arrivals".into(), empty.to_string()]);
-            loaded.notes.iter().for_each(|note| table.push(["note", note]));
+            notes.iter().for_each(|note| table.push(["note", note]));
             for arrival in first() {
                 let more = (instance.edges(arrival).len() > SHOWN).then(|| "…".to_owned());
                 let listed: Vec<_> = edges(arrival)

@@ -1,15 +1,22 @@
 //! One pair per line: edge lists, and CSV in long form.
 
-use ratiolab_core::{Labels, Probability};
+use std::fmt::Display;
+
+use ratiolab_core::Probability;
+use rustc_hash::FxHashMap;
 
 use super::layout::{Columns, Layout};
 use super::preamble::Preamble;
 use super::rows::each_row;
-use crate::entries::{Entries, Pairs, Parsed};
+use crate::account::{Account, Handle, Tally, some_of};
+use crate::cells::Cells;
+use crate::edges::EdgeList;
+use crate::entries::Parsed;
 use crate::error::{Fault, quote};
-use crate::interner::{Interner, case_twins, numeric_order};
+use crate::node_file::{Attribute, CAPACITY, WEIGHT};
 use crate::numbers::Probabilities;
 use crate::source::Source;
+use crate::spelling::{as_float, plain_label};
 use crate::{Format, ReadOptions};
 
 const P_IS_MISSING: &str =
@@ -20,23 +27,32 @@ pub(super) fn read(
     layout: &Layout,
     columns: &Columns,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    account: &mut Account,
 ) -> Result<Parsed, Fault> {
     let preamble = Preamble::of(source.head()?, layout.first_line);
-    let (mut arrivals, mut nodes, mut entries) =
-        (Interner::default(), Interner::default(), Entries::default());
-    let mut weights = Probabilities::new(options);
+    let (mut edges, mut weights) = (EdgeList::default(), Probabilities::new(options));
+    let (mut capacities, mut node_weights) =
+        (NodeColumn::new(&CAPACITY, columns.capacity), NodeColumn::new(&WEIGHT, columns.weight));
     // KONECT's fourth column is a time.
-    let widest = if layout.is_edge_list { layout.width.clamp(2, 4) } else { layout.width };
+    let allowed = if layout.is_edge_list && options.columns.is_none() {
+        layout.width.clamp(2, 4)
+    } else {
+        layout.width
+    };
     let in_percent = columns.percent && options.scale.is_none();
-    let outcome = each_row(source, layout, notes, |line, cells| {
+    let (mut widest, mut zeros) = (0, Tally::default());
+    let outcome = each_row(source, layout, account, |line, cells| {
         let fault = |cause: String| Fault::at(line, cause);
         let (arrival, node) = (cells.get(columns.arrival), cells.get(columns.node));
         if arrival.is_empty() || node.is_empty() {
-            return Err(Fault::at(line, "expected an arrival and a node, but one is missing"));
+            return Err(fault(format!(
+                "expected an arrival and a node, but one is missing{}",
+                layout.how_to_keep_hashes()
+            )));
         }
-        if options.p.is_none() && cells.filled() > widest {
-            return Err(fault(too_many_cells(widest, cells.filled())));
+        widest = widest.max(cells.filled());
+        if widest > allowed && options.p.is_none() {
+            return Err(fault(too_many_cells(allowed, widest)));
         }
         let p = match (columns.p.map(|column| cells.get(column)), &options.p) {
             (None, None) => Probability::ONE,
@@ -45,55 +61,144 @@ pub(super) fn read(
             (Some(cell), _) if in_percent && !cell.ends_with('%') => {
                 weights.probability(&format!("{cell}%")).map_err(fault)?
             }
-            (Some(cell), _) => weights.probability(cell).map_err(fault)?,
+            (Some(cell), _) => {
+                weights.probability(cell).map_err(|cause| fault(bad_p(cause, cell, columns)))?
+            }
         };
-        arrivals.push(arrival);
-        nodes.push(node);
-        entries.push(line, p)
+        if p.float() == 0.0 && options.p.is_some() {
+            zeros.add(line);
+        }
+        if columns.capacity.or(columns.weight).is_some() {
+            let node = if options.transpose { arrival } else { node };
+            capacities
+                .add(node, cells)
+                .and_then(|()| node_weights.add(node, cells))
+                .map_err(fault)?;
+        }
+        edges.push(line, arrival, node, p)
     });
     outcome.map_err(|fault| preamble.explain(fault, options))?;
-    if entries.len() == 0 {
+    if edges.len() == 0 {
         return Err(Fault::whole("it has a header but no data"));
     }
-    preamble.check(entries.len() as u64, options, notes)?;
-    notes.extend(
-        (columns.p.is_none() && options.p.is_none())
-            .then(|| "no line has a probability, so every edge has p = 1".into()),
+    preamble.check(edges.len() as u64, options, account)?;
+    account_for_columns(layout, columns, widest, options, account);
+    account.count(
+        zeros,
+        &format!(
+            "have 0 in the column for p, and so are no edges even with --p; to keep them, say {}",
+            without_p(columns)
+        ),
     );
-    notes.extend(
-        (layout.is_edge_list && layout.width > 3)
-            .then(|| "columns past the third are ignored".into()),
-    );
-    let ((arrivals, arrival_names), (mut nodes, node_names)) = (arrivals.finish(), nodes.finish());
-    let mut labels = Labels { arrivals: arrival_names, nodes: node_names };
-    for (one, other) in [&labels.arrivals, &labels.nodes].into_iter().filter_map(case_twins) {
-        notes.push(format!(
-            "{} and {} differ in case, so they are two labels",
-            quote(one),
-            quote(other)
-        ));
-    }
-    if let Some(order) = numeric_order(&labels.nodes) {
-        let mut places = vec![0; order.len()];
-        order.iter().zip(0..).for_each(|(&node, place)| places[node as usize] = place);
-        nodes.iter_mut().for_each(|node| *node = places[*node as usize]);
-        labels.nodes = order.iter().filter_map(|&node| labels.nodes.get(node as usize)).collect();
-    }
-    let builder = entries.into_rows(
-        Pairs { arrivals, nodes },
-        labels.arrivals.len(),
-        &labels,
-        options,
-        notes,
-    )?;
     let format = if layout.is_edge_list { Format::Edges } else { Format::Long };
-    Ok(Parsed::new(format, builder, labels.nodes.len(), labels))
+    let mut parsed = edges.finish(format, columns.has_named_sides, options, account)?;
+    parsed.capacities = capacities.finish(&parsed, options.capacity)?;
+    parsed.weights = node_weights.finish(&parsed, None)?.unwrap_or_default();
+    Ok(parsed)
+}
+
+fn without_p(columns: &Columns) -> String {
+    format!("--columns arrival={},node={}", columns.arrival + 1, columns.node + 1)
+}
+
+#[cold]
+fn bad_p(cause: String, cell: &str, columns: &Columns) -> String {
+    match (columns.doubt, as_float(cell)) {
+        (Some(doubt), _) => format!("{cause}. Or {doubt}"),
+        (None, None) => format!("{cause}; if this column is not p, say {}", without_p(columns)),
+        (None, Some(_)) => cause,
+    }
 }
 
 fn too_many_cells(widest: usize, found: usize) -> String {
     format!(
-        "expected at most {widest} cells, as in the first lines, but found {found}; ignore all \
-         but the arrival and the node with --p P, or read rows of probabilities with --format \
-         matrix"
+        "expected at most {widest} cells, as in the first lines, but found {found}; name the columns to read with --columns arrival=A,node=B,p=C, ignore all but the arrival and the node with --p P, or read rows of probabilities with --format matrix"
     )
+}
+
+/// Notes each of the `width` columns that has no role, and what became of p.
+fn account_for_columns(
+    layout: &Layout,
+    columns: &Columns,
+    width: usize,
+    options: &ReadOptions,
+    account: &mut Account,
+) {
+    let Columns { arrival, node, p, capacity, weight, .. } = *columns;
+    let is_index = |column: usize| {
+        column == 0
+            && layout
+                .headings
+                .first()
+                .is_some_and(|heading| matches!(&**heading, "" | "Unnamed: 0"))
+    };
+    let has_role =
+        |column: usize| [Some(arrival), Some(node), p, capacity, weight].contains(&Some(column));
+    let left_out: Vec<_> =
+        (0..width).filter(|&column| !has_role(column) && !is_index(column)).collect();
+    if is_index(0) && !has_role(0) {
+        account.detail("the first column is an index, and is left out");
+    }
+    if !left_out.is_empty() {
+        let names = some_of(
+            left_out.iter().map(|&column| format!("column {}", layout.column_name(column))),
+        );
+        let remedy =
+            if options.columns.is_some() { "" } else { "; --columns chooses what is read" };
+        account.note(format!("{} column(s) are left out: {names}{remedy}", left_out.len()));
+    }
+    account.note_all(columns.doubt.map(String::from));
+    account.uses(p.map(|_| Handle::Scale));
+    match (p.map(|column| layout.column_name(column)), &options.p) {
+        (None, None) => account.detail("no line has a probability, so every edge has p = 1"),
+        (Some(name), Some(_)) => account.note(format!("the numbers in column {name} are left out, since --p takes their place")),
+        (Some(name), None) if columns.percent && options.scale.is_none() => {
+            account.note(format!("column {name} is read in percent; if its numbers are plain probabilities, say --scale 1"))
+        }
+        _ => {}
+    }
+}
+
+/// A column that gives each node's capacity or weight, on at least one of its lines.
+struct NodeColumn<T: 'static> {
+    attribute: &'static Attribute<T>,
+    column: Option<usize>,
+    values: FxHashMap<String, T>,
+}
+
+impl<T: Clone + PartialEq + Display> NodeColumn<T> {
+    fn new(attribute: &'static Attribute<T>, column: Option<usize>) -> Self {
+        Self { attribute, column, values: FxHashMap::default() }
+    }
+
+    fn add(&mut self, node: &str, cells: Cells) -> Result<(), String> {
+        let Some(cell) =
+            self.column.map(|column| cells.get(column)).filter(|cell| !cell.is_empty())
+        else {
+            return Ok(());
+        };
+        let value = (self.attribute.parse)(cell)?;
+        match self.values.insert(plain_label(node).into(), value.clone()) {
+            Some(earlier) if earlier != value => Err(format!(
+                "node {} has {} {value} here, but {earlier} earlier",
+                quote(node),
+                self.attribute.name
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    fn finish(self, parsed: &Parsed, default: Option<T>) -> Result<Option<Vec<T>>, Fault> {
+        let Attribute { name, advice, .. } = self.attribute;
+        let value = |label| {
+            let missing = || {
+                Fault::whole(format!(
+                    "node {} has no {name} on any of its lines; {advice}",
+                    quote(label)
+                ))
+            };
+            self.values.get(label).or(default.as_ref()).cloned().ok_or_else(missing)
+        };
+        self.column.map(|_| parsed.labels.nodes.iter().map(value).collect()).transpose()
+    }
 }

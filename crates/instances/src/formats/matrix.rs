@@ -1,9 +1,10 @@
 //! A table with one row per arrival and one column per node.
 
-use ratiolab_core::{InstanceBuilder, Labels, NodeId};
+use ratiolab_core::{InstanceBuilder, Labels, NodeId, Probability};
 
 use super::layout::Layout;
 use super::rows::each_row;
+use crate::account::{Account, Handle, some_of};
 use crate::entries::Parsed;
 use crate::error::Fault;
 use crate::numbers::Probabilities;
@@ -14,60 +15,81 @@ use crate::{Format, ReadOptions};
 pub(super) fn read(
     source: &mut Source,
     layout: &Layout,
-    header: Option<&[String]>,
-    row_labels: bool,
+    label_column: Option<usize>,
+    remarks: &[usize],
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    account: &mut Account,
 ) -> Result<Parsed, Fault> {
-    let first = usize::from(row_labels);
-    let nodes = header.map_or(layout.width.saturating_sub(first), <[String]>::len);
-    let mut labels =
-        Labels { nodes: header.unwrap_or_default().iter().collect(), ..Labels::default() };
+    let is_node = |column: &usize| Some(*column) != label_column && !remarks.contains(column);
+    let columns: Vec<_> = (0..layout.width).filter(is_node).collect();
+    let (nodes, needed) = (columns.len(), columns.last().map_or(0, |last| last + 1));
+    let mut labels = Labels {
+        nodes: columns.iter().filter_map(|&column| layout.headings.get(column)).collect(),
+        ..Labels::default()
+    };
     let (mut builder, mut empty_cells) = (InstanceBuilder::new(), 0u64);
-    let mut weights = Probabilities::new(options);
-    each_row(source, layout, notes, |line, cells| {
-        if cells.len() < first + nodes || cells.filled() > first + nodes {
-            let entries = cells.filled().saturating_sub(first);
+    let (mut weights, meter) = (Probabilities::new(options), source.meter.clone());
+    each_row(source, layout, account, |line, cells| {
+        if cells.len() < needed || cells.filled() > layout.width {
+            let entries = (0..cells.filled()).filter(is_node).count();
             return Err(Fault::at(
                 line,
                 format!(
-                    "this is a ragged row: it has {entries} entries, but the matrix has {nodes} \
-                     nodes"
+                    "this is a ragged row: it has {entries} entries, but the matrix has {nodes} nodes"
                 ),
             ));
         }
-        for node in 0..nodes {
-            let cell = cells.get(first + node);
-            if cell.is_empty() {
-                empty_cells += 1;
-                continue;
-            }
+        let mut bytes_of_zeros = 0;
+        for (node, &column) in columns.iter().enumerate() {
+            let cell = cells.get(column);
             let fault = |cause| {
-                let advice = as_float(cell).map_or("; only the first column can hold text", |_| "");
-                Fault::at(
-                    line,
-                    format!("column {} of the matrix: {cause}{advice}", first + node + 1),
-                )
+                let advice =
+                    as_float(cell).map_or("; a column holds either numbers or text", |_| "");
+                Fault::at(line, format!("column {} of the matrix: {cause}{advice}", column + 1))
             };
-            builder.add(NodeId(node as u32), &weights.probability(cell).map_err(fault)?);
+            let p = match cell {
+                "" | "0" | "0.0" => Probability::ZERO,
+                _ => weights.probability(cell).map_err(fault)?,
+            };
+            empty_cells += u64::from(cell.is_empty());
+            bytes_of_zeros += if p.float() == 0.0 { cell.len() as u64 + 1 } else { 0 };
+            builder.add(NodeId(node as u32), &p);
         }
+        meter.excuse(bytes_of_zeros);
         builder.end_arrival();
-        if row_labels {
-            labels.arrivals.push(cells.get(0));
-        }
+        label_column.into_iter().for_each(|column| labels.arrivals.push(cells.get(column)));
         Ok(())
     })?;
-    notes.extend(header.map(|_| "the header names the nodes".into()));
-    notes.extend(row_labels.then(|| "the first column names the arrivals".into()));
+    account.uses([Handle::Scale]);
+    if !layout.headings.is_empty() {
+        account.detail("the header names the nodes");
+    }
+    match label_column {
+        Some(0) => account.detail("the first column names the arrivals"),
+        Some(column) => account.note(format!(
+            "column {} holds text, and names the arrivals",
+            layout.column_name(column)
+        )),
+        None => {}
+    }
+    if !remarks.is_empty() {
+        let names = some_of(remarks.iter().map(|&column| layout.column_name(column)));
+        account.note(format!(
+            "{} column(s) hold text and not probabilities, and are left out: {names}",
+            remarks.len()
+        ));
+    }
     let is_total = |name: &&str| ["total", "sum", "mean"].contains(&&*name.to_lowercase());
     let totals =
         [&labels.arrivals, &labels.nodes].map(|names| names.iter().last().filter(is_total));
-    notes.extend(
+    account.note_all(
         totals
             .into_iter()
             .flatten()
             .map(|name| format!("`{name}` is read as data; if it sums up the rest, remove it")),
     );
-    notes.extend((empty_cells > 0).then(|| format!("{empty_cells} empty cells are read as p = 0")));
+    if empty_cells > 0 {
+        account.detail(format!("{empty_cells} empty cells are read as p = 0"));
+    }
     Ok(Parsed::new(Format::Matrix, builder, nodes, labels))
 }

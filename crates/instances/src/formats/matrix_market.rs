@@ -1,22 +1,23 @@
 //! Matrix Market, by NIST's specification. Rows are arrivals, in index order.
 
-use ratiolab_core::{Labels, Probability};
+use ratiolab_core::Probability;
 
+use super::layout::advice;
+use crate::account::{Account, Handle, Tally};
 use crate::cells::{Cells, Splitter};
-use crate::entries::{Entries, MAX_ENTRIES, Pairs, Parsed, SPARE_NODES, check_complete};
+use crate::entries::{Entries, MAX_ENTRIES, MAX_ROWS, Pairs, Parsed, check_complete};
 use crate::error::{Fault, quote};
 use crate::numbers::Probabilities;
 use crate::separator::Separator;
 use crate::source::{Source, is_comment};
 use crate::{Format, ReadOptions};
 
-/// The most rows that a size line may declare. Each is an arrival, with or without edges.
-const MAX_ROWS: u64 = 10_000_000;
 const AS_EDGES: &str =
     "if the file has no size line and every line is an edge, read it with --format edges";
 
 /// The Network Data Repository writes the banner with one `%`, not two.
 pub(crate) fn is_banner(line: &str) -> bool {
+    let line = line.trim_start();
     line.starts_with('%')
         && line.trim_start_matches('%').trim_start().to_lowercase().starts_with("matrixmarket")
 }
@@ -31,7 +32,7 @@ struct Header {
     entries: u64,
 }
 
-fn header(head: &[(u64, String)]) -> Result<Header, Fault> {
+fn header(head: &[(u64, String)], options: &ReadOptions) -> Result<Header, Fault> {
     let Some((first, banner)) = head.first().filter(|(_, line)| is_banner(line)) else {
         return Err(Fault::at(
             1,
@@ -47,7 +48,7 @@ fn header(head: &[(u64, String)]) -> Result<Header, Fault> {
     let [
         "matrix",
         storage @ ("coordinate" | "array"),
-        field @ ("real" | "double" | "integer" | "pattern"),
+        field @ ("real" | "double" | "integer" | "unsigned-integer" | "pattern"),
         symmetry @ ("general" | "symmetric"),
     ] = words[..]
     else {
@@ -77,8 +78,9 @@ fn header(head: &[(u64, String)]) -> Result<Header, Fault> {
         (false, Some(&[rows, columns])) => (rows, columns, rows.saturating_mul(columns)),
         _ => {
             return fault(format!(
-                "the Matrix Market banner promises a size line, but {} is not one; {AS_EDGES}",
-                quote(text.trim())
+                "the Matrix Market banner promises a size line, but {} is not one; {AS_EDGES}{}",
+                quote(text.trim()),
+                advice::for_numbers(text.split_whitespace().skip(2), options)
             ));
         }
     };
@@ -145,14 +147,20 @@ impl Header {
 pub(crate) fn read(
     source: &mut Source,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    account: &mut Account,
 ) -> Result<Parsed, Fault> {
-    let header = header(source.head()?)?;
+    let header = header(source.head()?, options)?;
     let (mut entries, mut found, mut next) = (Entries::default(), 0, (0, 0));
     let (mut pairs, mut weights) = (Pairs::default(), Probabilities::new(options));
-    let mut splitter = Splitter::new(Separator::Spaces);
+    let mut splitter = Splitter::new(Separator::Spaces, false);
+    let (mut comments, mut zeros, meter) =
+        (Tally::default(), Tally::default(), source.meter.clone());
     source.each_line(|number, line| {
-        if number <= header.size_line || is_comment(line) {
+        if number <= header.size_line {
+            return Ok(());
+        }
+        if is_comment(line) {
+            comments.add(number);
             return Ok(());
         }
         found += 1;
@@ -166,7 +174,11 @@ pub(crate) fn read(
         let entry = header.entry(splitter.split(number, line)?, &mut next, &mut weights);
         let (row, column, p) = entry.map_err(|cause| Fault::at(number, cause))?;
         if !header.coordinate && p == Probability::ZERO {
+            meter.excuse(line.len() as u64 + 1);
             return Ok(());
+        }
+        if options.p.is_some() && p == Probability::ZERO {
+            zeros.add(number);
         }
         let mut add = |arrival, node, p| {
             pairs.arrivals.push(arrival);
@@ -178,35 +190,20 @@ pub(crate) fn read(
         }
         add(row, column, p)
     })?;
-    check_complete(header.size_line, header.entries, found, options, notes)?;
-    notes.extend(
-        header.symmetric.then(|| {
-            "the matrix is symmetric, so each entry also stands for its mirror image".into()
-        }),
-    );
+    check_complete(header.size_line, header.entries, found, options, account)?;
+    account.count(comments, "are comments among the entries, and are skipped");
+    account.count(splitter.remarks, "end in a remark, which is left out");
+    account.count(zeros, "have the value 0, and so are no edges even with --p");
+    account.uses((!header.pattern).then_some(Handle::Scale));
+    if header.symmetric {
+        account.detail("the matrix is symmetric, so each entry also stands for its mirror image");
+    }
 
-    let affordable = entries.len() as u64 + SPARE_NODES;
-    let name = |index: u32| (index + 1).to_string();
-    let mut labels = Labels::default();
-    if header.rows <= affordable {
-        labels.arrivals = (0..header.rows as u32).map(name).collect();
-    }
-    if header.columns <= affordable {
-        labels.nodes = (0..header.columns as u32).map(name).collect();
-    } else {
-        let mut in_use = pairs.nodes.clone();
-        in_use.sort_unstable();
-        in_use.dedup();
-        pairs
-            .nodes
-            .iter_mut()
-            .for_each(|node| *node = in_use.partition_point(|other| other < node) as u32);
-        labels.nodes = in_use.into_iter().map(name).collect();
-        notes.push(
-            "columns without an entry are left out, and the others keep their number as a label"
-                .into(),
-        );
-    }
-    let builder = entries.into_rows(pairs, header.rows as usize, &labels, options, notes)?;
-    Ok(Parsed::new(Format::MatrixMarket, builder, labels.nodes.len(), labels))
+    entries.into_matrix(
+        pairs,
+        [header.rows, header.columns],
+        Format::MatrixMarket,
+        options,
+        account,
+    )
 }

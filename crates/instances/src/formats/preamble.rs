@@ -2,6 +2,7 @@
 
 use super::matrix_market::is_banner;
 use crate::ReadOptions;
+use crate::account::Account;
 use crate::entries::check_complete;
 use crate::error::Fault;
 use crate::source::is_comment;
@@ -39,7 +40,7 @@ impl Preamble {
         let has_banner = head.first().is_some_and(|(_, text)| is_banner(text));
         let (mut preamble, mut konect) = (Self { has_banner, ..Self::default() }, false);
         for (line, text) in head.iter().take_while(|(_, text)| is_comment(text)) {
-            let text = text.trim_start_matches(['#', '%', ' ']).to_lowercase();
+            let text = text.trim_start_matches(['#', '%', ' ', '\t']).to_lowercase();
             let words: Vec<_> = text.split_whitespace().collect();
             konect |= matches!(words.first(), Some(&("sym" | "asym" | "bip")));
             preamble.undirected |=
@@ -80,7 +81,7 @@ impl Preamble {
         &self,
         found: u64,
         options: &ReadOptions,
-        notes: &mut Vec<String>,
+        account: &mut Account,
     ) -> Result<(), Fault> {
         if let Some(size) = &self.size_line
             && options.header.is_none()
@@ -91,16 +92,18 @@ impl Preamble {
             return Err(self.size_line_fault(size.line));
         }
         match self.declared {
-            Some((line, declared, true)) => check_complete(line, declared, found, options, notes)?,
-            Some((line, declared, false)) if declared > found => notes.push(format!(
+            Some((line, declared, true)) => {
+                check_complete(line, declared, found, options, account)?
+            }
+            Some((line, declared, false)) if declared > found => account.note(format!(
                 "line {line} may declare {declared} edges, but the file has {found}"
             )),
             _ => {}
         }
-        if self.undirected {
+        if self.undirected && !options.undirected {
             let note = "a comment calls the graph undirected, but each line is one edge from an \
                         arrival to a node, and is not mirrored";
-            notes.push(note.into());
+            account.note(note.into());
         }
         Ok(())
     }

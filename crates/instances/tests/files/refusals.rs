@@ -77,7 +77,7 @@ fn capacities_that_do_not_fit_the_instance() {
     for (text, line, cause) in [
         ("x,1\ny,2,3\n", Some(2), "found 3 cells"),
         ("x,1\ny,2\nx,3\n", Some(3), "capacity 3 here, but 1 earlier"),
-        ("x,1\ny,0\n", Some(2), "whole number from 1"),
+        ("x,1\ny,-1\n", Some(2), "whole number from 0"),
         ("x,1\ny,2.000\n", Some(2), "decimals or thousands"),
         ("1\n2\n3\n", None, "3 capacities for 2 nodes"),
         ("1\n2\n", None, "write `node,capacity`"),
@@ -124,7 +124,6 @@ fn bad_values_in_tables() {
     assert_refused("a.csv", "0.5,0.5\n0.5\n", Some(2), &["ragged"]);
     assert_refused("a.csv", "0.5,0.5\n0.5,0.5,0.5\n", Some(1), &["ragged"]);
     assert_refused("a.csv", "0.5,oops\n0.5,0.5\n", Some(1), &["column 2", "`oops`"]);
-    assert_refused("a.csv", "x,y,name\n0.5,0.5,a\n", Some(2), &["column 3", "first column"]);
     assert_refused("a.csv", "arrival,node,p\n\"a,x,0.5\n", Some(2), &["quote"]);
     assert_refused("a.csv", "arrival,node,p\n", None, &["no data"]);
     assert_refused("a.csv", "", None, &["no data"]);

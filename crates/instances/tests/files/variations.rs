@@ -19,15 +19,6 @@ const MTX: &str = "%%MatrixMarket matrix coordinate real general\n\
 const CLEAN: [(&str, &str); 5] =
     [("a.json", JSON), ("a.txt", EDGES), ("a.csv", LONG), ("a.csv", MATRIX), ("a.mtx", MTX)];
 
-fn clean() -> Instance {
-    Instance::from_rows(
-        1,
-        &[1; 3],
-        &[vec![0.5, 0.3, 0.0], vec![0.0, 1.0, 0.25], vec![0.1, 0.0, 0.0]],
-    )
-    .unwrap()
-}
-
 #[track_caller]
 fn assert_clean(name: &str, bytes: impl AsRef<[u8]>) {
     let text = String::from_utf8_lossy(bytes.as_ref()).into_owned();

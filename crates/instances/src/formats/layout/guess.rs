@@ -3,8 +3,9 @@
 
 use std::collections::BTreeSet;
 
+use super::advice;
 use super::names::{is_corner, key};
-use super::row::{Row, could_be_id, is_numbering, is_probability, is_word};
+use super::row::{Row, could_be_id, is_numbering, is_probability, is_word, text_columns};
 use crate::ReadOptions;
 use crate::error::Fault;
 use crate::separator::Separator;
@@ -96,7 +97,7 @@ pub(super) fn has_row_labels(header: Option<&Row>, data: &[Row]) -> Result<bool,
 pub(super) fn is_long(
     header: Option<&Row>,
     data: &[Row],
-    separator: Separator,
+    separator: &Separator,
     options: &ReadOptions,
 ) -> Result<bool, Fault> {
     let has_ids = data.iter().all(|row| row.cells.iter().take(2).all(|cell| could_be_id(cell)));
@@ -109,19 +110,32 @@ pub(super) fn is_long(
     let distinct_labels =
         data.iter().map(|row| &row.cells[0]).collect::<BTreeSet<_>>().len() == data.len();
     let could_be_matrix = probabilities_from(0)
-        || (separator != Separator::Spaces
+        || (*separator != Separator::Spaces
             && width > 2
             && distinct_labels
             && probabilities_from(1));
     let ambiguous = |shape: &str| {
-        Err(Fault::at(
-            data[0].line,
-            format!(
-                "{shape} could be one edge per line or a matrix with one row per arrival; say \
-                 --format long (the same as edges) or --format matrix"
+        let long = match width {
+            2 | 3 => "for edges, say --format long (the same as edges)".into(),
+            _ => format!(
+                "for edges, {}. --format long takes the first three columns",
+                advice::for_columns(header, data, options)
             ),
-        ))
+        };
+        let cause = format!(
+            "{shape} could be one edge per line or a matrix with one row per arrival. For a matrix, say --format matrix; {long}"
+        );
+        Err(Fault::at(data[0].line, cause))
     };
+    let has_labels_last = text_columns(data, width) == [2]
+        && data.iter().all(|row| row.cells.iter().take(2).all(|cell| is_probability(cell)));
+    let is_large = |cell: &String| as_float(cell).is_some_and(|number| number > 1.0);
+    let has_large_ids = width > 4
+        && data
+            .iter()
+            .any(|row| row.cells.get(1).is_some_and(|cell| is_word(cell) || is_large(cell)));
+    let is_plainly_long =
+        matches!(separator, Separator::Text(_) | Separator::AnyOf(_)) && !could_be_matrix;
     // pandas' index and then ids, under names that say nothing.
     let is_indexed = header.is_some_and(|row| row.cells[0].is_empty())
         && is_numbering(data.iter().map(|row| &row.cells[0]))
@@ -132,10 +146,14 @@ pub(super) fn is_long(
             ambiguous("these columns after the index")
         }
         _ if !has_ids || has_corner || options.row_labels.is_some() => Ok(false),
+        3 if has_labels_last => Ok(false),
+        3 | 4 if is_plainly_long => Ok(true),
         2 | 3 if could_be_matrix => ambiguous(&format!("these {width} columns")),
         2 | 3 => Ok(true),
         // Whole numbers above 1 are ids, or under --p or --scale they may be a matrix's weights.
-        _ if !could_be_matrix && (width == 4 || options.p.is_some() || options.scale.is_some()) => {
+        _ if !could_be_matrix
+            && (width == 4 || options.p.is_some() || options.scale.is_some() || has_large_ids) =>
+        {
             ambiguous(&format!("these {width} columns"))
         }
         _ => Ok(false),

@@ -1,8 +1,9 @@
 //! Headers that name the columns of the long form.
 
-use super::Columns;
 use super::row::{Row, could_be_id, is_probability, is_word};
+use super::{Columns, advice};
 use crate::ReadOptions;
+use crate::account::Account;
 use crate::error::{Fault, quote};
 use crate::spelling::as_float;
 
@@ -49,6 +50,18 @@ const INDEX_NAMES: [&str; 4] = ["", "index", "unnamed0", "id"];
 /// A name without its case, spaces and punctuation.
 pub(super) fn key(cell: &str) -> String {
     cell.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// Whether a cell is a usual name for a column of ids or of p, and not also a usual label.
+pub(super) fn is_known_heading(cell: &str) -> bool {
+    let key = key(cell);
+    let mut names = ARRIVAL_NAMES
+        .iter()
+        .chain(&NODE_NAMES)
+        .chain(&P_NAMES)
+        .chain(&ID_NAMES)
+        .filter(|name| name.len() > 1 && !name.ends_with(char::is_numeric));
+    names.any(|name| key == *name || key.strip_suffix("id") == Some(name))
 }
 
 /// Whether a cell is what stands above a matrix's column of row labels.
@@ -120,7 +133,7 @@ impl Candidate<'_> {
 pub(super) fn named_columns(
     candidate: &Candidate,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    account: &mut Account,
 ) -> Result<Option<Columns>, Fault> {
     let row = candidate.row;
     let keys: Vec<_> = row.cells.iter().map(|cell| key(cell)).collect();
@@ -136,8 +149,7 @@ pub(super) fn named_columns(
     }
     if !(ARRIVAL_NAMES.contains(&&*keys[arrival]) && NODE_NAMES.contains(&&*keys[node])) {
         let [arrival, node] = [arrival, node].map(|column| quote(&row.cells[column]));
-        notes
-            .push(format!("the column {arrival} is read as the arrivals, and {node} as the nodes"));
+        account.note(format!("the column {arrival} is read as the arrivals, and {node} as the nodes; --transpose swaps them"));
     }
     for (column, name) in keys.iter().enumerate() {
         if [Some(arrival), Some(node), p].contains(&Some(column))
@@ -152,23 +164,22 @@ pub(super) fn named_columns(
             && options.capacity.is_none()
             && options.capacities.is_none()
         {
-            return Err(Fault::at(
-                row.line,
-                format!(
-                    "the column {shown} is not read as capacities; give them with --capacities \
-                     FILE (this file will do) or --capacity C"
-                ),
-            ));
+            let cause = format!(
+                "the column {shown} is not read as capacities; give them with --capacities FILE (this file will do) or --capacity C"
+            );
+            let values = candidate.below.iter().filter_map(|row| Some(row.cells.get(p?)?.as_str()));
+            return Err(Fault::at(row.line, cause + advice::for_numbers(values, options)));
         } else if p.is_none() && options.p.is_none() {
+            let remedy = advice::for_columns(Some(row), candidate.below, options);
             return Err(Fault::at(
                 row.line,
                 format!(
-                    "no column is named p, and {shown} may or may not be it; rename it, or give \
-                     --p P"
+                    "no column is named p, and {shown} may or may not be it; give --p P, or {remedy}"
                 ),
             ));
         }
-        notes.push(format!("the column {shown} is ignored"));
     }
-    Ok(Some(Columns { arrival, node, p, percent: p.is_some_and(|p| row.cells[p].contains('%')) }))
+    // A network's edges have a source and a target whether or not it has two sides.
+    let has_named_sides = !ARRIVAL_NAMES[5..].contains(&&*keys[arrival]);
+    Ok(Some(Columns { has_named_sides, ..Columns::new(arrival, node, p, Some(row)) }))
 }

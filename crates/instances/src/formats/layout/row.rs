@@ -11,12 +11,19 @@ pub(super) struct Row {
     /// At most [`MAX_CELLS_EXAMINED`], without the empty ones at the end.
     pub cells: Vec<String>,
     pub filled: usize,
+    /// The last that is filled, however far along.
+    pub last: String,
 }
 
 impl Row {
     pub fn new(line: u64, cells: Cells) -> Self {
         let kept = cells.iter().take(MAX_CELLS_EXAMINED).map(String::from);
-        Self { line, cells: kept.collect(), filled: cells.filled() }
+        Self {
+            line,
+            cells: kept.collect(),
+            filled: cells.filled(),
+            last: cells.get(cells.filled().saturating_sub(1)).into(),
+        }
     }
 }
 
@@ -39,4 +46,20 @@ pub(super) fn is_numbering<'a>(cells: impl Iterator<Item = &'a String> + Clone) 
     (0..2).any(|start| {
         cells.clone().zip(start..).all(|(cell, number): (_, u32)| *cell == number.to_string())
     })
+}
+
+/// The columns after the first that hold words and nothing else: labels, or remarks.
+pub(super) fn text_columns(rows: &[Row], width: usize) -> Vec<usize> {
+    let holds_text = |&column: &usize| {
+        let cells = rows.iter().filter_map(|row| {
+            if column + 1 == row.filled { Some(&row.last) } else { row.cells.get(column) }
+        });
+        let mut filled = cells.filter(|cell| !cell.is_empty()).peekable();
+        // A cell such as `0.5x` is a slip, and no remark.
+        filled.peek().is_some() && filled.all(|cell| is_word(cell) && !cell.starts_with("0."))
+    };
+    (1..width)
+        .filter(|&column| column < MAX_CELLS_EXAMINED || column + 1 == width)
+        .filter(holds_text)
+        .collect()
 }

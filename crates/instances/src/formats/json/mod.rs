@@ -2,9 +2,11 @@
 //!
 //! Numbers are kept as raw text until they are probabilities, so none is rounded on the way.
 
+mod nested;
+mod write;
+
 use std::borrow::Cow;
 use std::fmt;
-use std::io::{self, Write};
 
 use ratiolab_core::{Instance, InstanceBuilder, Labels, Names, NodeId, Probability, nearest_name};
 use serde::de::{Error as _, MapAccess, Visitor};
@@ -12,6 +14,10 @@ use serde::ser::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
+pub(crate) use write::write;
+
+use super::foreign;
+use crate::account::{Account, Handle};
 use crate::blueprint::Blueprint;
 use crate::entries::{Parsed, SPARE_NODES};
 use crate::error::{Fault, quote};
@@ -29,8 +35,6 @@ const KEYS: [&str; 9] = [
     "name",
     "comment",
 ];
-/// Rows this short are written in full even if they are mostly 0.
-const DENSE_NODES: usize = 16;
 
 /// An instance as a part of a larger JSON document.
 #[derive(Debug, Clone, PartialEq)]
@@ -47,7 +51,7 @@ impl Serialize for InstanceJson {
 impl<'de> Deserialize<'de> for InstanceJson {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let raw = Box::<RawValue>::deserialize(deserializer)?;
-        let instance = read(raw.get(), &ReadOptions::default(), &mut Vec::new())
+        let instance = read(raw.get(), &ReadOptions::default(), &mut Account::default())
             .and_then(Parsed::into_instance);
         instance.map(Self).map_err(|fault| D::Error::custom(fault.into_cause()))
     }
@@ -115,12 +119,16 @@ impl<'a> Document<'a> {
 
     /// The members of the instance: the document, bare rows, or the `instance` of a certificate. If
     /// a certificate has none, its `blueprint` is the only member.
-    fn members(&self) -> Result<Members<'a>, Fault> {
-        let root = self.root()?;
+    fn members(
+        &self,
+        root: &'a RawValue,
+        outer: Option<Members<'a>>,
+    ) -> Result<Members<'a>, Fault> {
         if root.get().starts_with('[') {
             return Ok(Members(vec![("p".into(), root)]));
         }
-        let mut members: Members = self.parse(root, "an instance must be an object")?;
+        let mut members =
+            outer.map_or_else(|| self.parse(root, "an instance must be an object"), Ok)?;
         if let Some(&(_, inner)) = members.0.iter().find(|(key, _)| key == "instance") {
             members = self.parse(inner, "`instance` must be an object")?;
         } else if let Some(place) = members.0.iter().position(|(key, _)| key == "blueprint") {
@@ -166,7 +174,7 @@ impl<'a> Document<'a> {
             let fault = |_| {
                 self.fault(
                     value,
-                    format!("{name} has the key {}, which is not a node index", quote(&key)),
+                    format!("{name} has the key {}, which is not a node index; for named nodes, write {{\"arrival\": {{\"node\": p}}}}", quote(&key)),
                 )
             };
             cells.push((key.trim().parse().map_err(fault)?, value));
@@ -196,10 +204,23 @@ fn written_out(blueprint: &str) -> Result<String, String> {
 pub(crate) fn read(
     text: &str,
     options: &ReadOptions,
-    notes: &mut Vec<String>,
+    account: &mut Account,
 ) -> Result<Parsed, Fault> {
     let document = Document(text);
-    let members = document.members()?;
+    account.uses([Handle::Scale]);
+    let root = document.root()?;
+    let outer = root
+        .get()
+        .starts_with('{')
+        .then(|| document.parse::<Members>(root, "an instance must be an object"))
+        .transpose()?;
+    if let Some(outer) = &outer {
+        foreign::check_keys(outer.0.iter().map(|(key, _)| &**key))?;
+        if nested::is_dict_of_dicts(outer) {
+            return nested::read(&document, outer, options, account);
+        }
+    }
+    let members = document.members(root, outer)?;
     let get = |name: &str| {
         members
             .0
@@ -209,7 +230,7 @@ pub(crate) fn read(
     };
     if let Some(value) = get("blueprint") {
         let written = written_out(value.get()).map_err(|cause| document.fault(value, cause))?;
-        return read(&written, options, notes);
+        return read(&written, options, account);
     }
     if let Some(version) = get("version").filter(|version| version.get() != "1") {
         return Err(document.fault(
@@ -224,10 +245,10 @@ pub(crate) fn read(
     let mut capacities = None;
     if let Some(list) = get("capacities") {
         let list: Vec<&RawValue> = document.parse(list, "`capacities` must be a list")?;
-        let counts = list
-            .iter()
-            .enumerate()
-            .map(|(node, value)| document.count(value, &format!("capacities[{node}]")));
+        let counts = list.iter().enumerate().map(|(node, value)| {
+            numbers::capacity(scalar(value), &format!("capacities[{node}]"))
+                .map_err(|cause| document.fault(value, cause))
+        });
         capacities = Some(counts.collect::<Result<Vec<_>, _>>()?);
     }
     let mut node_weights = None;
@@ -278,7 +299,7 @@ pub(crate) fn read(
             in_use.sort_unstable();
             in_use.dedup();
             labels.nodes = in_use.iter().map(u64::to_string).collect();
-            notes.push(
+            account.note(
                 "nodes without an edge are left out, and the others keep their index as a label"
                     .into(),
             );
@@ -347,45 +368,4 @@ pub fn read_row(text: &str, nodes: usize) -> Result<Vec<(NodeId, Probability)>, 
         false => Err(format!("there is no node {node}: there are {nodes}, counted from 0")),
     };
     cells.into_iter().map(entry).collect()
-}
-
-/// Writes the instance, with `newline` before each key and each row.
-pub(crate) fn write(instance: &Instance, newline: &str, out: &mut dyn Write) -> io::Result<()> {
-    let value =
-        |p: Probability| if p.is_short_decimal() { p.to_string() } else { format!("\"{p}\"") };
-    let next = if newline.is_empty() { ", ".to_owned() } else { format!(",{newline}") };
-    write!(
-        out,
-        "{{{newline}\"s\": {}{next}\"capacities\": {:?}",
-        instance.s(),
-        instance.capacities()
-    )?;
-    if !instance.weights().is_empty() {
-        let weights = instance.weights().iter().map(serde_json::to_string);
-        write!(out, "{next}\"weights\": [{}]", weights.collect::<Result<Vec<_>, _>>()?.join(", "))?;
-    }
-    let Labels { arrivals, nodes } = instance.labels();
-    for (key, names) in [("arrival_labels", arrivals), ("node_labels", nodes)] {
-        if !names.is_empty() {
-            write!(out, "{next}\"{key}\": {}", serde_json::to_string(names)?)?;
-        }
-    }
-    write!(out, "{next}\"p\": [")?;
-    let dense = instance.node_count() <= DENSE_NODES
-        || 3 * instance.edge_count() > instance.node_count() * instance.arrival_count();
-    let indent = if newline.is_empty() { "" } else { "  " };
-    for arrival in instance.arrivals() {
-        let cells: Vec<_> = if dense {
-            instance.dense_row(arrival).into_iter().map(value).collect()
-        } else {
-            instance
-                .entries(arrival)
-                .map(|(node, p)| format!("\"{}\": {}", node.0, value(instance.typed(p))))
-                .collect()
-        };
-        let (open, close) = if dense { ('[', ']') } else { ('{', '}') };
-        let before = if arrival.0 == 0 { newline } else { &next };
-        write!(out, "{before}{indent}{open}{}{close}", cells.join(", "))?;
-    }
-    write!(out, "{newline}]{}}}", newline.trim_end_matches(' '))
 }
