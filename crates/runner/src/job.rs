@@ -41,6 +41,8 @@ pub(crate) struct FileSource {
     pub capacities: Option<Input>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub weights: Option<Input>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sequence: Option<Input>,
     #[serde(serialize_with = "serialize_read")]
     pub read: Point,
     pub parameters: Point,
@@ -68,7 +70,7 @@ impl Source {
 }
 
 impl FileSource {
-    /// The reader's options. The files of capacities and weights are as the config names them.
+    /// The reader's options. The other files are as the config names them.
     pub fn options(&self) -> Result<ReadOptions, String> {
         ReadOptions::from_pairs(self.read.iter().chain(&self.parameters))
     }

@@ -1,15 +1,16 @@
 //! What to keep of the work that release 815df8a stored.
 //!
 //! All of it opens. But that release could get some figures wrong: those of formulas and of the
-//! balance algorithms in floats, and sampled intervals. A run computes those again. A search keeps
-//! its finds, since they are only instances, and are measured afresh at its end.
+//! balance algorithms in floats, sampled intervals, and those of a table that it misread. A run
+//! computes those again. A search keeps its finds, since they are only instances, and are measured
+//! afresh at its end.
 
 use ratiolab_adversary::Chain;
 use ratiolab_core::AlgorithmSpec;
 use rustc_hash::FxHashSet;
 
 use crate::Error;
-use crate::job::{Job, Outcome};
+use crate::job::{Job, Outcome, Source};
 use crate::plan::Plan;
 use crate::store::{Contents, Store, Stored};
 
@@ -23,6 +24,11 @@ pub(crate) fn is_affected(spec: &AlgorithmSpec) -> bool {
 /// Whether an outcome of `job` that the earlier release stored may be wrong.
 pub(crate) fn is_suspect(job: &Job, outcome: &Outcome) -> bool {
     match (job, outcome) {
+        (Job::Eval { source: Source::File(source), .. }, _)
+            if !source.file.name.ends_with(".json") =>
+        {
+            true
+        }
         (Job::Eval { algorithms, .. }, Outcome::Eval { evaluation, .. }) => {
             algorithms.iter().zip(&evaluation.algorithms).any(|((spec, _), measured)| {
                 measured.ratio_exact.is_none() && (measured.samples.is_some() || is_affected(spec))

@@ -232,6 +232,7 @@ impl Planner<'_> {
                         .map_err(|cause| self.fault(cause))
                 };
                 let (capacities, weights) = (node_file("capacities")?, node_file("weights")?);
+                let sequence = node_file("sequence")?;
                 let reader_revision =
                     if capacities.is_some() { NODE_FILE_REVISION } else { READER_REVISION };
                 let mut matched = Vec::new();
@@ -252,6 +253,7 @@ impl Planner<'_> {
                             file: file.clone(),
                             capacities: capacities.clone(),
                             weights: weights.clone(),
+                            sequence: sequence.clone(),
                             read: read.clone(),
                             parameters,
                             reader_revision,
