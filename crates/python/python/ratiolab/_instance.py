@@ -123,9 +123,18 @@ class Instance:
         header: bool | None = None,
         row_labels: bool | None = None,
         allow_partial: bool = False,
+        columns: str | Mapping[str, int | str] | None = None,
+        delimiter: str | None = None,
+        encoding: str | None = None,
+        sheet: str | None = None,
+        transpose: bool = False,
+        undirected: bool = False,
+        sequence: Path | None = None,
     ) -> Instance:
         """Reads a file. The options are the command line's, and its notes become warnings."""
         os.stat(path)
+        if isinstance(columns, Mapping):
+            columns = ",".join(f"{role}={column}" for role, column in columns.items())
         options = settings(
             format=format,
             s=s,
@@ -138,6 +147,13 @@ class Instance:
             header=header,
             row_labels=row_labels,
             allow_partial=allow_partial,
+            columns=columns,
+            delimiter=delimiter,
+            encoding=encoding,
+            sheet=sheet,
+            transpose=transpose,
+            undirected=undirected,
+            sequence=sequence,
         )
         inner, notes = _native.Instance.read(path, options)
         warn(notes)
