@@ -10,7 +10,7 @@ use ratiolab_core::Stop;
 use ratiolab_report::Rendered;
 
 use crate::job::Outcome;
-use crate::store::{Contents, Heartbeat, Store};
+use crate::store::{Contents, Heartbeat, Share, Store};
 use crate::worker::Worker;
 use crate::{Error, Experiment, FailedTask, alone_if, upgrade};
 
@@ -95,8 +95,13 @@ impl Experiment {
         options: &RunOptions,
         progress: &(dyn Fn(usize, usize) + Sync),
     ) -> Result<RunReport, Error> {
-        self.manifest.start(folder)?;
-        let (store, mut contents) = (Store::new(folder), Contents::read(folder)?);
+        // `submit` started the folder for its jobs. One of an older config must not undo a newer's.
+        if !self.path.starts_with(crate::store::folder(folder)) {
+            self.manifest.start(folder)?;
+        }
+        let share = options.shard.map(|shard| Share { plan: self.manifest.plan, shard });
+        let store = Store::new(folder).for_share(share);
+        let mut contents = Contents::read_for(folder, share)?;
         let tasks = &self.plan.tasks;
         let outdated = upgrade::set_aside(&self.plan, &mut contents);
         let mut keys = rustc_hash::FxHashSet::default();

@@ -14,6 +14,8 @@ pub struct Experiment {
     pub(crate) config: Config,
     pub(crate) plan: Plan,
     pub(crate) manifest: Manifest,
+    /// Where the config stands.
+    pub(crate) path: PathBuf,
     /// The folder that the config's files are found in.
     pub(crate) data: PathBuf,
     /// What looks wrong in the config, though it can be run.
@@ -44,8 +46,12 @@ impl Experiment {
             Inputs { folder: Some(&data), digests: Digests::new(), sources: Default::default() };
         let plan = Plan::new(origin, &config, &mut inputs)?;
         let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let mut warnings = plan.check_selections(origin, &config)?;
+        let misread = config.checkpoint.as_ref().and_then(|time| time.length().err());
+        warnings.extend(misread.map(|cause| format!("`checkpoint` is ignored: {cause}")));
         Ok(Self {
-            warnings: plan.check_selections(origin, &config)?,
+            warnings,
+            path: path.to_owned(),
             manifest: Manifest::new(&name, text, config.seed, inputs, &plan),
             config,
             plan,
@@ -66,6 +72,7 @@ impl Experiment {
             plan: Plan::new(origin, &config, &mut inputs)?,
             config,
             manifest,
+            path: PathBuf::new(),
             data: PathBuf::new(),
             warnings: Vec::new(),
         })
@@ -74,7 +81,7 @@ impl Experiment {
     /// The experiment that was last started in a folder.
     pub(crate) fn started_in(folder: &Path) -> Result<Self, Error> {
         let path = Manifest::started(folder);
-        if !path.exists() {
+        if !crate::files::exists(&path)? {
             return Err(Error::Invalid(format!(
                 "no experiment has been run or submitted in {}: it has no store",
                 folder.display()

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use glob::{MatchOptions, Pattern};
 
+use crate::files;
 use crate::job::{Digests, Input};
 
 /// As a shell matches: `*` stays within one folder, and passes over hidden files.
@@ -15,8 +16,10 @@ const AS_A_SHELL: MatchOptions = MatchOptions {
 };
 
 pub(crate) fn hash_file(path: &Path) -> std::io::Result<String> {
-    let mut hasher = blake3::Hasher::new();
-    Ok(hasher.update_reader(std::fs::File::open(path)?)?.finalize().to_hex().to_string())
+    files::retry(|| {
+        let mut hasher = blake3::Hasher::new();
+        Ok(hasher.update_reader(std::fs::File::open(path)?)?.finalize().to_hex().to_string())
+    })
 }
 
 pub(crate) struct Inputs<'a> {
@@ -61,9 +64,11 @@ impl Inputs<'_> {
 
     /// The file of this name, or else those that it matches as a pattern, in order of name.
     pub fn matching(&mut self, name: &str) -> Result<Vec<Input>, String> {
-        let exists = self.digests.contains_key(name)
-            || self.folder.is_some_and(|folder| folder.join(name).exists());
-        if exists || !name.contains(['*', '?', '[']) {
+        let is_on_disk = || {
+            let found = self.folder.map_or(Ok(false), |folder| files::exists(&folder.join(name)));
+            found.map_err(|error| error.to_string())
+        };
+        if !name.contains(['*', '?', '[']) || self.digests.contains_key(name) || is_on_disk()? {
             return Ok(vec![self.file(name)?]);
         }
         let name = name.trim_start_matches("./");
@@ -104,9 +109,9 @@ fn on_disk(folder: &Path, pattern: &str) -> Result<Vec<String>, String> {
             .ok()
             .filter(|_| Path::new(pattern).is_relative())
             .unwrap_or(&path);
-        names.extend(
-            path.is_file().then(|| name.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")),
-        );
+        if files::is_file(&path).map_err(|error| error.to_string())? {
+            names.push(name.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/"));
+        }
     }
     Ok(names)
 }

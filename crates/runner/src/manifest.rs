@@ -75,7 +75,8 @@ impl Manifest {
     }
 
     pub fn read(path: &Path) -> Result<Self, Error> {
-        let text = std::fs::read_to_string(path).map_err(Error::io("read", path))?;
+        let text = crate::files::retry(|| std::fs::read_to_string(path))
+            .map_err(Error::io("read", path))?;
         match serde_json::from_str::<Self>(&text) {
             Ok(manifest) if VERSIONS.contains(&manifest.format_version) => Ok(manifest),
             Ok(manifest) => Err(Error::Invalid(format!(

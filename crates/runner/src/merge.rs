@@ -21,7 +21,7 @@ pub fn merge(folders: &[PathBuf], out: &Path, stop: &Stop) -> Result<RunReport, 
     let others = folders[1..]
         .iter()
         .map(PathBuf::as_path)
-        .chain(Manifest::started(out).exists().then_some(out));
+        .chain(crate::files::exists(&Manifest::started(out))?.then_some(out));
     for folder in others.filter(|folder| folder != first) {
         if Experiment::started_in(folder)?.manifest.plan != experiment.manifest.plan {
             let (first, folder) = (first.display(), folder.display());

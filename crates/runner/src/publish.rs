@@ -171,9 +171,8 @@ pub fn plot(folder: &Path, config: Option<&Path>) -> Result<Rendered, Error> {
     }
     let (results, path) = (Results::read(&folder.join("results.csv"))?, folder.join("worst.json"));
     let mut worst = Vec::<WorstCase>::new();
-    if path.exists() {
-        let text = std::fs::read_to_string(&path).map_err(Error::io("read", &path))?;
-        worst = serde_json::from_str(&text)
+    if let Some(bytes) = crate::files::read(&path)? {
+        worst = serde_json::from_slice(&bytes)
             .map_err(|error| Error::Invalid(format!("{} is damaged: {error}", path.display())))?;
     }
     let experiment = Experiment::from_manifest(styled)?;

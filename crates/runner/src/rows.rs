@@ -12,6 +12,7 @@ use ratiolab_instances::blueprint::Size;
 use ratiolab_report::{Results, Status, WorstCase, number_cell, write_atomically};
 use rayon::prelude::*;
 
+use crate::files::exists;
 use crate::job::{ANY_ALGORITHM, GAME_ALGORITHMS, GameOutcome, Job, Outcome};
 use crate::plan::Case;
 use crate::{Error, Evaluation, Method};
@@ -147,7 +148,7 @@ impl Outputs {
         self.guarantees.iter().try_for_each(|(id, guarantee)| save(id, guarantee.to_json()))?;
         // A file that an earlier config left is emptied, so that it cannot pass for this one's.
         let (worst, differences) = (folder.join("worst.json"), folder.join("differences.csv"));
-        if !self.worst.is_empty() || worst.exists() {
+        if !self.worst.is_empty() || exists(&worst)? {
             let lines: Vec<_> = self
                 .worst
                 .iter()
@@ -155,7 +156,7 @@ impl Outputs {
                 .collect();
             write_atomically(&worst, |out| writeln!(out, "[\n{}\n]", lines.join(",\n")))?;
         }
-        if self.differences.rows().len() > 0 || differences.exists() {
+        if self.differences.rows().len() > 0 || exists(&differences)? {
             write_atomically(&differences, |out| self.differences.write(out))?;
         }
         Ok(write_atomically(&folder.join("results.csv"), |out| self.results.write(out))?)

@@ -3,7 +3,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use crate::job::Outcome;
-use crate::store::{Contents, Store, running};
+use crate::store::{Checkpoint, Contents, Store, running};
 use crate::upgrade::Stranded;
 use crate::{Error, Experiment};
 
@@ -69,11 +69,18 @@ pub fn status(folder: &Path) -> Result<StatusReport, Error> {
         for task in cases.iter().flat_map(|case| case.tasks.clone()) {
             let key = &plan.tasks[task].key;
             let (done, is_running) = (contents.done(key), running.contains(key));
-            let mut saved = || {
-                let own = store.checkpoint(key).map_err(|warning| report.warnings.push(warning));
-                own.ok()?.or_else(|| stranded.checkpoint(&plan.tasks[task].job))
-            };
-            let checkpoint = done.is_none().then(&mut saved).flatten();
+            let found = if done.is_none() { Some(store.checkpoint(key)?) } else { None };
+            let checkpoint = found.and_then(|found| match found {
+                Checkpoint::Saved(saved) => Some(saved),
+                Checkpoint::Absent => stranded.checkpoint(&plan.tasks[task].job),
+                Checkpoint::Damaged => {
+                    report.warnings.push(format!(
+                        "{}: the checkpoint is damaged, so its task starts again",
+                        store.checkpoint_path(key).display()
+                    ));
+                    None
+                }
+            });
             let failure = match contents.outcomes.get(key) {
                 Some(Outcome::Failed(reason)) if !is_running => {
                     Some(FailedTask { task: plan.label(task), reason: reason.clone() })

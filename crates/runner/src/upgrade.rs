@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use crate::Error;
 use crate::job::{Job, Outcome, Source};
 use crate::plan::Plan;
-use crate::store::{Contents, Store, Stored};
+use crate::store::{Checkpoint, Contents, Store, Stored};
 
 /// The algorithms whose enumerated values were always right.
 const UNAFFECTED: [&str; 4] = ["greedy", "random", "ranking", "ranking-load"];
@@ -91,10 +91,13 @@ fn stranded_chains(plan: &Plan, contents: &Contents, store: &Store) -> Result<Ve
     let planned: FxHashSet<_> = plan.tasks.iter().map(|task| task.key).collect();
     let finished = contents.outcomes.keys().filter(|key| !planned.contains(key));
     let finished = finished.filter_map(|key| contents.earlier(key).cloned());
-    let paused = store.checkpoint_keys()?.into_iter().filter(|key| !planned.contains(key));
-    let paused =
-        paused.filter_map(|key| store.checkpoint(&key).ok()?.filter(|saved| saved.is_earlier));
-    let outcomes = finished.chain(paused.map(|saved| saved.outcome));
+    let mut paused = Vec::new();
+    for key in store.checkpoint_keys()?.iter().filter(|key| !planned.contains(key)) {
+        if let Checkpoint::Saved(Stored { outcome, is_earlier: true }) = store.checkpoint(key)? {
+            paused.push(outcome);
+        }
+    }
+    let outcomes = finished.chain(paused);
     Ok(outcomes
         .filter_map(|outcome| if let Outcome::Chain(chain) = outcome { Some(*chain) } else { None })
         .collect())

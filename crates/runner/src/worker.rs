@@ -16,7 +16,7 @@ use crate::inputs::hash_file;
 use crate::job::{FileSource, GameOutcome, Input, Job, Outcome, Source};
 use crate::key::Key;
 use crate::plan::Task;
-use crate::store::{Store, Stored};
+use crate::store::{Checkpoint, Store, Stored};
 use crate::upgrade::Stranded;
 use crate::{Contender, Error, Experiment, RunOptions, evaluate, upgrade};
 
@@ -45,7 +45,7 @@ impl<'a> Worker<'a> {
     ) -> Self {
         let interval = options
             .checkpoint
-            .or(experiment.config.checkpoint)
+            .or_else(|| experiment.config.checkpoint.as_ref()?.length().ok())
             .unwrap_or(DEFAULT_CHECKPOINT)
             .max(Duration::from_millis(5));
         Self {
@@ -140,7 +140,7 @@ impl<'a> Worker<'a> {
                 let start = start.as_ref().map(read).transpose()?;
                 let search = Search::new(&algorithm.0, space)?
                     .starting_from(start.as_ref(), !no_catalogue)?;
-                let saved = self.checkpoint(key, job);
+                let saved = self.checkpoint(key, job)?;
                 let is_suspect = saved.as_ref().is_some_and(|saved| saved.is_earlier)
                     && upgrade::is_affected(&algorithm.0);
                 let new = || search.line(Stream::new(*seed).child(*chain), *evaluations);
@@ -155,7 +155,7 @@ impl<'a> Worker<'a> {
             Job::Scan { algorithm, space, part, parts } => {
                 let search = Search::new(&algorithm.0, space)?;
                 let exhaustive = Exhaustive::new(&search)?;
-                let mut scan = match self.checkpoint(key, job) {
+                let mut scan = match self.checkpoint(key, job)? {
                     Some(Stored { outcome: Outcome::Scan(saved), .. }) => saved,
                     _ => exhaustive.part(*part, *parts),
                 };
@@ -168,17 +168,32 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// The task's checkpoint, unless that is damaged or cannot be trusted.
-    fn checkpoint(&self, key: &Key, job: &Job) -> Option<Stored> {
-        let saved = self.store.checkpoint(key).map_err(|warning| self.warn([warning])).ok()?;
-        let saved = saved.or_else(|| self.stranded.checkpoint(job))?;
-        if saved.is_earlier && upgrade::is_suspect(job, &saved.outcome) {
+    /// The task's checkpoint, unless that is damaged or cannot be trusted. If it cannot be read, this
+    /// task fails and the others go on.
+    fn checkpoint(&self, key: &Key, job: &Job) -> Result<Option<Stored>, Error> {
+        let found = self.store.checkpoint(key).map_err(|error| {
+            Error::Invalid(format!("{error}; the checkpoint is left for the next run"))
+        })?;
+        let saved = match found {
+            Checkpoint::Saved(saved) => Some(saved),
+            Checkpoint::Absent => self.stranded.checkpoint(job),
+            Checkpoint::Damaged => {
+                self.warn([format!(
+                    "a checkpoint is damaged, so its task starts again; it is kept as {}",
+                    self.store.set_checkpoint_aside(key)?.display()
+                )]);
+                None
+            }
+        };
+        let is_suspect =
+            |saved: &Stored| saved.is_earlier && upgrade::is_suspect(job, &saved.outcome);
+        if saved.as_ref().is_some_and(is_suspect) {
             self.warn(["an earlier release could misjudge this algorithm's instances, so its \
                         paused enumeration starts again"
                 .into()]);
-            return None;
+            return Ok(None);
         }
-        Some(saved)
+        Ok(saved)
     }
 
     /// Calls `advance` for one interval at a time, and saves its state after each until it is done.
@@ -236,7 +251,9 @@ impl<'a> Worker<'a> {
     ) -> Result<T, Error> {
         let path = self.experiment.data.join(&input.name);
         let content = read(&path)?;
-        if hash_file(&path).ok().as_ref() != Some(&input.digest) {
+        let digest = hash_file(&path)
+            .map_err(|error| Error::Invalid(format!("cannot read {}: {error}", path.display())))?;
+        if digest != input.digest {
             return Err(Error::Invalid(format!(
                 "{} changed while the experiment was running",
                 input.name

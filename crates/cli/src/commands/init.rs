@@ -26,7 +26,9 @@ impl Init {
         let (mut written, mut kept) = (Vec::new(), Vec::new());
         for (name, text) in TEMPLATES {
             let path = self.folder.join(name);
-            if path.exists() {
+            let cannot_tell =
+                |error| Failure::bad_input(format!("cannot read {}: {error}", path.display()));
+            if path.try_exists().map_err(cannot_tell)? {
                 kept.push(path.display().to_string());
             } else {
                 save(&path, text)?;

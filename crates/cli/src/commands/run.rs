@@ -53,10 +53,13 @@ impl Run {
         if let Some(time) = clock.remaining() {
             // An interrupt, and not a deadline, so that tasks without checkpoints end on time too.
             let stop = options.stop.clone();
-            std::thread::spawn(move || {
+            let timer = std::thread::Builder::new().spawn(move || {
                 std::thread::sleep(time);
                 stop.interrupt();
             });
+            if timer.is_err() {
+                options.stop = options.stop.within(Some(time));
+            }
         }
         crate::spinner::finish();
         let style = ProgressStyle::with_template("{bar:40} {pos}/{len} tasks, {elapsed}")

@@ -28,6 +28,7 @@ impl Submit {
             return Err(Failure::bad_input("cannot find this program; name it with --program"));
         }
         let sent = ratiolab_runner::slurm::submit_as(&experiment, &folder, &program, self.dry_run)?;
+        crate::console::warn(&sent.warnings);
         console.show(&sent, || {
             let state = format!(
                 "{} of {} tasks are unfinished, and {} shards are in the queue from before.",
@@ -36,7 +37,14 @@ impl Submit {
                 sent.already_queued
             );
             match sent.jobs.split_last() {
-                _ if sent.scripts.is_empty() => format!("{state} There is nothing to submit."),
+                _ if sent.scripts.is_empty() => {
+                    let merge = sent
+                        .queued_merge
+                        .iter()
+                        .map(|job| format!(" So is the merge, as job {job}."));
+                    format!("{state}{} There is nothing to submit.", merge.collect::<String>())
+                }
+                Some((merge, [])) => format!("{state}\nSubmitted the merge as job {merge}."),
                 None => sent.scripts.join(
                     "\n# ---- The next script is a job of its own. The last is the merge, which \
                      waits for the others.\n",

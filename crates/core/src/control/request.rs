@@ -72,6 +72,9 @@ pub fn count<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
 
 /// A time with its unit, or a number of seconds.
 pub fn duration(text: &str) -> Result<Duration, String> {
+    if text.split(|c: char| !c.is_alphabetic()).any(|unit| unit == "M") {
+        return Err(format!("`{text}` would count months; write minutes with a small m"));
+    }
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds
         .or_else(|| humantime::parse_duration(text).ok())

@@ -32,8 +32,7 @@ pub(crate) struct Config {
     /// The folder that files are found in, from the config's own.
     pub data: Option<String>,
     /// The time between checkpoints.
-    #[serde(default, deserialize_with = "duration")]
-    pub checkpoint: Option<Duration>,
+    pub checkpoint: Option<Time>,
     #[serde(default)]
     pub eval: Vec<Spanned<EvalBlock>>,
     #[serde(default)]
@@ -134,13 +133,14 @@ fn only_priced() -> Vec<Spanned<String>> {
 pub(crate) struct SlurmConfig {
     pub partition: Option<String>,
     pub account: Option<String>,
-    #[serde(default, deserialize_with = "duration")]
-    pub time: Option<Duration>,
+    pub time: Option<Time>,
     #[serde(default, deserialize_with = "scalar")]
     pub memory: Option<String>,
     pub cpus: Option<u32>,
     /// The array elements that the tasks are shared among.
     pub jobs: Option<u64>,
+    /// The most of them that run at once.
+    pub throttle: Option<u64>,
     #[serde(default)]
     pub options: Vec<String>,
     #[serde(default)]
@@ -151,14 +151,27 @@ fn scalar<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<String>, 
     Scalar::deserialize(deserializer).map(|Scalar(text)| Some(text))
 }
 
-fn duration<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Duration>, D::Error> {
-    let Scalar(text) = Scalar::deserialize(deserializer)?;
-    let time = humantime::parse_duration(&text).ok().filter(|time| !time.is_zero());
-    time.map(Some).ok_or_else(|| {
-        serde::de::Error::custom(format!(
-            "`{text}` is not a time: write it as \"30s\", \"5m\" or \"1h 30m\""
-        ))
-    })
+/// A length of time, as written. One in months is refused only where it would be used, so that the
+/// stores of such a config still open.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(try_from = "Scalar")]
+pub(crate) struct Time(String);
+
+impl TryFrom<Scalar> for Time {
+    type Error = String;
+
+    fn try_from(Scalar(text): Scalar) -> Result<Self, String> {
+        match humantime::parse_duration(&text) {
+            Ok(length) if !length.is_zero() => Ok(Self(text)),
+            _ => Err(format!("`{text}` is not a time: write it as \"30s\", \"5m\" or \"1h 30m\"")),
+        }
+    }
+}
+
+impl Time {
+    pub fn length(&self) -> Result<Duration, String> {
+        ratiolab_core::request::duration(&self.0)
+    }
 }
 
 /// A config's name and text, which turn a span into a place.

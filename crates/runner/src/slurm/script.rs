@@ -2,14 +2,14 @@
 
 use std::ffi::OsString;
 use std::path::Path;
-use std::time::Duration;
 
+use super::ledger::Job;
+use super::settings::as_one_option;
 use crate::Error;
 use crate::config::SlurmConfig;
 
 /// The exit code of a run that saved its work because its time was up.
 pub const STOPPED_AT_DEADLINE: u8 = 3;
-const DEFAULT_TIME: Duration = Duration::from_secs(3600);
 /// A job ends itself this long before its limit, or a quarter of the limit if that is less.
 const MARGIN_SECONDS: u64 = 120;
 /// A task that cannot checkpoint and outlasts the limit would otherwise be requeued for ever.
@@ -30,6 +30,7 @@ fn directive_value(text: &str) -> String {
 
 pub(super) struct Scripts<'a> {
     pub settings: &'a SlurmConfig,
+    pub minutes: u64,
     pub name: &'a str,
     pub program: &'a [OsString],
     pub config: &'a Path,
@@ -42,7 +43,7 @@ pub(super) struct Scripts<'a> {
 impl Scripts<'_> {
     /// Refuses what a script could not keep as text.
     pub fn check(&self) -> Result<(), Error> {
-        let SlurmConfig { partition, account, memory, options, cpus, jobs, .. } = self.settings;
+        let SlurmConfig { partition, account, memory, options, .. } = self.settings;
         let paths = [self.config, self.data, self.folder].map(|path| path.to_str().unwrap_or("\0"));
         let words = self.program.iter().map(|word| word.to_str().unwrap_or("\0"));
         let texts =
@@ -63,15 +64,6 @@ impl Scripts<'_> {
                 paths[2]
             )));
         }
-        if let Some(option) = options.iter().find(|option| !option.starts_with('-')) {
-            return Err(Error::Invalid(format!(
-                "[slurm] options holds sbatch options such as \"--qos=long\", and `{option}` is \
-                 not one"
-            )));
-        }
-        if *cpus == Some(0) || *jobs == Some(0) {
-            return Err(Error::Invalid("[slurm] cpus and jobs are at least 1".into()));
-        }
         Ok(())
     }
 
@@ -79,20 +71,17 @@ impl Scripts<'_> {
         Vec::from_iter(self.program.iter().map(|word| quote(&word.to_string_lossy()))).join(" ")
     }
 
-    /// Slurm counts a limit in whole minutes.
-    fn minutes(&self) -> u64 {
-        self.settings.time.unwrap_or(DEFAULT_TIME).as_secs().div_ceil(60).max(1)
-    }
-
-    fn header(&self, name: &str, log: &str, array: Option<usize>) -> String {
+    fn header(&self, name: &str, log: &str, job: &Job) -> String {
         let SlurmConfig { partition, account, memory, cpus, options, setup, .. } = self.settings;
         let log = format!("{}/{log}.out", self.logs.to_string_lossy().replace('%', "%%"));
+        let throttle = self.settings.throttle.map(|most| format!("%{most}")).unwrap_or_default();
         let directives = [
             ("job-name", Some(name.to_owned())),
-            ("array", array.map(|size| format!("0-{}", size - 1))),
+            ("comment", Some(job.token.clone())),
+            ("array", job.shards.len().checked_sub(1).map(|last| format!("0-{last}{throttle}"))),
             ("partition", partition.clone()),
             ("account", account.clone()),
-            ("time", Some(self.minutes().to_string())),
+            ("time", Some(self.minutes.to_string())),
             ("mem", memory.clone()),
             ("ntasks", Some("1".into())),
             ("cpus-per-task", Some(cpus.unwrap_or(1).to_string())),
@@ -102,11 +91,9 @@ impl Scripts<'_> {
         let directives = directives
             .into_iter()
             .filter_map(|(option, value)| Some(format!("--{option}={}", directive_value(&value?))));
-        let extra = options.iter().map(|option| match option.split_once('=') {
-            Some((name, value)) if !name.contains(' ') && !value.starts_with(['"', '\'']) => {
-                format!("{name}={}", directive_value(value))
-            }
-            _ => option.clone(),
+        let extra = options.iter().map(|option| match as_one_option(option) {
+            Some((name, value)) => format!("{name}={}", directive_value(value)),
+            None => option.clone(),
         });
         let lines = directives
             .chain(["--requeue".into()])
@@ -119,21 +106,36 @@ impl Scripts<'_> {
         )
     }
 
-    /// An array with one element for each of these shards, out of `count`.
-    pub fn array(&self, shards: &[u64], count: u64) -> String {
+    pub fn of(&self, job: &Job) -> String {
+        if job.is_merge() { self.merge(job) } else { self.array(job) }
+    }
+
+    /// An array with one element for each of the job's shards.
+    fn array(&self, job: &Job) -> String {
+        let Job { shards, count, .. } = job;
         let program = self.program();
         let [config, data, folder] =
             [self.config, self.data, self.folder].map(|path| quote(&path.to_string_lossy()));
-        let (limit, seed) = (self.minutes().saturating_mul(60), self.seed);
-        let allowed = limit - MARGIN_SECONDS.min(limit / 4);
+        let (limit, seed) = (self.minutes.saturating_mul(60), self.seed);
         let list: Vec<_> = shards.iter().map(u64::to_string).collect();
-        let header = self.header(self.name, "%A_%a", Some(shards.len()));
+        let header = self.header(self.name, "%A_%a", job);
         format!(
             r#"{header}shards=({list})
+element=${{SLURM_ARRAY_JOB_ID}}_${{SLURM_ARRAY_TASK_ID}}
+# Slurm may grant less time than was asked. Before release 23.02, only squeue knows how much.
+limit={limit} end=${{SLURM_JOB_END_TIME:-}}
+if [[ -z $end && -n ${{SLURM_JOB_ID:-}} ]]; then
+  end=$(unset "${{!SQUEUE_@}}"; SLURM_TIME_FORMAT=%s squeue --noheader --jobs="$element" --format=%e)
+fi
+if [[ $end =~ ^[0-9]+$ ]]; then
+  granted=$((end - $(date +%s) + SECONDS))
+  ((granted > 0 && granted < limit)) && limit=$granted
+fi
+allowed=$((limit - (limit / 4 < {MARGIN_SECONDS} ? limit / 4 : {MARGIN_SECONDS})))
 # The run keeps its own clock, so it needs no warning signal before the time limit.
 {program} run {config} --data {data} --seed {seed} --out {folder} \
   --shard "${{shards[$SLURM_ARRAY_TASK_ID]}}/{count}" --threads "${{SLURM_CPUS_PER_TASK:-1}}" \
-  --time "$((SECONDS < {allowed} ? {allowed} - SECONDS : 1))s" &
+  --time "$((SECONDS < allowed ? allowed - SECONDS : 1))s" &
 run=$!
 # TERM is a cancellation or a preemption: save, and leave any requeue to Slurm. USR1 is a warning.
 warned=0
@@ -145,7 +147,7 @@ while kill -0 "$run" 2>/dev/null; do wait "$run"; code=$?; done
 if ((code == {STOPPED_AT_DEADLINE} || (warned && code > 128))) && ((${{SLURM_RESTART_COUNT:-0}} < {MAX_REQUEUES})); then
   # Name this element: the last element's own job id is that of the whole array.
   for pause in 2 10 30; do
-    scontrol requeue "${{SLURM_ARRAY_JOB_ID}}_${{SLURM_ARRAY_TASK_ID}}" && break
+    scontrol requeue "$element" && break
     sleep "$pause"
   done
 fi
@@ -155,9 +157,9 @@ exit "$code"
         )
     }
 
-    pub fn merge(&self) -> String {
+    fn merge(&self, job: &Job) -> String {
         let (program, folder) = (self.program(), quote(&self.folder.to_string_lossy()));
-        let header = self.header(&format!("{}-merge", self.name), "merge-%j", None);
+        let header = self.header(&format!("{}-merge", self.name), "merge-%j", job);
         format!("{header}exec {program} merge {folder} --threads \"${{SLURM_CPUS_PER_TASK:-1}}\"\n")
     }
 }

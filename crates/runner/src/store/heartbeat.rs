@@ -12,9 +12,10 @@ use super::Store;
 use crate::key::Key;
 
 const FIRST_BEAT: Duration = Duration::from_millis(200);
-const INTERVAL: Duration = Duration::from_secs(3);
+/// The pauses grow up to this, so that a thousand shards are no burden on one file server.
+const INTERVAL: Duration = Duration::from_secs(30);
 /// A file this old belongs to a process that is gone. It allows for clocks that differ.
-const STALE: Duration = Duration::from_secs(90);
+const STALE: Duration = Duration::from_secs(150);
 
 #[derive(Serialize, Deserialize)]
 struct Beat {
@@ -42,22 +43,29 @@ impl Heartbeat {
         };
         let result = std::thread::scope(|scope| {
             let (_alive, ended) = mpsc::channel::<()>();
-            scope.spawn(move || {
+            // Without the thread or its file, `status` only fails to see this run.
+            let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
                 let mut pause = FIRST_BEAT;
-                while ended.recv_timeout(std::mem::replace(&mut pause, INTERVAL))
-                    == Err(mpsc::RecvTimeoutError::Timeout)
-                {
-                    let tasks = heartbeat.tasks.lock().expect("no holder panics").clone();
-                    let beat =
-                        Beat { version: 1, host: host(), process: std::process::id(), tasks };
-                    // A store that cannot be written is reported when a result is.
-                    let _ = crate::files::write_json(&heartbeat.path, &beat);
+                while ended.recv_timeout(pause) == Err(mpsc::RecvTimeoutError::Timeout) {
+                    let _ = heartbeat.beat();
+                    pause = INTERVAL.min(3 * pause);
                 }
             });
             work(heartbeat)
         });
         let _ = std::fs::remove_file(&heartbeat.path);
         result
+    }
+
+    /// Writes in place and does not wait for the disk, since a lost beat harms nothing.
+    fn beat(&self) -> std::io::Result<()> {
+        let tasks = self.tasks.lock().expect("no holder panics").clone();
+        let beat = Beat { version: 1, host: host(), process: std::process::id(), tasks };
+        let json = serde_json::to_vec(&beat)?;
+        std::fs::write(&self.path, &json).or_else(|_| {
+            self.path.parent().map_or(Ok(()), std::fs::create_dir_all)?;
+            std::fs::write(&self.path, &json)
+        })
     }
 
     /// Lists a task as running while `work` runs.
@@ -79,7 +87,7 @@ pub(crate) fn running(out: &Path) -> BTreeSet<Key> {
             && !Path::new(&format!("/proc/{}", beat.process)).exists();
         (is_fresh && !is_dead).then_some(beat.tasks)
     };
-    super::list(&super::folder(out).join("running"))
+    crate::files::list(&super::folder(out).join("running"))
         .unwrap_or_default()
         .into_iter()
         .filter_map(read)

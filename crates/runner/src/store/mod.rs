@@ -9,7 +9,7 @@ mod heartbeat;
 mod record;
 
 use std::fs::{self, File};
-use std::io::{ErrorKind, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::{Duration, Instant, SystemTime};
@@ -20,12 +20,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use heartbeat::{Heartbeat, running};
 pub(crate) use record::Stored;
 
-use crate::Error;
 use crate::job::Outcome;
 use crate::key::Key;
+use crate::{Error, Shard, files};
 
-/// The most time for which a result is written but perhaps not yet on the disk.
-const SYNC_INTERVAL: Duration = Duration::from_secs(2);
+/// The least time between two waits for the disk. A killed process loses nothing that it wrote, so
+/// this matters only if the machine itself fails.
+const SYNC_INTERVAL: Duration = Duration::from_secs(30);
+/// What stands between a log's writer and its [`Share`], in its name.
+const SHARE_MARK: &str = ".shard-";
 
 pub(crate) fn folder(out: &Path) -> PathBuf {
     out.join("store")
@@ -34,22 +37,27 @@ pub(crate) fn folder(out: &Path) -> PathBuf {
 /// Makes the store, with a file that keeps it out of whatever git repository it is in.
 pub(crate) fn create(out: &Path) -> Result<(), Error> {
     let path = folder(out).join(".gitignore");
-    if !path.exists() {
-        ratiolab_report::write_atomically(&path, |out| out.write_all(b"*\n"))?;
-    }
-    Ok(())
+    if files::exists(&path)? { Ok(()) } else { files::write(&path, b"*\n") }
 }
 
-/// The files in a folder, in order of name. A folder that does not exist has none.
-pub(crate) fn list(folder: &Path) -> Result<Vec<PathBuf>, Error> {
-    let mut paths = match fs::read_dir(folder) {
-        Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
-        entries => entries
-            .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect())
-            .map_err(Error::io("read", folder))?,
-    };
-    paths.sort();
-    Ok(paths)
+/// One shard of one plan. A log that holds only such a share says so in its name, and the plan's
+/// other shards need not open it.
+#[derive(Clone, Copy)]
+pub(crate) struct Share {
+    pub plan: Key,
+    pub shard: Shard,
+}
+
+impl Share {
+    fn label(self) -> String {
+        format!("{}-of-{}-{}", self.shard.index, self.shard.count, self.plan)
+    }
+
+    fn is_siblings_log(self, log: &Path) -> bool {
+        let name = log.file_stem().unwrap_or_default().to_string_lossy();
+        let label = name.split_once(SHARE_MARK).map_or("", |(_, label)| label);
+        label.ends_with(&format!("-of-{}-{}", self.shard.count, self.plan)) && label != self.label()
+    }
 }
 
 /// What a store holds.
@@ -63,12 +71,17 @@ pub(crate) struct Contents {
 
 impl Contents {
     pub fn read(out: &Path) -> Result<Self, Error> {
+        Self::read_for(out, None)
+    }
+
+    /// At least what the store holds of one share, or with `None` all of it.
+    pub fn read_for(out: &Path, share: Option<Share>) -> Result<Self, Error> {
         let mut contents = Self::default();
-        for path in list(&folder(out).join("results"))?
-            .into_iter()
-            .filter(|path| path.extension().is_some_and(|extension| extension == "log"))
-        {
-            let bytes = fs::read(&path).map_err(Error::io("read", &path))?;
+        let mut logs = files::list(&folder(out).join("results"))?;
+        logs.retain(|path| path.extension().is_some_and(|extension| extension == "log"));
+        logs.retain(|path| share.is_none_or(|share| !share.is_siblings_log(path)));
+        for path in logs {
+            let bytes = files::read(&path)?.unwrap_or_default();
             let lines = bytes.par_split(|&byte| byte == b'\n').filter(|line| !line.is_empty());
             let records: Vec<_> = lines.map(record::decode).collect();
             let damaged = records.iter().filter(|record| record.is_none()).count();
@@ -124,18 +137,64 @@ pub(crate) struct Store {
     folder: PathBuf,
     /// A name that no other writer has, on any machine.
     writer: String,
-    log: Mutex<Option<(File, Instant)>>,
+    share: Option<Share>,
+    log: Mutex<Log>,
+}
+
+#[derive(Default)]
+struct Log {
+    /// The file, and when it was last known to be on the disk.
+    open: Option<(File, Instant)>,
+    /// Whether a failed write may have left part of a line at its end.
+    is_torn: bool,
+}
+
+impl Log {
+    fn append(&mut self, path: &Path, line: &str) -> io::Result<()> {
+        // After a failure the file is opened anew, since a stale handle stays stale.
+        let (mut file, mut synced) = match self.open.take() {
+            Some(open) => open,
+            None => {
+                path.parent().map_or(Ok(()), fs::create_dir_all)?;
+                (File::options().create(true).append(true).open(path)?, Instant::now())
+            }
+        };
+        if std::mem::replace(&mut self.is_torn, true) {
+            file.write_all(b"\n")?;
+        }
+        file.write_all(line.as_bytes())?;
+        self.is_torn = false;
+        if synced.elapsed() > SYNC_INTERVAL {
+            ratiolab_instances::sync(&file)?;
+            synced = Instant::now();
+        }
+        self.open = Some((file, synced));
+        Ok(())
+    }
+}
+
+/// What a store has of a task that is not done.
+pub(crate) enum Checkpoint {
+    Absent,
+    Damaged,
+    Saved(Stored),
 }
 
 impl Store {
     pub fn new(out: &Path) -> Self {
         let now = SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
         let writer = format!("{:020}-{}-{}", now.as_nanos(), heartbeat::host(), std::process::id());
-        Self { folder: folder(out), writer, log: Mutex::default() }
+        Self { folder: folder(out), writer, share: None, log: Mutex::default() }
+    }
+
+    /// For a process that will write only this share's results.
+    pub fn for_share(self, share: Option<Share>) -> Self {
+        Self { share, ..self }
     }
 
     fn log_path(&self) -> PathBuf {
-        self.folder.join(format!("results/{}.log", self.writer))
+        let share = self.share.map(|share| format!("{SHARE_MARK}{}", share.label()));
+        self.folder.join(format!("results/{}{}.log", self.writer, share.unwrap_or_default()))
     }
 
     pub fn append(&self, key: &Key, outcome: &Outcome) -> Result<(), Error> {
@@ -148,65 +207,55 @@ impl Store {
     }
 
     fn append_line(&self, line: &str) -> Result<(), Error> {
-        let mut log = self.log.lock().expect("no holder panics");
-        let mut write = || {
-            let (file, synced) = match &mut *log {
-                Some(open) => open,
-                None => {
-                    fs::create_dir_all(self.folder.join("results"))?;
-                    log.insert((
-                        File::options().create(true).append(true).open(self.log_path())?,
-                        Instant::now(),
-                    ))
-                }
-            };
-            file.write_all(line.as_bytes())?;
-            if synced.elapsed() > SYNC_INTERVAL {
-                *synced = Instant::now();
-                file.sync_data()?;
-            }
-            Ok(())
-        };
-        write().map_err(|cause| Error::io("write", &self.log_path())(cause))
+        let (path, mut log) = (self.log_path(), self.log.lock().expect("no holder panics"));
+        files::retry(|| log.append(&path, line)).map_err(Error::io("write", &path))
     }
 
-    /// Waits until all that was appended is on the disk.
+    /// Waits until all that was appended is on the disk. A failure is not tried again, since the
+    /// system may have dropped the data and would then report success.
     pub fn sync(&self) -> Result<(), Error> {
         let log = self.log.lock().expect("no holder panics");
-        log.iter()
-            .try_for_each(|(file, _)| file.sync_data())
-            .map_err(Error::io("write", &self.log_path()))
+        let sync = |(file, _): &(File, Instant)| ratiolab_instances::sync(file);
+        log.open.iter().try_for_each(sync).map_err(Error::io("write", &self.log_path()))
     }
 
-    fn checkpoint_path(&self, key: &Key) -> PathBuf {
+    pub fn checkpoint_path(&self, key: &Key) -> PathBuf {
         self.folder.join("checkpoints").join(key.to_string())
     }
 
     pub fn save_checkpoint(&self, key: &Key, state: &Outcome) -> Result<(), Error> {
-        Ok(ratiolab_report::write_atomically(&self.checkpoint_path(key), |out| {
-            out.write_all(record::encode(key, state, false).as_bytes())
-        })?)
+        files::write(&self.checkpoint_path(key), record::encode(key, state, false).as_bytes())
     }
 
     /// The keys that have a checkpoint.
     pub fn checkpoint_keys(&self) -> Result<Vec<Key>, Error> {
-        let paths = list(&self.folder.join("checkpoints"))?;
+        let paths = files::list(&self.folder.join("checkpoints"))?;
         Ok(paths.iter().filter_map(|path| path.file_name()?.to_str()?.parse().ok()).collect())
     }
 
-    /// A task's last checkpoint. The error is a warning that it is damaged.
-    pub fn checkpoint(&self, key: &Key) -> Result<Option<Stored>, String> {
-        let path = self.checkpoint_path(key);
-        let Ok(bytes) = fs::read(&path) else { return Ok(None) };
-        let state = record::decode(bytes.trim_ascii_end()).filter(|(stored, _)| stored == key);
-        state.map(|(_, state)| Some(state)).ok_or_else(|| {
-            format!("{}: the checkpoint is damaged, so its task starts again", path.display())
+    pub fn checkpoint(&self, key: &Key) -> Result<Checkpoint, Error> {
+        let Some(bytes) = files::read(&self.checkpoint_path(key))? else {
+            return Ok(Checkpoint::Absent);
+        };
+        Ok(match record::decode(bytes.trim_ascii_end()) {
+            Some((stored, state)) if stored == *key => Checkpoint::Saved(state),
+            _ => Checkpoint::Damaged,
         })
+    }
+
+    /// Moves a damaged checkpoint out of the next one's way, and says where to. It may be whole
+    /// after all: a later release may have written it, or the read may have gone wrong.
+    pub fn set_checkpoint_aside(&self, key: &Key) -> Result<PathBuf, Error> {
+        let (path, aside) = (self.checkpoint_path(key), self.folder.join("damaged"));
+        let new_path = aside.join(format!("{key}-{}", self.writer));
+        files::retry(|| fs::create_dir_all(&aside).and_then(|()| fs::rename(&path, &new_path)))
+            .map_err(Error::io("write", &new_path))?;
+        Ok(new_path)
     }
 
     /// Drops the checkpoint of a task that is done, once its result is safely stored.
     pub fn discard_checkpoint(&self, key: &Key) -> Result<(), Error> {
-        if self.checkpoint_path(key).exists() {
+        if files::exists(&self.checkpoint_path(key))? {
             self.sync()?;
             // One left behind is never read again, and another run may have removed it already.
             let _ = fs::remove_file(self.checkpoint_path(key));
