@@ -56,3 +56,16 @@ fn a_huge_capacity_s_or_node_id_costs_no_memory() {
         capped(&desk, "eval a.txt --alg ranking --capacity 1e18 --s 1e18 --exact");
     assert!(code == Some(0) && message.contains("OPT = 5/4"), "{message}");
 }
+
+#[test]
+fn more_threads_than_the_address_space_holds_are_not_needed() {
+    let desk = Desk::with("a.toml", MIXED);
+    let program = env!("CARGO_BIN_EXE_ratiolab");
+    for line in ["run a.toml --out out", "run a.toml --out again --threads 128", "status out"] {
+        let script = format!("ulimit -v 1000000; exec '{program}' {line}");
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &script]).env("SLURM_CPUS_PER_TASK", "128").current_dir(desk.path(""));
+        let output = shell.output().unwrap();
+        assert!(output.status.success(), "{line}: {}", text(&output.stderr));
+    }
+}

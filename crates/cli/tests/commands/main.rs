@@ -4,6 +4,8 @@ mod assign;
 mod claims;
 mod configs;
 mod deadlines;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod faults;
 mod interface;
 #[cfg(target_os = "linux")]
 mod limits;

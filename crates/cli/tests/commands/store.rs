@@ -8,7 +8,7 @@ use rand::RngExt;
 use super::*;
 
 /// Long enough to be caught in the middle.
-const LONG: &str = r#"checkpoint = "10ms"
+pub const LONG: &str = r#"checkpoint = "10ms"
 
 [[search]]
 name = "hunt"
@@ -25,18 +25,18 @@ tasks = 3
 "#;
 
 /// A desk with the config as `a.toml`, and the table of an undisturbed run.
-fn reference(config: &str) -> (Desk, String) {
+pub fn reference(config: &str) -> (Desk, String) {
     let desk = Desk::with("a.toml", config);
     desk.ok("run a.toml --out reference");
     let table = desk.read("reference/results.csv");
     (desk, table)
 }
 
-fn start(desk: &Desk, line: &str) -> Child {
-    desk.command(line).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap()
+pub fn start(mut command: Command) -> Child {
+    command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap()
 }
 
-fn await_checkpoint(desk: &Desk) {
+pub fn await_checkpoint(desk: &Desk) {
     let start = Instant::now();
     while files(&desk.path("out/store/checkpoints"))
         .iter()
@@ -49,6 +49,11 @@ fn await_checkpoint(desk: &Desk) {
 
 #[test]
 fn fifty_kills_give_the_same_table_and_never_lose_what_was_saved() {
+    fifty_kills(Desk::command);
+}
+
+/// Kills a run fifty times. `command` makes each from its arguments.
+pub fn fifty_kills(mut command: impl FnMut(&Desk, &str) -> Command) {
     let desk = Desk::with(
         "a.toml",
         &format!(
@@ -61,7 +66,7 @@ fn fifty_kills_give_the_same_table_and_never_lose_what_was_saved() {
     let (slice, mut rng) = (started.elapsed() / 60, ratiolab_core::Stream::new(6).rng());
     let (mut kills, mut saved, mut advances) = (0, 0, 0);
     while kills < 50 {
-        let mut child = start(&desk, "run a.toml --out out --threads 2");
+        let mut child = start(command(&desk, "run a.toml --out out --threads 2"));
         std::thread::sleep(slice.mul_f64(rng.random_range(0.0..3.0)));
         child.kill().unwrap();
         if child.wait().unwrap().success() {
@@ -88,7 +93,7 @@ fn fifty_kills_give_the_same_table_and_never_lose_what_was_saved() {
 fn ctrl_c_and_sigterm_save_and_say_how_to_go_on() {
     let (desk, table) = reference(LONG);
     for signal in ["-INT", "-TERM"] {
-        let child = start(&desk, "run a.toml --out out --threads 1");
+        let child = start(desk.command("run a.toml --out out --threads 1"));
         await_checkpoint(&desk);
         assert!(
             Command::new("sh")
@@ -112,6 +117,7 @@ fn ctrl_c_and_sigterm_save_and_say_how_to_go_on() {
                 "0123456789abcdef {\"trunc",
             );
             desk.fails(0, "run a.toml --out out", &["checkpoint is damaged"]);
+            assert_eq!(files(&desk.path("out/store/damaged")).len(), 1);
         }
         desk.ok("run a.toml --out out");
         assert_eq!(desk.read("out/results.csv"), table);
@@ -186,7 +192,9 @@ fn a_failed_write_is_reported_and_harms_nothing() {
 #[test]
 fn two_runs_on_one_folder_both_finish_with_the_same_table() {
     let (desk, table) = reference(LONG);
-    for child in [start(&desk, "run a.toml --out out"), start(&desk, "run a.toml --out out")] {
+    for child in
+        [start(desk.command("run a.toml --out out")), start(desk.command("run a.toml --out out"))]
+    {
         assert!(child.wait_with_output().unwrap().status.success());
     }
     assert_eq!(desk.read("out/results.csv"), table);
