@@ -75,7 +75,9 @@ fn large_markets_get_brackets_in_the_right_order() {
         .map(|benchmark| solved(&instance, benchmark, 200_000_000));
     assert_eq!(lp.method, "first-order");
     assert!(lp.upper < 1.001 * lp.lower);
+    // Past the dynamic program, the lower end is a fixed assignment.
     assert!(
-        !adaptive.optimal && fixed.upper < adaptive.lower && adaptive.upper <= 1.001 * lp.upper
+        !adaptive.optimal && (0.99 * fixed.lower..=fixed.upper + 1e-9).contains(&adaptive.lower)
     );
+    assert!(fixed.upper < adaptive.upper && adaptive.upper <= 1.001 * lp.upper);
 }

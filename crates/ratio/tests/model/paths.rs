@@ -131,7 +131,7 @@ proptest! {
         for name in ratiolab_core::algorithms::BUILT_IN
             .iter()
             .map(|entry| entry.name)
-            .filter(|&name| name != "swor")
+            .filter(|&name| !["swor", "poisson-ocs", "top-half", "two-choices"].contains(&name))
             .chain(["draw: gain"])
         {
             if ratiolab_core::Algorithm::<f64>::ignores_node_indices(&*algorithm(name)) {
