@@ -23,6 +23,8 @@ const REHEAT: f64 = 0.015;
 const COLD: f64 = 1e-8;
 /// The steps of a cooling in the first pass, per cell.
 const STEPS_PER_CELL: f64 = 150.0;
+/// Within a cooling, a record is noted only if it gains this much, so that the list stays short.
+const LEAST_GAIN: f64 = 2e-3;
 /// The shares of coolings that grow a smaller find, and that reheat the best of their own size.
 const GROWN_SHARE: f64 = 0.4;
 const REHEATED_SHARE: f64 = 0.35;
@@ -247,7 +249,18 @@ impl Chain {
         cooling.sampled |= objective.quick.has_sampled;
         cooling.step += 1;
         self.evaluations += 1;
+        if !cooling.sampled {
+            self.record(cooling.best.ratio, LEAST_GAIN);
+        }
         Ok(())
+    }
+
+    /// Notes a ratio that beats the record by more than `margin`. That of a smaller matrix counts,
+    /// since the space holds it with zeros added.
+    fn record(&mut self, ratio: f64, margin: f64) {
+        if self.progress.last().is_none_or(|record| ratio < record.1 - margin) {
+            self.progress.push((self.evaluations, ratio));
+        }
     }
 
     /// Sets the samples that this step's candidate is compared on, which change every few steps.
@@ -338,9 +351,7 @@ impl Chain {
         let rung = self.coolings as usize % sizes.len();
         self.coolings += 1;
         if self.ladder[rung].as_ref().is_none_or(|best| found.ratio < best.ratio) {
-            if rung + 1 == sizes.len() {
-                self.progress.push((self.evaluations, found.ratio));
-            }
+            self.record(found.ratio, 0.0);
             self.ladder[rung] = Some(found);
         }
         Ok(())
