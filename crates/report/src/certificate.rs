@@ -4,19 +4,19 @@ use ratiolab_adversary::Certificate;
 use ratiolab_core::{Assignment, Instance, Model, NodeId, Order};
 use ratiolab_instances::blueprint::Blueprint;
 
-use crate::escape;
+use crate::latex;
 use crate::worst::is_large;
 
 /// A number or a fraction in math mode.
 pub(crate) fn math(number: &str) -> String {
     match (number.split_once('/'), number.split_once('e')) {
         (Some((above, below)), _) => {
-            format!("\\frac{{{}}}{{{}}}", escape::latex(above), escape::latex(below))
+            format!("\\frac{{{}}}{{{}}}", latex::text(above), latex::text(below))
         }
         (_, Some((digits, exponent))) => {
-            format!("{}\\cdot 10^{{{}}}", escape::latex(digits), escape::latex(exponent))
+            format!("{}\\cdot 10^{{{}}}", latex::text(digits), latex::text(exponent))
         }
-        _ => escape::latex(number),
+        _ => latex::text(number),
     }
 }
 
@@ -54,7 +54,7 @@ pub fn certificate_latex(certificate: &Certificate) -> String {
     let mut text = match certificate.algorithm() {
         Some(algorithm) => format!(
             "The competitive ratio of \\texttt{{{}}} is at most ${bound}${basis}{model}, by the instance\n",
-            escape::latex(&algorithm.to_string())
+            latex::text(&algorithm.to_string())
         ),
         None => format!(
             "No online algorithm has a competitive ratio above ${bound}${model}, by the distribution\n"

@@ -8,10 +8,12 @@ mod escape;
 mod figures;
 mod files;
 mod html;
+mod latex;
 mod render;
 mod results;
 mod selection;
 mod spec;
+mod style;
 mod tables;
 mod theorem;
 mod worst;
@@ -33,5 +35,6 @@ pub use {
     render::{Presentation, render},
     results::{Results, Row, number_cell},
     spec::{Claim, Figure, Scalar},
+    style::Style,
     worst::{WorstCase, finding_layout, matrix_table},
 };

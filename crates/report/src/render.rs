@@ -3,10 +3,10 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use crate::files::write_bytes;
-use crate::results::group_by;
+use crate::results::{group_by, worst_row};
 use crate::{
-    Claim, ClaimOutcome, Error, Figure, Results, Table, WorstCase, claims, claims_table, figures,
-    html, write_atomically,
+    Claim, ClaimOutcome, Error, Figure, Results, Style, Table, WorstCase, claims, claims_table,
+    figures, html, write_atomically,
 };
 
 /// A block with more rows gets no table: its rows are for a program to read.
@@ -23,6 +23,8 @@ pub struct Presentation<'a> {
     pub claims: &'a [Claim],
     /// The figures to draw.
     pub figures: &'a [Figure],
+    /// What holds for all of them.
+    pub style: &'a Style,
     /// The command that reproduces the results.
     pub command: &'a str,
     /// The text of the config.
@@ -37,6 +39,9 @@ pub struct Presentation<'a> {
 pub struct Rendered {
     /// Each block's name, with its table unless that would be too long.
     pub tables: Vec<(String, Option<Table>)>,
+    /// For each block, how many rows it has and which has the least ratio.
+    #[doc(hidden)]
+    pub summary: Table,
     /// The verdicts.
     pub claims: Vec<ClaimOutcome>,
     /// The SVG files. Each has a PDF, a PNG and a CSV beside it.
@@ -50,7 +55,8 @@ pub fn render(
     results: &Results,
     worst: &[WorstCase],
 ) -> Result<Rendered, Error> {
-    let mut rendered = Rendered::default();
+    let summary = Table::new(["block", "rows", "least ratio", "of"]);
+    let mut rendered = Rendered { summary, ..Rendered::default() };
     let write_table = |name: &str, table: &Table, key: &str| {
         write_bytes(
             &folder.join(format!("tables/{name}.md")),
@@ -64,6 +70,9 @@ pub fn render(
         }
         let table = (rows.len() <= MAX_TABLE_ROWS).then(|| Table::of_block(results, &rows));
         table.iter().try_for_each(|table| write_table(block, table, html::KEY))?;
+        let least = worst_row(&rows);
+        let cells = [block, &rows.len().to_string(), &least.table_cell(), least.text("algorithm")];
+        rendered.summary.push(cells);
         rendered.tables.push((block.to_owned(), table));
     }
     for claim in presentation.claims {
@@ -82,8 +91,12 @@ pub fn render(
     let file = |figure: &Figure, extension: &str| {
         folder.join(format!("figures/{}.{extension}", figure.name))
     };
+    let styled =
+        Vec::from_iter(presentation.figures.iter().map(|one| one.styled(presentation.style)));
+    let sources = figures::Sources::new(&styled, presentation.style, results, worst);
     let draw = |figure: &Figure| {
-        let drawn = figures::draw(figure, presentation.figures, results, worst)
+        let drawn = sources
+            .draw(figure)
             .map_err(|cause| Error::Invalid(format!("figure `{}`: {cause}", figure.name)))?;
         write_bytes(&file(figure, "svg"), &drawn.svg)?;
         write_bytes(&file(figure, "pdf"), &drawn.pdf)?;
@@ -91,7 +104,7 @@ pub fn render(
         write_atomically(&file(figure, "csv"), |out| drawn.data.write(out))?;
         Ok(drawn.svg)
     };
-    let svgs: Vec<Result<_, Error>> = presentation.figures.par_iter().map(draw).collect();
+    let svgs: Vec<Result<_, Error>> = styled.par_iter().map(draw).collect();
     let svgs = svgs.into_iter().collect::<Result<Vec<_>, _>>()?;
     rendered.figures = presentation.figures.iter().map(|figure| file(figure, "svg")).collect();
     write_bytes(

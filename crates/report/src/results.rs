@@ -149,7 +149,7 @@ impl Results {
     }
 
     /// Readies a figure's data for pgfplots, which knows no quoting and filters by numbers only:
-    /// commas become semicolons, and a column numbers the series.
+    /// the characters that would break a row are replaced, and a column numbers the series.
     pub(crate) fn for_pgfplots(self) -> Self {
         let (is_series, rows) = (self.columns[0] == "series", self.rows().collect::<Vec<_>>());
         let mut ready =
@@ -157,7 +157,7 @@ impl Results {
         for (number, rows) in rows.chunk_by(|a, b| a.text("series") == b.text("series")).enumerate()
         {
             for row in rows {
-                let cells = row.cells().map(|cell| cell.replace(',', ";"));
+                let cells = row.cells().map(crate::latex::table_cell);
                 cells
                     .chain(is_series.then(|| number.to_string()))
                     .for_each(|cell| ready.cells.push(&cell));

@@ -7,8 +7,8 @@ use ratiolab_core::formula::Formula;
 use serde::Deserialize;
 use serde::de::{self, Deserializer, SeqAccess, Visitor};
 
-use crate::Results;
 use crate::selection::{self, CellsAhead, Filter};
+use crate::{Results, Style};
 
 /// A number or a string from a config, as text.
 #[derive(Debug, Clone, PartialEq)]
@@ -180,6 +180,8 @@ pub struct Figure {
     /// In millimetres.
     pub(crate) width: Option<f64>,
     pub(crate) height: Option<f64>,
+    #[serde(default)]
+    pub(crate) style: Style,
 }
 
 pub(crate) fn formula(text: &str, variables: &[&str]) -> Result<Formula, String> {
@@ -209,6 +211,16 @@ impl Figure {
         selection::check_values(&self.blocks, &self.filter, ahead)
     }
 
+    /// The same, with what its own style leaves open taken from the config's.
+    pub fn styled(&self, general: &Style) -> Self {
+        Self { style: self.style.over(general), ..self.clone() }
+    }
+
+    /// Refuses a font that cannot be found.
+    pub fn check_font(&self) -> Result<(), String> {
+        crate::figures::check_font(&self.style)
+    }
+
     /// The stem of the figure's files.
     pub fn name(&self) -> &str {
         &self.name
@@ -217,6 +229,7 @@ impl Figure {
     /// Finds what can be found wrong before anything is computed. `results` need only have columns.
     pub fn check(&self, results: &Results, blocks: &[&str]) -> Result<(), String> {
         selection::check_names(results, blocks, &self.blocks, &self.filter)?;
+        self.style.check()?;
         self.columns_read().into_iter().try_for_each(|column| results.check_column(column))?;
         self.lines.iter().try_for_each(|line| formula(line, &[]).map(drop))?;
         self.curves.iter().try_for_each(|curve| {

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::results::{Row, group_by};
-use crate::{Results, escape};
+use crate::{Results, escape, latex};
 
 /// With more algorithms than this, they run down the table and not across.
 const MAX_ACROSS: usize = 4;
@@ -98,7 +98,7 @@ impl Table {
 
     /// A `tabular` for the booktabs package.
     pub(crate) fn latex(&self) -> String {
-        let (header, body) = self.joined(escape::latex, ("", " & ", " \\\\"));
+        let (header, body) = self.joined(latex::text, ("", " & ", " \\\\"));
         let columns = "l".repeat(self.lines[0].len());
         format!(
             "\\begin{{tabular}}{{{columns}}}\n\

@@ -3,7 +3,7 @@
 use ratiolab_guarantee::Guarantee;
 
 use crate::certificate::math;
-use crate::escape;
+use crate::latex;
 
 /// The shares in one line of the table, and the lines in one `tabular`, which cannot break.
 const ACROSS: usize = 10;
@@ -14,7 +14,7 @@ pub fn guarantee_latex(guarantee: &Guarantee) -> String {
     let [p_max, lower, upper] = [guarantee.p_max(), guarantee.lower(), guarantee.upper()].map(math);
     let (capacity, nodes) = (guarantee.capacity(), guarantee.triangle_nodes());
     let rule = guarantee.algorithm().map_or("the rule below".into(), |algorithm| {
-        format!("\\texttt{{{}}}", escape::latex(&algorithm.to_string()))
+        format!("\\texttt{{{}}}", latex::text(&algorithm.to_string()))
     });
     let weights = guarantee.weights_text();
     let theorem = format!(

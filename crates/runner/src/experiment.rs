@@ -1,6 +1,7 @@
 use std::path::{Path, PathBuf};
 
-use ratiolab_report::{Presentation, Rendered, Results, WorstCase};
+use ratiolab_report::{Presentation, Rendered, Results, Style, WorstCase};
+use toml::Spanned;
 
 use crate::Error;
 use crate::config::{Config, Origin};
@@ -49,14 +50,41 @@ impl Experiment {
         let mut warnings = plan.check_selections(origin, &config)?;
         let misread = config.checkpoint.as_ref().and_then(|time| time.length().err());
         warnings.extend(misread.map(|cause| format!("`checkpoint` is ignored: {cause}")));
-        Ok(Self {
+        let experiment = Self {
             warnings,
             path: path.to_owned(),
             manifest: Manifest::new(&name, text, config.seed, inputs, &plan),
             config,
             plan,
             data,
+        };
+        experiment.check_style(origin)?;
+        Ok(experiment)
+    }
+
+    fn style(&self) -> Style {
+        let style = self.config.style.clone().map(Spanned::into_inner).unwrap_or_default();
+        style.in_folder(self.path.parent().unwrap_or(Path::new("")))
+    }
+
+    /// Refuses a style that no figure could be drawn in, before any work is done.
+    pub(crate) fn check_style(&self, origin: Origin) -> Result<(), Error> {
+        if let Some(style) = &self.config.style {
+            style.get_ref().check().map_err(|cause| origin.fault(style.span(), cause))?;
+        }
+        // A job needs no font, and its node may have none.
+        if self.is_snapshot() {
+            return Ok(());
+        }
+        self.config.figure.iter().try_for_each(|figure| {
+            let styled = figure.get_ref().styled(&self.style());
+            styled.check_font().map_err(|cause| origin.fault(figure.span(), cause))
         })
+    }
+
+    /// Whether the config is the copy that `submit` made for its jobs, in `store/slurm/DIGEST/`.
+    pub(crate) fn is_snapshot(&self) -> bool {
+        self.path.ancestors().nth(2).is_some_and(|home| home.ends_with("store/slurm"))
     }
 
     /// The experiment that a manifest describes. Its input files are not needed.
@@ -132,6 +160,7 @@ impl Experiment {
             description: &self.config.description,
             claims: &claims,
             figures: &figures,
+            style: &self.style(),
             command: &format!(
                 "ratiolab run {} --seed {}{data}",
                 crate::slurm::quote(&source.config_name),

@@ -175,11 +175,13 @@ pub fn plot(folder: &Path, config: Option<&Path>) -> Result<Rendered, Error> {
         worst = serde_json::from_slice(&bytes)
             .map_err(|error| Error::Invalid(format!("{} is damaged: {error}", path.display())))?;
     }
-    let experiment = Experiment::from_manifest(styled)?;
-    if config.is_some() {
+    let mut experiment = Experiment::from_manifest(styled)?;
+    if let Some(path) = config {
+        experiment.path = path.to_owned();
         let origin =
             Origin { name: &experiment.manifest.config_name, text: &experiment.manifest.config };
         experiment.plan.check_selections(origin, &experiment.config)?;
+        experiment.check_style(origin)?;
     }
     let results = results.with_constants(experiment.plan.constants.clone());
     experiment.render(folder, &manifest, &results, &worst)

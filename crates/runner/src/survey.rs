@@ -58,6 +58,7 @@ pub fn save_survey(
                       extrapolation, and proves nothing.",
         claims: &[],
         figures: &figures,
+        style: &Default::default(),
         command,
         config: "",
         version: env!("CARGO_PKG_VERSION"),

@@ -1,9 +1,7 @@
 //! A frame with ticks, labels and reference lines. Margins come from the measured text, so nothing
 //! is clipped.
 
-use super::canvas::{
-    Align, Canvas, FAINT, GREY, INK, NORMAL, Point, Rect, SMALL, fitted, text_width, widest,
-};
+use super::canvas::{Align, Canvas, FAINT, GREY, INK, NORMAL, Point, Rect, SMALL};
 use super::scale::Scale;
 use crate::Figure;
 use crate::spec::{formula, formula_label};
@@ -47,20 +45,22 @@ impl Axes {
         references.sort_by(|a, b| b.0.total_cmp(&a.0));
         let label_room = |label: &str| if label.is_empty() { 0.0 } else { 12.0 };
         let mut y_ticks = y.ticks((room.height() / 18.0) as usize);
-        y_ticks.iter_mut().for_each(|tick| tick.1 = fitted(&tick.1, SMALL, 0.4 * room.width()));
+        y_ticks
+            .iter_mut()
+            .for_each(|tick| tick.1 = canvas.fitted(&tick.1, SMALL, 0.4 * room.width()));
         let mut plot = Rect {
             left: room.left
                 + label_room(y_label)
-                + widest(y_ticks.iter().map(|tick| &tick.1), SMALL)
+                + canvas.widest(y_ticks.iter().map(|tick| &tick.1), SMALL)
                 + TICK
                 + 2.0,
             top: room.top + 4.0,
             right: room.right
-                - (widest(references.iter().map(|line| &line.1), SMALL) + 3.0).max(4.0),
+                - (canvas.widest(references.iter().map(|line| &line.1), SMALL) + 3.0).max(4.0),
             bottom: room.bottom - label_room(x_label) - LINE_HEIGHT - TICK,
         };
         let needed =
-            |ticks: &[(f64, String)]| widest(ticks.iter().map(|tick| &tick.1), SMALL) + 5.0;
+            |ticks: &[(f64, String)]| canvas.widest(ticks.iter().map(|tick| &tick.1), SMALL) + 5.0;
         let fits = |ticks: &Vec<(f64, String)>| {
             ticks.windows(2).all(|pair| {
                 (x.share(pair[1].0) - x.share(pair[0].0)) * plot.width() >= needed(pair)
@@ -73,7 +73,7 @@ impl Axes {
         plot.bottom -= LINE_HEIGHT * (lines - 1) as f64;
         if let (false, Some((value, label))) = (x.is_categorical(), x_ticks.last()) {
             plot.right = plot.right.min(
-                room.right - text_width(label, SMALL) / 2.0
+                room.right - canvas.text_width(label, SMALL) / 2.0
                     + (1.0 - x.share(*value)) * plot.width(),
             );
         }
@@ -100,8 +100,8 @@ impl Axes {
             f64::INFINITY
         };
         for (place, (value, label)) in x_ticks.iter().step_by(stride).enumerate() {
-            let (across, label) = (axes.x_at(*value), fitted(label, SMALL, width));
-            let centre = across.min(room.right - text_width(&label, SMALL) / 2.0);
+            let (across, label) = (axes.x_at(*value), canvas.fitted(label, SMALL, width));
+            let centre = across.min(room.right - canvas.text_width(&label, SMALL) / 2.0);
             canvas.line(&[(across, plot.bottom), (across, plot.bottom + TICK)], INK, 0.5);
             canvas.text(
                 &label,
@@ -121,14 +121,14 @@ impl Axes {
         axes.draw_frame(canvas);
         let (across, down) = plot.centre();
         canvas.text(
-            &fitted(x_label, NORMAL, 2.0 * (room.right - across)),
+            &canvas.fitted(x_label, NORMAL, 2.0 * (room.right - across)),
             (across, room.bottom - 4.5),
             NORMAL,
             Align::Centre,
             INK,
         );
         canvas.text(
-            &fitted(y_label, NORMAL, 2.0 * (down - room.top + 4.0)),
+            &canvas.fitted(y_label, NORMAL, 2.0 * (down - room.top + 4.0)),
             (room.left + 4.5, down),
             NORMAL,
             Align::Upwards,

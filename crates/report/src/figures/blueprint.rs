@@ -2,8 +2,7 @@
 
 use ratiolab_instances::blueprint::{Block, Pattern, Ramp, group_name};
 
-use super::canvas::{Align, Canvas, FAINT, INK, Rect, SMALL, tint, widest};
-use super::legend::Style;
+use super::canvas::{Align, Canvas, FAINT, INK, Rect, SMALL, tint};
 use super::picture::{caption, verdict};
 use crate::results::Row;
 use crate::{Results, WorstCase, number_cell};
@@ -45,7 +44,7 @@ fn label(block: &Block, rows: usize) -> Vec<String> {
 
 fn draw_block(canvas: &Canvas, cell: Rect, block: &Block, rows: usize, top_p: f64) {
     let Rect { left, top, right, bottom } = cell;
-    let colour = Style(0).colour();
+    let colour = canvas.palette(0);
     let shade = tint(colour, 0.12 + 0.43 * block.p.float() / top_p);
     match block.pattern {
         Pattern::All => canvas.fill(cell, shade),
@@ -57,7 +56,7 @@ fn draw_block(canvas: &Canvas, cell: Rect, block: &Block, rows: usize, top_p: f6
     }
     // A number is shrunk and never cut, since a cut one would read as another.
     let lines = label(block, rows);
-    let size = (SMALL * (cell.width() - 3.0) / widest(&lines, SMALL))
+    let size = (SMALL * (cell.width() - 3.0) / canvas.widest(&lines, SMALL))
         .min((bottom - top - 1.0) / lines.len() as f64)
         .clamp(2.0, SMALL);
     for (number, line) in lines.iter().enumerate() {

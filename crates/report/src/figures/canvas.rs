@@ -1,17 +1,20 @@
 //! Drawing in typographic points, through plotters' SVG back end.
 
 use std::cell::RefCell;
-use std::sync::LazyLock;
 
 use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-pub(super) const FONT_FAMILY: &str = "DejaVu Sans";
-/// Font sizes in points: for ticks and legends, and for titles and axis labels.
+use super::font::Font;
+use crate::Style;
+
+/// Font sizes in points, before zooming: for captions, for ticks and legends, and for titles and
+/// axis labels.
+const TINY: f64 = 6.5;
 pub(super) const SMALL: f64 = 7.0;
-pub(super) const NORMAL: f64 = 8.0;
+pub(super) const NORMAL: f64 = crate::style::DEFAULT_FONT_SIZE;
 pub(super) const INK: RGBColor = RGBColor(0x1a, 0x1a, 0x1a);
 pub(super) const GREY: RGBColor = RGBColor(0x66, 0x66, 0x66);
 pub(super) const FAINT: RGBColor = RGBColor(0xe6, 0xe6, 0xe6);
@@ -20,10 +23,6 @@ const UNITS: f64 = 20.0;
 /// plotters divides a font's size by this when it writes SVG.
 const PLOTTERS_FONT_SCALE: f64 = 1.24;
 const MARGIN: f64 = 3.0;
-
-pub(super) static FACE: LazyLock<ttf_parser::Face<'static>> = LazyLock::new(|| {
-    ttf_parser::Face::parse(dejavu::sans::regular(), 0).expect("the bundled font is valid")
-});
 
 pub(super) type Point = (f64, f64);
 
@@ -70,32 +69,13 @@ pub(super) fn tint(RGBColor(red, green, blue): RGBColor, share: f64) -> RGBColor
     RGBColor(mix(red), mix(green), mix(blue))
 }
 
-pub(super) fn text_width(text: &str, size: f64) -> f64 {
-    let advance = |c| {
-        FACE.glyph_index(c)
-            .and_then(|glyph| FACE.glyph_hor_advance(glyph))
-            .unwrap_or(FACE.units_per_em())
-    };
-    text.chars().map(|c| f64::from(advance(c))).sum::<f64>() * size / f64::from(FACE.units_per_em())
-}
-
-pub(super) fn widest(texts: impl IntoIterator<Item = impl AsRef<str>>, size: f64) -> f64 {
-    texts.into_iter().map(|text| text_width(text.as_ref(), size)).fold(0.0, f64::max)
-}
-
-/// `text`, cut short with an ellipsis if it is wider than `room`.
-pub(super) fn fitted(text: &str, size: f64, room: f64) -> String {
-    let mut kept: String = text.chars().take(300).collect();
-    if text_width(text, size) <= room + 1e-6 {
-        return kept;
-    }
-    while text_width(&format!("{kept}…"), size) > room && kept.pop().is_some() {}
-    kept + "…"
-}
-
 pub(super) struct Canvas<'a> {
     area: DrawingArea<SVGBackend<'a>, Shift>,
     size: Point,
+    /// Quoted, as CSS wants a name that may hold digits.
+    family: String,
+    face: ttf_parser::Face<'a>,
+    style: &'a Style,
     /// The first drawing error. Keeping it here spares every stroke a `?`.
     error: RefCell<Option<String>>,
 }
@@ -109,16 +89,23 @@ fn stroke(colour: RGBColor, width: f64) -> ShapeStyle {
 }
 
 impl Canvas<'_> {
-    /// The SVG of what `paint` draws on a white page of this size.
+    /// The SVG of what `paint` draws on a white page of this size. For another font size, all that is
+    /// drawn is zoomed.
     pub fn paint<T>(
-        size: Point,
+        page: Point,
+        style: &Style,
+        font: &Font,
         paint: impl FnOnce(&Canvas) -> Result<T, String>,
     ) -> Result<(String, T), String> {
+        let zoom = style.font_size.unwrap_or(NORMAL) / NORMAL;
+        let size = (page.0 / zoom, page.1 / zoom);
         let (mut svg, (width, height)) = (String::new(), units(size));
         let result = {
             let area = SVGBackend::with_string(&mut svg, (width as u32, height as u32))
                 .into_drawing_area();
-            let canvas = Canvas { area, size, error: RefCell::default() };
+            let family = format!("'{}'", font.family);
+            let canvas =
+                Canvas { area, size, family, face: font.face(), style, error: RefCell::default() };
             canvas.keep(canvas.area.fill(&WHITE));
             let result = paint(&canvas)?;
             canvas.keep(canvas.area.present());
@@ -126,7 +113,7 @@ impl Canvas<'_> {
         };
         let in_points = format!(
             "width=\"{:.2}pt\" height=\"{:.2}pt\" stroke-linejoin=\"round\"",
-            size.0, size.1
+            page.0, page.1
         );
         Ok((svg.replacen(&format!("width=\"{width}\" height=\"{height}\""), &in_points, 1), result))
     }
@@ -147,17 +134,57 @@ impl Canvas<'_> {
         }
     }
 
-    /// Draws the title, wrapped to the room, and returns what is left below it.
-    pub fn title(&self, mut room: Rect, title: Option<&str>) -> Rect {
+    /// A colour of the page's palette.
+    pub fn palette(&self, number: usize) -> RGBColor {
+        super::looks::dealt(self.style, number)
+    }
+
+    pub fn text_width(&self, text: &str, size: f64) -> f64 {
+        let em = self.face.units_per_em();
+        let advance = |c| self.face.glyph_hor_advance(self.face.glyph_index(c)?);
+        text.chars().map(|c| f64::from(advance(c).unwrap_or(em))).sum::<f64>() * size
+            / f64::from(em)
+    }
+
+    pub fn widest(&self, texts: impl IntoIterator<Item = impl AsRef<str>>, size: f64) -> f64 {
+        texts.into_iter().map(|text| self.text_width(text.as_ref(), size)).fold(0.0, f64::max)
+    }
+
+    /// `text`, cut short with an ellipsis if it is wider than `room`.
+    pub fn fitted(&self, text: &str, size: f64, room: f64) -> String {
+        let mut kept: String = text.chars().take(300).collect();
+        if self.text_width(text, size) <= room + 1e-6 {
+            return kept;
+        }
+        while self.text_width(&format!("{kept}…"), size) > room && kept.pop().is_some() {}
+        kept + "…"
+    }
+
+    fn wrapped(&self, text: &str, size: f64, room: f64) -> Vec<String> {
         let mut lines = Vec::<String>::new();
-        for word in title.unwrap_or_default().split_whitespace() {
+        for word in text.split_whitespace() {
             match lines.last_mut() {
-                Some(line) if text_width(&format!("{line} {word}"), NORMAL) <= room.width() => {
+                Some(line) if self.text_width(&format!("{line} {word}"), size) <= room => {
                     *line += &format!(" {word}")
                 }
-                _ => lines.push(fitted(word, NORMAL, room.width())),
+                _ => lines.push(self.fitted(word, size, room)),
             }
         }
+        lines
+    }
+
+    /// Draws a caption at the foot of the room, and returns what is left above it.
+    pub fn caption(&self, mut room: Rect, caption: &str) -> Rect {
+        for line in self.wrapped(caption, TINY, room.width()).iter().rev() {
+            self.text(line, (room.centre().0, room.bottom - 3.5), TINY, Align::Centre, GREY);
+            room.bottom -= 9.0;
+        }
+        room
+    }
+
+    /// Draws the title, wrapped to the room, and returns what is left below it.
+    pub fn title(&self, mut room: Rect, title: Option<&str>) -> Rect {
+        let lines = self.wrapped(title.unwrap_or_default(), NORMAL, room.width());
         for line in &lines {
             self.text(line, (room.centre().0, room.top + 5.0), NORMAL, Align::Centre, INK);
             room.top += 11.0;
@@ -174,7 +201,7 @@ impl Canvas<'_> {
         };
         let turn =
             if align == Align::Upwards { FontTransform::Rotate270 } else { FontTransform::None };
-        let style = (FONT_FAMILY, size * UNITS * PLOTTERS_FONT_SCALE)
+        let style = (self.family.as_str(), size * UNITS * PLOTTERS_FONT_SCALE)
             .into_font()
             .transform(turn)
             .color(&colour)

@@ -2,10 +2,10 @@
 
 use super::axes::{Axes, references};
 use super::canvas::{Canvas, INK, Rect, tint};
-use super::legend::Style;
+use super::looks::{Group, Look};
 use super::scale::Scale;
 use super::series;
-use crate::results::{Row, group_by};
+use crate::results::Row;
 use crate::{Figure, Results, number_cell};
 
 const QUANTILES: [(&str, f64); 5] =
@@ -23,12 +23,13 @@ pub(super) fn draw(
     room: Rect,
     figure: &Figure,
     rows: &[Row],
+    groups: Vec<(Group, Look)>,
 ) -> Result<Results, String> {
     let mut data = Results::with_columns(
         ["series", "count"].into_iter().chain(QUANTILES.map(|(name, _)| name)).chain(["status"]),
     );
     let (mut names, mut boxes) = (Vec::new(), Vec::new());
-    for (name, rows) in group_by(rows.iter().copied(), series::namer(figure, rows)) {
+    for ((name, rows), look) in groups {
         let mut ratios: Vec<_> = rows.iter().map(|row| row.ratio().estimate).collect();
         ratios.sort_by(f64::total_cmp);
         let summary = QUANTILES.map(|(_, share)| quantile(&ratios, share));
@@ -40,11 +41,14 @@ pub(super) fn draw(
             ("status", series::statuses(&rows)),
         ]));
         names.push(name);
-        boxes.push(summary);
+        boxes.push((summary, look.colour));
     }
     let references = references(figure)?;
-    let values: Vec<_> =
-        boxes.iter().flatten().copied().chain(references.iter().map(|line| line.0)).collect();
+    let values: Vec<_> = boxes
+        .iter()
+        .flat_map(|(summary, _)| *summary)
+        .chain(references.iter().map(|line| line.0))
+        .collect();
     let y = (
         Scale::numeric(&values, figure.y_range, figure.log_y)?,
         figure.y_label.as_deref().unwrap_or(series::ratio_label(figure, rows, false)),
@@ -57,8 +61,8 @@ pub(super) fn draw(
         &references,
     )?;
     let reach = (0.25 * axes.plot.width() / boxes.len() as f64).min(12.0);
-    for (number, summary) in boxes.into_iter().enumerate() {
-        let (x, colour) = (axes.x_at(number as f64), Style(number).colour());
+    for (number, (summary, colour)) in boxes.into_iter().enumerate() {
+        let x = axes.x_at(number as f64);
         let [min, q1, median, q3, max] =
             summary.map(|value| axes.clamped((number as f64, value)).1);
         let body = Rect { left: x - reach, top: q3, right: x + reach, bottom: q1 };

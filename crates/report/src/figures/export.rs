@@ -1,7 +1,7 @@
 //! SVG, PDF and PNG that carry their own font, so that every machine draws the same bytes.
 
 use std::collections::BTreeSet;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use allsorts::binary::read::ReadScope;
 use allsorts::font_data::FontData;
@@ -10,23 +10,20 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use resvg::{tiny_skia, usvg};
 
-use super::canvas::{FACE, FONT_FAMILY};
+use super::font::Font;
 
 /// usvg measures in CSS pixels, 96 to the inch.
 const SVG_DPI: f32 = 96.0;
 const PNG_DPI: f32 = 300.0;
 
-static FONTS: LazyLock<Arc<usvg::fontdb::Database>> = LazyLock::new(|| {
-    let mut fonts = usvg::fontdb::Database::new();
-    fonts.load_font_source(usvg::fontdb::Source::Binary(Arc::new(dejavu::sans::regular())));
-    Arc::new(fonts)
-});
+const INCHES_PER_METRE: f32 = 1.0 / 0.0254;
 
 /// The glyphs of these characters, as a font of their own.
-fn subset(text: &str) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
+fn subset(text: &str, font: &Font) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
+    let face = font.face();
     let glyphs: BTreeSet<u16> =
-        text.chars().filter_map(|c| FACE.glyph_index(c)).map(|glyph| glyph.0).chain([0]).collect();
-    let font = ReadScope::new(dejavu::sans::regular()).read::<FontData>()?;
+        text.chars().filter_map(|c| face.glyph_index(c)).map(|glyph| glyph.0).chain([0]).collect();
+    let font = ReadScope::new(font.bytes()).read::<FontData>()?;
     Ok(allsorts::subset::subset(
         &font.table_provider(0)?,
         &Vec::from_iter(glyphs),
@@ -36,22 +33,23 @@ fn subset(text: &str) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
 }
 
 /// The SVG with the glyphs that it uses embedded.
-pub(super) fn with_font(svg: &str) -> Result<String, String> {
+pub(super) fn with_font(svg: &str, font: &Font) -> Result<String, String> {
     // Entities hide the last few characters from a plain scan.
-    let subset = subset(&format!("{svg}<>&'\""))
+    let subset = subset(&format!("{svg}<>&'\""), font)
         .map_err(|error| format!("cannot embed the font: {error}"))?;
     let subset = STANDARD.encode(subset);
+    let family = &font.family;
     let style = format!(
-        ">\n<style>@font-face {{ font-family: \"{FONT_FAMILY}\"; src: \
+        ">\n<style>@font-face {{ font-family: \"{family}\"; src: \
          url(data:font/ttf;base64,{subset}) }}</style>"
     );
     Ok(svg.replacen('>', &style, 1))
 }
 
-pub(super) fn pdf_and_png(svg: &str) -> Result<(Vec<u8>, Vec<u8>), String> {
+pub(super) fn pdf_and_png(svg: &str, font: &Font) -> Result<(Vec<u8>, Vec<u8>), String> {
     let options = usvg::Options {
-        fontdb: FONTS.clone(),
-        font_family: FONT_FAMILY.into(),
+        fontdb: Arc::new(font.database()),
+        font_family: font.family.clone(),
         dpi: SVG_DPI,
         ..usvg::Options::default()
     };
@@ -71,6 +69,22 @@ pub(super) fn pdf_and_png(svg: &str) -> Result<(Vec<u8>, Vec<u8>), String> {
     resvg::render(&tree, tiny_skia::Transform::from_scale(zoom, zoom), &mut pixels.as_mut());
     Ok((
         pdf.map_err(|error| format!("cannot make the PDF: {error}"))?,
-        pixels.encode_png().map_err(|error| format!("cannot make the PNG: {error}"))?,
+        png_of(&pixels).map_err(|error| format!("cannot make the PNG: {error}"))?,
     ))
+}
+
+/// A PNG that records its resolution, so that LaTeX gives it its true size. The page is opaque, so
+/// the pixels need no alpha.
+fn png_of(pixels: &tiny_skia::Pixmap) -> Result<Vec<u8>, png::EncodingError> {
+    let mut bytes = Vec::new();
+    let mut encoder = png::Encoder::new(&mut bytes, pixels.width(), pixels.height());
+    let per_metre = (PNG_DPI * INCHES_PER_METRE).round() as u32;
+    let unit = png::Unit::Meter;
+    encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: per_metre, yppu: per_metre, unit }));
+    encoder.set_color(png::ColorType::Rgb);
+    let mut colours = Vec::with_capacity(pixels.data().len());
+    pixels.data().chunks(4).for_each(|pixel| colours.extend_from_slice(&pixel[..3]));
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(&colours)?;
+    writer.finish().map(|()| bytes)
 }

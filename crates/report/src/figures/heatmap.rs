@@ -4,7 +4,7 @@ use plotters::style::RGBColor;
 use plotters::style::colors::colormaps::ViridisRGB;
 
 use super::axes::{Axes, references};
-use super::canvas::{Align, Canvas, INK, NORMAL, Rect, SMALL, text_width, widest};
+use super::canvas::{Align, Canvas, INK, NORMAL, Rect, SMALL};
 use super::legend::ink_on;
 use super::scale::Scale;
 use super::series;
@@ -59,7 +59,7 @@ pub(super) fn draw(
     };
     marks.extend(shades.ticks(6).into_iter().filter(clear).collect::<Vec<_>>());
     let edge = room.right;
-    room.right -= BAR_WIDTH + widest(marks.iter().map(|mark| &mark.1), SMALL) + 20.0;
+    room.right -= BAR_WIDTH + canvas.widest(marks.iter().map(|mark| &mark.1), SMALL) + 20.0;
 
     let scale = |levels: &[&str]| {
         Scale::categorical(levels.iter().map(|level| figure.label(level).to_owned()).collect())
@@ -79,7 +79,7 @@ pub(super) fn draw(
             (Rect { left, top, right, bottom }, colour(shades.share(ratio.estimate)));
         let text = format!("{:.places$}", ratio.estimate);
         canvas.fill(cell, shade);
-        if text_width(&text, SMALL) + 2.0 < cell.width() && cell.height() > SMALL + 1.0 {
+        if canvas.text_width(&text, SMALL) + 2.0 < cell.width() && cell.height() > SMALL + 1.0 {
             canvas.text(&text, cell.centre(), SMALL, Align::Centre, ink_on(shade));
         }
     }

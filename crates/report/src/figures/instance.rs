@@ -3,8 +3,8 @@
 
 use ratiolab_core::{ArrivalId, NodeId};
 
-use super::canvas::{Align, Canvas, GREY, INK, NORMAL, Rect, SMALL, fitted, tint, widest};
-use super::legend::{Style, ink_on};
+use super::canvas::{Align, Canvas, GREY, INK, NORMAL, Rect, SMALL, tint};
+use super::legend::ink_on;
 use crate::results::Row;
 use crate::{Results, WorstCase, number_cell};
 
@@ -50,8 +50,9 @@ pub(super) fn draw(
         (panel - SIDE_LABEL - 2.0) / f64::from(nodes),
         (room.height() - HEADING - FOOT) / f64::from(arrivals),
     );
-    let font =
-        SMALL.min((width - 2.0) / widest(edges.iter().map(|edge| &edge.2), 1.0)).min(height - 1.0);
+    let font = SMALL
+        .min((width - 2.0) / canvas.widest(edges.iter().map(|edge| &edge.2), 1.0))
+        .min(height - 1.0);
     let value = |column| row.number(column).map(|value| format!("{value:.3}")).unwrap_or_default();
     let offline = if row.text("opt_lower") == row.text("opt_upper") {
         "optimum"
@@ -77,7 +78,7 @@ pub(super) fn draw(
             )
         };
         for (arrival, node, p, shares) in &edges {
-            let (cell, colour) = (cell(*arrival, *node), tint(Style(side).colour(), shares[side]));
+            let (cell, colour) = (cell(*arrival, *node), tint(canvas.palette(side), shares[side]));
             canvas.fill(cell, colour);
             canvas.outline(cell, GREY, 0.4);
             if font >= LEAST_FONT {
@@ -104,7 +105,7 @@ pub(super) fn draw(
             );
         }
         canvas.text(
-            &fitted(heading, NORMAL, grid.width()),
+            &canvas.fitted(heading, NORMAL, grid.width()),
             (grid.centre().0, room.top + 5.5),
             NORMAL,
             Align::Centre,
@@ -122,7 +123,7 @@ pub(super) fn draw(
     let caption =
         format!("Numbers: p. Shade: chance of being assigned. Ratio {}.", row.ratio_text());
     canvas.text(
-        &fitted(&caption, SMALL, room.width()),
+        &canvas.fitted(&caption, SMALL, room.width()),
         (room.centre().0, room.bottom - 4.0),
         SMALL,
         Align::Centre,

@@ -1,52 +1,15 @@
-//! How series are told apart, and the legend that says so. It sits above the plot, on no data.
-
-use std::f64::consts::TAU;
+//! The legend, and the strokes that it explains.
 
 use plotters::style::{RGBColor, WHITE};
 
-use super::canvas::{Align, Canvas, INK, Point, Rect, SMALL, fitted, widest};
+use super::canvas::{Align, Canvas, FAINT, INK, Point, Rect, SMALL};
+use super::looks::Look;
+use crate::style::Place;
 
-/// Okabe and Ito's colour-blind-safe palette, without its pale yellow.
-const COLOURS: [RGBColor; 7] = [
-    RGBColor(0x00, 0x72, 0xb2),
-    RGBColor(0xd5, 0x5e, 0x00),
-    RGBColor(0x00, 0x9e, 0x73),
-    RGBColor(0xcc, 0x79, 0xa7),
-    RGBColor(0x00, 0x00, 0x00),
-    RGBColor(0xe6, 0x9f, 0x00),
-    RGBColor(0x56, 0xb4, 0xe9),
-];
-/// Markers as polygons: the number of corners, the turn in circles, and the radius.
-const SHAPES: [(usize, f64, f64); 5] =
-    [(20, 0.0, 1.7), (4, 0.125, 2.8), (3, 0.75, 3.0), (4, 0.0, 3.0), (3, 0.25, 3.0)];
-pub(super) const LINE_WIDTH: f64 = 1.0;
-const SAMPLE: f64 = 14.0;
+const SAMPLE: f64 = 18.0;
 const ROW: f64 = 9.5;
-
-/// The look of the series with this number. Shape and fill differ, so greyscale loses nothing.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Style(pub usize);
-
-impl Style {
-    pub fn colour(self) -> RGBColor {
-        COLOURS[self.0 % COLOURS.len()]
-    }
-
-    pub fn marker(self, canvas: &Canvas, (x, y): Point) {
-        let (corners, turn, radius) = SHAPES[self.0 % SHAPES.len()];
-        let corner = |k: usize| {
-            let (sin, cos) = libm::sincos(TAU * (turn + k as f64 / corners as f64));
-            (x + radius * cos, y + radius * sin)
-        };
-        let outline: Vec<_> = (0..=corners + 1).map(corner).collect();
-        // Most markers are hollow, so that one on top of another hides neither.
-        if self.0.is_multiple_of(SHAPES.len()) != (self.0 >= SHAPES.len()) {
-            canvas.polygon(&outline[..corners], self.colour());
-        } else {
-            canvas.line(&outline, self.colour(), 0.8);
-        }
-    }
-}
+/// The gap between two columns, and half of it around a legend that is inside the plot.
+const GAP: f64 = 6.0;
 
 /// Draws a formula's curve: dotted or dashed, by its number.
 pub(super) fn curve(canvas: &Canvas, points: &[Point], number: usize) {
@@ -60,48 +23,80 @@ pub(super) fn fit(canvas: &Canvas, points: &[Point], colour: RGBColor) {
 
 pub(super) enum Key {
     Fit,
-    Series(Style),
-    Marker(Style),
+    Series(Look),
+    Marker(Look),
     Curve(usize),
 }
 
-/// Draws the legend at the top of `room`, in as many columns as fit, and takes its height off.
-pub(super) fn draw(canvas: &Canvas, room: &mut Rect, entries: &[(String, Key)]) {
-    let need = |entries: &[(String, Key)]| {
-        widest(entries.iter().map(|entry| &entry.0), SMALL) + SAMPLE + 9.0
-    };
-    let total = |rows: usize| entries.chunks(rows).map(need).sum::<f64>() - 6.0;
-    let rows =
-        (1..entries.len()).find(|&rows| total(rows) <= room.width()).unwrap_or(entries.len());
-    if rows == 0 {
-        return;
-    }
-    let mut left = room.left + (room.width() - total(rows)).max(0.0) / 2.0;
-    for column in entries.chunks(rows) {
-        for (row, (label, key)) in column.iter().enumerate() {
-            let height = room.top + ROW * (row as f64 + 0.5);
-            let (sample, middle) =
-                ([(left, height), (left + SAMPLE, height)], (left + SAMPLE / 2.0, height));
-            match key {
-                Key::Curve(number) => curve(canvas, &sample, *number),
-                Key::Fit => fit(canvas, &sample, INK),
-                Key::Marker(style) => style.marker(canvas, middle),
-                Key::Series(style) => {
-                    canvas.line(&sample, style.colour(), LINE_WIDTH);
-                    style.marker(canvas, middle);
-                }
-            }
-            canvas.text(
-                &fitted(label, SMALL, room.right - left - SAMPLE - 3.0),
-                (left + SAMPLE + 3.0, height),
-                SMALL,
-                Align::Left,
-                INK,
-            );
+pub(super) type Entry = (String, Key);
+
+fn column_width(canvas: &Canvas, entries: &[Entry]) -> f64 {
+    SAMPLE + 3.0 + canvas.widest(entries.iter().map(|entry| &entry.0), SMALL)
+}
+
+/// Draws a legend whose place is beside the plot, and returns what is left of the room.
+pub(super) fn beside(canvas: &Canvas, mut room: Rect, entries: &[Entry], place: Place) -> Rect {
+    if place == Place::Right {
+        let width = column_width(canvas, entries).min(room.width() / 2.0);
+        column(canvas, Rect { left: room.right - width, top: room.top + 4.0, ..room }, entries);
+        room.right -= width + GAP;
+    } else if matches!(place, Place::Top | Place::Bottom) && !entries.is_empty() {
+        let need = |entries| column_width(canvas, entries) + GAP;
+        let total = |rows: usize| entries.chunks(rows).map(need).sum::<f64>() - GAP;
+        let rows =
+            (1..entries.len()).find(|&rows| total(rows) <= room.width()).unwrap_or(entries.len());
+        let height = ROW * rows as f64;
+        let top = if place == Place::Top { room.top } else { room.bottom - height };
+        let mut left = room.left + (room.width() - total(rows)).max(0.0) / 2.0;
+        for entries in entries.chunks(rows) {
+            column(canvas, Rect { left, top, ..room }, entries);
+            left += need(entries);
         }
-        left += need(column);
+        match place {
+            Place::Top => room.top += height,
+            _ => room.bottom -= height + 2.0,
+        }
     }
-    room.top += ROW * rows as f64;
+    room
+}
+
+/// Draws a legend whose place is a corner of the plot.
+pub(super) fn inside(canvas: &Canvas, plot: Rect, entries: &[Entry], place: Place) {
+    let width = (column_width(canvas, entries) + GAP).min(plot.width() - GAP);
+    let height = ROW * entries.len() as f64 + 2.0;
+    let (left, top) = (plot.left + GAP / 2.0, plot.top + GAP / 2.0);
+    let (right, bottom) = (plot.right - GAP / 2.0 - width, plot.bottom - GAP / 2.0 - height);
+    let corner = match place {
+        Place::TopLeft => (left, top),
+        Place::TopRight => (right, top),
+        Place::BottomLeft => (left, bottom),
+        Place::BottomRight => (right, bottom),
+        _ => return,
+    };
+    let frame = Rect::at(corner, width, height);
+    canvas.fill(frame, WHITE);
+    canvas.outline(frame, FAINT, 0.5);
+    column(canvas, Rect { left: frame.left + GAP / 2.0, top: frame.top + 1.0, ..frame }, entries);
+}
+
+/// Draws entries downwards from the room's top left corner.
+fn column(canvas: &Canvas, room: Rect, entries: &[Entry]) {
+    for (row, (label, key)) in entries.iter().enumerate() {
+        let height = room.top + ROW * (row as f64 + 0.5);
+        let sample = [(room.left, height), (room.left + SAMPLE, height)];
+        let middle = (room.left + SAMPLE / 2.0, height);
+        match key {
+            Key::Curve(number) => curve(canvas, &sample, *number),
+            Key::Fit => fit(canvas, &sample, INK),
+            Key::Marker(look) => look.marker(canvas, middle),
+            Key::Series(look) => {
+                look.line(canvas, &sample);
+                look.marker(canvas, middle);
+            }
+        }
+        let label = canvas.fitted(label, SMALL, room.width() - SAMPLE - 3.0);
+        canvas.text(&label, (room.left + SAMPLE + 3.0, height), SMALL, Align::Left, INK);
+    }
 }
 
 /// Black or white, whichever reads better on `background`.

@@ -5,22 +5,27 @@ mod blueprint;
 mod canvas;
 mod distribution;
 mod export;
+mod font;
 mod heatmap;
 mod instance;
 mod legend;
 mod line;
+mod looks;
 mod picture;
 mod progress;
 mod scale;
 mod series;
+mod stripes;
 
 use ratiolab_core::{Assignment, Instance};
 
 use crate::results::Row;
 use crate::selection::select;
 use crate::spec::Kind;
-use crate::{Figure, Results, WorstCase};
+use crate::{Figure, Results, Style, WorstCase};
 use canvas::{Canvas, Rect};
+use font::Font;
+use looks::Looks;
 
 /// The widths of one column and of two in a usual two-column paper, in millimetres.
 const COLUMN_WIDTHS: [f64; 2] = [84.0, 174.0];
@@ -37,23 +42,6 @@ pub(crate) struct Drawn {
     pub data: Results,
 }
 
-/// Draws a figure. `all` has those that its panels can name.
-pub(crate) fn draw(
-    figure: &Figure,
-    all: &[Figure],
-    results: &Results,
-    worst: &[WorstCase],
-) -> Result<Drawn, String> {
-    let is_wide = figure.columns.map_or(figure.kind == Kind::Panels, |columns| columns == 2);
-    let width = figure.width.unwrap_or(COLUMN_WIDTHS[usize::from(is_wide)]);
-    let size = (width * POINTS_PER_MM, figure.height.unwrap_or(DEFAULT_HEIGHT) * POINTS_PER_MM);
-    let sources = Sources { all, results, worst };
-    let (plain_svg, data) =
-        Canvas::paint(size, |canvas| sources.paint(canvas, canvas.page(), figure))?;
-    let (pdf, png) = export::pdf_and_png(&plain_svg)?;
-    Ok(Drawn { svg: export::with_font(&plain_svg)?, pdf, png, data: data.for_pgfplots() })
-}
-
 /// An instance as SVG, with an assignment that may be empty and a line of text.
 pub fn instance_svg(
     instance: &Instance,
@@ -63,27 +51,79 @@ pub fn instance_svg(
     let size = (COLUMN_WIDTHS[0] * POINTS_PER_MM, DEFAULT_HEIGHT * POINTS_PER_MM);
     let paint =
         |canvas: &Canvas| Ok(picture::paint(canvas, canvas.page(), instance, assignment, text));
-    export::with_font(&Canvas::paint(size, paint)?.0)
+    let style = Style::default();
+    let font = Font::of(&style)?;
+    export::with_font(&Canvas::paint(size, &style, &font, paint)?.0, &font)
 }
 
-/// What figures are drawn from.
-struct Sources<'a> {
+/// Refuses a style whose font cannot be found.
+pub(crate) fn check_font(style: &Style) -> Result<(), String> {
+    Font::of(style).map(drop)
+}
+
+/// What an experiment's figures are drawn from.
+pub(crate) struct Sources<'a> {
     all: &'a [Figure],
     results: &'a Results,
     worst: &'a [WorstCase],
+    looks: Looks<'a>,
 }
 
-impl Sources<'_> {
+fn rows_of<'a>(figure: &Figure, results: &'a Results) -> Result<Vec<Row<'a>>, String> {
+    select(results, &figure.blocks, &figure.filter, &figure.columns_read())
+}
+
+impl<'a> Sources<'a> {
+    pub fn new(
+        all: &'a [Figure],
+        style: &Style,
+        results: &'a Results,
+        worst: &'a [WorstCase],
+    ) -> Self {
+        let has_series = |figure: &&Figure| {
+            matches!(figure.kind, Kind::Line | Kind::Distribution | Kind::Progress)
+        };
+        // A figure whose rows cannot be selected says so when it is drawn.
+        let groups =
+            |figure| Some((figure, series::groups(figure, &rows_of(figure, results).ok()?)));
+        let groups: Vec<_> = all.iter().filter(has_series).filter_map(groups).collect();
+        Self { all, results, worst, looks: Looks::deal(&groups, style) }
+    }
+
+    pub fn draw(&self, figure: &Figure) -> Result<Drawn, String> {
+        let is_wide = figure.columns.map_or(figure.kind == Kind::Panels, |columns| columns == 2);
+        let width = figure.width.unwrap_or(COLUMN_WIDTHS[usize::from(is_wide)]);
+        let size = (width * POINTS_PER_MM, figure.height.unwrap_or(DEFAULT_HEIGHT) * POINTS_PER_MM);
+        let font = Font::of(&figure.style)?;
+        let paint = |canvas: &Canvas| self.paint(canvas, canvas.page(), figure);
+        let (plain_svg, data) = Canvas::paint(size, &figure.style, &font, paint)?;
+        let (pdf, png) = export::pdf_and_png(&plain_svg, &font)?;
+        Ok(Drawn {
+            svg: export::with_font(&plain_svg, &font)?,
+            pdf,
+            png,
+            data: data.for_pgfplots(),
+        })
+    }
+
     /// Draws a figure in some room, and returns its numbers.
     fn paint(&self, canvas: &Canvas, room: Rect, figure: &Figure) -> Result<Results, String> {
-        let rows = select(self.results, &figure.blocks, &figure.filter, &figure.columns_read())?;
-        let room = canvas.title(room, figure.title.as_deref());
+        let rows = rows_of(figure, self.results)?;
+        let mut room = canvas.title(room, figure.title.as_deref());
+        if figure.style.caption.unwrap_or(true) {
+            room = canvas.caption(room, &series::caption(figure, &rows).unwrap_or_default());
+        }
         let searches = || searches(&rows, self.worst);
+        let groups = || {
+            let groups = series::groups(figure, &rows);
+            let looks = self.looks.of(figure, &groups);
+            groups.into_iter().zip(looks).collect()
+        };
         match figure.kind {
-            Kind::Line => line::draw(canvas, room, figure, &rows),
+            Kind::Line => line::draw(canvas, room, figure, &rows, groups()),
             Kind::Heatmap => heatmap::draw(canvas, room, figure, &rows),
-            Kind::Distribution => distribution::draw(canvas, room, figure, &rows),
-            Kind::Progress => progress::draw(canvas, room, figure, &searches()?),
+            Kind::Distribution => distribution::draw(canvas, room, figure, &rows, groups()),
+            Kind::Progress => progress::draw(canvas, room, figure, &searches()?, groups()),
             Kind::Blueprint => blueprint::draw(canvas, room, least(searches()?)),
             Kind::Instance => match least(searches()?) {
                 find @ (_, case) if case.large_blueprint().is_some() || case.chosen.is_empty() => {

@@ -2,8 +2,8 @@
 
 use ratiolab_core::{Assignment, Instance};
 
-use super::canvas::{Align, Canvas, INK, Rect, SMALL, fitted, tint, widest};
-use super::legend::{Style, ink_on};
+use super::canvas::{Align, Canvas, INK, Rect, SMALL, tint};
+use super::legend::ink_on;
 use crate::results::Row;
 use crate::{Results, WorstCase, number_cell};
 
@@ -48,7 +48,7 @@ pub(super) fn paint(
     };
     let top_p = instance.probabilities().iter().copied().fold(0.0, f64::max);
     let shade = |pixel: &(f64, bool)| (pixel.0 / top_p * SHADES).ceil();
-    let colour = |pixel: &(f64, bool)| tint(Style(0).colour(), 0.1 + 0.9 * shade(pixel) / SHADES);
+    let colour = |pixel: &(f64, bool)| tint(canvas.palette(0), 0.1 + 0.9 * shade(pixel) / SHADES);
     let mut data = Results::with_columns(["first_arrival", "first_node", "last_node", "largest_p"]);
     for (line, pixels) in pixels.iter().enumerate() {
         let mut column = 0;
@@ -75,7 +75,7 @@ pub(super) fn paint(
     let label = |p: f64| number_cell((p * 1e4).round() / 1e4);
     let has_numbers = (down, across) == (arrivals, nodes)
         && height >= 2.0 * SMALL
-        && widest(instance.probabilities().iter().map(|&p| label(p)), SMALL) + 2.0 <= width;
+        && canvas.widest(instance.probabilities().iter().map(|&p| label(p)), SMALL) + 2.0 <= width;
     for (line, pixels) in pixels.iter().enumerate() {
         for (column, pixel) in
             pixels.iter().enumerate().filter(|(_, pixel)| has_numbers && pixel.0 > 0.0)
@@ -87,7 +87,7 @@ pub(super) fn paint(
             let ((x, y), side) = (corner(line, column), width.min(height).min(3.0));
             let below = if has_numbers { height - side - 1.0 } else { (height - side) / 2.0 };
             let dot = Rect::at((x + (width - side) / 2.0, y + below), side, side);
-            canvas.fill(dot, Style(1).colour());
+            canvas.fill(dot, canvas.palette(1));
         }
     }
     canvas.outline(grid, INK, 0.5);
@@ -119,6 +119,6 @@ pub(super) fn verdict(row: Row) -> String {
 pub(super) fn caption(canvas: &Canvas, room: Rect, key: &str, verdict: &str) {
     for (line, height) in [(key, 13.0), (verdict, 4.0)] {
         let at = (room.centre().0, room.bottom - height);
-        canvas.text(&fitted(line, SMALL, room.width()), at, SMALL, Align::Centre, INK);
+        canvas.text(&canvas.fitted(line, SMALL, room.width()), at, SMALL, Align::Centre, INK);
     }
 }

@@ -3,8 +3,9 @@
 use ratiolab_core::statistics::Estimate;
 
 use super::canvas::{Canvas, Rect};
-use super::{line, series};
-use crate::results::{Row, group_by};
+use super::line::{Plot, Series};
+use super::looks::{Group, Look};
+use crate::results::Row;
 use crate::{Figure, Results, WorstCase, number_cell};
 
 pub(super) fn draw(
@@ -12,11 +13,17 @@ pub(super) fn draw(
     room: Rect,
     figure: &Figure,
     searches: &[(Row, &WorstCase)],
+    groups: Vec<(Group, Look)>,
 ) -> Result<Results, String> {
     let mut data = Results::with_columns(["series", "evaluations", "ratio"]);
     let mut all = Vec::new();
-    let name_of = series::namer(figure, &searches.iter().map(|(row, _)| *row).collect::<Vec<_>>());
-    for (name, searches) in group_by(searches, |(row, _)| name_of(row)) {
+    for ((name, rows), look) in groups {
+        let is_among =
+            |(search, _): &&(Row, _)| rows.iter().any(|row| row.text("id") == search.text("id"));
+        let searches: Vec<_> = searches.iter().filter(is_among).collect();
+        if searches.is_empty() {
+            continue;
+        }
         let [(row, case)] = searches[..] else {
             return Err(format!(
                 "{} searches are all called `{name}`; tell them apart with `series` or `where`",
@@ -39,8 +46,9 @@ pub(super) fn draw(
                 ("ratio", number_cell(ratio.estimate)),
             ]);
         }
-        all.push((name, steps));
+        all.push(Series { name, look, points: steps });
     }
-    line::plot(canvas, room, figure, &all, None, ("evaluations", "worst ratio found"), true)?;
+    let labels = ("instances evaluated", "worst ratio found");
+    Plot { figure, all: &all, categories: None, labels, is_stepped: true }.draw(canvas, room)?;
     Ok(data)
 }

@@ -4,13 +4,53 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ratiolab_core::statistics::{Estimate, mean, ratio_of_means};
 
-use crate::results::{Row, cell_number, worst_row};
-use crate::spec::Reduce;
+use super::looks::Group;
+use crate::results::{Row, cell_number, group_by, worst_row};
+use crate::spec::{Kind, Reduce};
 use crate::{Figure, Status};
+
+/// An interval narrower than this is hidden by its line on any page.
+const INVISIBLE: f64 = 1e-6;
+
+/// The series that rows fall into, in order of appearance.
+pub(super) fn groups<'a>(figure: &Figure, rows: &[Row<'a>]) -> Vec<Group<'a>> {
+    group_by(rows.iter().copied(), namer(figure, rows))
+}
+
+/// What a figure's bands, bars or boxes mean, if it has any.
+pub(super) fn caption(figure: &Figure, rows: &[Row]) -> Option<String> {
+    if figure.kind == Kind::Distribution {
+        return Some("Boxes: quartiles and median. Whiskers: least and greatest ratio.".into());
+    }
+    let column = figure.x.as_deref().filter(|_| figure.kind == Kind::Line)?;
+    let (mut meanings, mut shapes) = (BTreeSet::new(), BTreeSet::new());
+    let is_numeric = levels(rows, column).ok()?.1;
+    for (_, rows) in groups(figure, rows) {
+        let points = group_by(rows, |row| row.text(column));
+        for (_, rows) in &points {
+            let (ratio, row) = (reduce(figure, rows), worst_row(rows));
+            if ratio.high - ratio.low < INVISIBLE {
+                continue;
+            }
+            shapes.insert(if is_numeric && points.len() > 1 { "Bands" } else { "Bars" });
+            meanings.insert(match row.status() {
+                _ if figure.reduce == Reduce::Mean && rows.len() > 1 => {
+                    "95% intervals of the mean over instances"
+                }
+                Status::SampledAndBounded => "95% intervals, widened by the bounds on OPT",
+                _ if row.text("samples").is_empty() => "bounds that hold for certain",
+                Status::WorstFound => "95% intervals for the instances found",
+                _ => "95% confidence intervals",
+            });
+        }
+    }
+    let shapes = if shapes.len() > 1 { "Bands and bars" } else { shapes.first()? };
+    Some(format!("{shapes}: {}.", Vec::from_iter(meanings).join("; or ")))
+}
 
 /// Gives the name of the series that a row belongs to: by default its algorithm, with those of its
 /// constants that vary among `rows`, since each value makes another algorithm.
-pub(super) fn namer<'a>(figure: &'a Figure, rows: &[Row<'a>]) -> impl Fn(&Row) -> String + use<'a> {
+fn namer<'a>(figure: &'a Figure, rows: &[Row<'a>]) -> impl Fn(&Row) -> String + use<'a> {
     let mut columns: Vec<_> = figure.series.iter().map(String::as_str).collect();
     columns.extend(columns.is_empty().then_some("algorithm"));
     let mut values = BTreeMap::<&str, BTreeSet<&str>>::new();

@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use ratiolab_core::{Benchmark, Outcomes, nearest_name};
-use ratiolab_report::{Claim, Figure, Scalar};
+use ratiolab_report::{Claim, Figure, Scalar, Style};
 use serde::{Deserialize, Deserializer};
 use toml::Spanned;
 
@@ -45,6 +45,7 @@ pub(crate) struct Config {
     pub claim: Vec<Spanned<Claim>>,
     #[serde(default)]
     pub figure: Vec<Spanned<Figure>>,
+    pub style: Option<Spanned<Style>>,
     #[serde(default)]
     pub slurm: SlurmConfig,
 }
@@ -63,6 +64,7 @@ pub(crate) struct EvalBlock {
     pub parameters: Sweeps,
     #[serde(default)]
     pub read: Settings,
+    #[serde(default, deserialize_with = "whole")]
     pub repeats: Option<u64>,
     #[serde(rename = "(eval)")]
     pub settings: Settings,
@@ -80,6 +82,7 @@ pub(crate) struct SearchBlock {
     #[serde(rename = "(search)")]
     pub settings: Settings,
     /// The independent chains or ranges that each point is split into.
+    #[serde(default, deserialize_with = "whole")]
     pub tasks: Option<u64>,
 }
 
@@ -89,6 +92,7 @@ pub(crate) struct GameBlock {
     pub name: String,
     #[serde(default)]
     pub parameters: Sweeps,
+    #[serde(default, deserialize_with = "whole")]
     pub work: Option<u64>,
     /// With one of these, the game is on that instance with its nodes shuffled.
     pub family: Option<Spanned<String>>,
@@ -138,13 +142,21 @@ pub(crate) struct SlurmConfig {
     pub memory: Option<String>,
     pub cpus: Option<u32>,
     /// The array elements that the tasks are shared among.
+    #[serde(default, deserialize_with = "whole")]
     pub jobs: Option<u64>,
     /// The most of them that run at once.
+    #[serde(default, deserialize_with = "whole")]
     pub throttle: Option<u64>,
     #[serde(default)]
     pub options: Vec<String>,
     #[serde(default)]
     pub setup: Vec<String>,
+}
+
+/// A whole number in any spelling that the command line takes, such as `1e4`.
+fn whole<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<u64>, D::Error> {
+    let Scalar(text) = Scalar::deserialize(deserializer)?;
+    ratiolab_core::request::whole(&text).map(Some).map_err(serde::de::Error::custom)
 }
 
 fn scalar<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<String>, D::Error> {
