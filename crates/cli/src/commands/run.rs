@@ -1,3 +1,4 @@
+use std::collections::BTreeMap;
 use std::io::IsTerminal;
 use std::path::Path;
 use std::sync::Mutex;
@@ -16,8 +17,8 @@ use crate::{Console, Failure};
 
 /// The time between lines of progress when standard error is a log and not a terminal.
 const LOG_INTERVAL: Duration = Duration::from_secs(5);
-/// The most lines of one block's table, and the most failures, that are printed.
-const MAX_LINES: usize = 40;
+/// The most blocks, and the most failures, that are printed.
+const MAX_LINES: usize = 20;
 
 /// Run an experiment, and write its table, figures and report
 ///
@@ -144,23 +145,25 @@ pub fn show(console: &Console, folder: &Path, report: &RunReport) -> Result<(), 
     })
 }
 
-/// The tables, then `summary`, and last the verdicts.
-pub fn rendered_text(rendered: &Rendered, summary: &str) -> String {
-    let block = |(name, table): &(String, Option<_>)| match table.as_ref().map(ToString::to_string)
-    {
-        Some(text) if text.lines().count() <= MAX_LINES => format!("{name}\n{text}\n"),
-        _ => format!("{name}\n(too long to print; see results.csv)\n\n"),
-    };
-    let claims = if rendered.claims.is_empty() {
-        String::new()
-    } else {
-        claims_table(&rendered.claims).to_string()
-    };
-    format!(
-        "{}{}\n\n{summary}\n\n{claims}",
-        rendered.tables.iter().map(block).collect::<String>(),
-        ratiolab_report::KEY.replace(". ", ".\n")
-    )
+/// A line for each block, the verdicts, and `ending`. Whole tables are left to the report.
+pub fn rendered_text(rendered: &Rendered, ending: &str) -> String {
+    let blocks = rendered.summary.to_string();
+    let mut text: String = blocks.split_inclusive('\n').take(MAX_LINES + 1).collect();
+    if let more @ 1.. = rendered.tables.len().saturating_sub(MAX_LINES) {
+        text += &format!("and {more} more blocks\n");
+    }
+    text += &format!("\n{}\n\n", ratiolab_report::KEY.replace(". ", ".\n"));
+    let mut verdicts = BTreeMap::<_, usize>::new();
+    rendered.claims.iter().for_each(|claim| *verdicts.entry(claim.verdict).or_default() += 1);
+    if !verdicts.is_empty() {
+        let counts = verdicts.iter().map(|(verdict, count)| format!("{count} × {verdict}"));
+        text += &format!("Claims by verdict: {}.\n", Vec::from_iter(counts).join(", "));
+    }
+    let failed = Vec::from_iter(rendered.claims.iter().filter(|claim| claim.failed()).cloned());
+    if !failed.is_empty() {
+        text += &format!("{}\n", claims_table(&failed));
+    }
+    text + ending
 }
 
 /// The exit status of a run or a merge.
