@@ -4,7 +4,7 @@ use std::time::Duration;
 use clap::value_parser;
 use ratiolab_adversary::game::{self, Solution};
 use ratiolab_adversary::{Space, Values};
-use ratiolab_core::request::duration;
+use ratiolab_core::request::{duration, whole};
 use ratiolab_core::statistics::Estimate;
 use ratiolab_core::{Benchmark, Number, Outcomes};
 use ratiolab_instances::ReadOptions;
@@ -44,9 +44,13 @@ pub struct Game {
     outcomes: Outcomes,
     #[arg(long, help = Benchmark::HELP)]
     benchmark: Option<Benchmark>,
-    /// The time allowed [default: a fixed amount of work, which repeats]
+    /// The time allowed [default: none, and --work applies]
     #[arg(long, value_name = "T", value_parser = duration)]
     time: Option<Duration>,
+    /// The steps allowed, of which a core takes some 3e8 a second. Unlike a time, this gives the
+    /// same answer on every machine [default: 1e10]
+    #[arg(long, value_name = "N", value_parser = whole::<u64>, conflicts_with = "instance")]
+    work: Option<u64>,
     /// Save the hard distribution as a certificate, which `verify` checks
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -115,7 +119,7 @@ impl Game {
         let space = self.space()?;
         let solution = game::solve(
             &space,
-            self.time.map_or(game::DEFAULT_WORK, |_| u64::MAX),
+            self.work.unwrap_or(self.time.map_or(game::DEFAULT_WORK, |_| u64::MAX)),
             &stop_on_signals().within(self.time),
         )?;
         let value = json!({

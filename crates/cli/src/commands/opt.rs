@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use ratiolab_core::request::duration;
+use ratiolab_core::request::{duration, whole};
 use ratiolab_core::{Benchmark, Names, Number, Outcomes};
 use ratiolab_report::{Table, number_cell};
 use serde_json::json;
@@ -20,9 +20,13 @@ const MAX_LISTED: usize = 50;
 #[command(after_help = "Example:\n  \
     ratiolab gen influencer --nodes 300 --arrivals 900 | ratiolab opt - --time 2s")]
 pub struct Opt {
-    /// The time allowed [default: a fixed amount of work, which repeats]
+    /// The time allowed [default: none, and --work applies]
     #[arg(long, value_name = "T", value_parser = duration)]
     time: Option<Duration>,
+    /// The steps allowed, of which a core takes some 3e8 a second. Unlike a time, this gives the
+    /// same answer on every machine [default: 1e9]
+    #[arg(long, value_name = "N", value_parser = whole::<u64>)]
+    work: Option<u64>,
     /// Prove the optimum in rationals
     #[arg(long)]
     exact: bool,
@@ -40,7 +44,8 @@ impl Opt {
         let instance = self.instance.read()?;
         let stop =
             stop_on_signals().within(self.time.map(|time| time.saturating_sub(started.elapsed())));
-        let work = self.time.map_or(ratiolab_offline::DEFAULT_WORK, |_| u64::MAX);
+        let work =
+            self.work.unwrap_or(self.time.map_or(ratiolab_offline::DEFAULT_WORK, |_| u64::MAX));
         stop.progress().begin("finding the optimum", None);
         let benchmark = self.benchmark.unwrap_or(self.outcomes.usual_benchmark());
         let optimum =
