@@ -247,6 +247,9 @@ fn bids_are_read_with_their_keywords_as_they_arrive() {
 fn a_matrix_may_have_its_labels_last_or_a_column_of_remarks() {
     for (text, first, note) in [
         ("x,y,z,name\n0.5,0.3,0,a\n0,1,0.25,b\n0.1,0,0,c\n", "a", "`name` holds text"),
+        ("x,y,z,\n0.5,0.3,0,a\n0,1,0.25,b\n0.1,0,0,c\n", "a", "column 4 holds text"),
+        ("x,y,z\n0.5,0.3,0,a\n0,1,0.25,b\n0.1,0,0,c\n", "a", "column 4 holds text"),
+        (",x,y,z,\na,0.5,0.3,0\nb,0,1,0.25,new here\nc,0.1,0,0,\n", "a", "left out: 5"),
         ("0.5 0.3 0 a\n0 1 0.25 b\n0.1 0 0 c\n", "a", "column 4 holds text"),
         (
             ",x,y,z,remark\na,0.5,0.3,0\nb,0,1,0.25,new here\nc,0.1,0,0,\n",
@@ -260,6 +263,7 @@ fn a_matrix_may_have_its_labels_last_or_a_column_of_remarks() {
         assert_eq!(loaded.instance.labels().arrivals.name(0), first);
         assert_noted(&loaded, note);
     }
+    assert!(load_with("a", ",x,y,z\n", "").is_err());
 }
 
 #[test]

@@ -278,7 +278,9 @@ impl<'a> Head<'a> {
                     })
                 })
         });
-        remarks.retain(|_| has_probabilities);
+        let has_numbers =
+            data.iter().flat_map(|row| &row.cells).any(|cell| as_float(cell).is_some());
+        remarks.retain(|_| has_probabilities && has_numbers);
         let names_each_row = |&column: &usize| {
             let cells = data.iter().filter_map(|row| {
                 if column + 1 == row.filled { Some(&row.last) } else { row.cells.get(column) }
@@ -296,11 +298,17 @@ impl<'a> Head<'a> {
         if labels_first && width == 2 && header.is_none() && self.format != Some(Format::Matrix) {
             account.note("it is read as a matrix of one node; if its first column holds two labels, say what separates them with --delimiter".into());
         }
+        let is_end_text = labels.iter().chain(&remarks).any(|column| column + 1 == width);
         let mut layout =
             self.layout(first_line, header, width, Form::Matrix { labels, remarks })?;
         if let Some(row) = header {
             // R leaves the corner cell out of the header.
-            layout.headings.splice(..0, (labels_first && row.filled != widest).then(String::new));
+            let lacks_corner = labels_first && row.filled != widest && !row.cells[0].is_empty();
+            layout.headings.splice(..0, lacks_corner.then(String::new));
+            // A last column of text needs no heading.
+            if is_end_text && layout.headings.len() + 1 == width {
+                layout.headings.push(String::new());
+            }
             layout.width = layout.headings.len();
         }
         Ok(layout)
