@@ -109,3 +109,18 @@ fn a_verdict_follows_the_numbers() {
         assert_eq!(report["claims"][0]["verdict"], verdict, "{relation} {bound}");
     }
 }
+
+#[test]
+fn a_config_reads_by_columns_and_computes_again_when_its_sequence_changes() {
+    let desk = Desk::with("bids.txt", "Shop|Word|Chance\nA|x|0.5\nB|y|0.25\n");
+    desk.write(
+        "a.toml",
+        "[[eval]]\nname = 'ads'\nfiles = ['bids.txt']\nalgorithms = ['greedy']\n\
+         read = { delimiter = '|', columns = 'arrival=Word,node=Shop,p=3', sequence = 'words' }",
+    );
+    for (words, value) in [("x\nx\ny\n", ",1,exact,"), ("y\ny\n", ",0.4375,exact,")] {
+        desk.write("words", words);
+        assert_eq!(desk.json("run a.toml --out out")["computed"], 1);
+        assert!(desk.read("out/results.csv").contains(&format!("exact{value}")));
+    }
+}
