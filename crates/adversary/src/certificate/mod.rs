@@ -25,8 +25,8 @@ pub(crate) use benchmark::{WrittenShares, written};
 pub use layout::readable_json;
 
 const FORMAT: &str = "ratiolab certificate";
-/// Version 2 adds the order of arrival, samples, blueprints, weights, outcomes and benchmarks. A certificate is written in the
-/// least version that holds it.
+/// Version 2 adds the order of arrival, samples, blueprints, weights, outcomes and benchmarks. A
+/// certificate is written in the least version that holds it.
 const VERSIONS: [u32; 2] = [1, 2];
 /// A longer fraction is claimed rounded up to `DECIMALS` places.
 const MAX_FRACTION: usize = 40;

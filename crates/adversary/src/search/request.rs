@@ -99,8 +99,7 @@ impl Request for SearchRequest {
         Setting {
             name: "order",
             placeholder: "ORDER",
-            help: "given, random, or iid: the rows are types, and m of them are drawn [default: \
-                   given]",
+            help: Order::HELP,
             apply: |request, text| parsed(text).map(|order| request.order = order),
         },
         Setting {

@@ -21,6 +21,11 @@ pub enum Order {
 }
 
 impl Order {
+    /// What its option says of itself.
+    #[doc(hidden)]
+    pub const HELP: &str =
+        "given, random, or iid: the rows are types, and m of them are drawn [default: given]";
+
     /// Fills `arrivals` with one draw of the sequence.
     pub fn draw(self, instance: &Instance, stream: Stream, arrivals: &mut Vec<ArrivalId>) {
         arrivals.clear();

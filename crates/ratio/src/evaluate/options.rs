@@ -58,8 +58,7 @@ impl Request for EvalOptions {
         Setting {
             name: "order",
             placeholder: "ORDER",
-            help: "given, random, or iid: the rows are types, and m of them are drawn [default: \
-                   given]",
+            help: Order::HELP,
             apply: |options, text| parsed(text).map(|order| options.order = order),
         },
         Setting {

@@ -123,7 +123,7 @@ impl Chain {
         self.evaluations >= self.budget && self.cooling.is_none()
     }
 
-    /// Each new record at full size, after how many evaluations, as the search itself judged it.
+    /// Each new record at any size, after how many evaluations, as the search itself judged it.
     pub fn progress(&self) -> &[(u64, f64)] {
         &self.progress
     }
