@@ -90,12 +90,13 @@ fn a_search_is_no_worse_than_its_start() {
 #[test]
 fn with_no_size_every_size_is_reported_and_none_is_above_a_smaller_one() {
     let desk = Desk::new();
-    let found = desk.json("search --alg random --evals 900 --folder out");
+    let found = desk.json("--seed 0 search --alg random --evals 900 --folder out");
     let sizes = found["sizes"].as_array().unwrap();
     assert_eq!((&sizes[0]["nodes"], &sizes[0]["ratio_exact"]), (&2.into(), &"3/4".into()));
     assert_eq!(sizes.last().unwrap()["nodes"], 1000);
     assert!(sizes.is_sorted_by(|a, b| a["ratio"].as_f64() >= b["ratio"].as_f64()));
     assert!(found["ratio"].as_f64() < Some(0.07));
     assert_eq!(found["extrapolation"]["still_falling"], true);
-    assert!(desk.read("out/report.html").contains("extrapolation"));
+    let report = desk.read("out/report.html");
+    assert!(report.contains("extrapolation") && report.contains("--seed 0"));
 }

@@ -113,8 +113,7 @@ impl Search {
             )
         })?;
         self.save_certificate(&report.finding)?;
-        let arguments = std::env::args().skip_while(|argument| argument != "search");
-        let command = ratiolab_runner::command_line(arguments);
+        let command = command_as_typed(console.seed);
         Ok(ratiolab_runner::save_survey(&folder, &survey, space.s, &command).map(drop)?)
     }
 
@@ -131,6 +130,16 @@ impl Search {
         }
         save(path, &certificate.to_json())
     }
+}
+
+/// The command that repeats this search. The words before `search` may be an interpreter's, so of
+/// those only the seed is kept.
+fn command_as_typed(seed: Option<u64>) -> String {
+    let mut words: Vec<_> = std::env::args().skip_while(|word| word != "search").collect();
+    if !words.iter().any(|word| word.starts_with("--seed")) {
+        words.extend(seed.into_iter().flat_map(|seed| ["--seed".into(), seed.to_string()]));
+    }
+    ratiolab_runner::command_line(words.into_iter())
 }
 
 fn default_folder(spec: &AlgorithmSpec) -> PathBuf {
