@@ -14,7 +14,7 @@ use serde_json::json;
 use crate::algorithms::Algorithm;
 use crate::background::{Job, invalid};
 use crate::instance::Instance;
-use crate::{Settings, request};
+use crate::{Settings, request, take_work};
 
 /// One process's part of a search, as JSON for `search` to conclude.
 #[pyfunction]
@@ -93,11 +93,16 @@ pub fn search(
 }
 
 #[pyfunction]
-pub fn game(py: Python, settings: Settings, threads: usize, with_policy: bool) -> PyResult<String> {
+pub fn game(
+    py: Python,
+    mut settings: Settings,
+    threads: usize,
+    with_policy: bool,
+) -> PyResult<String> {
     use ratiolab_adversary::game;
+    let work = take_work(&mut settings, game::DEFAULT_WORK)?;
     let request: SearchRequest = request(settings)?;
     let (space, time) = (request.space().map_err(invalid)?, request.time);
-    let work = time.map_or(game::DEFAULT_WORK, |_| u64::MAX);
     let solution =
         Job::new(threads).run(py, |stop| game::solve(&space, work, &stop.within(time)))?;
     let fractions = [&solution.upper, &solution.deterministic].map(ToString::to_string);

@@ -7,7 +7,7 @@ use serde_json::json;
 use crate::algorithms::Algorithm;
 use crate::background::Job;
 use crate::instance::Instance;
-use crate::{Settings, request};
+use crate::{Settings, request, take_work};
 
 #[pyfunction]
 pub fn evaluate(
@@ -61,12 +61,12 @@ pub fn run_once(
 pub fn optimum(
     py: Python,
     instance: &Instance,
-    settings: Settings,
+    mut settings: Settings,
     threads: usize,
 ) -> PyResult<String> {
+    let work = take_work(&mut settings, ratiolab_offline::DEFAULT_WORK)?;
     let options: EvalOptions = request(settings)?;
-    let (work, benchmark) =
-        (options.time.map_or(options.work, |_| u64::MAX), options.model().benchmark);
+    let benchmark = options.model().benchmark;
     let found = Job::new(threads).run(py, |stop| {
         ratiolab_offline::solve_benchmark(
             &instance.0,

@@ -13,13 +13,21 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 
 use pyo3::prelude::*;
-use ratiolab_core::request::Request;
+use ratiolab_core::request::{Request, whole};
 
 /// The options of a request that were given, by name and as text.
 type Settings = BTreeMap<String, String>;
 
 fn request<R: Request>(settings: Settings) -> PyResult<R> {
     R::from_pairs(settings).map_err(background::invalid)
+}
+
+/// Takes out the steps allowed. Unless they are given, a time lifts the `usual` limit on them.
+fn take_work(settings: &mut Settings, usual: u64) -> PyResult<u64> {
+    match settings.remove("work") {
+        Some(text) => whole(&text).map_err(|cause| background::invalid(format!("work: {cause}"))),
+        None => Ok(if settings.contains_key("time") { u64::MAX } else { usual }),
+    }
 }
 
 /// Runs the command. `program` is how a job of its own would call it again.

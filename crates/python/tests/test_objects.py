@@ -2,7 +2,9 @@
 
 import dataclasses
 import inspect
+import json
 import pickle
+import re
 from fractions import Fraction
 from pathlib import Path
 from xml.etree import ElementTree
@@ -195,9 +197,43 @@ def test_traces_policies_and_dict_configs_are_those_of_the_commands(tmp_path):
         ratiolab.run({"evals": [block]})
 
 
+def test_work_limits_an_optimum_and_a_game():
+    market = Instance.generate("influencer", nodes=30, arrivals=60)
+    rough, best = ratiolab.optimum(market, work=1), ratiolab.optimum(market)
+    assert rough.lower <= best.lower < rough.upper and best.optimal
+    grid = dict(nodes=3, arrivals=3, grid=4)
+    assert not ratiolab.game(**grid, work=1).solved and ratiolab.game(**grid).solved
+    with pytest.raises(ValueError, match="work"):
+        ratiolab.optimum(market, work=-1)
+
+
 def test_the_python_page_names_every_attribute_of_every_result():
     page = (Path(__file__).parents[3] / "docs/python.md").read_text(encoding="utf-8")
     for name, kind in inspect.getmembers(ratiolab, dataclasses.is_dataclass):
         if kind is not ratiolab.Draw:
             (row,) = (line for line in page.splitlines() if line.startswith(f"| `{name}` |"))
             assert [f.name for f in dataclasses.fields(kind) if f"`{f.name}`" not in row] == []
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        nx.write_pajek,
+        nx.write_graphml,
+        nx.write_gml,
+        nx.write_gexf,
+        lambda made, path: Path(path).write_text(
+            json.dumps(nx.node_link_data(made, edges="links"))
+        ),
+    ],
+)
+def test_the_advice_on_another_graph_format_leads_to_its_instance(write, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    made = nx.Graph()
+    made.add_weighted_edges_from(EDGES)
+    write(made, "graph.txt")
+    with pytest.raises(ValueError, match="--undirected") as refusal:
+        Instance.read("graph.txt")
+    advice = re.search("`(networkx.*?)`", str(refusal.value))[1]
+    eval(advice, {"networkx": nx, "json": json, "FILE": "graph.txt"})
+    assert Instance.read("edges.csv", undirected=True) == Instance(LONG)

@@ -174,6 +174,7 @@ def game(
     s: int = 1,
     capacity: int = 1,
     policy: bool = False,
+    work: int | None = None,
     time: float | None = None,
     threads: int | None = None,
 ) -> Game: ...
@@ -193,6 +194,7 @@ def game(
     s: int = 1,
     capacity: int = 1,
     policy: bool = False,
+    work: int | None = None,
     instance: Any = None,
     outcomes: Outcomes | None = None,
     benchmark: Benchmark | None = None,
@@ -201,13 +203,15 @@ def game(
 ) -> Game | ShuffledGame:
     """The best ratio of any online algorithm, on a grid or on an instance with shuffled nodes."""
     request = settings(outcomes=outcomes, benchmark=benchmark, time=time)
-    has_grid = policy or (nodes, arrivals, grid, s, capacity) != (None, None, None, 1, 1)
+    has_grid = policy or (nodes, arrivals, grid, work, s, capacity) != (None,) * 4 + (1, 1)
     if instance is not None and not has_grid:
         result = json.loads(_native.shuffled_game(as_instance(instance)._inner, request))
         return ShuffledGame(**result | {"upper_exact": fraction(result["upper_exact"])})
     if instance is not None or None in (nodes, arrivals, grid):
-        raise TypeError("a game needs either an instance, or nodes, arrivals and a grid")
-    request |= settings(arrivals=arrivals, nodes=nodes, s=s, capacity=capacity, grid=grid)
+        raise TypeError("a game needs either an instance alone, or nodes, arrivals and a grid")
+    request |= settings(
+        arrivals=arrivals, nodes=nodes, s=s, capacity=capacity, grid=grid, work=work
+    )
     lower, upper, (exact, deterministic), solved, certificate, entries = json.loads(
         _native.game(request, threads or 0, policy)
     )

@@ -218,14 +218,15 @@ def optimum(
     outcomes: Outcomes = "hidden",
     benchmark: Benchmark | None = None,
     exact: bool = False,
+    work: int | None = None,
     time: float | None = None,
     threads: int | None = None,
 ) -> Optimum:
-    """A benchmark's value, or a bracket around it after `time` seconds or a fixed amount of work.
+    """A benchmark's value, or a bracket around it after `time` seconds or `work` steps.
 
     Only the benchmark `fixed` has an `assignment`.
     """
-    options = settings(outcomes=outcomes, benchmark=benchmark, exact=exact, time=time)
+    options = settings(outcomes=outcomes, benchmark=benchmark, exact=exact, work=work, time=time)
     result = json.loads(_native.optimum(as_instance(instance)._inner, options, threads or 0))
     warn(result.pop("warnings"))
     return Optimum(**result | {"value_exact": optional_fraction(result["value_exact"])})
