@@ -45,6 +45,11 @@ where = { algorithm = "uniform" }
 [[figure]]
 name = "progress"
 kind = "progress"
+
+[[figure]]
+name = "both"
+kind = "panels"
+panels = ["all", "one"]
 "#;
 
 fn drawn() -> Desk {
@@ -75,6 +80,7 @@ fn a_caption_explains_bands_and_boxes_and_progress_shows_the_descent() {
     let desk = drawn();
     assert!(svg(&desk, "one").contains("Bands: 95% confidence intervals."));
     assert!(svg(&desk, "boxes").contains("quartiles") && !svg(&desk, "all").contains("Bands"));
+    assert_eq!(svg(&desk, "both").matches("Bands: 95% confidence intervals.").count(), 1);
     let data = desk.read("out/figures/progress.csv");
     let ratios: Vec<f64> =
         data.lines().skip(1).map(|line| line.split(',').nth(2).unwrap().parse().unwrap()).collect();

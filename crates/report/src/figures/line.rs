@@ -152,7 +152,7 @@ impl Plot<'_> {
                 .chain(shown().rev().map(|(x, ratio)| (*x, ratio.high)));
             let outline: Vec<_> = edge.map(|point| axes.clamped(point)).collect();
             shown()
-                .any(|(_, ratio)| ratio.high > ratio.low)
+                .any(|(_, ratio)| ratio.high - ratio.low >= series::INVISIBLE)
                 .then_some((outline, series.look.colour))
         };
         let bands: Vec<_> = self.all.iter().filter_map(band).collect();

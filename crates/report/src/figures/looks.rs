@@ -11,8 +11,8 @@ use crate::results::Row;
 use crate::style::Colour;
 use crate::{Figure, Style};
 
-/// Okabe and Ito's colour-blind-safe palette, without its pale yellow.
-const PALETTE: [Colour; 7] = [
+/// Okabe and Ito's colour-blind-safe palette, without its pale yellow, and then three more.
+const PALETTE: [Colour; 10] = [
     Colour([0x00, 0x72, 0xb2]),
     Colour([0xd5, 0x5e, 0x00]),
     Colour([0x00, 0x9e, 0x73]),
@@ -20,6 +20,9 @@ const PALETTE: [Colour; 7] = [
     Colour([0x00, 0x00, 0x00]),
     Colour([0xe6, 0x9f, 0x00]),
     Colour([0x56, 0xb4, 0xe9]),
+    Colour([0x88, 0x22, 0x55]),
+    Colour([0x99, 0x99, 0x33]),
+    Colour([0x77, 0x44, 0xcc]),
 ];
 /// Markers as polygons: the number of corners, the turn in circles, and the radius.
 const SHAPES: [(usize, f64, f64); 5] =

@@ -17,6 +17,8 @@ mod scale;
 mod series;
 mod stripes;
 
+use std::collections::BTreeSet;
+
 use ratiolab_core::{Assignment, Instance};
 
 use crate::results::Row;
@@ -95,7 +97,9 @@ impl<'a> Sources<'a> {
         let width = figure.width.unwrap_or(COLUMN_WIDTHS[usize::from(is_wide)]);
         let size = (width * POINTS_PER_MM, figure.height.unwrap_or(DEFAULT_HEIGHT) * POINTS_PER_MM);
         let font = Font::of(&figure.style)?;
-        let paint = |canvas: &Canvas| self.paint(canvas, canvas.page(), figure);
+        let caption = self.caption(figure)?;
+        let paint =
+            |canvas: &Canvas| self.paint(canvas, canvas.caption(canvas.page(), &caption), figure);
         let (plain_svg, data) = Canvas::paint(size, &figure.style, &font, paint)?;
         let (pdf, png) = export::pdf_and_png(&plain_svg, &font)?;
         Ok(Drawn {
@@ -106,13 +110,22 @@ impl<'a> Sources<'a> {
         })
     }
 
+    /// What its bands, bars or boxes mean. Panels share one caption, so that their axes stay level.
+    fn caption(&self, figure: &Figure) -> Result<String, String> {
+        let parts =
+            if figure.kind == Kind::Panels { figure.panels(self.all)? } else { vec![figure] };
+        let is_wanted = |figure: &Figure| figure.style.caption.unwrap_or(true);
+        let mut sentences = BTreeSet::new();
+        for part in parts.into_iter().filter(|part| is_wanted(figure) && is_wanted(part)) {
+            sentences.extend(series::caption(part, &rows_of(part, self.results)?));
+        }
+        Ok(Vec::from_iter(sentences).join(" "))
+    }
+
     /// Draws a figure in some room, and returns its numbers.
     fn paint(&self, canvas: &Canvas, room: Rect, figure: &Figure) -> Result<Results, String> {
         let rows = rows_of(figure, self.results)?;
-        let mut room = canvas.title(room, figure.title.as_deref());
-        if figure.style.caption.unwrap_or(true) {
-            room = canvas.caption(room, &series::caption(figure, &rows).unwrap_or_default());
-        }
+        let room = canvas.title(room, figure.title.as_deref());
         let searches = || searches(&rows, self.worst);
         let groups = || {
             let groups = series::groups(figure, &rows);

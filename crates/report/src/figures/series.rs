@@ -10,7 +10,7 @@ use crate::spec::{Kind, Reduce};
 use crate::{Figure, Status};
 
 /// An interval narrower than this is hidden by its line on any page.
-const INVISIBLE: f64 = 1e-6;
+pub(super) const INVISIBLE: f64 = 1e-6;
 
 /// The series that rows fall into, in order of appearance.
 pub(super) fn groups<'a>(figure: &Figure, rows: &[Row<'a>]) -> Vec<Group<'a>> {
@@ -32,14 +32,18 @@ pub(super) fn caption(figure: &Figure, rows: &[Row]) -> Option<String> {
             if ratio.high - ratio.low < INVISIBLE {
                 continue;
             }
+            let is_sampled = !row.text("samples").is_empty();
             shapes.insert(if is_numeric && points.len() > 1 { "Bands" } else { "Bars" });
             meanings.insert(match row.status() {
                 _ if figure.reduce == Reduce::Mean && rows.len() > 1 => {
                     "95% intervals of the mean over instances"
                 }
+                Status::WorstFound if !is_sampled => "bounds on the ratios of the instances found",
+                Status::WorstFound => {
+                    "95% intervals for the instances found, widened by any gap in OPT"
+                }
                 Status::SampledAndBounded => "95% intervals, widened by the bounds on OPT",
-                _ if row.text("samples").is_empty() => "bounds that hold for certain",
-                Status::WorstFound => "95% intervals for the instances found",
+                _ if !is_sampled => "bounds that hold for certain",
                 _ => "95% confidence intervals",
             });
         }
