@@ -162,6 +162,7 @@ impl<N: Number> Evaluator<N> {
     }
 
     /// Plays one arrival by the script. Returns its gain, and the place it was swapped in from.
+    #[inline(always)]
     fn step(&mut self, run: &Run<N>, place: usize, reach: f64) -> Result<(N, usize), Error> {
         let Run { instance, algorithm, order } = *run;
         let count = self.sequence.len();

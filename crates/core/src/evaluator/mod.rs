@@ -113,7 +113,7 @@ impl<N: Number> Evaluator<N> {
     }
 
     /// Lets the algorithm fill `desk.taken`.
-    #[inline]
+    #[inline(always)]
     fn decide(
         &mut self,
         instance: &Instance,
@@ -124,12 +124,8 @@ impl<N: Number> Evaluator<N> {
         self.desk.taken.clear();
         let mut row = instance.row(arrival);
         if !instance.outcomes().is_hidden() {
-            let (offered, open) = (&mut self.offered, self.ledger.open());
-            offered.0.clear();
-            offered.1.clear();
-            offered
-                .extend(instance.entries(arrival).filter(|(node, _)| open[node.index()] > N::ZERO));
-            row = (&offered.0, &offered.1);
+            self.offer_open_nodes(instance, arrival);
+            row = (&self.offered.0, &self.offered.1);
         }
         if row.0.is_empty() {
             return Ok(());
@@ -160,13 +156,24 @@ impl<N: Number> Evaluator<N> {
         }
     }
 
+    /// Fills `offered` with the arrival's edges to nodes that are not known to be full.
+    fn offer_open_nodes(&mut self, instance: &Instance, arrival: ArrivalId) {
+        let (offered, open) = (&mut self.offered, self.ledger.open());
+        offered.0.clear();
+        offered.1.clear();
+        offered.extend(instance.entries(arrival).filter(|(node, _)| open[node.index()] > N::ZERO));
+    }
+
     /// If outcomes are revealed, lets chance settle those of the offers that were taken.
-    #[inline]
+    #[inline(always)]
     fn reveal(&mut self, instance: &Instance, remaining: usize) {
         self.desk.successes.clear();
-        if instance.outcomes().is_hidden() {
-            return;
+        if !instance.outcomes().is_hidden() {
+            self.draw_outcomes(instance, remaining);
         }
+    }
+
+    fn draw_outcomes(&mut self, instance: &Instance, remaining: usize) {
         for &offer in &self.desk.taken {
             // An outcome that cannot fill the node in time for a later arrival changes nothing.
             let matters = self.ledger.room(offer.node) as usize <= remaining;
