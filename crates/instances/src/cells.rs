@@ -46,6 +46,8 @@ pub(crate) struct Splitter {
     /// The lines that end in a remark, and those with NetworkX attributes besides the probability.
     pub remarks: Tally,
     pub other_attributes: Tally,
+    /// By byte, whether it is surely just part of a cell.
+    is_ordinary: [bool; 256],
     csv: csv_core::Reader,
     /// The cells of a line that is not plain, end to end.
     text: String,
@@ -57,11 +59,15 @@ impl Splitter {
         let csv =
             csv_core::ReaderBuilder::new().delimiter(separator.byte().unwrap_or(b',')).build();
         let (remarks, other_attributes) = Default::default();
+        let is_ordinary = std::array::from_fn(|byte| {
+            (b'&'..=b'z').contains(&(byte as u8)) && separator.byte() != Some(byte as u8)
+        });
         Self {
             separator,
             is_stated,
             remarks,
             other_attributes,
+            is_ordinary,
             csv,
             text: String::new(),
             ranges: Vec::new(),
@@ -102,7 +108,7 @@ impl Splitter {
         self.ranges.clear();
         let mut start = 0;
         for (at, byte) in line.bytes().enumerate() {
-            if byte != delimiter && (b'&'..=b'z').contains(&byte) {
+            if self.is_ordinary[usize::from(byte)] {
                 continue;
             }
             if byte != delimiter && !(in_runs && byte == b'\t') {

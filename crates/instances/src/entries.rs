@@ -151,7 +151,11 @@ impl Entries {
                     &[only] => only,
                     _ => self.settle(arrival, same_pair, labels, options.duplicates)?,
                 };
-                builder.add(NodeId(kept.node), &self.probability(kept));
+                match self.probability(kept) {
+                    // With an arm each, the usual short decimal stays in registers.
+                    Cow::Owned(p) => builder.add(NodeId(kept.node), &p),
+                    Cow::Borrowed(p) => builder.add(NodeId(kept.node), p),
+                }
             }
             builder.end_arrival();
             Ok(())

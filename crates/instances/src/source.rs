@@ -197,7 +197,8 @@ impl<'a> Source<'a> {
         visit: &mut impl FnMut(u64, &str) -> Result<(), Fault>,
     ) -> Result<(), Fault> {
         let buffer = self.reader.buffer();
-        let ascii = &buffer[..Encoding::ascii_valid_up_to(buffer)];
+        let ascii =
+            if buffer.is_ascii() { buffer } else { &buffer[..Encoding::ascii_valid_up_to(buffer)] };
         let (text, mut start) = (str::from_utf8(ascii).expect("ASCII is UTF-8"), 0);
         let ends = memchr::memchr3_iter(b'\n', b'\r', 0, ascii);
         for end in ends.take_while(|&end| ascii[end] != 0) {
