@@ -3,6 +3,7 @@
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
 from common import RELEASE, ratiolab
 
@@ -16,9 +17,9 @@ SEARCHES = [
     ("uniform", 20_000),
     ("draw:gain^2", 20_000),
     ("perturbed-greedy", 20_000),
-    ("balance-swor", 5_000),
+    ("balance-swor", 100_000),
 ]
-REPEATS = 3
+REPEATS = 21
 
 
 def sampling(binaries: list[Path], path: Path) -> None:
@@ -39,8 +40,12 @@ def searching(binaries: list[Path]) -> None:
     for algorithm, evaluations in SEARCHES:
         line = f"search --alg {algorithm} --nodes 5 --arrivals 5 --threads 1 --evals {evaluations}"
         rounds = [[ratiolab(line, binary=b).seconds for b in binaries] for _ in range(REPEATS)]
-        old, new = (min(times) for times in zip(*rounds, strict=True))
-        print(f"search against {algorithm} at 5x5: {new:.2f} s against {old:.2f} s", flush=True)
+        # Two runs in a row meet much the same load, so their quotient is steadier than either time.
+        factor = median(new / old for old, new in rounds)
+        seconds = median(new for _, new in rounds)
+        print(
+            f"search against {algorithm}: {seconds:.2f} s, {factor:.2f} of the other's", flush=True
+        )
 
 
 if __name__ == "__main__":
