@@ -6,15 +6,15 @@ use std::cell::OnceCell;
 
 use ratiolab_core::{Rng, Stream};
 
-use crate::branch::{self, Incumbent};
+use crate::bounds::node_problem::Precision;
+use crate::bounds::relaxation::Relaxation;
 use crate::budget::Budget;
 use crate::columns::{self, Tree};
-use crate::graph::Graph;
-use crate::local_search::{self, Placement};
-use crate::node_problem::Precision;
-use crate::relaxation::Relaxation;
-use crate::twins::Twins;
-use crate::{greedy, seats};
+use crate::exact::branch::{self, Incumbent};
+use crate::heuristics::local_search::{self, Placement};
+use crate::heuristics::{greedy, seats};
+use crate::market::graph::Graph;
+use crate::market::twins::Twins;
 
 /// Price updates, chains per arrival, and steps of exact search in the first round.
 const FIRST_UPDATES: u64 = 40;

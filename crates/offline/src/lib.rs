@@ -5,34 +5,25 @@
 
 mod anytime;
 mod benchmarks;
-mod branch;
+mod bounds;
 mod budget;
 mod columns;
-mod components;
-mod flow;
-mod graph;
-mod greedy;
-mod hull;
-mod local_search;
-mod matching;
-mod node_problem;
-mod relaxation;
-mod scarcest;
-mod seats;
-mod separable;
+mod exact;
+mod heuristics;
+mod market;
+mod optimum;
 mod solve;
 #[cfg(test)]
 mod tests;
-mod tiny;
-mod twins;
 
 pub use benchmarks::solve_benchmark;
-pub use solve::{DEFAULT_WORK, Optimum, solve, solve_exact};
+pub use optimum::Optimum;
+pub use solve::{DEFAULT_WORK, solve, solve_exact};
 // For the workspace's callers with millions of small problems.
 #[doc(hidden)]
 pub use {
-    benchmarks::{Shares, quick_benchmark, rough_benchmark},
-    matching::Matcher,
-    scarcest::scarcest_first,
-    tiny::TinySolver,
+    benchmarks::{quick_benchmark, rough_benchmark},
+    exact::{matching::Matcher, tiny::TinySolver},
+    heuristics::scarcest::scarcest_first,
+    optimum::Shares,
 };

@@ -6,8 +6,11 @@ use std::time::Duration;
 use ratiolab_core::{Assignment, Error, Instance, Number, Rational, Stop};
 
 use crate::budget::Budget;
-use crate::graph::Graph;
-use crate::{Matcher, Shares, TinySolver, anytime, branch, components, flow, separable};
+use crate::exact::{branch, flow, separable};
+use crate::market::components;
+use crate::market::graph::Graph;
+use crate::optimum::{Optimum, ROUNDING};
+use crate::{Matcher, Shares, TinySolver, anytime};
 
 /// The work that [`solve`] is given unless the user says otherwise: a few seconds' worth.
 pub const DEFAULT_WORK: u64 = 1_000_000_000;
@@ -17,33 +20,6 @@ const TINY_WORK: u64 = 30_000;
 const TINY_WORK_EXACT: u64 = 3_000_000;
 /// How long after a stop the steps that every answer needs still do their best.
 const OVERTIME: Duration = Duration::from_millis(200);
-/// An upper bound is raised by this, relatively, to cover the rounding in its sums.
-pub(crate) const ROUNDING: f64 = 1e-11;
-
-/// What is known of OPT: `lower ≤ OPT ≤ upper`.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Optimum {
-    /// The value of `assignment`.
-    pub lower: f64,
-    /// A bound on every assignment's value. It equals `lower` if `optimal`.
-    pub upper: f64,
-    /// Whether `assignment` is proved optimal, to a relative 1e-12.
-    pub optimal: bool,
-    /// OPT as a fraction, from [`solve_exact`].
-    pub exact: Option<Rational>,
-    /// The methods used, joined by `+`: `separable`, `matching`, `flow`, `branch-and-bound`, and
-    /// `lagrangian` where a gap is left. The other benchmarks have `dynamic-program`, `simplex`
-    /// and `first-order`.
-    pub method: String,
-    /// The best assignment found.
-    pub assignment: Assignment,
-    /// What went wrong without making the result wrong.
-    pub warnings: Vec<String>,
-    /// For the benchmark `lp`, the fractional assignment that is worth `lower`.
-    #[doc(hidden)]
-    pub shares: Shares,
-}
 
 struct Part {
     assignment: Assignment,

@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 
 use super::{lp, stopping};
 use crate::budget::Budget;
-use crate::components;
-use crate::graph::Graph;
-use crate::twins::Twins;
+use crate::market::components;
+use crate::market::graph::Graph;
+use crate::market::twins::Twins;
 use crate::{Optimum, scarcest_first};
 
 /// The most rooms in all the states that are kept, each with this many more for its place in a map.
@@ -61,10 +61,13 @@ impl Induction<'_> {
         let mut next = state.clone();
         successes.for_each(|edge| next[self.node(edge)] -= 1);
         next.iter_mut().zip(&self.later).for_each(|(room, &later)| *room = later.min(*room));
-        for class in self.twins.classes.iter().filter(|class| class.nodes.len() > 1) {
-            let mut rooms: Vec<_> = class.nodes.iter().map(|&node| next[node as usize]).collect();
+        for node_group in
+            self.twins.node_groups.iter().filter(|node_group| node_group.nodes.len() > 1)
+        {
+            let mut rooms: Vec<_> =
+                node_group.nodes.iter().map(|&node| next[node as usize]).collect();
             rooms.sort_unstable();
-            class.nodes.iter().zip(rooms).for_each(|(&node, room)| next[node as usize] = room);
+            node_group.nodes.iter().zip(rooms).for_each(|(&node, room)| next[node as usize] = room);
         }
         next
     }
@@ -78,7 +81,8 @@ impl Induction<'_> {
         visit: &mut dyn FnMut(&[usize]) -> Option<()>,
     ) -> Option<()> {
         let (slots, mut options) = (self.graph.slots(arrival), Vec::new());
-        let likeness = |edge: usize| (self.twins.class_of[self.node(edge)], state[self.node(edge)]);
+        let likeness =
+            |edge: usize| (self.twins.group_of_node[self.node(edge)], state[self.node(edge)]);
         for edge in self.graph.row(arrival).filter(|&edge| state[self.node(edge)] > 0) {
             let alike = options.iter().filter(|&&other| likeness(other) == likeness(edge)).count();
             options.extend((alike < slots).then_some(edge));

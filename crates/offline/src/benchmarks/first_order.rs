@@ -66,11 +66,11 @@ pub(super) fn solve(program: &Program, budget: &mut Budget) -> Vertex<f64> {
     best
 }
 
-/// The lengths of the steps. Each kind's and each class's suits its own entries, as in the diagonal
-/// preconditioning of Pock and Chambolle.
+/// The lengths of the steps. Each arrival group's and each node group's suits its own entries, as
+/// in the diagonal preconditioning of Pock and Chambolle.
 struct Stepper<'a> {
     program: &'a Program<'a>,
-    /// Per kind, its largest p. Per class, the mass that it is offered.
+    /// Per arrival group, its largest p. Per node group, the mass that it is offered.
     largest: Vec<f64>,
     offered: Vec<f64>,
     /// How much longer the rents' steps are than the amounts'. It has the unit of a weight.
@@ -83,9 +83,9 @@ impl<'a> Stepper<'a> {
     fn new(program: &'a Program) -> Self {
         let (mut largest, mut offered) =
             (vec![0.0; program.copies.len()], vec![0.0; program.members.len()]);
-        for &Pair { kind, class, p } in &program.pairs {
-            largest[kind] = p.max(largest[kind]);
-            offered[class] += program.copies[kind] * p;
+        for &Pair { arrival_group, node_group, p } in &program.pairs {
+            largest[arrival_group] = p.max(largest[arrival_group]);
+            offered[node_group] += program.copies[arrival_group] * p;
         }
         let balance =
             (program.weights.iter().sum::<f64>() / program.weights.len() as f64).max(1e-15);
@@ -96,27 +96,30 @@ impl<'a> Stepper<'a> {
         let program = self.program;
         self.masses.fill(0.0);
         let mut rest = &mut point.amounts[..];
-        for pairs in program.pairs.chunk_by(|a, b| a.kind == b.kind) {
+        for pairs in program.pairs.chunk_by(|a, b| a.arrival_group == b.arrival_group) {
             let amounts =
                 rest.split_off_mut(..pairs.len()).expect("there is an amount for each pair");
-            let length = 1.0 / (self.balance * self.largest[pairs[0].kind]);
+            let length = 1.0 / (self.balance * self.largest[pairs[0].arrival_group]);
             let target = |(pair, amount): (&Pair, &f64)| {
-                amount + length * pair.p * (program.weights[pair.class] - point.prices[pair.class])
+                amount
+                    + length
+                        * pair.p
+                        * (program.weights[pair.node_group] - point.prices[pair.node_group])
             };
             self.targets.clear();
             self.targets.extend(pairs.iter().zip(&*amounts).map(target));
             let level = self.level(pairs);
             for ((pair, amount), target) in pairs.iter().zip(amounts).zip(&self.targets) {
-                let next = (target - level).clamp(0.0, program.members[pair.class]);
-                self.masses[pair.class] +=
-                    program.copies[pair.kind] * pair.p * (2.0 * next - *amount);
+                let next = (target - level).clamp(0.0, program.members[pair.node_group]);
+                self.masses[pair.node_group] +=
+                    program.copies[pair.arrival_group] * pair.p * (2.0 * next - *amount);
                 *amount = next;
             }
         }
-        for (class, rent) in point.prices.iter_mut().enumerate() {
-            let excess = self.masses[class] - program.capacities[class];
-            let length = self.balance / self.offered[class].max(f64::MIN_POSITIVE);
-            *rent = (*rent + length * excess).clamp(0.0, program.weights[class]);
+        for (node_group, rent) in point.prices.iter_mut().enumerate() {
+            let excess = self.masses[node_group] - program.capacities[node_group];
+            let length = self.balance / self.offered[node_group].max(f64::MIN_POSITIVE);
+            *rent = (*rent + length * excess).clamp(0.0, program.weights[node_group]);
         }
     }
 
@@ -127,7 +130,7 @@ impl<'a> Stepper<'a> {
         for _ in 0..60 {
             let (mut excess, mut moving, mut highest) = (-self.program.slots, 0.0, 0.0f64);
             for (pair, target) in pairs.iter().zip(&self.targets) {
-                let (amount, most) = (target - level, self.program.members[pair.class]);
+                let (amount, most) = (target - level, self.program.members[pair.node_group]);
                 excess += amount.clamp(0.0, most);
                 moving += f64::from(amount > 0.0 && (amount < most || most >= self.program.slots));
                 excess += if most >= self.program.slots { (amount - most).max(0.0) } else { 0.0 };
@@ -151,7 +154,10 @@ impl<'a> Stepper<'a> {
         let moves = program.pairs.iter().zip(from.amounts.iter().zip(&to.amounts));
         let amounts: f64 = moves
             .map(|(pair, (a, b))| {
-                program.copies[pair.kind] * self.largest[pair.kind] * (a - b) * (a - b)
+                program.copies[pair.arrival_group]
+                    * self.largest[pair.arrival_group]
+                    * (a - b)
+                    * (a - b)
             })
             .sum();
         let moves = self.offered.iter().zip(from.prices.iter().zip(&to.prices));

@@ -12,8 +12,8 @@ use super::simplex::{Table, Vertex};
 use super::{Shares, first_order};
 use crate::Optimum;
 use crate::budget::Budget;
-use crate::graph::Graph;
-use crate::twins::Twins;
+use crate::market::graph::Graph;
+use crate::market::twins::Twins;
 
 /// The largest table for the simplex method.
 const MAX_CELLS: usize = 3_000_000;
@@ -22,21 +22,23 @@ const UNITS: f64 = 1e15;
 /// The relative gap at which a solver may stop.
 pub(super) const CLOSE: f64 = 1e-10;
 
-/// The pairs between a kind of arrival and a class of nodes. All get the same share.
+/// The pairs between an arrival group and a node group. All get the same share.
 #[derive(Clone, Copy)]
 pub(super) struct Pair {
-    pub kind: usize,
-    pub class: usize,
+    pub arrival_group: usize,
+    pub node_group: usize,
     pub p: f64,
 }
 
-/// The program, with an unknown for each pair: how many of the class's nodes one arrival is given.
+/// The program, with an unknown for each pair: how many of the node group's nodes one arrival is
+/// given.
 pub(super) struct Program<'a> {
     graph: &'a Graph<'a>,
     twins: Twins,
-    /// By kind.
+    /// By arrival group.
     pub pairs: Vec<Pair>,
-    /// Per kind, its arrivals. Per class, its nodes, their weight and their total capacity.
+    /// Per arrival group, its arrivals. Per node group, its nodes, their weight and their total
+    /// capacity.
     pub copies: Vec<f64>,
     pub members: Vec<f64>,
     pub weights: Vec<f64>,
@@ -47,21 +49,27 @@ pub(super) struct Program<'a> {
 impl<'a> Program<'a> {
     fn new(graph: &'a Graph) -> Self {
         let twins = Twins::new(graph);
-        let classes = || twins.classes.iter().enumerate();
-        let offers = classes().flat_map(|(class, twin)| {
-            twin.offers.iter().map(move |&(kind, p)| Pair { kind: kind as usize, class, p })
+        let node_groups = || twins.node_groups.iter().enumerate();
+        let offers = node_groups().flat_map(|(node_group, twin)| {
+            twin.offers.iter().map(move |&(arrival_group, p)| Pair {
+                arrival_group: arrival_group as usize,
+                node_group,
+                p,
+            })
         });
         let mut pairs: Vec<_> = offers.collect();
-        pairs.sort_by_key(|pair| pair.kind);
-        let first = |class: usize| twins.classes[class].nodes[0] as usize;
+        pairs.sort_by_key(|pair| pair.arrival_group);
+        let first = |node_group: usize| twins.node_groups[node_group].nodes[0] as usize;
         Self {
             graph,
             pairs,
-            copies: twins.kinds.iter().map(|arrivals| arrivals.len() as f64).collect(),
-            members: classes().map(|(_, twin)| twin.nodes.len() as f64).collect(),
-            weights: classes().map(|(class, _)| graph.weight(first(class))).collect(),
-            capacities: classes()
-                .map(|(class, twin)| (twin.nodes.len() * graph.capacity(first(class))) as f64)
+            copies: twins.arrival_groups.iter().map(|arrivals| arrivals.len() as f64).collect(),
+            members: node_groups().map(|(_, twin)| twin.nodes.len() as f64).collect(),
+            weights: node_groups().map(|(node_group, _)| graph.weight(first(node_group))).collect(),
+            capacities: node_groups()
+                .map(|(node_group, twin)| {
+                    (twin.nodes.len() * graph.capacity(first(node_group))) as f64
+                })
                 .collect(),
             slots: graph.instance.s().min(graph.nodes()) as f64,
             twins,
@@ -72,34 +80,36 @@ impl<'a> Program<'a> {
     pub fn value(&self, amounts: &[f64]) -> f64 {
         let mut masses = vec![0.0; self.members.len()];
         for (pair, amount) in self.pairs.iter().zip(amounts) {
-            masses[pair.class] += self.copies[pair.kind] * pair.p * amount;
+            masses[pair.node_group] += self.copies[pair.arrival_group] * pair.p * amount;
         }
         (0..masses.len())
-            .map(|class| self.weights[class] * masses[class].min(self.capacities[class]))
+            .map(|node_group| {
+                self.weights[node_group] * masses[node_group].min(self.capacities[node_group])
+            })
             .sum()
     }
 
-    /// A bound from any rents. Charge a class its rent for each unit of mass, and refund its capacity.
-    /// No solution loses by that, and each arrival then just takes its s best nodes.
+    /// A bound from any rents. Charge a node group its rent for each unit of mass, and refund its
+    /// capacity. No solution loses by that, and each arrival then just takes its s best nodes.
     pub fn bound(&self, rents: &[f64]) -> f64 {
-        let rent = |class: usize| rents[class].max(0.0).min(self.weights[class]);
+        let rent = |node_group: usize| rents[node_group].max(0.0).min(self.weights[node_group]);
         let mut bound: f64 =
-            (0..rents.len()).map(|class| rent(class) * self.capacities[class]).sum();
+            (0..rents.len()).map(|node_group| rent(node_group) * self.capacities[node_group]).sum();
         let mut offers = Vec::new();
-        for pairs in self.pairs.chunk_by(|a, b| a.kind == b.kind) {
+        for pairs in self.pairs.chunk_by(|a, b| a.arrival_group == b.arrival_group) {
             offers.clear();
-            offers.extend(
-                pairs.iter().map(|pair| {
-                    (pair.p * (self.weights[pair.class] - rent(pair.class)), pair.class)
-                }),
-            );
+            offers.extend(pairs.iter().map(|pair| {
+                (pair.p * (self.weights[pair.node_group] - rent(pair.node_group)), pair.node_group)
+            }));
             let wanted = (self.slots as usize).min(offers.len());
             offers.select_nth_unstable_by(wanted - 1, |a, b| b.0.total_cmp(&a.0));
             offers[..wanted].sort_by(|a, b| b.0.total_cmp(&a.0));
             let mut slots = self.slots;
-            for &(profit, class) in &offers[..wanted] {
-                bound += self.copies[pairs[0].kind] * profit * slots.min(self.members[class]);
-                slots = (slots - self.members[class]).max(0.0);
+            for &(profit, node_group) in &offers[..wanted] {
+                bound += self.copies[pairs[0].arrival_group]
+                    * profit
+                    * slots.min(self.members[node_group]);
+                slots = (slots - self.members[node_group]).max(0.0);
             }
         }
         bound
@@ -109,40 +119,43 @@ impl<'a> Program<'a> {
     fn simplex<N: Number>(&self, budget: &mut Budget) -> Option<Vertex<N>> {
         let (instance, count) = (self.graph.instance, |whole: f64| N::from_count(whole as u64));
         let limited: Vec<_> = (0..self.pairs.len())
-            .filter(|&k| self.members[self.pairs[k].class] < self.slots)
+            .filter(|&k| self.members[self.pairs[k].node_group] < self.slots)
             .collect();
-        let (classes, kinds, width) = (self.members.len(), self.copies.len(), self.pairs.len());
-        let height = classes + kinds + limited.len();
+        let (node_groups, arrival_groups, width) =
+            (self.members.len(), self.copies.len(), self.pairs.len());
+        let height = node_groups + arrival_groups + limited.len();
         if height.saturating_mul(width + 1) > MAX_CELLS {
             return None;
         }
         let mut table = Table { rows: vec![vec![N::ZERO; width + 1]; height], gains: Vec::new() };
-        for (column, &Pair { kind, class, p }) in self.pairs.iter().enumerate() {
-            let mass = N::probability(instance, p) * &count(self.copies[kind]);
-            let weight: N = instance.weight(NodeId(self.twins.classes[class].nodes[0])).number();
+        for (column, &Pair { arrival_group, node_group, p }) in self.pairs.iter().enumerate() {
+            let mass = N::probability(instance, p) * &count(self.copies[arrival_group]);
+            let weight: N =
+                instance.weight(NodeId(self.twins.node_groups[node_group].nodes[0])).number();
             table.gains.push(weight * &mass);
-            (table.rows[class][column], table.rows[classes + kind][column]) = (mass, N::ONE);
+            (table.rows[node_group][column], table.rows[node_groups + arrival_group][column]) =
+                (mass, N::ONE);
         }
-        (classes + kinds..)
+        (node_groups + arrival_groups..)
             .zip(&limited)
             .for_each(|(row, &column)| table.rows[row][column] = N::ONE);
         let limits = (self.capacities.iter().copied())
-            .chain(std::iter::repeat_n(self.slots, kinds))
-            .chain(limited.iter().map(|&column| self.members[self.pairs[column].class]));
+            .chain(std::iter::repeat_n(self.slots, arrival_groups))
+            .chain(limited.iter().map(|&column| self.members[self.pairs[column].node_group]));
         table.rows.iter_mut().zip(limits).for_each(|(row, limit)| row[width] = count(limit));
         let mut vertex = table.solve(budget)?;
-        vertex.prices.truncate(classes);
+        vertex.prices.truncate(node_groups);
         Some(vertex)
     }
 
     /// Cuts amounts down until they are within every limit of an arrival.
     fn confine(&self, amounts: &mut [f64]) {
         let mut rest = amounts;
-        for pairs in self.pairs.chunk_by(|a, b| a.kind == b.kind) {
+        for pairs in self.pairs.chunk_by(|a, b| a.arrival_group == b.arrival_group) {
             let own = rest.split_off_mut(..pairs.len()).expect("there is an amount for each pair");
-            own.iter_mut()
-                .zip(pairs)
-                .for_each(|(amount, pair)| *amount = amount.max(0.0).min(self.members[pair.class]));
+            own.iter_mut().zip(pairs).for_each(|(amount, pair)| {
+                *amount = amount.max(0.0).min(self.members[pair.node_group])
+            });
             let excess = (own.iter().sum::<f64>() / self.slots).max(1.0);
             own.iter_mut().for_each(|amount| *amount /= excess);
         }
@@ -151,10 +164,13 @@ impl<'a> Program<'a> {
     /// Per edge, its share of the pair's amount.
     fn spread<N: Number>(&self, amounts: &[N]) -> Vec<N> {
         let of_edge = |edge: usize| {
-            let kind = self.twins.kind_of[self.graph.arrival_of[edge] as usize] as usize;
-            let class = self.twins.class_of[self.graph.node_of(edge) as usize] as usize;
-            let pair = self.pairs.partition_point(|pair| (pair.kind, pair.class) < (kind, class));
-            amounts[pair].clone() / &N::from_count(self.members[class] as u64)
+            let arrival_group =
+                self.twins.group_of_arrival[self.graph.arrival_of[edge] as usize] as usize;
+            let node_group = self.twins.group_of_node[self.graph.node_of(edge) as usize] as usize;
+            let pair = self.pairs.partition_point(|pair| {
+                (pair.arrival_group, pair.node_group) < (arrival_group, node_group)
+            });
+            amounts[pair].clone() / &N::from_count(self.members[node_group] as u64)
         };
         (0..self.graph.edges()).map(of_edge).collect()
     }

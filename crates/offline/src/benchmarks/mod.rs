@@ -9,14 +9,11 @@ mod stopping;
 use ratiolab_core::{Benchmark, Error, Instance, NodeId, Rational, Stop};
 
 use crate::budget::Budget;
-use crate::graph::Graph;
-use crate::{Optimum, scarcest_first, solve, solve_exact};
+use crate::market::graph::Graph;
+use crate::{Optimum, Shares, scarcest_first, solve, solve_exact};
 
 /// The work that a rough figure spends on being exact.
 const ROUGH_WORK: u64 = 300_000;
-
-/// A fractional assignment: for each arrival, some nodes and how much of it each gets.
-pub type Shares = Vec<Vec<(NodeId, Rational)>>;
 
 /// A benchmark's value, or a bracket around it, as [`solve`] gives OPT. With `exact` it is proved in
 /// rationals, or else that is an error.
@@ -81,10 +78,10 @@ pub fn rough_benchmark(instance: &Instance, benchmark: Benchmark) -> f64 {
 impl Optimum {
     /// A bracket with no assignment yet. Ends that are within rounding of each other have met.
     fn between(lower: f64, upper: f64, method: &str) -> Self {
-        let optimal = upper <= lower * (1.0 + crate::branch::PROOF_GAP);
+        let optimal = upper <= lower * (1.0 + crate::exact::branch::PROOF_GAP);
         Self {
             lower,
-            upper: if optimal { lower } else { upper * (1.0 + crate::solve::ROUNDING) },
+            upper: if optimal { lower } else { upper * (1.0 + crate::optimum::ROUNDING) },
             optimal,
             exact: None,
             method: method.into(),

@@ -5,7 +5,7 @@
 //! nodes' outcomes say nothing of its own, so seeing them would not help it.
 
 use crate::budget::Budget;
-use crate::graph::Graph;
+use crate::market::graph::Graph;
 
 const MAX_UPDATES: u32 = 2000;
 /// Past this degree times capacity, a node is taken never to fill.

@@ -5,9 +5,9 @@
 
 use rayon::prelude::*;
 
+use crate::bounds::node_problem::{NodeProblem, Precision};
 use crate::budget::Budget;
-use crate::graph::Graph;
-use crate::node_problem::{NodeProblem, Precision};
+use crate::market::graph::Graph;
 
 /// From this many edges on, the nodes are worth sharing among threads.
 const PARALLEL_EDGES: usize = 3000;

@@ -12,19 +12,20 @@ use crate::budget::Budget;
 pub(super) const SOLVED: f64 = 1e-10;
 /// Each LP is solved to this share of the gap that is left.
 const EFFORT: f64 = 0.03;
-/// The columns that a group starts with from the sets known, and that it keeps beside those in use.
+/// The columns that a subgroup starts with from the sets known, and that it keeps beside those in
+/// use.
 const FIRST_COLUMNS: usize = 10;
 const SPARE_COLUMNS: usize = 16;
 const MAX_ROUNDS: usize = 200;
 
-/// A set that a group may take.
+/// A set that a subgroup may take.
 #[derive(Clone)]
 pub(super) struct Column {
-    /// What it has beyond the forced set, by kind.
+    /// What it has beyond the forced set, by arrival group.
     pub extra: Vec<(u32, u32)>,
     /// What that adds.
     value: f64,
-    /// How many of the group's members have it in the LP's solution.
+    /// How many of the subgroup's members have it in the LP's solution.
     pub amount: f64,
 }
 
@@ -34,7 +35,7 @@ impl Column {
             - self
                 .extra
                 .iter()
-                .map(|&(kind, more)| f64::from(more) * prices[kind as usize])
+                .map(|&(arrival_group, more)| f64::from(more) * prices[arrival_group as usize])
                 .sum::<f64>()
     }
 }
@@ -42,16 +43,16 @@ impl Column {
 /// How far a branch's LP has been solved.
 pub(super) struct Relaxed {
     pub bound: f64,
-    /// The prices behind the bound, per kind.
+    /// The prices behind the bound, per arrival group.
     pub prices: Vec<f64>,
-    /// The value of the fractional solution, and its columns for each group.
+    /// The value of the fractional solution, and its columns for each subgroup.
     pub value: f64,
     pub columns: Vec<Vec<Column>>,
 }
 
 pub(super) struct Generator<'a> {
     pub pricer: Pricer<'a>,
-    /// Per class, the sets that some LP has used, in a fixed order, and the same to look up.
+    /// Per node group, the sets that some LP has used, in a fixed order, and the same to look up.
     known: Vec<Vec<Set>>,
     is_known: FxHashSet<(usize, Set)>,
 }
@@ -60,14 +61,14 @@ impl<'a> Generator<'a> {
     pub fn new(pricer: Pricer<'a>) -> Self {
         Self {
             pricer,
-            known: vec![Vec::new(); pricer.twins.classes.len()],
+            known: vec![Vec::new(); pricer.twins.node_groups.len()],
             is_known: FxHashSet::default(),
         }
     }
 
-    pub fn remember(&mut self, class: usize, set: Set) {
-        if self.is_known.insert((class, set.clone())) {
-            self.known[class].push(set);
+    pub fn remember(&mut self, node_group: usize, set: Set) {
+        if self.is_known.insert((node_group, set.clone())) {
+            self.known[node_group].push(set);
         }
     }
 
@@ -83,8 +84,8 @@ impl<'a> Generator<'a> {
         let mut columns = self.first_columns(branch, guess, budget);
         self.admit(branch, proposed, &mut columns, |_, _| true);
         let mut relaxed = Relaxed { bound, prices: guess.to_vec(), value: 0.0, columns };
-        let forced = branch.groups.iter().map(|group| {
-            f64::from(group.members) * self.pricer.value(group.class, &group.forced).0
+        let forced = branch.subgroups.iter().map(|subgroup| {
+            f64::from(subgroup.members) * self.pricer.value(subgroup.node_group, &subgroup.forced).0
         });
         let forced: f64 = forced.sum();
         let (mut gap, mut idle_rounds) = ((bound - cutoff).min(0.01 * bound), 0);
@@ -108,22 +109,21 @@ impl<'a> Generator<'a> {
                 break;
             }
         }
-        for (group, columns) in branch.groups.iter().zip(&relaxed.columns) {
+        for (subgroup, columns) in branch.subgroups.iter().zip(&relaxed.columns) {
             for column in columns.iter().filter(|column| column.amount > 1e-3) {
-                let extra = column
-                    .extra
-                    .iter()
-                    .flat_map(|&(kind, more)| std::iter::repeat_n(kind, more as usize));
-                let mut set: Set = group.forced.iter().copied().chain(extra).collect();
+                let extra = column.extra.iter().flat_map(|&(arrival_group, more)| {
+                    std::iter::repeat_n(arrival_group, more as usize)
+                });
+                let mut set: Set = subgroup.forced.iter().copied().chain(extra).collect();
                 set.sort_unstable();
-                self.remember(group.class, set);
+                self.remember(subgroup.node_group, set);
             }
         }
         relaxed
     }
 
-    /// Prices the groups between the best prices so far and the LP's, which swing less than the LP's
-    /// alone, and then at the LP's. Returns how many columns that adds.
+    /// Prices the subgroups between the best prices so far and the LP's, which swing less than the
+    /// LP's alone, and then at the LP's. Returns how many columns that adds.
     fn improve(
         &self,
         branch: &Branch,
@@ -132,9 +132,9 @@ impl<'a> Generator<'a> {
         rents: &[f64],
         budget: &mut Budget,
     ) -> usize {
-        for (group, columns) in branch.groups.iter().zip(&mut relaxed.columns) {
+        for (subgroup, columns) in branch.subgroups.iter().zip(&mut relaxed.columns) {
             let in_use = columns.iter().filter(|column| column.amount > 1e-2).count();
-            keep_best(columns, prices, in_use + SPARE_COLUMNS * group.members as usize);
+            keep_best(columns, prices, in_use + SPARE_COLUMNS * subgroup.members as usize);
         }
         let mut added = 0;
         for share in [0.3, 1.0] {
@@ -145,7 +145,8 @@ impl<'a> Generator<'a> {
                 .map(|(best, price)| best + share * (price - best));
             let between: Vec<_> = between.collect();
             let (bound, proposed) = self.pricer.price(branch, &between, budget);
-            let is_better = |group: usize, column: &Column| column.profit(prices) > rents[group];
+            let is_better =
+                |subgroup: usize, column: &Column| column.profit(prices) > rents[subgroup];
             let gain = self.admit(branch, proposed, &mut relaxed.columns, is_better);
             added += gain;
             if bound < relaxed.bound {
@@ -155,11 +156,12 @@ impl<'a> Generator<'a> {
         added
     }
 
-    fn column(&self, branch: &Branch, group: usize, set: &[u32]) -> Option<Column> {
-        let group = &branch.groups[group];
+    fn column(&self, branch: &Branch, subgroup: usize, set: &[u32]) -> Option<Column> {
+        let subgroup = &branch.subgroups[subgroup];
         let extra =
-            branch.extra(self.pricer.twins, group, set).filter(|extra| !extra.is_empty())?;
-        let [with, without] = [set, &group.forced].map(|set| self.pricer.value(group.class, set).0);
+            branch.extra(self.pricer.twins, subgroup, set).filter(|extra| !extra.is_empty())?;
+        let [with, without] =
+            [set, &subgroup.forced].map(|set| self.pricer.value(subgroup.node_group, set).0);
         Some(Column { extra, value: with - without, amount: 0.0 })
     }
 
@@ -170,19 +172,19 @@ impl<'a> Generator<'a> {
         budget: &mut Budget,
     ) -> Vec<Vec<Column>> {
         let of_group = |number: usize| {
-            let group = &branch.groups[number];
-            let sets = if group.is_closed || group.members == 0 {
+            let subgroup = &branch.subgroups[number];
+            let sets = if subgroup.is_closed || subgroup.members == 0 {
                 &[][..]
             } else {
-                &self.known[group.class]
+                &self.known[subgroup.node_group]
             };
             budget.spend(60 * sets.len() as u64);
             let mut columns: Vec<_> =
                 sets.iter().filter_map(|set| self.column(branch, number, set)).collect();
-            keep_best(&mut columns, prices, FIRST_COLUMNS * group.members as usize);
+            keep_best(&mut columns, prices, FIRST_COLUMNS * subgroup.members as usize);
             columns
         };
-        (0..branch.groups.len()).map(of_group).collect()
+        (0..branch.subgroups.len()).map(of_group).collect()
     }
 
     /// Adds the proposed sets that are new. Returns how many of them pass a test.
@@ -194,10 +196,10 @@ impl<'a> Generator<'a> {
         test: impl Fn(usize, &Column) -> bool,
     ) -> usize {
         let mut passed = 0;
-        for (group, (sets, columns)) in proposed.into_iter().zip(columns).enumerate() {
-            for column in sets.iter().filter_map(|set| self.column(branch, group, set)) {
+        for (subgroup, (sets, columns)) in proposed.into_iter().zip(columns).enumerate() {
+            for column in sets.iter().filter_map(|set| self.column(branch, subgroup, set)) {
                 if columns.iter().all(|other| other.extra != column.extra) {
-                    passed += usize::from(test(group, &column));
+                    passed += usize::from(test(subgroup, &column));
                     columns.push(column);
                 }
             }
@@ -214,45 +216,64 @@ fn keep_best(columns: &mut Vec<Column>, prices: &[f64], count: usize) {
 }
 
 /// Solves the LP over the present columns to within `gap`, and puts its solution in `relaxed`.
-/// Returns the price of each kind, and the rent of each group.
+/// Returns the price of each arrival group, and the rent of each subgroup.
 fn solve_master(
     branch: &Branch,
     relaxed: &mut Relaxed,
     gap: f64,
     budget: &mut Budget,
 ) -> (Vec<f64>, Vec<f64>) {
-    let kinds: Vec<_> = (0..branch.supply.len()).filter(|&kind| branch.supply[kind] > 0).collect();
-    let groups: Vec<_> =
-        (0..branch.groups.len()).filter(|&group| !relaxed.columns[group].is_empty()).collect();
+    let arrival_groups: Vec<_> = (0..branch.supply.len())
+        .filter(|&arrival_group| branch.supply[arrival_group] > 0)
+        .collect();
+    let subgroups: Vec<_> = (0..branch.subgroups.len())
+        .filter(|&subgroup| !relaxed.columns[subgroup].is_empty())
+        .collect();
     let mut master = Master {
-        supplies: kinds.iter().map(|&kind| branch.supply[kind].into()).collect(),
+        supplies: arrival_groups
+            .iter()
+            .map(|&arrival_group| branch.supply[arrival_group].into())
+            .collect(),
         ..Master::default()
     };
-    for &group in &groups {
+    for &subgroup in &subgroups {
         let first = master.values.len();
-        for Column { extra, value, .. } in &relaxed.columns[group] {
-            let row = |kind: u32| kinds.partition_point(|&other| other < kind as usize) as u32;
-            master.uses.push(extra.iter().map(|&(kind, more)| (row(kind), more.into())).collect());
+        for Column { extra, value, .. } in &relaxed.columns[subgroup] {
+            let row = |arrival_group: u32| {
+                arrival_groups.partition_point(|&other| other < arrival_group as usize) as u32
+            };
+            master.uses.push(
+                extra
+                    .iter()
+                    .map(|&(arrival_group, more)| (row(arrival_group), more.into()))
+                    .collect(),
+            );
             master.values.push(*value);
         }
         master.uses.push(Uses::new());
         master.values.push(0.0);
-        master.blocks.push((branch.groups[group].members.into(), first..master.values.len()));
+        master.blocks.push((branch.subgroups[subgroup].members.into(), first..master.values.len()));
     }
-    let (mut prices, mut rents) = (vec![0.0; branch.supply.len()], vec![0.0; branch.groups.len()]);
+    let (mut prices, mut rents) =
+        (vec![0.0; branch.supply.len()], vec![0.0; branch.subgroups.len()]);
     relaxed.value = 0.0;
-    if groups.is_empty() {
+    if subgroups.is_empty() {
         return (prices, rents);
     }
-    let guess: Vec<_> = kinds.iter().map(|&kind| relaxed.prices[kind]).collect();
+    let guess: Vec<_> =
+        arrival_groups.iter().map(|&arrival_group| relaxed.prices[arrival_group]).collect();
     let point: Point = master.solve(&guess, gap, budget);
-    kinds.iter().zip(master.prices(&point)).for_each(|(&kind, &price)| prices[kind] = price);
-    for ((&group, (_, places)), &rent) in groups.iter().zip(&master.blocks).zip(&point.rents) {
-        relaxed.columns[group]
+    arrival_groups
+        .iter()
+        .zip(master.prices(&point))
+        .for_each(|(&arrival_group, &price)| prices[arrival_group] = price);
+    for ((&subgroup, (_, places)), &rent) in subgroups.iter().zip(&master.blocks).zip(&point.rents)
+    {
+        relaxed.columns[subgroup]
             .iter_mut()
             .zip(&point.amounts[places.clone()])
             .for_each(|(column, &amount)| column.amount = amount);
-        rents[group] = rent;
+        rents[subgroup] = rent;
     }
     relaxed.value = master.value(&point);
     (prices, rents)

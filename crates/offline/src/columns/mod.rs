@@ -12,20 +12,20 @@ mod pricing;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
-use crate::branch::Incumbent;
 use crate::budget::Budget;
-use crate::graph::Graph;
-use crate::greedy::{self, Ranked};
-use crate::twins::Twins;
+use crate::exact::branch::Incumbent;
+use crate::heuristics::greedy::{self, Ranked};
+use crate::market::graph::Graph;
+use crate::market::twins::Twins;
 use branch::{Branch, Set};
 use generation::{Generator, Relaxed, SOLVED};
 use pricing::Pricer;
 
-/// The LP has a dense matrix with a row for each kind of arrival.
-const MAX_KINDS: usize = 1500;
+/// The LP has a dense matrix with a row for each arrival group.
+const MAX_ARRIVAL_GROUPS: usize = 1500;
 /// Sets are valued in full, which takes time in proportion to the capacity.
 const MAX_CAPACITY: usize = 64;
-/// The groups in all the branches that wait. It bounds the memory.
+/// The subgroups in all the branches that wait. It bounds the memory.
 const MAX_WAITING: usize = 4_000_000;
 /// A column counts as used a whole number of times if it is this close.
 const WHOLE: f64 = 0.02;
@@ -61,10 +61,10 @@ pub(crate) struct Root {
 
 /// Whether the LP is likely to be solved within a budget.
 pub(crate) fn is_affordable(graph: &Graph, twins: &Twins, budget: &Budget) -> bool {
-    let kinds = twins.kinds.len();
-    kinds <= MAX_KINDS
+    let arrival_groups = twins.arrival_groups.len();
+    arrival_groups <= MAX_ARRIVAL_GROUPS
         && (0..graph.nodes()).all(|node| graph.capacity(node) <= MAX_CAPACITY)
-        && 3 * (kinds as u64).pow(3) + 300 * graph.edges() as u64 <= budget.affordable()
+        && 3 * (arrival_groups as u64).pow(3) + 300 * graph.edges() as u64 <= budget.affordable()
 }
 
 impl<'a> Tree<'a> {
@@ -80,17 +80,17 @@ impl<'a> Tree<'a> {
         for node in 0..graph.nodes() {
             let chosen = graph.column(node).iter().filter(|&&edge| incumbent.chosen[edge as usize]);
             let mut set: Set = chosen
-                .map(|&edge| twins.kind_of[graph.arrival_of[edge as usize] as usize])
+                .map(|&edge| twins.group_of_arrival[graph.arrival_of[edge as usize] as usize])
                 .collect();
             set.sort_unstable();
-            generator.remember(twins.class_of[node] as usize, set);
+            generator.remember(twins.group_of_node[node] as usize, set);
         }
         let mean = |arrivals: &Vec<u32>| {
             arrivals.iter().map(|&arrival| guess[arrival as usize]).sum::<f64>()
                 / arrivals.len() as f64
         };
         let (branch, guess) =
-            (Branch::root(graph, twins), twins.kinds.iter().map(mean).collect::<Vec<_>>());
+            (Branch::root(graph, twins), twins.arrival_groups.iter().map(mean).collect::<Vec<_>>());
         let mut relaxed = generator.solve(&branch, &guess, incumbent.cutoff(), budget);
         let mut tree = Self {
             generator,
@@ -110,7 +110,11 @@ impl<'a> Tree<'a> {
             relaxed = tree.generator.solve(&branch, &relaxed.prices, incumbent.cutoff(), budget);
         }
         let root = Root {
-            prices: twins.kind_of.iter().map(|&kind| relaxed.prices[kind as usize]).collect(),
+            prices: twins
+                .group_of_arrival
+                .iter()
+                .map(|&arrival_group| relaxed.prices[arrival_group as usize])
+                .collect(),
             usage: usage(graph, twins, &relaxed),
             is_solved: relaxed.bound - relaxed.value <= 0.1 * (relaxed.bound - incumbent.value),
         };
@@ -135,8 +139,8 @@ impl<'a> Tree<'a> {
 
     /// Solves and splits the branch of highest bound, again and again.
     pub fn grow(&mut self, incumbent: &mut Incumbent, budget: &mut Budget) {
-        let size =
-            self.generator.pricer.twins.classes.len() + self.generator.pricer.twins.kinds.len();
+        let size = self.generator.pricer.twins.node_groups.len()
+            + self.generator.pricer.twins.arrival_groups.len();
         while !budget.is_out()
             && self.queue.len() * size < MAX_WAITING
             && let Some(Ranked(bound, Reverse(place))) = self.queue.pop()
@@ -160,8 +164,8 @@ impl<'a> Tree<'a> {
             self.all_work += budget.spent - before;
             match choice {
                 _ if self.drops(bound, incumbent) => {}
-                Some((group, kind, more)) => {
-                    for part in branch.split(group, kind, more) {
+                Some((subgroup, arrival_group, more)) => {
+                    for part in branch.split(subgroup, arrival_group, more) {
                         self.wait(bound, part, relaxed.prices.clone());
                     }
                 }
@@ -208,9 +212,10 @@ impl<'a> Tree<'a> {
 /// Gives members the columns that are used a whole number of times, or else the surest few. Returns
 /// whether there was any.
 fn fix_surest(twins: &Twins, branch: &mut Branch, relaxed: &Relaxed) -> bool {
-    let of_group =
-        |(group, columns): (usize, &'_ Vec<_>)| (0..columns.len()).map(move |place| (group, place));
-    let amount = |&(group, place): &(usize, usize)| relaxed.columns[group][place].amount;
+    let of_group = |(subgroup, columns): (usize, &'_ Vec<_>)| {
+        (0..columns.len()).map(move |place| (subgroup, place))
+    };
+    let amount = |&(subgroup, place): &(usize, usize)| relaxed.columns[subgroup][place].amount;
     let mut used: Vec<_> = relaxed
         .columns
         .iter()
@@ -223,14 +228,16 @@ fn fix_surest(twins: &Twins, branch: &mut Branch, relaxed: &Relaxed) -> bool {
     // One at a time would take as many LPs as there are nodes.
     let surest = if whole > 0 { whole } else { used.len().div_ceil(25) };
     let mut has_fixed = false;
-    for column @ &(group, place) in &used[..surest] {
-        let extra = &relaxed.columns[group][place].extra;
+    for column @ &(subgroup, place) in &used[..surest] {
+        let extra = &relaxed.columns[subgroup][place].extra;
         for _ in 0..(amount(column) + WHOLE).max(1.0) as u32 {
-            let owner = &branch.groups[group];
+            let owner = &branch.subgroups[subgroup];
             if owner.members > 0
-                && extra.iter().all(|&(kind, more)| more <= branch.allowance(twins, owner, kind))
+                && extra.iter().all(|&(arrival_group, more)| {
+                    more <= branch.allowance(twins, owner, arrival_group)
+                })
             {
-                branch.force(group, extra).is_closed = true;
+                branch.force(subgroup, extra).is_closed = true;
                 has_fixed = true;
             }
         }
@@ -238,15 +245,16 @@ fn fix_surest(twins: &Twins, branch: &mut Branch, relaxed: &Relaxed) -> bool {
     has_fixed
 }
 
-/// A group, a kind and a number of its copies, such that the LP gives at least that many to a
-/// fraction of the members. The dearer the kind, the more a split on it moves the bound.
+/// A subgroup, an arrival group and a number of its copies, such that the LP gives at least that
+/// many to a fraction of the members. The dearer the arrival group, the more a split on it moves
+/// the bound.
 fn choose_split(relaxed: &Relaxed) -> Option<(usize, u32, u32)> {
     let mut takers = BTreeMap::<(usize, u32, u32), f64>::new();
-    for (group, columns) in relaxed.columns.iter().enumerate() {
+    for (subgroup, columns) in relaxed.columns.iter().enumerate() {
         for column in columns.iter().filter(|column| column.amount > 1e-6) {
-            for &(kind, more) in &column.extra {
+            for &(arrival_group, more) in &column.extra {
                 (1..=more).for_each(|least| {
-                    *takers.entry((group, kind, least)).or_default() += column.amount
+                    *takers.entry((subgroup, arrival_group, least)).or_default() += column.amount
                 });
             }
         }
@@ -260,20 +268,23 @@ fn choose_split(relaxed: &Relaxed) -> Option<(usize, u32, u32)> {
 
 /// The root's solution, spread evenly over identical arrivals and nodes.
 fn usage(graph: &Graph, twins: &Twins, relaxed: &Relaxed) -> Vec<f32> {
-    let of_class = |(class, columns): (&crate::twins::Class, &Vec<generation::Column>)| {
-        let mut shares = vec![0.0; class.offers.len()];
-        for column in columns {
-            for &(kind, more) in &column.extra {
-                let pairs = f64::from(twins.copies(kind)) * class.nodes.len() as f64;
-                shares[class.place(kind)] += (column.amount * f64::from(more) / pairs) as f32;
+    let of_class =
+        |(node_group, columns): (&crate::market::twins::NodeGroup, &Vec<generation::Column>)| {
+            let mut shares = vec![0.0; node_group.offers.len()];
+            for column in columns {
+                for &(arrival_group, more) in &column.extra {
+                    let pairs =
+                        f64::from(twins.copies(arrival_group)) * node_group.nodes.len() as f64;
+                    shares[node_group.place(arrival_group)] +=
+                        (column.amount * f64::from(more) / pairs) as f32;
+                }
             }
-        }
-        shares
-    };
-    let shares: Vec<_> = twins.classes.iter().zip(&relaxed.columns).map(of_class).collect();
+            shares
+        };
+    let shares: Vec<_> = twins.node_groups.iter().zip(&relaxed.columns).map(of_class).collect();
     let of_edge = |edge| {
-        let (class, place) = twins.offer_of(graph, edge);
-        shares[class][place]
+        let (node_group, place) = twins.offer_of(graph, edge);
+        shares[node_group][place]
     };
     (0..graph.edges()).map(of_edge).collect()
 }

@@ -7,11 +7,11 @@
 
 use ratiolab_core::{Number, Rational};
 
+use crate::bounds::node_problem::Precision;
+use crate::bounds::relaxation::{Relaxation, Status};
 use crate::budget::Budget;
-use crate::graph::Graph;
-use crate::local_search;
-use crate::node_problem::Precision;
-use crate::relaxation::{Relaxation, Status};
+use crate::heuristics::local_search;
+use crate::market::graph::Graph;
 
 /// The most edges for which exact search is tried. It bounds the recursion.
 pub(crate) const MAX_EDGES: usize = 3000;

@@ -9,8 +9,8 @@ use std::collections::BinaryHeap;
 
 use ratiolab_core::{Ledger, NodeId, Number, Stop};
 
-use crate::graph::Graph;
-use crate::greedy::Ranked;
+use crate::heuristics::greedy::Ranked;
+use crate::market::graph::Graph;
 
 /// The mark of a node from which no augmenting path exists, or ever will.
 const DEAD: u32 = u32::MAX;

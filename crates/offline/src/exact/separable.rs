@@ -3,7 +3,7 @@
 
 use ratiolab_core::{NodeId, Number};
 
-use crate::graph::Graph;
+use crate::market::graph::Graph;
 
 /// Each arrival's s edges of largest stake.
 pub(crate) fn favourites<N: Number>(graph: &Graph) -> Vec<bool> {

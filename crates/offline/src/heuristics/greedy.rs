@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 
 use ratiolab_core::{Ledger, NodeId};
 
-use crate::graph::Graph;
+use crate::market::graph::Graph;
 
 /// An index with a priority. Among equal priorities the lowest index comes first.
 #[derive(PartialEq)]

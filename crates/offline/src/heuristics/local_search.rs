@@ -6,8 +6,8 @@ use rand::RngExt;
 use ratiolab_core::{LARGE_CAPACITY, Rng, open_after};
 
 use crate::budget::Budget;
-use crate::graph::{Graph, add_trial, start_masses};
-use crate::greedy;
+use crate::heuristics::greedy;
+use crate::market::graph::{Graph, add_trial, start_masses};
 
 /// The most arrivals that one chain moves.
 const MAX_CHAIN: usize = 8;

@@ -8,8 +8,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::budget::Budget;
-use crate::graph::Graph;
-use crate::greedy::Ranked;
+use crate::heuristics::greedy::Ranked;
+use crate::market::graph::Graph;
 
 /// Whether enough of the arrivals fit for this to be a good start.
 pub(crate) fn applies(graph: &Graph) -> bool {

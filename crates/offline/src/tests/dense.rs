@@ -2,8 +2,8 @@
 
 use super::*;
 use crate::columns::Tree;
-use crate::seats;
-use crate::twins::Twins;
+use crate::heuristics::seats;
+use crate::market::twins::Twins;
 
 /// Branch and price alone, from nothing: the value of its assignment, and its bound.
 fn branch_and_price(instance: &Instance, work: u64) -> (f64, f64) {

@@ -9,12 +9,14 @@ use proptest::test_runner::RngSeed;
 use ratiolab_core::{ArrivalId, Assignment, Instance, NodeId, Number, Rational, Stop, Weight};
 use ratiolab_instances::families::Family;
 
-use crate::branch::{self, Incumbent};
+use crate::bounds::node_problem::Precision;
+use crate::bounds::relaxation::Relaxation;
 use crate::budget::Budget;
-use crate::graph::Graph;
-use crate::node_problem::Precision;
-use crate::relaxation::Relaxation;
-use crate::{Matcher, TinySolver, anytime, flow, greedy, separable, solve, solve_exact};
+use crate::exact::branch::{self, Incumbent};
+use crate::exact::{flow, separable};
+use crate::heuristics::greedy;
+use crate::market::graph::Graph;
+use crate::{Matcher, TinySolver, anytime, solve, solve_exact};
 
 fn probability() -> impl Strategy<Value = f64> + Clone {
     let cents = (1..100).prop_map(|k| f64::from(k) / 100.0);

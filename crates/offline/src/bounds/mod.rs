@@ -1,0 +1,5 @@
+//! The Lagrangian relaxation, which bounds OPT from above.
+
+pub(crate) mod hull;
+pub(crate) mod node_problem;
+pub(crate) mod relaxation;

@@ -1,0 +1,7 @@
+//! The methods that prove an assignment optimal.
+
+pub(crate) mod branch;
+pub(crate) mod flow;
+pub(crate) mod matching;
+pub(crate) mod separable;
+pub(crate) mod tiny;

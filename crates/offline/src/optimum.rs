@@ -1,0 +1,34 @@
+//! The result of every method.
+
+use ratiolab_core::{Assignment, NodeId, Rational};
+
+/// An upper bound is raised by this, relatively, to cover the rounding in its sums.
+pub(crate) const ROUNDING: f64 = 1e-11;
+
+/// A fractional assignment: for each arrival, some nodes and how much of it each gets.
+pub type Shares = Vec<Vec<(NodeId, Rational)>>;
+
+/// What is known of OPT: `lower ≤ OPT ≤ upper`.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Optimum {
+    /// The value of `assignment`.
+    pub lower: f64,
+    /// A bound on every assignment's value. It equals `lower` if `optimal`.
+    pub upper: f64,
+    /// Whether `assignment` is proved optimal, to a relative 1e-12.
+    pub optimal: bool,
+    /// OPT as a fraction, from [`solve_exact`](crate::solve_exact).
+    pub exact: Option<Rational>,
+    /// The methods used, joined by `+`: `separable`, `matching`, `flow`, `branch-and-bound`, and
+    /// `lagrangian` where a gap is left. The other benchmarks have `dynamic-program`, `simplex`
+    /// and `first-order`.
+    pub method: String,
+    /// The best assignment found.
+    pub assignment: Assignment,
+    /// What went wrong without making the result wrong.
+    pub warnings: Vec<String>,
+    /// For the benchmark `lp`, the fractional assignment that is worth `lower`.
+    #[doc(hidden)]
+    pub shares: Shares,
+}
