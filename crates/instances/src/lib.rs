@@ -3,41 +3,21 @@
 //! [`read`] takes the files that researchers have, in any usual encoding. Where a file could mean
 //! two things it refuses, and names the line, the cause and the option that settles it.
 
-mod account;
-mod atomic;
-#[doc(hidden)]
-pub mod blueprint;
-mod cells;
-mod columns;
-mod edges;
-mod entries;
-mod error;
-pub mod families;
-mod formats;
-mod interner;
-mod node_file;
-mod numbers;
-mod options;
-mod read;
-mod reshape;
-mod save;
-mod separator;
-mod sides;
-mod source;
-mod spelling;
-mod stream;
-mod write;
+mod files;
+mod generate;
 
-pub use error::ReadError;
-pub use formats::json::InstanceJson;
-pub use options::{Duplicates, Format, ReadOptions};
-pub use read::{Loaded, read, read_from};
-pub use source::read_text;
-pub use write::{write, write_capacities, write_weights};
+pub use files::error::ReadError;
+pub use files::formats::json::InstanceJson;
+pub use files::load::{Loaded, read, read_from};
+pub use files::options::{Duplicates, Format, ReadOptions};
+pub use files::text::source::read_text;
+pub use files::writing::write::{write, write_capacities, write_weights};
+pub use generate::families;
 // For the other crates of the workspace, and outside the promise of compatibility.
 #[doc(hidden)]
 pub use {
-    atomic::{replace_file, sync},
-    formats::json::read_row,
-    save::{leftovers, save},
+    files::formats::json::read_row,
+    files::writing::atomic::{replace_file, sync},
+    files::writing::save::{leftovers, save},
+    generate::blueprint,
 };

@@ -8,15 +8,15 @@ use rustc_hash::FxHashMap;
 use super::layout::{Columns, Layout};
 use super::preamble::Preamble;
 use super::rows::each_row;
-use crate::account::{Account, Handle, Tally, some_of};
-use crate::cells::Cells;
-use crate::edges::EdgeList;
-use crate::entries::Parsed;
-use crate::error::{Fault, quote};
-use crate::node_file::{Attribute, CAPACITY, WEIGHT};
-use crate::numbers::Probabilities;
-use crate::source::Source;
-use crate::spelling::{as_float, plain_label};
+use crate::files::error::{Fault, quote};
+use crate::files::reading::account::{Account, Handle, Tally, some_of};
+use crate::files::reading::attribute::{Attribute, CAPACITY, WEIGHT};
+use crate::files::reading::edges::EdgeList;
+use crate::files::reading::entries::Parsed;
+use crate::files::text::cells::Cells;
+use crate::files::text::numbers::Probabilities;
+use crate::files::text::source::Source;
+use crate::files::text::spelling::{as_float, plain_label};
 use crate::{Format, ReadOptions};
 
 const P_IS_MISSING: &str =

@@ -4,12 +4,12 @@ use ratiolab_core::{InstanceBuilder, Labels, NodeId, Probability};
 
 use super::layout::Layout;
 use super::rows::each_row;
-use crate::account::{Account, Handle, some_of};
-use crate::entries::Parsed;
-use crate::error::Fault;
-use crate::numbers::Probabilities;
-use crate::source::Source;
-use crate::spelling::as_float;
+use crate::files::error::Fault;
+use crate::files::reading::account::{Account, Handle, some_of};
+use crate::files::reading::entries::Parsed;
+use crate::files::text::numbers::Probabilities;
+use crate::files::text::source::Source;
+use crate::files::text::spelling::as_float;
 use crate::{Format, ReadOptions};
 
 pub(super) fn read(

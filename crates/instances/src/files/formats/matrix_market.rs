@@ -3,24 +3,20 @@
 use ratiolab_core::Probability;
 
 use super::layout::advice;
-use crate::account::{Account, Handle, Tally};
-use crate::cells::{Cells, Splitter};
-use crate::entries::{Entries, MAX_ENTRIES, MAX_ROWS, Pairs, Parsed, check_complete};
-use crate::error::{Fault, quote};
-use crate::numbers::Probabilities;
-use crate::separator::Separator;
-use crate::source::{Source, is_comment};
+use crate::files::error::{Fault, quote};
+use crate::files::reading::account::{Account, Handle, Tally};
+use crate::files::reading::entries::{
+    Entries, MAX_ENTRIES, MAX_ROWS, Pairs, Parsed, check_complete,
+};
+use crate::files::text::cells::{Cells, Splitter};
+use crate::files::text::numbers::Probabilities;
+use crate::files::text::separator::Separator;
+use crate::files::text::source::{Source, is_comment};
+use crate::files::text::spelling::is_banner;
 use crate::{Format, ReadOptions};
 
 const AS_EDGES: &str =
     "if the file has no size line and every line is an edge, read it with --format edges";
-
-/// The Network Data Repository writes the banner with one `%`, not two.
-pub(crate) fn is_banner(line: &str) -> bool {
-    let line = line.trim_start();
-    line.starts_with('%')
-        && line.trim_start_matches('%').trim_start().to_lowercase().starts_with("matrixmarket")
-}
 
 struct Header {
     coordinate: bool,

@@ -7,11 +7,11 @@ use npyz::{DType, NpyFile, Order, TypeChar};
 use ratiolab_core::Probability;
 
 use super::archive::Archive;
-use crate::account::{Account, Handle, some_of};
-use crate::entries::{Entries, MAX_ENTRIES, MAX_ROWS, Pairs, Parsed};
-use crate::error::{Fault, quote};
-use crate::numbers::Probabilities;
-use crate::stream::{MAX_WHOLE, Meter, read_whole, unreadable};
+use crate::files::error::{Fault, quote};
+use crate::files::reading::account::{Account, Handle, some_of};
+use crate::files::reading::entries::{Entries, MAX_ENTRIES, MAX_ROWS, Pairs, Parsed};
+use crate::files::text::numbers::Probabilities;
+use crate::files::text::stream::{MAX_WHOLE, Meter, read_whole, unreadable};
 use crate::{Format, ReadOptions};
 
 pub(crate) const MARK: &[u8] = b"\x93NUMPY";

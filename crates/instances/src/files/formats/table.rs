@@ -2,10 +2,10 @@
 
 use super::layout::{self, Form};
 use super::{long, matrix};
-use crate::account::Account;
-use crate::entries::Parsed;
-use crate::error::Fault;
-use crate::source::Source;
+use crate::files::error::Fault;
+use crate::files::reading::account::Account;
+use crate::files::reading::entries::Parsed;
+use crate::files::text::source::Source;
 use crate::{Format, ReadOptions};
 
 pub(crate) fn read(
@@ -15,7 +15,7 @@ pub(crate) fn read(
     account: &mut Account,
 ) -> Result<Parsed, Fault> {
     let layout = layout::detect(source.head()?, options.format.or(hint), options, account)?;
-    account.detail(format!("cells are separated by {}", layout.separator.name()));
+    account.detail_separator(layout.separator.name());
     match &layout.form {
         Form::Long(columns) => long::read(source, &layout, columns, options, account),
         Form::Matrix { labels, remarks } => {

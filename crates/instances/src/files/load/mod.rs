@@ -1,17 +1,25 @@
-use std::io::{Cursor, Read};
+//! From a path and its options to an instance.
+
+mod node_file;
+mod reshape;
+mod unpack;
+
+use std::io::Read;
 use std::path::Path;
 
 use ratiolab_core::{Instance, Rational};
 
-use crate::account::{Account, Handle};
-use crate::entries::Parsed;
-use crate::error::Fault;
-use crate::formats::archive::{self, Archive};
-use crate::formats::{foreign, json, matrix_market, numpy, table, workbook};
-use crate::node_file::{CAPACITY, NodeFile, WEIGHT};
-use crate::source::{NAME_THE_ENCODING, Source, encoding_named};
-use crate::stream::{MAX_WHOLE, Meter, Stream, open};
-use crate::{Format, ReadError, ReadOptions, reshape};
+use crate::files::error::Fault;
+use crate::files::formats::{foreign, json, matrix_market, table};
+use crate::files::reading::account::{Account, Handle};
+use crate::files::reading::attribute::{CAPACITY, WEIGHT};
+use crate::files::reading::entries::Parsed;
+use crate::files::text::source::{NAME_THE_ENCODING, Source};
+use crate::files::text::spelling::is_banner;
+use crate::files::text::stream::{MAX_WHOLE, Stream, open};
+use crate::{Format, ReadError, ReadOptions};
+use node_file::NodeFile;
+use unpack::{Content, source_of, unpack};
 
 /// An instance, and how its file was read.
 #[derive(Debug, Clone)]
@@ -55,7 +63,12 @@ pub fn read_from(
         .for_each(|method| account.detail(format!("it is compressed with {method}")));
     let Reading { mut parsed, format, encoding } =
         parse(stream, Format::of_path(Path::new(name)), options, &mut account).map_err(here)?;
-    account.settle(&parsed, options).map_err(here)?;
+    if parsed.nodes == 0 && parsed.format != Format::Json {
+        return Err(here(Fault::whole(
+            "it reads as no nodes at all. If its cells are separated by something unusual, or its labels start with # or %, say what separates them, as in --delimiter space",
+        )));
+    }
+    account.settle(options).map_err(here)?;
     if options.transpose && !parsed.is_transposed {
         reshape::transpose(&mut parsed).map_err(here)?;
     }
@@ -120,75 +133,6 @@ struct Reading {
     encoding: &'static str,
 }
 
-/// A file, out of whatever container it was in.
-enum Content<'a> {
-    Text(Source<'a>),
-    /// The CSV that a workbook or an array has been turned into.
-    Table(Vec<u8>, Format),
-    Matrix(Parsed),
-}
-
-/// Tells a file's kind by its first bytes. An array stays a matrix if `as_matrix` says so.
-fn unpack<'a>(
-    stream: Stream<'a>,
-    options: &ReadOptions,
-    as_matrix: bool,
-    account: &mut Account,
-) -> Result<Content<'a>, Fault> {
-    let array = |reader: &mut dyn Read, meter: &Meter, account: &mut Account| match numpy::open(
-        reader, meter,
-    )? {
-        array if as_matrix => array.into_matrix(options, account).map(Content::Matrix),
-        array => Ok(Content::Table(array.into_text()?, Format::Numpy)),
-    };
-    foreign::check_bytes(&stream.start)?;
-    if stream.start.starts_with(numpy::MARK) {
-        let Stream { mut reader, meter, .. } = stream;
-        return array(&mut reader, &meter, account);
-    }
-    if !stream.start.starts_with(archive::MARK) {
-        account.uses([Handle::Encoding]);
-        let stated =
-            options.encoding.as_deref().map(encoding_named).transpose().map_err(Fault::whole)?;
-        return Source::new(stream, stated).map(Content::Text);
-    }
-    let (mut archive, sheet) = (Archive::open(stream)?, options.sheet.as_deref());
-    if workbook::is_workbook(&archive) {
-        Ok(Content::Table(workbook::to_text(archive, sheet, account)?, Format::Excel))
-    } else if numpy::is_sparse(&archive) {
-        numpy::read_sparse(&mut archive, options, account).map(Content::Matrix)
-    } else if archive.names().any(|name| name.ends_with(".npy")) {
-        let (name, meter) =
-            (numpy::choose_array(&mut archive, sheet, account)?, archive.meter.clone());
-        array(&mut archive.member(&name)?, &meter, account)
-    } else {
-        Err(Fault::whole(
-            "this is a zip archive, or a spreadsheet other than .xlsx; unpack it with `unzip FILE`, or save it as .xlsx or CSV",
-        ))
-    }
-}
-
-fn source_of<'a>(text: Vec<u8>) -> Result<Source<'a>, Fault> {
-    Source::new(Stream::new(Cursor::new(text))?, None)
-}
-
-/// The lines of a second file, such as one of capacities. It has the encoding of the first.
-pub(crate) fn side_file(
-    path: &Path,
-    options: &ReadOptions,
-    account: &mut Account,
-) -> Result<Source<'static>, Fault> {
-    let options = ReadOptions { encoding: options.encoding.clone(), ..ReadOptions::default() };
-    let mut own = Account::default();
-    let content = unpack(Stream::new(open(path)?)?, &options, false, &mut own)?;
-    account.note_all(own.notes.into_iter().map(|note| format!("in {}, {note}", path.display())));
-    match content {
-        Content::Text(source) => Ok(source),
-        Content::Table(text, _) => source_of(text),
-        Content::Matrix(_) => Err(Fault::whole("this is a sparse matrix, and not a list")),
-    }
-}
-
 fn parse(
     stream: Stream,
     hint: Option<Format>,
@@ -245,7 +189,7 @@ fn parse_text(
         return json::read(&source.whole(MAX_WHOLE)?, options, account);
     }
     foreign::check_lines(source.head()?)?;
-    let has_banner = source.head()?.first().is_some_and(|(_, line)| matrix_market::is_banner(line));
+    let has_banner = source.head()?.first().is_some_and(|(_, line)| is_banner(line));
     match options.format {
         Some(Format::MatrixMarket) => matrix_market::read(source, options, account),
         None if has_banner || hint == Some(Format::MatrixMarket) => {

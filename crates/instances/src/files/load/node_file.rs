@@ -4,58 +4,20 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use ratiolab_core::Weight;
 use rustc_hash::FxHashMap;
 
-use crate::account::{Account, Tally};
-use crate::cells::Splitter;
-use crate::entries::Parsed;
-use crate::error::{Fault, quote};
-use crate::read::side_file;
-use crate::separator::Separator;
-use crate::source::is_comment;
-use crate::spelling::{as_float, plain_label};
-use crate::{Format, ReadOptions, numbers};
+use super::unpack::side_file;
+use crate::files::error::{Fault, quote};
+use crate::files::reading::account::{Account, Tally};
+use crate::files::reading::attribute::{Attribute, CAPACITY, WEIGHT};
+use crate::files::reading::entries::Parsed;
+use crate::files::text::cells::Splitter;
+use crate::files::text::separator::Separator;
+use crate::files::text::source::is_comment;
+use crate::files::text::spelling::{as_float, plain_label};
+use crate::{Format, ReadOptions};
 
 type Row = (u64, Vec<String>);
-
-/// Something that each node has one of.
-pub(crate) struct Attribute<T> {
-    pub name: &'static str,
-    plural: &'static str,
-    /// Whether a heading in lower case names its column, and whether it names the other attribute's.
-    is_named: fn(&str) -> bool,
-    is_rival: fn(&str) -> bool,
-    pub parse: fn(&str) -> Result<T, String>,
-    /// What to do about a node that is left out.
-    pub advice: &'static str,
-}
-
-fn names_capacity(heading: &str) -> bool {
-    heading.starts_with("cap")
-}
-
-fn names_weight(heading: &str) -> bool {
-    ["weight", "weights"].contains(&heading)
-}
-
-pub(crate) const CAPACITY: Attribute<u64> = Attribute {
-    name: "capacity",
-    plural: "capacities",
-    is_named: names_capacity,
-    is_rival: names_weight,
-    parse: |cell| numbers::capacity(cell, "the capacity"),
-    advice: "give the nodes left out one with --capacity C",
-};
-
-pub(crate) const WEIGHT: Attribute<Weight> = Attribute {
-    name: "weight",
-    plural: "weights",
-    is_named: names_weight,
-    is_rival: names_capacity,
-    parse: numbers::weight,
-    advice: "list every node",
-};
 
 /// The lines of such a file, and the instance whose nodes they describe.
 pub(crate) struct NodeFile<'a> {
@@ -143,7 +105,7 @@ impl<'a> NodeFile<'a> {
         let (headings, data) =
             self.rows.split_at(self.rows.iter().take(10).take_while(is_heading).count());
         if let Some((line, cells)) = headings.last().filter(|_| attribute.name == WEIGHT.name)
-            && cells.last().is_some_and(|name| names_capacity(&name.to_lowercase()))
+            && cells.last().is_some_and(|name| (CAPACITY.is_named)(&name.to_lowercase()))
         {
             return Err(Fault::at(
                 *line,

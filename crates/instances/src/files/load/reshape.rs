@@ -5,13 +5,13 @@ use std::path::Path;
 use ratiolab_core::{ArrivalId, Instance, InstanceBuilder, Labels, NodeId};
 use rustc_hash::FxHashMap;
 
+use super::unpack::side_file;
 use crate::ReadOptions;
-use crate::account::{Account, Tally};
-use crate::entries::{MAX_ENTRIES, Parsed};
-use crate::error::{Fault, quote};
-use crate::read::side_file;
-use crate::source::is_comment;
-use crate::spelling::plain_label;
+use crate::files::error::{Fault, quote};
+use crate::files::reading::account::{Account, Tally};
+use crate::files::reading::entries::{MAX_ENTRIES, Parsed};
+use crate::files::text::source::is_comment;
+use crate::files::text::spelling::plain_label;
 
 /// Takes the rows out of a reading, as an instance.
 fn take_rows(parsed: &mut Parsed) -> Result<Instance, Fault> {

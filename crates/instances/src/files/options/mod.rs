@@ -1,3 +1,7 @@
+//! The options of reading.
+
+pub(crate) mod columns;
+
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
@@ -221,7 +225,8 @@ impl Request for ReadOptions {
             help: "Which columns hold what, by number from 1 or by heading: arrival=2,node=3,p=4. \
                    There are also the roles capacity and weight.",
             apply: |options, text| {
-                crate::columns::parse(text).map(|_| options.columns = Some(text.into()))
+                crate::files::options::columns::parse(text)
+                    .map(|_| options.columns = Some(text.into()))
             },
         },
         Setting {
@@ -243,7 +248,8 @@ impl Request for ReadOptions {
             help: "The text encoding, such as gbk or shift_jis [default: UTF-8, UTF-16 or \
                    Windows-1252]",
             apply: |options, text| {
-                crate::source::encoding_named(text).map(|_| options.encoding = Some(text.into()))
+                crate::files::text::source::encoding_named(text)
+                    .map(|_| options.encoding = Some(text.into()))
             },
         },
         Setting {

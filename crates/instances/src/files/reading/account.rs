@@ -3,9 +3,9 @@
 //! Readers tell an [`Account`] what they leave out and which options they act on. At the end it
 //! notes each option that had nothing to act on, and refuses a reading that cannot be meant.
 
-use crate::entries::Parsed;
-use crate::error::Fault;
-use crate::{Format, ReadOptions};
+use crate::files::error::Fault;
+
+use crate::ReadOptions;
 
 /// An option that only some files give something to do.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -28,6 +28,8 @@ pub(crate) struct Account {
     pub notes: Vec<String>,
     /// What was plain. Only `info` shows these.
     pub details: Vec<String>,
+    /// The place among those of what separates the cells.
+    separator: Option<usize>,
     used: Vec<Handle>,
 }
 
@@ -59,6 +61,11 @@ impl Account {
         self.details.push(text.into());
     }
 
+    pub fn detail_separator(&mut self, name: impl std::fmt::Display) {
+        self.separator = Some(self.details.len());
+        self.detail(format!("cells are separated by {name}"));
+    }
+
     /// Notes how many of something there were, unless none.
     pub fn count(&mut self, Tally { count, first_line }: Tally, what: &str) {
         self.note_all(
@@ -74,19 +81,15 @@ impl Account {
     /// Adds the account of text that we wrote ourselves, in which one option was our own.
     pub fn take_over(&mut self, other: Self, own_option: Handle) {
         self.notes.extend(other.notes);
+        let details = other.details.into_iter().enumerate();
         self.details.extend(
-            other.details.into_iter().filter(|detail| !detail.starts_with("cells are separated")),
+            details.filter(|(place, _)| Some(*place) != other.separator).map(|(_, detail)| detail),
         );
         self.uses(other.used.into_iter().filter(|&handle| handle != own_option));
     }
 
     /// Holds a whole reading to the rule.
-    pub fn settle(&mut self, parsed: &Parsed, options: &ReadOptions) -> Result<(), Fault> {
-        if parsed.nodes == 0 && parsed.format != Format::Json {
-            return Err(Fault::whole(
-                "it reads as no nodes at all. If its cells are separated by something unusual, or its labels start with # or %, say what separates them, as in --delimiter space",
-            ));
-        }
+    pub fn settle(&mut self, options: &ReadOptions) -> Result<(), Fault> {
         // Without the first three the instance would be another than the one that was asked for.
         let refused = [
             (

@@ -2,11 +2,12 @@
 
 use ratiolab_core::{Labels, Probability};
 
-use crate::account::{Account, Handle};
-use crate::entries::{Entries, Pairs, Parsed};
-use crate::error::{Fault, quote};
-use crate::interner::{Interner, case_twins, numeric_order};
-use crate::{Format, ReadOptions, sides};
+use crate::files::error::{Fault, quote};
+use crate::files::reading::account::{Account, Handle};
+use crate::files::reading::entries::{Entries, Pairs, Parsed};
+use crate::files::reading::interner::{Interner, case_twins, numeric_order};
+use crate::files::reading::sides;
+use crate::{Format, ReadOptions};
 
 #[derive(Default)]
 pub(crate) struct EdgeList {

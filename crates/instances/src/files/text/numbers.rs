@@ -4,8 +4,8 @@ use ratiolab_core::{Number, Probability, Rational, Weight, parse_rational};
 use rustc_hash::FxHashMap;
 
 use crate::ReadOptions;
-use crate::error::quote;
-use crate::spelling::{as_float, plain_number};
+use crate::files::error::quote;
+use crate::files::text::spelling::{as_float, plain_number};
 
 /// The largest capacity or s.
 const MAX_COUNT: u64 = 1_000_000_000_000_000_000;

@@ -36,3 +36,11 @@ pub(crate) fn plain_label(cell: &str) -> Cow<'_, str> {
         _ => cell.into(),
     }
 }
+
+/// Whether a line opens a Matrix Market file. The Network Data Repository writes it
+/// with one `%`, not two.
+pub(crate) fn is_banner(line: &str) -> bool {
+    let line = line.trim_start();
+    line.starts_with('%')
+        && line.trim_start_matches('%').trim_start().to_lowercase().starts_with("matrixmarket")
+}

@@ -7,8 +7,9 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use ratiolab_core::Instance;
 
-use crate::stream::{FREE_EXPANSION, MAX_EXPANSION};
-use crate::{Format, replace_file, write, write_capacities, write_weights};
+use super::write::write;
+use crate::files::text::stream::{FREE_EXPANSION, MAX_EXPANSION};
+use crate::{Format, replace_file, write_capacities, write_weights};
 
 /// The bytes that are compressed at a time.
 const PIECE: usize = 1 << 20;

@@ -6,9 +6,9 @@ use std::io::{self, Write};
 use ratiolab_core::{ArrivalId, Instance, NodeId, Probability};
 
 use crate::Format;
-use crate::formats::json;
-use crate::interner::numeric_order;
-use crate::spelling::plain_label;
+use crate::files::formats::json;
+use crate::files::reading::interner::numeric_order;
+use crate::files::text::spelling::plain_label;
 
 /// The most cells in a matrix that is written out in full.
 const MAX_CELLS: usize = 100_000_000;

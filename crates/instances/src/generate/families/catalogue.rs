@@ -2,10 +2,11 @@
 
 use ratiolab_core::{Error, Probability};
 
-use super::{Arguments, check_size};
+use super::Arguments;
 use crate::blueprint::Extent::{Count, Share};
 use crate::blueprint::Pattern::{All, Diagonal, Triangle};
 use crate::blueprint::{Block, Blueprint, Extent, Group, Phase, Ramp, Size, short_probability};
+use crate::generate::check_size;
 
 /// A blueprint with the family's description, size and s, and one capacity for all groups.
 fn blueprint(

@@ -9,11 +9,9 @@ use std::path::Path;
 
 use ratiolab_core::{Error, Instance, Probability, Stream, nearest_name, parse_rational};
 
+use super::check_size;
 use crate::blueprint::Blueprint;
-use crate::numbers;
-
-/// The most edges, arrivals or nodes that a family generates.
-const MAX_SIZE: u64 = 100_000_000;
+use crate::files::text::numbers;
 
 /// A family of instances.
 #[derive(Debug)]
@@ -316,11 +314,4 @@ impl Arguments<'_> {
     fn probability(&self, name: &str) -> Result<Probability, Error> {
         self.text(name).parse().map_err(|error| Error::Invalid(format!("{name}: {error}")))
     }
-}
-
-pub(crate) fn check_size(size: f64, what: &str) -> Result<(), Error> {
-    if size > MAX_SIZE as f64 {
-        return Err(Error::Invalid(format!("{size:.0} {what} is past the limit of {MAX_SIZE}")));
-    }
-    Ok(())
 }

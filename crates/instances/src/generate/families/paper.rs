@@ -2,7 +2,8 @@
 
 use ratiolab_core::{Error, Instance, InstanceBuilder, NodeId, Probability, Rational};
 
-use super::{Arguments, check_size};
+use super::Arguments;
+use crate::generate::check_size;
 
 pub(super) fn example_1(_: &Arguments) -> Result<Instance, Error> {
     Instance::from_rows(1, &[1, 1], &[vec![0.5, 0.5], vec![0.5, 0.0]])

@@ -7,7 +7,8 @@ use ratiolab_core::{
     Error, Instance, InstanceBuilder, NodeId, Number, Probability, Rng, Weight, parse_rational,
 };
 
-use super::{Arguments, check_size};
+use super::Arguments;
+use crate::generate::check_size;
 
 pub(super) fn erdos_renyi(arguments: &Arguments) -> Result<Instance, Error> {
     let (nodes, density) = (arguments.size("nodes")?, arguments.probability("density")?.float());

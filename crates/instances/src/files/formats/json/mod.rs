@@ -14,15 +14,15 @@ use serde::ser::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
-pub(crate) use write::write;
-
 use super::foreign;
-use crate::account::{Account, Handle};
 use crate::blueprint::Blueprint;
-use crate::entries::{Parsed, SPARE_NODES};
-use crate::error::{Fault, quote};
-use crate::numbers::{self, Probabilities};
+use crate::files::error::{Fault, quote};
+use crate::files::reading::account::{Account, Handle};
+use crate::files::reading::entries::{Parsed, SPARE_NODES};
+use crate::files::text::numbers::{self, Probabilities};
 use crate::{Format, ReadOptions};
+
+pub(crate) use write::write;
 
 const KEYS: [&str; 9] = [
     "s",

@@ -4,11 +4,11 @@ use ratiolab_core::Probability;
 use serde_json::value::RawValue;
 
 use super::{Document, Members, scalar};
-use crate::account::{Account, Tally};
-use crate::edges::EdgeList;
-use crate::entries::Parsed;
-use crate::error::{Fault, quote};
-use crate::numbers::Probabilities;
+use crate::files::error::{Fault, quote};
+use crate::files::reading::account::{Account, Tally};
+use crate::files::reading::edges::EdgeList;
+use crate::files::reading::entries::Parsed;
+use crate::files::text::numbers::Probabilities;
 use crate::{Format, ReadOptions};
 
 const P_NAMES: [&str; 4] = ["p", "prob", "probability", "weight"];

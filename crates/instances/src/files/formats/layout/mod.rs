@@ -7,11 +7,10 @@ mod names;
 mod row;
 mod stated;
 
+use crate::files::error::quote;
+use crate::files::text::separator::Separator;
 pub(super) use head::detect;
 use row::Row;
-
-use crate::error::quote;
-use crate::separator::Separator;
 
 /// How far down a header may stand.
 const MAX_TITLE_ROWS: usize = 10;

@@ -1,0 +1,5 @@
+//! Writing instances, and saving them safely.
+
+pub(crate) mod atomic;
+pub(crate) mod save;
+pub(crate) mod write;
