@@ -10,6 +10,7 @@ mod certificate;
 pub mod game;
 mod search;
 mod space;
+mod weights;
 
 pub use certificate::{Certificate, Verdict};
 pub use ratiolab_ratio::Evidence;

@@ -9,7 +9,7 @@ use ratiolab_core::{
 use ratiolab_instances::blueprint::{Size, short_probability};
 use serde::{Deserialize, Serialize};
 
-use crate::search::WeightRange;
+use crate::weights::WeightRange;
 
 /// The most cells in a searched matrix.
 const MAX_CELLS: usize = 4_000_000;

@@ -1,7 +1,5 @@
 use std::fmt::Display;
 
-use crate::console::note;
-
 const CHECK_FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
 /// As a shell reports a process ended by Ctrl-C.
@@ -9,8 +7,8 @@ const INTERRUPTED: u8 = 130;
 
 /// A reason to exit with something other than 0.
 pub struct Failure {
-    code: u8,
-    message: String,
+    pub code: u8,
+    pub message: String,
 }
 
 impl Failure {
@@ -28,12 +26,6 @@ impl Failure {
 
     pub fn interrupted(message: impl Display) -> Self {
         Self::new(INTERRUPTED, message)
-    }
-
-    /// Prints the message and returns the exit code.
-    pub fn report(self) -> u8 {
-        note(self.message);
-        self.code
     }
 }
 

@@ -71,5 +71,7 @@ pub fn main_as(program: Vec<OsString>, arguments: impl IntoIterator<Item = OsStr
     spinner::start();
     let outcome = pool.and_then(|pool| pool.install(|| cli.command.run(&console)));
     spinner::finish();
-    outcome.map_or_else(|failure| failure.report(), |()| 0)
+    let Err(failure) = outcome else { return 0 };
+    console::note(failure.message);
+    failure.code
 }

@@ -12,20 +12,23 @@ mod error;
 mod evaluator;
 #[doc(hidden)]
 pub mod formula;
+mod ids;
 mod model;
 mod shortcuts;
 mod turn;
 
 pub use algorithms::{Algorithm, AlgorithmSpec, Online};
-pub use arithmetic::number::{Number, Rational, parse_rational, rational_text};
+pub use arithmetic::rational::{Rational, parse_rational, rational_text};
 pub use arithmetic::statistics;
 pub use control::stop::Stop;
 pub use control::stream::{Rng, Stream};
 pub use error::Error;
 pub use evaluator::{Assigner, EdgeTally, Evaluator};
+pub use ids::{ArrivalId, NodeId};
+pub use model::number::Number;
 pub use model::{
-    ArrivalId, Assignment, Benchmark, Instance, InstanceBuilder, Labels, Names, NodeId, Order,
-    Outcomes, Probability, Weight,
+    Assignment, Benchmark, Instance, InstanceBuilder, Labels, Names, Order, Outcomes, Probability,
+    Weight,
 };
 pub use turn::{Offer, Ties, Turn, View};
 // For the other crates of the workspace, and outside the promise of compatibility.

@@ -12,7 +12,8 @@ use ratiolab_report::finding_layout;
 use serde_json::json;
 
 use crate::algorithms::Algorithm;
-use crate::background::{Job, invalid};
+use crate::background::Job;
+use crate::error::invalid;
 use crate::instance::Instance;
 use crate::{Settings, request, take_work};
 

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use ratiolab_core::{AlgorithmSpec, NodeId};
 
 use crate::algorithms::{Algorithm, Caller};
-use crate::background::invalid;
+use crate::error::invalid;
 use crate::instance::{Instance, Value};
 
 #[pyclass(frozen, module = "ratiolab._native")]

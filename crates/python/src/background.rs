@@ -5,18 +5,15 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use ratiolab_core::Stop;
 use ratiolab_ratio::Contender;
 
 use crate::algorithms::{Caller, is_python};
+use crate::error::invalid;
 
 const POLL: Duration = Duration::from_millis(50);
-
-pub fn invalid<E: Display>(error: E) -> PyErr {
-    PyValueError::new_err(error.to_string())
-}
 
 pub struct Job {
     /// 0 means all cores.

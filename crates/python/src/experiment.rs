@@ -6,7 +6,8 @@ use pyo3::prelude::*;
 use ratiolab_runner::{Experiment, RunOptions};
 use serde_json::json;
 
-use crate::background::{Job, invalid};
+use crate::background::Job;
+use crate::error::invalid;
 
 /// A config that has been checked.
 #[pyclass(frozen, module = "ratiolab._native")]

@@ -3,10 +3,10 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use ratiolab_core::{InstanceBuilder, Labels, NodeId, Probability, Weight};
-use ratiolab_instances::families;
-use ratiolab_instances::{Format, InstanceJson, ReadOptions};
+use ratiolab_instances::{Format, InstanceJson, ReadOptions, families};
 
-use crate::background::{Job, invalid};
+use crate::background::Job;
+use crate::error::invalid;
 use crate::{Settings, request};
 
 /// A float, which means its shortest decimal, or a decimal or fraction as text.

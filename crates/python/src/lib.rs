@@ -5,6 +5,7 @@ mod adversary;
 mod algorithms;
 mod assigner;
 mod background;
+mod error;
 mod evaluate;
 mod experiment;
 mod instance;
@@ -19,13 +20,13 @@ use ratiolab_core::request::{Request, whole};
 type Settings = BTreeMap<String, String>;
 
 fn request<R: Request>(settings: Settings) -> PyResult<R> {
-    R::from_pairs(settings).map_err(background::invalid)
+    R::from_pairs(settings).map_err(error::invalid)
 }
 
 /// Takes out the steps allowed. Unless they are given, a time lifts the `usual` limit on them.
 fn take_work(settings: &mut Settings, usual: u64) -> PyResult<u64> {
     match settings.remove("work") {
-        Some(text) => whole(&text).map_err(|cause| background::invalid(format!("work: {cause}"))),
+        Some(text) => whole(&text).map_err(|cause| error::invalid(format!("work: {cause}"))),
         None => Ok(if settings.contains_key("time") { u64::MAX } else { usual }),
     }
 }

@@ -9,8 +9,10 @@ mod figures;
 mod files;
 mod html;
 mod latex;
+mod presentation;
 mod render;
 mod results;
+mod scalar;
 mod selection;
 mod spec;
 mod style;
@@ -21,20 +23,22 @@ mod worst;
 pub use certificate::certificate_latex;
 pub use claims::{ClaimOutcome, Verdict};
 pub use error::Error;
+pub use presentation::Rendered;
 pub use ratiolab_ratio::{Status, ratio_text};
-pub use render::Rendered;
 pub use tables::Table;
 pub use theorem::guarantee_latex;
 // For the runner and the command line, and outside the promise of compatibility.
 #[doc(hidden)]
 pub use {
     claims::claims_table,
-    figures::instance_svg,
+    figures::{check_font, instance_svg},
     files::write_atomically,
     html::KEY,
-    render::{Presentation, render},
+    presentation::Presentation,
+    render::render,
     results::{Results, Row, number_cell},
-    spec::{Claim, Figure, Scalar},
+    scalar::Scalar,
+    spec::{Claim, Figure},
     style::Style,
     worst::{WorstCase, finding_layout, matrix_table},
 };

@@ -1,52 +1,16 @@
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rayon::prelude::*;
 
 use crate::files::write_bytes;
 use crate::results::{group_by, worst_row};
 use crate::{
-    Claim, ClaimOutcome, Error, Figure, Results, Style, Table, WorstCase, claims, claims_table,
+    Error, Figure, Presentation, Rendered, Results, Table, WorstCase, claims, claims_table,
     figures, html, write_atomically,
 };
 
 /// A block with more rows gets no table: its rows are for a program to read.
 const MAX_TABLE_ROWS: usize = 2000;
-
-/// What a config says about showing its results.
-#[derive(Debug, Clone, Copy)]
-pub struct Presentation<'a> {
-    /// The experiment's title.
-    pub title: &'a str,
-    /// A paragraph about it, such as credit for its data.
-    pub description: &'a str,
-    /// The claims to check.
-    pub claims: &'a [Claim],
-    /// The figures to draw.
-    pub figures: &'a [Figure],
-    /// What holds for all of them.
-    pub style: &'a Style,
-    /// The command that reproduces the results.
-    pub command: &'a str,
-    /// The text of the config.
-    pub config: &'a str,
-    /// The release that computed the results.
-    pub version: &'a str,
-}
-
-/// The tables, verdicts and figures of an experiment.
-#[derive(Debug, Clone, Default)]
-#[non_exhaustive]
-pub struct Rendered {
-    /// Each block's name, with its table unless that would be too long.
-    pub tables: Vec<(String, Option<Table>)>,
-    /// For each block, how many rows it has and which has the least ratio.
-    #[doc(hidden)]
-    pub summary: Table,
-    /// The verdicts.
-    pub claims: Vec<ClaimOutcome>,
-    /// The SVG files. Each has a PDF, a PNG and a CSV beside it.
-    pub figures: Vec<PathBuf>,
-}
 
 /// Writes `tables/`, `figures/` and `report.html` into `folder`.
 pub fn render(

@@ -1,72 +1,14 @@
 //! The `[[claim]]` and `[[figure]]` tables of a config.
 
 use std::collections::BTreeMap;
-use std::fmt;
 
 use ratiolab_core::formula::Formula;
 use serde::Deserialize;
-use serde::de::{self, Deserializer, SeqAccess, Visitor};
+use serde::de::Deserializer;
 
+use crate::scalar::{Scalar, Scalars, names};
 use crate::selection::{self, CellsAhead, Filter};
 use crate::{Results, Style};
-
-/// A number or a string from a config, as text.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Scalar(pub String);
-
-/// One scalar or a list of them.
-struct Scalars(Vec<Scalar>);
-
-struct ScalarsVisitor;
-
-impl<'de> Visitor<'de> for ScalarsVisitor {
-    type Value = Vec<Scalar>;
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("a number or a string")
-    }
-
-    fn visit_bool<E>(self, value: bool) -> Result<Self::Value, E> {
-        Ok(vec![Scalar(value.to_string())])
-    }
-
-    fn visit_i64<E>(self, value: i64) -> Result<Self::Value, E> {
-        Ok(vec![Scalar(value.to_string())])
-    }
-
-    fn visit_f64<E>(self, value: f64) -> Result<Self::Value, E> {
-        Ok(vec![Scalar(if value.abs() < 1e-20 && value != 0.0 {
-            format!("{value:e}")
-        } else {
-            value.to_string()
-        })])
-    }
-
-    fn visit_str<E>(self, value: &str) -> Result<Self::Value, E> {
-        Ok(vec![Scalar(value.trim().to_owned())])
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| list.next_element().transpose()).collect()
-    }
-}
-
-impl<'de> Deserialize<'de> for Scalars {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_any(ScalarsVisitor).map(Self)
-    }
-}
-
-impl<'de> Deserialize<'de> for Scalar {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let single = <[Scalar; 1]>::try_from(Scalars::deserialize(deserializer)?.0);
-        single.map(|[value]| value).map_err(|_| de::Error::custom("expected one value, not a list"))
-    }
-}
-
-fn names<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<String>, D::Error> {
-    Ok(Scalars::deserialize(deserializer)?.0.into_iter().map(|Scalar(text)| text).collect())
-}
 
 fn filter<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Filter, D::Error> {
     Ok(BTreeMap::<String, Scalars>::deserialize(deserializer)?
@@ -214,11 +156,6 @@ impl Figure {
     /// The same, with what its own style leaves open taken from the config's.
     pub fn styled(&self, general: &Style) -> Self {
         Self { style: self.style.over(general), ..self.clone() }
-    }
-
-    /// Refuses a font that cannot be found.
-    pub fn check_font(&self) -> Result<(), String> {
-        crate::figures::check_font(&self.style)
     }
 
     /// The stem of the figure's files.

@@ -78,7 +78,7 @@ impl Experiment {
         }
         self.config.figure.iter().try_for_each(|figure| {
             let styled = figure.get_ref().styled(&self.style());
-            styled.check_font().map_err(|cause| origin.fault(figure.span(), cause))
+            ratiolab_report::check_font(&styled).map_err(|cause| origin.fault(figure.span(), cause))
         })
     }
 

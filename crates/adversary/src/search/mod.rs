@@ -9,7 +9,6 @@ mod objective;
 mod request;
 mod start;
 mod survey;
-mod weights;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -27,7 +26,6 @@ pub use line::Line;
 pub use request::SearchRequest;
 pub use start::Start;
 pub use survey::Survey;
-pub(crate) use weights::WeightRange;
 
 use crate::Space;
 

@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::class::{self, ClassSource};
 use super::registry::{BUILT_IN, BuiltIn, Make};
 use super::rule::Rule;
-use super::rule::variables::VARIABLES;
 use super::{Needs, with_forecasts};
 use crate::formula::Formula;
+use crate::turn::variables::VARIABLES;
 use crate::{Error, Online, Probability, nearest_name, parse_rational};
 
 const DRAW: &str = "draw:";

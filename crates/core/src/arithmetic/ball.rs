@@ -6,7 +6,7 @@
 
 use std::cmp::Ordering;
 
-use crate::{Number, Rational};
+use crate::Rational;
 
 /// Twice the relative error of one correctly rounded operation, and a bound on libm's.
 const ROUNDING: f64 = f64::EPSILON;
@@ -40,7 +40,7 @@ impl Ball {
     }
 
     pub fn around(value: &Rational) -> Self {
-        let middle = value.float();
+        let middle = value.to_f64().value();
         if Rational::try_from(middle).is_ok_and(|float| float == *value) {
             return Self::exact(middle);
         }

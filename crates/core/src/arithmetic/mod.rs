@@ -1,7 +1,7 @@
 //! Numbers, and how far each kind can be trusted.
 
 pub(crate) mod ball;
-pub(crate) mod number;
+pub(crate) mod rational;
 pub(crate) mod real;
 pub mod statistics;
 pub(crate) mod wide;

@@ -11,7 +11,7 @@ use dashu_float::round::mode::{Down, Up};
 use dashu_float::{Context, FBig, FpResult, Repr};
 use dashu_int::ops::{BitTest, SquareRoot, UnsignedAbs};
 
-use crate::{Number, Rational};
+use crate::Rational;
 
 /// exp and ln get no more bits than this, which is about 300 digits.
 const TRANSCENDENTAL_BITS: usize = 1024;
@@ -321,7 +321,7 @@ impl Calculator {
                 let side = self.subtract(&base.clone().abs(), &one)?.sign();
                 Ok(libm::pow(1.0 + side / 2.0, *value).into())
             }
-            (_, Real::Exact(half)) if *half == Rational::from_fraction(1, 2) => self.sqrt(base),
+            (_, Real::Exact(half)) if (half + half).is_one() => self.sqrt(base),
             _ => self.exp(&self.multiply(exponent, &self.ln(base)?)?),
         }
     }

@@ -1,6 +1,6 @@
 //! Probabilities far too small for a float, such as that of 1000 successes in 1001 trials.
 
-use crate::{Number, Rational};
+use crate::Rational;
 
 /// The bits by which one level scales a number down. Two mantissas multiply without underflow.
 const LEVEL_BITS: isize = 400;
@@ -27,11 +27,11 @@ impl Wide {
     /// `value` lies in [0, 1].
     pub fn from_rational(mut value: Rational) -> Self {
         let mut level = 0;
-        while !value.is_zero() && value.float() < LEVEL {
+        while !value.is_zero() && value.to_f64().value() < LEVEL {
             value *= Rational::from(2u8).pow(LEVEL_BITS);
             level += 1;
         }
-        Self { mantissa: value.float(), level }.normalised()
+        Self { mantissa: value.to_f64().value(), level }.normalised()
     }
 
     #[inline]

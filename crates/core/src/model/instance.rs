@@ -2,38 +2,10 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
 use crate::{
-    Error, InstanceBuilder, Labels, Ledger, Number, Outcomes, Probability, Rational, Stop, Weight,
+    ArrivalId, Error, InstanceBuilder, Labels, Ledger, NodeId, Number, Outcomes, Probability,
+    Rational, Stop, Weight,
 };
-
-macro_rules! index_type {
-    ($(#[$doc:meta])* $name:ident) => {
-        $(#[$doc])*
-        #[derive(
-            Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
-        )]
-        pub struct $name(pub u32);
-
-        impl $name {
-            /// The position, counted from 0.
-            #[inline]
-            pub fn index(self) -> usize {
-                self.0 as usize
-            }
-        }
-    };
-}
-
-index_type!(
-    /// A row of an instance.
-    ArrivalId
-);
-index_type!(
-    /// A column of an instance.
-    NodeId
-);
 
 /// The nodes given to each arrival.
 pub type Assignment = Vec<Vec<NodeId>>;

@@ -3,8 +3,8 @@
 use std::cell::Cell;
 
 use super::window::{LARGE_CAPACITY, NEGLIGIBLE_IN_VALUES, Window};
-use crate::arithmetic::number::float;
 use crate::control::stream::mix;
+use crate::model::number::float;
 use crate::{Instance, NodeId, Number, Stop, Weight};
 
 const NONE: u32 = u32::MAX;

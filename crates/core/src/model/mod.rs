@@ -4,6 +4,7 @@ mod builder;
 mod instance;
 mod labels;
 mod ledger;
+pub(crate) mod number;
 mod order;
 mod probability;
 mod variants;
@@ -11,7 +12,7 @@ mod weight;
 mod window;
 
 pub use builder::{InstanceBuilder, MatrixBuffer};
-pub use instance::{ArrivalId, Assignment, Instance, NodeId};
+pub use instance::{Assignment, Instance};
 pub use labels::{Labels, Names};
 pub use ledger::Ledger;
 pub(crate) use ledger::{LEAST_OPEN, rounding_error};

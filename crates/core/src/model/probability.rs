@@ -1,7 +1,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::arithmetic::number::{MAX_DIGITS, probability_text, shortest_decimal};
+use crate::arithmetic::rational::{MAX_DIGITS, probability_text, shortest_decimal};
 use crate::{Error, Number, Rational, parse_rational, rational_text};
 
 /// Smaller nonzero probabilities are refused: products of them would underflow.

@@ -1,9 +1,11 @@
 //! What an algorithm sees and does when one arrival comes.
 
 pub(crate) mod chance;
+pub(crate) mod forecasts;
 pub(crate) mod guest;
 pub(crate) mod history;
 pub(crate) mod ties;
+pub(crate) mod variables;
 mod view;
 
 use std::cmp::Ordering;

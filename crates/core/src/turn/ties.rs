@@ -6,6 +6,7 @@
 use std::cmp::Ordering;
 
 use super::Row;
+use crate::model::rounding_error;
 use crate::{Ledger, Number, Offer, View};
 
 /// Floats further apart than this, relatively, are in the right order at any load below 10^6 even
@@ -112,4 +113,13 @@ impl<N: Number> View<'_, N> {
         });
         order.ok().flatten().expect("gains are finite, and the last round leaves no doubt")
     }
+}
+
+/// A draw's probabilities may be off by this many times the rounding error of the nodes' states.
+const DRAW_TOLERANCE: f64 = 500.0;
+
+/// The relative error that a weight may have: about 1e-11 for each assignment to a node.
+#[inline]
+pub(crate) fn weight_tolerance(heaviest_load: u32) -> f64 {
+    (DRAW_TOLERANCE * rounding_error(heaviest_load)).min(1e-6)
 }

@@ -3,9 +3,9 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
+use super::forecasts::Forecasts;
 use super::guest::GuestState;
 use super::history::WideMasses;
-use crate::algorithms::forecast::Forecasts;
 use crate::algorithms::water::Pourings;
 use crate::{ArrivalId, Error, Instance, Ledger, NodeId, Number, Stream};
 

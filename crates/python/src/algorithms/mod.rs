@@ -14,9 +14,10 @@ use ratiolab_core::algorithms::{ClassSource, split_list, sweep};
 use ratiolab_core::{Error, Online, Stop};
 use ratiolab_ratio::Contender;
 
-use crate::background::invalid;
+use crate::error::invalid;
 use class::Class;
 use function::Function;
+
 pub use function::Offer;
 pub use turn::Turn;
 

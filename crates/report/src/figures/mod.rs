@@ -59,7 +59,8 @@ pub fn instance_svg(
 }
 
 /// Refuses a style whose font cannot be found.
-pub(crate) fn check_font(style: &Style) -> Result<(), String> {
+pub fn check_font(figure: &Figure) -> Result<(), String> {
+    let style = &figure.style;
     Font::of(style).map(drop)
 }
 

@@ -8,7 +8,7 @@ use ratiolab_instances::blueprint::{Block, Blueprint, Pattern, Ramp, short_proba
 use super::design::{count, tidy};
 use super::palette::{Palette, nudge, weight};
 use super::reshaping;
-use crate::search::WeightRange;
+use crate::weights::WeightRange;
 
 const PATTERNS: [Pattern; 3] = [Pattern::All, Pattern::Diagonal, Pattern::Triangle];
 

@@ -7,7 +7,7 @@ use ratiolab_core::{Error, Probability, Rng, Weight};
 use ratiolab_instances::blueprint::{Extent, Group, short_probability};
 
 use crate::Space;
-use crate::search::WeightRange;
+use crate::weights::WeightRange;
 
 /// The least probability in a block, as a share of the greatest.
 const LEAST_SHARE: f64 = 1e-6;

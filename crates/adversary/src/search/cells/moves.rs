@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use rand::RngExt;
 use ratiolab_core::Rng;
 
-use crate::search::WeightRange;
 use crate::space::Matrix;
+use crate::weights::WeightRange;
 
 /// Cells over the interval are whole numbers of these, so that each is a short decimal.
 const UNITS: f64 = 1e6;

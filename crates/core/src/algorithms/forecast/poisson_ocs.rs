@@ -1,6 +1,6 @@
 use super::NEEDS_FORECASTS;
 use crate::algorithms::Needs;
-use crate::arithmetic::number::float;
+use crate::model::number::float;
 use crate::{Algorithm, Error, Number, Offer, Turn, View};
 
 /// Poisson online correlated selection: draw in proportion to forecast × exp(t·x), where t is the

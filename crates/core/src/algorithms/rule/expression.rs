@@ -3,12 +3,12 @@
 
 use std::cmp::Ordering;
 
-use super::variables::{VARIABLES, Variable};
 use crate::arithmetic::ball::Ball;
 use crate::arithmetic::real::{Doubt, Real};
 use crate::formula::bounded::Program;
 use crate::formula::{Formula, Summary};
 use crate::turn::history::Round;
+use crate::turn::variables::{VARIABLES, Variable};
 use crate::{Error, Number, Offer, Rational, View};
 
 #[derive(Debug)]

@@ -7,21 +7,13 @@ use super::Rule;
 use super::expression::Expression;
 use super::settle::Weight;
 use crate::arithmetic::ball::Ball;
-use crate::arithmetic::number::float;
 use crate::formula::condition::Condition;
-use crate::model::rounding_error;
+use crate::model::number::float;
+use crate::turn::ties::weight_tolerance;
 use crate::{Error, Number, Ties, Turn};
 
-/// A draw's probabilities may be off by this many times the rounding error of the nodes' states.
-const TOLERANCE: f64 = 500.0;
 /// Larger weights could overflow when they are added up.
 const MAX_WEIGHT: f64 = 1e290;
-
-/// The relative error that a weight may have: about 1e-11 for each assignment to a node.
-#[inline]
-pub(crate) fn weight_tolerance(heaviest_load: u32) -> f64 {
-    (TOLERANCE * rounding_error(heaviest_load)).min(1e-6)
-}
 
 impl Rule {
     pub(super) fn choose_in_floats<N: Number>(&self, turn: &mut Turn<N>) -> Result<(), Error> {

@@ -6,7 +6,6 @@
 mod expression;
 mod floats;
 mod settle;
-pub(crate) mod variables;
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
@@ -17,8 +16,8 @@ use crate::formula::condition::{self, Condition};
 use crate::formula::{Formula, Scope};
 use crate::{Algorithm, Error, Number, Rational, Separable, Ties, Turn};
 use expression::Expression;
-pub(crate) use floats::weight_tolerance;
-use variables::{VARIABLES, Variable};
+
+use crate::turn::variables::{VARIABLES, Variable};
 
 #[derive(Debug)]
 pub(crate) struct Rule {

@@ -4,12 +4,12 @@ use std::cmp::Ordering;
 
 use super::Rule;
 use super::expression::Expression;
-use super::floats::weight_tolerance;
-use super::variables::{VARIABLES, Variable};
 use crate::arithmetic::ball::Ball;
 use crate::arithmetic::real::{Doubt, Real};
 use crate::formula::slope::Sloped;
 use crate::turn::history::Round;
+use crate::turn::ties::weight_tolerance;
+use crate::turn::variables::{VARIABLES, Variable};
 use crate::{Error, Number, Offer, View};
 
 /// A weight of any size: `mantissa` × 2^`exponent`.

@@ -9,7 +9,7 @@ mod replay;
 
 pub(crate) use replay::Pourings;
 
-use crate::arithmetic::number::float;
+use crate::model::number::float;
 use crate::{Error, Number, Offer, Turn, View};
 
 /// The most by which the rounding of one pouring may move a draw's probabilities. It grows with the

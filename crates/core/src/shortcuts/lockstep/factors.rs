@@ -3,10 +3,10 @@
 //! `gain^2 / seen` is (p² / seen) × open². The first part is the same in every run, and the second
 //! changes only when the node is given something. So a score costs one multiplication.
 
-use crate::algorithms::rule::variables::{VARIABLES, Variable};
 use crate::arithmetic::ball::Ball;
 use crate::formula::bounded::Program;
 use crate::formula::tree::{Binary, Unary};
+use crate::turn::variables::{VARIABLES, Variable};
 
 /// The highest power of `open` that is computed with no bound of its own on the error.
 const MAX_OPEN_POWER: u32 = 32;

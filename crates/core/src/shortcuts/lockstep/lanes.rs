@@ -6,7 +6,7 @@ use rand::RngExt;
 use super::Kernel;
 use super::nodes::Nodes;
 use super::scan::{self, Row};
-use crate::algorithms::rule::weight_tolerance;
+use crate::turn::ties::weight_tolerance;
 use crate::{ArrivalId, Instance, Offer, Rng, Stream};
 
 /// A choice is clear if it would stand with every score off by this many times its tolerance. That

@@ -14,8 +14,8 @@ pub(crate) use lanes::Lanes;
 
 use std::sync::Arc;
 
-use crate::algorithms::rule::variables::Variable;
 use crate::arithmetic::ball::Ball;
+use crate::turn::variables::Variable;
 use crate::{Instance, Order};
 
 /// The runs in one full batch.

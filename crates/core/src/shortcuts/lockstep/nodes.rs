@@ -4,11 +4,11 @@ use rustc_hash::FxHashMap;
 
 use super::factors::multiply;
 use super::{FACTOR_RANGE, FIXED_ERROR, Kernel, usable};
-use crate::algorithms::rule::variables::Variable;
-use crate::algorithms::rule::weight_tolerance;
 use crate::arithmetic::ball::Ball;
 use crate::model::LEAST_OPEN;
 use crate::turn::Memory;
+use crate::turn::ties::weight_tolerance;
+use crate::turn::variables::Variable;
 use crate::{ArrivalId, Instance, Ledger, NodeId, Number, Offer, Stream, View};
 
 /// The most rank factors that are remembered.
