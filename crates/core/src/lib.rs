@@ -41,5 +41,9 @@ pub use {
     evaluator::{Batch, Tuning},
     model::{LARGE_CAPACITY, Ledger, MatrixBuffer, Model, open_after},
     shortcuts::lockstep::{LANES, Separable},
-    turn::{guest::Dice, ties::compare_rounded},
+    turn::{
+        guest::Dice,
+        state::{Past, State},
+        ties::compare_rounded,
+    },
 };

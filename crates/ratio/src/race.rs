@@ -127,7 +127,7 @@ impl Racer {
     /// Once `stop` fires, any long step ends in [`Error::Interrupted`].
     pub fn new(algorithm: Arc<dyn Online>, model: Model, stop: &Stop) -> Self {
         let mut evaluator = Evaluator::until(stop.clone());
-        evaluator.discount_luck();
+        evaluator.use_control_variate();
         evaluator.remember_ranks();
         Self { algorithm, model, stop: stop.clone(), evaluator, arrivals: Vec::new() }
     }

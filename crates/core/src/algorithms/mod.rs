@@ -4,7 +4,7 @@ mod balance_ocs;
 mod balance_swor;
 mod class;
 mod dual_ranking;
-pub(crate) mod forecast;
+mod forecast;
 mod greedy;
 mod min_degree;
 mod perturbed_greedy;
@@ -14,11 +14,11 @@ mod random;
 mod ranking;
 mod ranking_load;
 mod registry;
-pub(crate) mod rule;
+mod rule;
 mod spec;
 mod sweep;
 mod uniform;
-pub(crate) mod water;
+mod water;
 
 use std::sync::Arc;
 
@@ -36,7 +36,8 @@ use crate::{Error, Instance, Number, Rational, Separable, Turn};
 
 /// An online algorithm. Written once for any [`Number`], it can be sampled, enumerated and proved.
 ///
-/// All its randomness must come through the [`Turn`], and all its state must live there too.
+/// All its randomness must come through the [`Turn`], and all its state must live there too: see
+/// [`Turn::with_state`].
 ///
 /// ```
 /// use ratiolab_core::{Algorithm, Error, Evaluator, Instance, Number, Order, Rational, Ties, Turn};

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Evaluator;
 use crate::algorithms::Needs;
+use crate::turn::state::{Past, State};
 use crate::{ArrivalId, Error, Instance, NodeId, Online, Outcomes, Probability, Stream};
 
 /// What an algorithm is told remains if nobody knows.
@@ -38,8 +39,6 @@ pub struct Assigner {
     arrivals: usize,
     value: f64,
     next_pruning: usize,
-    /// What the algorithm remembered of the current row's nodes before its turn.
-    remembered: Vec<f64>,
 }
 
 impl Assigner {
@@ -62,6 +61,7 @@ impl Assigner {
         let mut evaluator = Evaluator::default();
         evaluator.reset(&instance, false);
         evaluator.chance.start_sampling(Stream::new(seed));
+        evaluator.memory.is_undoable = true;
         evaluator.memory.is_endless = arrivals.is_none();
         Ok(Self {
             algorithm,
@@ -71,7 +71,6 @@ impl Assigner {
             arrivals: 0,
             value: 0.0,
             next_pruning: PRUNING_INTERVAL,
-            remembered: Vec::new(),
         })
     }
 
@@ -149,30 +148,23 @@ impl Assigner {
 
     /// Gives the algorithm its turn. If that fails, what it drew and remembered is taken back.
     fn decide(&mut self, arrival: ArrivalId) -> Result<(), Error> {
-        let (evaluator, nodes) = (&mut self.evaluator, self.instance.row(arrival).0);
-        let memory =
-            |node: &NodeId| evaluator.memory.values.get(node.index()).copied().unwrap_or(0.0);
-        self.remembered.clear();
-        self.remembered.extend(nodes.iter().map(memory));
+        let evaluator = &mut self.evaluator;
+        let turn = evaluator.memory.turns;
         let sampling = evaluator.chance.sampling.clone();
         let remaining = self.expected.unwrap_or(ENDLESS) - self.arrivals - 1;
         evaluator.decide(&self.instance, &*self.algorithm, arrival, remaining).inspect_err(|_| {
             evaluator.chance.sampling = sampling;
-            for (node, &before) in nodes.iter().zip(&self.remembered) {
-                evaluator
-                    .memory
-                    .values
-                    .get_mut(node.index())
-                    .into_iter()
-                    .for_each(|value| *value = before);
-            }
+            evaluator.memory.rewind(turn);
         })
     }
 
     /// Drops the rows and the history that no later turn can need.
     fn forget(&mut self) {
-        // Water levels are settled by pouring every row again.
-        if self.evaluator.memory.pourings.count() > 0 {
+        let memory = &mut self.evaluator.memory;
+        memory.values.commit();
+        memory.states.each().for_each(|state| state.commit());
+        let past = memory.states.each().map(|state| state.needs_past()).max().unwrap_or_default();
+        if past == Past::Rows {
             return;
         }
         self.keep_rows(0);

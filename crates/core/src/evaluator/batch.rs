@@ -68,8 +68,8 @@ pub(super) struct Vectors {
 impl Evaluator<f64> {
     /// From now on, a value of [`Evaluator::sample_many`] counts each draw as its expected gain.
     /// The mean is the same, and the variance is often far less.
-    pub fn discount_luck(&mut self) {
-        self.desk.luck = Some(0.0);
+    pub fn use_control_variate(&mut self) {
+        self.scratch.control_variate = Some(0.0);
     }
 
     /// From now on, keeps what a run's ranks give, for a search that meets the same streams again.
@@ -108,10 +108,10 @@ impl Evaluator<f64> {
     }
 
     fn sample_alone(&mut self, batch: Batch, stream: Stream) -> Result<f64, Error> {
-        self.desk.luck = self.desk.luck.map(|_| 0.0);
+        self.scratch.control_variate = self.scratch.control_variate.map(|_| 0.0);
         let Batch { instance, algorithm, arrivals, .. } = batch;
         let value = self.sample_quickly(instance, algorithm, arrivals, stream, |_, _, _| {})?;
-        Ok(value - self.desk.luck.unwrap_or(0.0))
+        Ok(value - self.scratch.control_variate.unwrap_or(0.0))
     }
 
     fn in_lockstep<const WIDTH: usize>(
@@ -124,7 +124,7 @@ impl Evaluator<f64> {
     ) -> Result<(), Error> {
         let instance = batch.instance;
         for (streams, values) in streams.chunks(WIDTH).zip(values.chunks_mut(WIDTH)) {
-            lanes.start(kernel, instance, streams, self.desk.luck.is_some());
+            lanes.start(kernel, instance, streams, self.scratch.control_variate.is_some());
             for &arrival in batch.arrivals {
                 self.watch(instance.edges(arrival).len() / 4)?;
                 lanes.step(kernel, instance, arrival);

@@ -26,7 +26,7 @@ pub struct EdgeTally {
 #[derive(Clone, Copy)]
 struct Marks {
     assignments: usize,
-    writes: usize,
+
     moves: usize,
     turns: usize,
 }
@@ -134,7 +134,7 @@ impl<N: Number> Evaluator<N> {
             let script = self.chance.depth();
             let marks = Marks {
                 assignments: self.ledger.assignments(),
-                writes: self.memory.overwritten.len(),
+
                 moves: self.chance.order.mark(),
                 turns: self.memory.turns,
             };
@@ -200,21 +200,16 @@ impl<N: Number> Evaluator<N> {
         {
             let gain = reach * p * self.ledger.worth()[node.index()].float();
             tally.gain += gain;
-            if self.desk.taken.iter().any(|offer| offer.node == node) {
+            if self.scratch.taken.iter().any(|offer| offer.node == node) {
                 tally.chosen += reach;
                 tally.value += gain;
             }
         }
     }
 
-    fn undo_to(&mut self, Marks { assignments, writes, moves, turns }: Marks) {
-        self.memory.turns = turns;
+    fn undo_to(&mut self, Marks { assignments, moves, turns }: Marks) {
+        self.memory.rewind(turns);
         self.ledger.undo_to(assignments);
         self.chance.order.undo_to(moves);
-        while self.memory.overwritten.len() > writes
-            && let Some((node, old)) = self.memory.overwritten.pop()
-        {
-            self.memory.values[node.index()] = old;
-        }
     }
 }

@@ -10,7 +10,7 @@ pub use batch::{Batch, Tuning};
 pub use enumeration::EdgeTally;
 
 use crate::turn::chance::Chance;
-use crate::turn::{Desk, Memory};
+use crate::turn::{Memory, Scratch};
 use crate::{Algorithm, ArrivalId, Error, Instance, Ledger, NodeId, Number, Stop, Turn, View};
 
 /// The offers between two looks at the clock: some tens of microseconds.
@@ -22,7 +22,7 @@ pub struct Evaluator<N> {
     ledger: Ledger<N>,
     memory: Memory<N>,
     chance: Chance<N>,
-    desk: Desk<N>,
+    scratch: Scratch<N>,
     sequence: Vec<ArrivalId>,
     /// With revealed outcomes, the current row without its full nodes.
     offered: (Vec<NodeId>, Vec<f64>),
@@ -58,7 +58,7 @@ impl<N: Number> Evaluator<N> {
             ledger,
             memory: Memory::default(),
             chance: Chance::default(),
-            desk: Desk::default(),
+            scratch: Scratch::default(),
             sequence: Vec::new(),
             offered: Default::default(),
             ranks: Vec::new(),
@@ -102,17 +102,10 @@ impl<N: Number> Evaluator<N> {
     fn reset(&mut self, instance: &Instance, undoable: bool) {
         self.ledger.show_outcomes(!instance.outcomes().is_hidden());
         self.ledger.reset(instance, undoable);
-        self.memory.values.clear();
-        self.memory.overwritten.clear();
-        self.memory.wide_masses.clear();
-        self.memory.pourings.clear();
-        self.memory.asked_rank.set(false);
-        self.memory.forecasts = None;
-        self.memory.guest.0 = None;
-        self.memory.turns = 0;
+        self.memory.restart(undoable);
     }
 
-    /// Lets the algorithm fill `desk.taken`.
+    /// Lets the algorithm fill `scratch.taken`.
     #[inline(always)]
     fn decide(
         &mut self,
@@ -121,7 +114,7 @@ impl<N: Number> Evaluator<N> {
         arrival: ArrivalId,
         remaining: usize,
     ) -> Result<(), Error> {
-        self.desk.taken.clear();
+        self.scratch.taken.clear();
         let mut row = instance.row(arrival);
         if !instance.outcomes().is_hidden() {
             self.offer_open_nodes(instance, arrival);
@@ -143,11 +136,11 @@ impl<N: Number> Evaluator<N> {
         algorithm.choose(&mut Turn {
             view,
             chance: &mut self.chance,
-            desk: &mut self.desk,
+            scratch: &mut self.scratch,
             listed: false,
         })?;
         self.memory.turns += 1;
-        match self.desk.taken.len() {
+        match self.scratch.taken.len() {
             taken if taken > instance.s() => Err(Error::Algorithm(format!(
                 "the algorithm took {taken} nodes, but s is {}",
                 instance.s()
@@ -167,26 +160,26 @@ impl<N: Number> Evaluator<N> {
     /// If outcomes are revealed, lets chance settle those of the offers that were taken.
     #[inline(always)]
     fn reveal(&mut self, instance: &Instance, remaining: usize) {
-        self.desk.successes.clear();
+        self.scratch.successes.clear();
         if !instance.outcomes().is_hidden() {
             self.draw_outcomes(instance, remaining);
         }
     }
 
     fn draw_outcomes(&mut self, instance: &Instance, remaining: usize) {
-        for &offer in &self.desk.taken {
+        for &offer in &self.scratch.taken {
             // An outcome that cannot fill the node in time for a later arrival changes nothing.
             let matters = self.ledger.room(offer.node) as usize <= remaining;
             let load = self.ledger.load(offer.node);
-            self.desk.successes.push(matters && self.chance.succeeds(instance, offer, load));
+            self.scratch.successes.push(matters && self.chance.succeeds(instance, offer, load));
         }
     }
 
     /// Makes the assignments that were decided on. `observe` hears of each node and gain.
     #[inline]
     fn commit(&mut self, instance: &Instance, mut observe: impl FnMut(NodeId, N)) {
-        for (place, offer) in self.desk.taken.iter().enumerate() {
-            let gain = match self.desk.successes.get(place) {
+        for (place, offer) in self.scratch.taken.iter().enumerate() {
+            let gain = match self.scratch.successes.get(place) {
                 None => self.ledger.assign(instance, offer.node, offer.p),
                 Some(&success) => self.ledger.assign_shown(instance, offer.node, offer.p, success),
             };

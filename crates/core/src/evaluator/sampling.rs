@@ -52,8 +52,8 @@ impl<N: Number> Evaluator<N> {
             let remaining = arrivals.len() - place - 1;
             match leaders.get(place % LOOK_AHEAD).filter(|_| follows_leader).filter(still_leads) {
                 Some(leader) => {
-                    self.desk.taken.clear();
-                    self.desk.taken.push(leader.offer);
+                    self.scratch.taken.clear();
+                    self.scratch.taken.push(leader.offer);
                 }
                 None => self.decide(instance, algorithm, arrival, remaining)?,
             }

@@ -1,26 +1,7 @@
 //! What a binding to another language needs of a turn, beyond what any algorithm has.
 
-use std::any::Any;
-use std::fmt;
-
 use super::chance::Chance;
 use crate::{Error, NodeId, Number, Offer, Stream, Turn, View};
-
-/// Whatever a binding keeps for one run. An enumeration does not undo it.
-#[derive(Default)]
-pub(crate) struct GuestState(pub Option<Box<dyn Any + Send>>);
-
-impl Clone for GuestState {
-    fn clone(&self) -> Self {
-        Self(None)
-    }
-}
-
-impl fmt::Debug for GuestState {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("GuestState")
-    }
-}
 
 /// A turn's source of chance, as a value that an object of another language can own for a while.
 #[derive(Debug)]
@@ -56,11 +37,6 @@ impl<N: Number> Turn<'_, N> {
         let (dice, outcome) = play(Dice(std::mem::take(self.chance)));
         *self.chance = dice.0;
         outcome
-    }
-
-    /// What the binding has kept in this run.
-    pub fn guest_state(&mut self) -> &mut Option<Box<dyn Any + Send>> {
-        &mut self.view.memory.guest.0
     }
 }
 

@@ -4,6 +4,7 @@ pub(crate) mod chance;
 pub(crate) mod forecasts;
 pub(crate) mod guest;
 pub(crate) mod history;
+pub(crate) mod state;
 pub(crate) mod ties;
 pub(crate) mod variables;
 mod view;
@@ -13,7 +14,6 @@ use std::cmp::Ordering;
 pub(crate) use view::{Memory, Row};
 pub use view::{Offer, View};
 
-use crate::arithmetic::ball::Ball;
 use crate::{Error, Number};
 use chance::Chance;
 use ties::{CLEAR_GAP, Leader};
@@ -29,16 +29,14 @@ pub enum Ties {
 
 /// Working space that outlives a turn, so that a turn allocates nothing.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Desk<N> {
+pub(crate) struct Scratch<N> {
     pub shortlist: Vec<Offer>,
     pub taken: Vec<Offer>,
     /// If outcomes are revealed, whether each offer that was taken succeeded.
     pub successes: Vec<bool>,
-    pub columns: Vec<Vec<N>>,
-    pub balls: Vec<Vec<Ball>>,
-    pub shares: Vec<u32>,
+
     /// If it is counted: what the run's draws gave, less what they were expected to.
-    pub luck: Option<f64>,
+    pub control_variate: Option<f64>,
     drawable: Vec<usize>,
     weights: Vec<N>,
 }
@@ -50,7 +48,7 @@ pub struct Turn<'a, N> {
     /// What there is to know about the arrival and the nodes.
     pub view: View<'a, N>,
     pub(crate) chance: &'a mut Chance<N>,
-    pub(crate) desk: &'a mut Desk<N>,
+    pub(crate) scratch: &'a mut Scratch<N>,
     /// False while the shortlist is the whole row, which is then not copied.
     pub(crate) listed: bool,
 }
@@ -60,16 +58,16 @@ impl<N: Number> Turn<'_, N> {
     #[inline]
     pub fn shortlist(&mut self) -> &[Offer] {
         if !std::mem::replace(&mut self.listed, true) {
-            self.desk.shortlist.clear();
-            self.desk.shortlist.extend(self.view.offers());
+            self.scratch.shortlist.clear();
+            self.scratch.shortlist.extend(self.view.offers());
         }
-        &self.desk.shortlist
+        &self.scratch.shortlist
     }
 
     /// Keeps the offers that pass a test.
     #[inline]
     pub fn keep_if(&mut self, test: impl Fn(&View<N>, Offer) -> bool) {
-        let list = &mut self.desk.shortlist;
+        let list = &mut self.scratch.shortlist;
         if std::mem::replace(&mut self.listed, true) {
             return list.retain(|&offer| test(&self.view, offer));
         }
@@ -96,8 +94,8 @@ impl<N: Number> Turn<'_, N> {
             return self.keep_best(1, ties, |view, a, b| view.compare_gains(a, b));
         }
         self.listed = true;
-        self.desk.shortlist.clear();
-        self.desk.shortlist.push(offer);
+        self.scratch.shortlist.clear();
+        self.scratch.shortlist.push(offer);
     }
 
     /// Keeps the `count` greatest offers under `compare`.
@@ -111,7 +109,7 @@ impl<N: Number> Turn<'_, N> {
         if self.shortlist().len() <= count {
             return;
         }
-        let list = &mut self.desk.shortlist;
+        let list = &mut self.scratch.shortlist;
         if count > 0 {
             let tied = split_at_cut(list, count, |a, b| compare(&self.view, a, b));
             match ties {
@@ -135,8 +133,8 @@ impl<N: Number> Turn<'_, N> {
     #[inline]
     pub fn take_shortlist(&mut self) {
         self.shortlist();
-        for offer in self.desk.shortlist.drain(..) {
-            self.desk.taken.push(offer);
+        for offer in self.scratch.shortlist.drain(..) {
+            self.scratch.taken.push(offer);
         }
     }
 
@@ -148,7 +146,8 @@ impl<N: Number> Turn<'_, N> {
         weight: impl Fn(&View<N>, Offer) -> N,
     ) -> Result<(), Error> {
         self.shortlist();
-        let Desk { shortlist, taken, drawable, weights, luck, .. } = &mut *self.desk;
+        let Scratch { shortlist, taken, drawable, weights, control_variate, .. } =
+            &mut *self.scratch;
         drawable.clear();
         weights.clear();
         for (place, &offer) in shortlist.iter().enumerate() {
@@ -169,13 +168,13 @@ impl<N: Number> Turn<'_, N> {
         if count < drawable.len() {
             for drawn in 0..count {
                 let chosen = drawn + self.chance.weighted(&weights[drawn..]);
-                if let Some(luck) = luck {
+                if let Some(control_variate) = control_variate {
                     let gain = |place: usize| self.view.gain(shortlist[drawable[place]]).float();
                     let left = || {
                         (drawn..weights.len()).map(|place| (weights[place].float(), gain(place)))
                     };
                     let expected = left().map(|(weight, gain)| weight * gain).sum::<f64>();
-                    *luck +=
+                    *control_variate +=
                         gain(chosen) - expected / left().map(|(weight, _)| weight).sum::<f64>();
                 }
                 drawable.swap(drawn, chosen);

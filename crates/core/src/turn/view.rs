@@ -4,9 +4,8 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 use super::forecasts::Forecasts;
-use super::guest::GuestState;
 use super::history::WideMasses;
-use crate::algorithms::water::Pourings;
+use super::state::{PerNode, State, States};
 use crate::{ArrivalId, Error, Instance, Ledger, NodeId, Number, Stream};
 
 /// The nodes on offer to an arrival, and their probabilities.
@@ -165,41 +164,61 @@ impl<'a, N: Number> View<'a, N> {
     /// What the algorithm last stored for the node in this run, or 0.
     #[inline]
     pub fn memory(&self, offer: Offer) -> N {
-        self.memory.values.get(offer.node.index()).cloned().unwrap_or(N::ZERO)
+        self.memory.values.get(offer.node)
     }
 
     /// Stores a number for the node, for the rest of the run.
     #[inline]
     pub fn remember(&mut self, offer: Offer, value: N) {
-        if self.memory.values.is_empty() {
-            self.memory.values.resize(self.instance.node_count(), N::ZERO);
-        }
-        let old = std::mem::replace(&mut self.memory.values[offer.node.index()], value);
-        if self.stream.is_none() {
-            self.memory.overwritten.push((offer.node, old));
-        }
+        self.memory.values.set(offer.node, value, self.undoable());
+    }
+
+    /// The number of this turn in the run, if it may be taken back.
+    #[inline]
+    pub(crate) fn undoable(&self) -> Option<usize> {
+        self.memory.is_undoable.then_some(self.memory.turns)
     }
 }
 
 /// What a run keeps besides the ledger.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Memory<N> {
-    /// One number per node that belongs to the algorithm.
-    pub values: Vec<N>,
-    /// Kept only while enumerating.
-    pub overwritten: Vec<(NodeId, N)>,
+    /// What belongs to the algorithm: one number per node, and whatever else it keeps.
+    pub values: PerNode<N>,
+    pub states: States,
+    /// Whether turns may be taken back.
+    pub is_undoable: bool,
     /// Whether the run has looked at a continuous rank.
     pub asked_rank: Cell<bool>,
     /// Whether any run so far has taken for a tie what it could not prove to be one.
     pub assumed_tie: Cell<bool>,
     pub wide_masses: WideMasses,
-    pub pourings: Pourings,
+
     pub forecasts: Option<Arc<Forecasts>>,
-    pub guest: GuestState,
+
     /// The turns that the algorithm has had.
     pub turns: usize,
     /// For arrivals that come one at a time: whether their number is unknown, and how many have been
     /// dropped from the front of the instance.
     pub is_endless: bool,
     pub dropped_rows: usize,
+}
+
+impl<N: Number> Memory<N> {
+    #[inline]
+    pub fn restart(&mut self, is_undoable: bool) {
+        self.values.restart();
+        self.states.each().for_each(|state| state.restart());
+        self.wide_masses.clear();
+        self.asked_rank.set(false);
+        (self.forecasts, self.turns, self.is_undoable) = (None, 0, is_undoable);
+    }
+
+    /// Goes back to before the turn of this number.
+    #[inline]
+    pub fn rewind(&mut self, turn: usize) {
+        self.values.rewind(turn);
+        self.states.each().for_each(|state| state.rewind(turn));
+        self.turns = turn;
+    }
 }

@@ -11,7 +11,7 @@ use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyBool;
-use ratiolab_core::{Algorithm, Error, Needs, NodeId};
+use ratiolab_core::{Algorithm, Error, Needs, NodeId, State};
 
 use super::Caller;
 use super::numbers::Crossing;
@@ -45,6 +45,19 @@ struct Run {
     path: Vec<Played>,
     /// Its place among the kept runs, for as long as its turns go there too.
     kept_as: Option<usize>,
+}
+
+/// The run in hand, once it has had a turn.
+#[derive(Default)]
+struct Current(Option<Run>);
+
+impl State for Current {
+    fn restart(&mut self) {
+        self.0 = None;
+    }
+
+    /// The next turn sees that its number has fallen, and makes a new object then.
+    fn rewind(&mut self, _turn: usize) {}
 }
 
 #[derive(Default)]
@@ -173,14 +186,11 @@ fn choose(object: &Bound<PyAny>, turn: &Bound<Turn>) -> PyResult<Vec<NodeId>> {
 
 impl<N: Crossing> Algorithm<N> for Class {
     fn choose(&self, turn: &mut ratiolab_core::Turn<N>) -> Result<(), Error> {
-        let nodes = self.caller.call(|py| {
-            let mut run = match turn.guest_state().take() {
-                Some(state) => state.downcast().expect("a run has one algorithm"),
-                None => Box::new(self.start(py)?),
-            };
-            let nodes = self.play(py, &mut run, turn);
-            *turn.guest_state() = Some(run);
-            nodes
+        let nodes = turn.with_rewinding(|turn, Current(run)| {
+            self.caller.call(|py| {
+                let started = run.take().map_or_else(|| self.start(py), Ok)?;
+                self.play(py, run.insert(started), turn)
+            })
         })??;
         turn.keep_if(|_, offer| nodes.binary_search(&offer.node()).is_ok());
         turn.take_shortlist();

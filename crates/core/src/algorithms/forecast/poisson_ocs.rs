@@ -18,9 +18,9 @@ impl<N: Number> Algorithm<N> for PoissonOcs {
                 + gone * view.total_forecast(offer.node)
         };
         turn.keep_if(|view, offer| view.is_free(offer) && view.forecast(offer) > 0.0);
-        for _ in 0..turn.view.slots().min(turn.desk.shortlist.len()) {
+        for _ in 0..turn.view.slots().min(turn.scratch.shortlist.len()) {
             // At a large capacity exp(t·x) overflows, so the largest weight is scaled to 1.
-            let left = turn.desk.shortlist.iter().map(|&offer| logarithm(&turn.view, offer));
+            let left = turn.scratch.shortlist.iter().map(|&offer| logarithm(&turn.view, offer));
             let largest = left.fold(f64::NEG_INFINITY, f64::max);
             turn.take_drawn(1, |view, offer| float(libm::exp(logarithm(view, offer) - largest)))?;
         }

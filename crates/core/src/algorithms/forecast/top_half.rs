@@ -9,12 +9,12 @@ pub(crate) struct TopHalf;
 impl<N: Number> Algorithm<N> for TopHalf {
     fn choose(&self, turn: &mut Turn<N>) -> Result<(), Error> {
         turn.keep_if(|view, offer| view.is_free(offer) && view.forecast(offer) > 0.0);
-        let (view, desk) = (&turn.view, &mut *turn.desk);
-        desk.shortlist.sort_by(|&a, &b| view.gain(b).float().total_cmp(&view.gain(a).float()));
+        let (view, scratch) = (&turn.view, &mut *turn.scratch);
+        scratch.shortlist.sort_by(|&a, &b| view.gain(b).float().total_cmp(&view.gain(a).float()));
         for _ in 0..view.slots() {
-            let lengths = desk.shortlist.iter().map(|&offer| view.forecast(offer));
+            let lengths = scratch.shortlist.iter().map(|&offer| view.forecast(offer));
             if let Some(place) = covering(lengths, turn.chance.point()? / 2.0) {
-                desk.taken.push(desk.shortlist.remove(place));
+                scratch.taken.push(scratch.shortlist.remove(place));
             }
         }
         Ok(())

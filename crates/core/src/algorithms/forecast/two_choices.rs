@@ -10,7 +10,7 @@ pub(crate) struct TwoChoices;
 impl<N: Number> Algorithm<N> for TwoChoices {
     fn choose(&self, turn: &mut Turn<N>) -> Result<(), Error> {
         turn.keep_if(|view, offer| view.is_free(offer));
-        let (view, desk) = (&turn.view, &mut *turn.desk);
+        let (view, scratch) = (&turn.view, &mut *turn.scratch);
         let (nodes, forecasts) = (view.instance.row(view.arrival).0, view.row_forecasts());
         // Estimates can add up to a little more than the slots.
         let length = forecasts.iter().sum::<f64>().max(view.slots() as f64);
@@ -18,10 +18,10 @@ impl<N: Number> Algorithm<N> for TwoChoices {
             let first = turn.chance.point()?;
             let free_at = |point: f64| {
                 let node = nodes[covering(forecasts.iter().copied(), point * length)?];
-                desk.shortlist.iter().position(|offer| offer.node == node)
+                scratch.shortlist.iter().position(|offer| offer.node == node)
             };
             if let Some(place) = free_at(first).or_else(|| free_at((first + 0.5).fract())) {
-                desk.taken.push(desk.shortlist.swap_remove(place));
+                scratch.taken.push(scratch.shortlist.swap_remove(place));
             }
         }
         Ok(())

@@ -10,6 +10,7 @@ use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use crate::turn::state::Buffers;
 use crate::turn::ties::apart;
 use crate::{Algorithm, Error, Number, Offer, Probability, Rational, Real, Ties, Turn, View};
 
@@ -128,18 +129,19 @@ fn compare<N: Number>(view: &View<N>, offers: [Offer; 2], shares: [u32; 2]) -> O
 
 impl<N: Number> Algorithm<N> for Priced {
     fn choose(&self, turn: &mut Turn<N>) -> Result<(), Error> {
-        let mut shares = std::mem::take(&mut turn.desk.shares);
-        shares.clear();
-        for offer in turn.view.offers() {
-            shares.push(self.share(&turn.view, offer)?);
-        }
-        turn.keep_if(|view, offer| view.is_free(offer));
-        turn.keep_best(turn.view.slots(), Ties::LowestIndex, |view, a, b| {
-            compare(view, [a, b], [a, b].map(|offer| shares[offer.position()]))
-        });
-        turn.desk.shares = shares;
+        turn.with_rewinding(|turn, Buffers(shares): &mut Buffers<Vec<u32>>| {
+            shares.clear();
+            for offer in turn.view.offers() {
+                shares.push(self.share(&turn.view, offer)?);
+            }
+            turn.keep_if(|view, offer| view.is_free(offer));
+            turn.keep_best(turn.view.slots(), Ties::LowestIndex, |view, a, b| {
+                compare(view, [a, b], [a, b].map(|offer| shares[offer.position()]))
+            });
+            Ok(())
+        })?;
         turn.take_shortlist();
-        for &offer in &turn.desk.taken {
+        for &offer in &turn.scratch.taken {
             let value = turn.view.memory(offer) + &(turn.view.p(offer) * &turn.view.open(offer));
             turn.view.remember(offer, value);
         }

@@ -9,24 +9,43 @@ use super::settle::Weight;
 use crate::arithmetic::ball::Ball;
 use crate::formula::condition::Condition;
 use crate::model::number::float;
+use crate::turn::state::{Past, State};
 use crate::turn::ties::weight_tolerance;
 use crate::{Error, Number, Ties, Turn};
 
 /// Larger weights could overflow when they are added up.
 const MAX_WEIGHT: f64 = 1e290;
 
+/// Spare columns of scores.
+#[derive(Default)]
+pub(super) struct Columns(Vec<Vec<Ball>>);
+
+impl State for Columns {
+    fn restart(&mut self) {}
+    fn rewind(&mut self, _turn: usize) {}
+
+    /// A formula can make much of a tiny `open`.
+    fn needs_past(&self) -> Past {
+        Past::Tails
+    }
+}
+
 impl Rule {
-    pub(super) fn choose_in_floats<N: Number>(&self, turn: &mut Turn<N>) -> Result<(), Error> {
-        let mut scores = self.score.balls(&turn.view, &mut turn.desk.balls)?;
+    pub(super) fn choose_in_floats<N: Number>(
+        &self,
+        turn: &mut Turn<N>,
+        Columns(spare): &mut Columns,
+    ) -> Result<(), Error> {
+        let mut scores = self.score.balls(&turn.view, spare)?;
         if let Some(condition) = &self.condition {
-            self.decline(condition, turn, &mut scores)?;
+            self.decline(condition, turn, &mut scores, spare)?;
         }
         let outcome = if self.draws {
             self.draw(turn, &scores)
         } else {
             self.take_highest(turn, &mut scores)
         };
-        turn.desk.balls.push(scores);
+        spare.push(scores);
         outcome
     }
 
@@ -37,9 +56,10 @@ impl Rule {
         condition: &Condition<Expression>,
         turn: &mut Turn<N>,
         scores: &mut [Ball],
+        spare: &mut Vec<Vec<Ball>>,
     ) -> Result<(), Error> {
-        let left = condition.sides[0].balls(&turn.view, &mut turn.desk.balls)?;
-        let right = condition.sides[1].balls(&turn.view, &mut turn.desk.balls)?;
+        let left = condition.sides[0].balls(&turn.view, spare)?;
+        let right = condition.sides[1].balls(&turn.view, spare)?;
         let mut passes = Vec::with_capacity(scores.len());
         for offer in turn.view.offers() {
             let order = match left[offer.position()].order(right[offer.position()]) {
@@ -53,7 +73,7 @@ impl Rule {
             }
         }
         turn.keep_if(|_, offer| passes[offer.position()]);
-        turn.desk.balls.extend([left, right]);
+        spare.extend([left, right]);
         Ok(())
     }
 

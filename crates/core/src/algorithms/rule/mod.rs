@@ -123,7 +123,11 @@ impl<N: Number> Algorithm<N> for Rule {
                 turn.view.remember(offer, turn.view.memory(offer) + &N::ONE);
             }
         }
-        if N::EXACT { self.choose_in_rationals(turn) } else { self.choose_in_floats(turn) }
+        if N::EXACT {
+            self.choose_in_rationals(turn)
+        } else {
+            turn.with_rewinding(|turn, spare| self.choose_in_floats(turn, spare))
+        }
     }
 
     fn needs(&self) -> Needs {

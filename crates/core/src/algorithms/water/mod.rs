@@ -7,10 +7,10 @@
 mod pour;
 mod replay;
 
-pub(crate) use replay::Pourings;
-
 use crate::model::number::float;
+use crate::turn::state::{Past, State};
 use crate::{Error, Number, Offer, Turn, View};
+use replay::Pourings;
 
 /// The most by which the rounding of one pouring may move a draw's probabilities. It grows with the
 /// pourings so far, up to the second figure: a long run can only be sampled, which errs far more.
@@ -27,29 +27,59 @@ pub(super) fn fill_and_draw<N: Number>(
     boost: impl Fn(&N, &N) -> Result<N, Error>,
 ) -> Result<(), Error> {
     turn.keep_if(|view, offer| view.is_free(offer));
-    if !N::EXACT {
-        Pourings::record(&mut turn.view);
+    turn.with_rewinding(|turn, water| pour_and_draw(turn, water, boost))
+}
+
+/// What a run keeps besides the levels.
+#[derive(Default)]
+struct Water<N> {
+    pourings: Pourings,
+    /// A buffer for the offers' weights in a draw.
+    weights: Vec<N>,
+}
+
+impl<N: Number> State for Water<N> {
+    fn restart(&mut self) {
+        self.pourings.forget_from(0);
     }
-    let mut weights = turn.desk.columns.pop().unwrap_or_default();
-    for _ in 0..turn.view.slots().min(turn.desk.shortlist.len()) {
-        let (view, offers) = (&turn.view, &mut turn.desk.shortlist);
+
+    fn rewind(&mut self, turn: usize) {
+        self.pourings.forget_from(turn);
+    }
+
+    /// Levels are settled by pouring every row again.
+    fn needs_past(&self) -> Past {
+        Past::Rows
+    }
+}
+
+fn pour_and_draw<N: Number>(
+    turn: &mut Turn<N>,
+    Water { pourings, weights }: &mut Water<N>,
+    boost: impl Fn(&N, &N) -> Result<N, Error>,
+) -> Result<(), Error> {
+    if !N::EXACT {
+        pourings.record(&turn.view);
+    }
+    for _ in 0..turn.view.slots().min(turn.scratch.shortlist.len()) {
+        let (view, offers) = (&turn.view, &mut turn.scratch.shortlist);
         let (mut surface, mut wet) =
             pour::surface(offers, |offer| view.memory(offer), |offer| width(view, offer));
         let share = |place: usize| {
             (surface.clone() - &view.memory(offers[place])) * &width(view, offers[place])
         };
-        let total = weigh(view, &offers[..wet], share, &boost, &mut weights)?;
-        if !N::EXACT && is_in_doubt(view, offers, surface.float(), total.float()) {
-            let exact = replay::next_pouring(view, &turn.desk.taken)?;
+        let total = weigh(view, &offers[..wet], share, &boost, weights)?;
+        if !N::EXACT && is_in_doubt(view, pourings, offers, surface.float(), total.float()) {
+            let exact = replay::next_pouring(view, pourings, &turn.scratch.taken)?;
             (*offers, surface, wet) = (exact.offers, float(exact.surface), exact.shares.len());
-            weigh(view, &offers[..wet], |place| float(exact.shares[place]), &boost, &mut weights)?;
+            weigh(view, &offers[..wet], |place| float(exact.shares[place]), &boost, weights)?;
         }
-        for &offer in &turn.desk.shortlist[..wet] {
+        for &offer in &turn.scratch.shortlist[..wet] {
             turn.view.remember(offer, surface.clone());
         }
         turn.take_drawn(1, |_, offer| weights[offer.position()].clone())?;
     }
-    turn.desk.columns.push(weights);
+
     Ok(())
 }
 
@@ -85,9 +115,15 @@ fn width<N: Number>(view: &View<N>, offer: Offer) -> N {
 /// A surface is a weighted mean of levels, so errors add from one pouring to the next and are never
 /// magnified. An error in a level changes that node's weight by width × gain times as much. And a
 /// node that is too near the surface to be called wet or dry must not be so wide that it sets it.
-fn is_in_doubt<N: Number>(view: &View<N>, offers: &[Offer], surface: f64, total: f64) -> bool {
+fn is_in_doubt<N: Number>(
+    view: &View<N>,
+    pourings: &Pourings,
+    offers: &[Offer],
+    surface: f64,
+    total: f64,
+) -> bool {
     let error = surface * LEVEL_ERROR * (offers.len() + 2) as f64;
-    let pourings = (view.memory.pourings.count() * view.slots()) as f64;
+    let pourings = (pourings.count() * view.slots()) as f64;
     let margin = 2.0 * error * pourings;
     let (mut leverage, mut undecided_width) = (0.0, 0.0);
     for &offer in offers {

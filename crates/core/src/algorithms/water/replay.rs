@@ -1,7 +1,5 @@
 //! The water levels of a run in floats, worked out again in rationals.
 
-use std::cell::RefCell;
-
 use dashu_int::ops::BitTest;
 use rustc_hash::FxHashMap;
 
@@ -14,15 +12,16 @@ const LEVEL_BITS: usize = 2048;
 
 /// The turns of a run so far, and the levels as far as they have been replayed.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Pourings {
+pub(super) struct Pourings {
     turns: Vec<PastTurn>,
-    replayed: RefCell<Replayed>,
+    replayed: Replayed,
 }
 
 #[derive(Debug, Clone, Copy)]
 struct PastTurn {
     arrival: ArrivalId,
-    remaining: usize,
+    /// Its number in the run.
+    number: usize,
     /// How many assignments had been made before it.
     mark: usize,
 }
@@ -36,30 +35,22 @@ struct Replayed {
 type Levels = FxHashMap<NodeId, Rational>;
 
 impl Pourings {
-    #[inline]
-    pub fn clear(&mut self) {
-        self.forget_from(0);
-    }
-
     /// How many turns there have been, the current one included.
     pub fn count(&self) -> usize {
         self.turns.len()
     }
 
-    /// Notes the current turn, in place of any that an enumeration has taken back.
-    pub(super) fn record<N: Number>(view: &mut View<N>) {
-        let (arrival, remaining, mark) = (view.arrival, view.remaining, view.ledger.assignments());
-        let pourings = &mut view.memory.pourings;
-        let earlier = pourings.turns.iter().rposition(|turn| turn.remaining > remaining);
-        pourings.forget_from(earlier.map_or(0, |last| last + 1));
-        pourings.turns.push(PastTurn { arrival, remaining, mark });
+    /// Notes the current turn.
+    pub fn record<N: Number>(&mut self, view: &View<N>) {
+        let (number, mark) = (view.turns_before(), view.ledger.assignments());
+        self.turns.push(PastTurn { arrival: view.arrival, number, mark });
     }
 
-    #[inline]
-    fn forget_from(&mut self, turn: usize) {
-        self.turns.truncate(turn);
-        if self.replayed.get_mut().turns > turn {
-            *self.replayed.get_mut() = Replayed::default();
+    /// Drops the turns from this number on.
+    pub fn forget_from(&mut self, number: usize) {
+        self.turns.truncate(self.turns.partition_point(|turn| turn.number < number));
+        if self.replayed.turns > self.turns.len() {
+            self.replayed = Replayed::default();
         }
     }
 }
@@ -75,9 +66,11 @@ pub(super) struct Pouring {
 
 /// The current turn's next pouring. `taken` are the offers drawn in its earlier ones.
 #[cold]
-pub(super) fn next_pouring<N: Number>(view: &View<N>, taken: &[Offer]) -> Result<Pouring, Error> {
-    let Pourings { turns, replayed } = &view.memory.pourings;
-    let replayed = &mut *replayed.borrow_mut();
+pub(super) fn next_pouring<N: Number>(
+    view: &View<N>,
+    Pourings { turns, replayed }: &mut Pourings,
+    taken: &[Offer],
+) -> Result<Pouring, Error> {
     for pair in turns[replayed.turns..].windows(2) {
         if view.ledger.must_stop() {
             return Err(Error::Interrupted);
@@ -107,7 +100,7 @@ fn pour_before_each<N: Number>(
             || view.ledger.sure_successes_before(offer.node, turn.mark) < view.capacity(*offer)
     };
     // The current turn's offers must keep their positions.
-    let is_current = turn.remaining == view.remaining;
+    let is_current = turn.number == view.turns_before();
     let row = if is_current { view.row } else { view.instance.row(turn.arrival) };
     let mut offers: Vec<_> = Offer::all(row).filter(was_free).collect();
     for node in drawn {
