@@ -3,6 +3,7 @@
 mod balance_ocs;
 mod balance_swor;
 mod class;
+mod constants;
 mod dual_ranking;
 mod forecast;
 mod greedy;

@@ -1,7 +1,10 @@
+//! The built-in algorithms, with their constants and what may be assumed of them.
+
 use std::sync::Arc;
 
 use super::balance_ocs::BalanceOcs;
 use super::balance_swor::BalanceSwor;
+use super::constants::{Constants, PMAX};
 use super::forecast::{PoissonOcs, TopHalf, TwoChoices, swor};
 use super::greedy::Greedy;
 use super::min_degree::min_degree;
@@ -11,7 +14,7 @@ use super::random::Random;
 use super::ranking::Ranking;
 use super::ranking_load::RankingLoad;
 use super::uniform::Uniform;
-use crate::{Online, Probability};
+use crate::{Error, Online};
 
 /// A built-in algorithm, and what is known about it.
 #[derive(Debug, serde::Serialize)]
@@ -27,15 +30,34 @@ pub struct BuiltIn {
     /// Where that guarantee holds.
     pub regime: &'static str,
     #[serde(skip)]
-    pub(super) make: Make,
+    pub(super) make: fn(Constants) -> Result<Arc<dyn Online>, Error>,
+    /// The names of the constants that it reads.
+    #[serde(skip)]
+    pub(super) constants: &'static [&'static str],
+    /// Whether no chance event can tie many arrivals to one node, which allows narrower intervals.
+    #[serde(skip)]
+    pub(super) is_steady: bool,
+    /// Whether its name is still a formula where its words are constants, as it was before the
+    /// algorithm was added.
+    #[serde(skip)]
+    pub(super) yields_to_constants: bool,
 }
 
-#[derive(Debug)]
-pub(super) enum Make {
-    Alone(fn() -> Arc<dyn Online>),
-    /// From the constant `pmax`, a bound on every p.
-    FromBound(fn(Probability) -> Arc<dyn Online>),
-}
+/// What is safe to say of any algorithm.
+const ANY: BuiltIn = BuiltIn {
+    name: "",
+    rule: "",
+    source: "",
+    guarantee: "none",
+    regime: "",
+    make: |_| unreachable!("every entry says how it is made"),
+    constants: &[],
+    is_steady: false,
+    yields_to_constants: true,
+};
+const STEADY: BuiltIn = BuiltIn { is_steady: true, ..ANY };
+/// Those of the first release, whose names no formula has ever had.
+const ORIGINAL: BuiltIn = BuiltIn { yields_to_constants: false, ..STEADY };
 
 const PAPER: &str =
     "Chen, Tang, Wang, Xiao and Yang, A Competitive Analysis of Online Failure-Aware Assignment";
@@ -55,7 +77,8 @@ pub const BUILT_IN: &[BuiltIn] = &[
         source: PAPER,
         guarantee: "1/2, the best of any deterministic algorithm",
         regime: "every instance",
-        make: Make::Alone(|| Arc::new(Greedy)),
+        make: |_| Ok(Arc::new(Greedy)),
+        ..ORIGINAL
     },
     BuiltIn {
         name: "random",
@@ -63,7 +86,8 @@ pub const BUILT_IN: &[BuiltIn] = &[
         source: PAPER,
         guarantee: "3/4; it tends to 0 as instances grow",
         regime: "m ≤ 2, s = 1",
-        make: Make::Alone(|| Arc::new(Random)),
+        make: |_| Ok(Arc::new(Random)),
+        ..ORIGINAL
     },
     BuiltIn {
         name: "ranking",
@@ -71,7 +95,8 @@ pub const BUILT_IN: &[BuiltIn] = &[
         source: PAPER,
         guarantee: "1 − 1/e",
         regime: EQUAL,
-        make: Make::Alone(|| Arc::new(Ranking)),
+        make: |_| Ok(Arc::new(Ranking)),
+        ..ORIGINAL
     },
     BuiltIn {
         name: "ranking-load",
@@ -79,7 +104,8 @@ pub const BUILT_IN: &[BuiltIn] = &[
         source: PAPER,
         guarantee: "1 − 1/e",
         regime: EQUAL,
-        make: Make::Alone(|| Arc::new(RankingLoad)),
+        make: |_| Ok(Arc::new(RankingLoad)),
+        ..ORIGINAL
     },
     BuiltIn {
         name: "uniform",
@@ -87,7 +113,8 @@ pub const BUILT_IN: &[BuiltIn] = &[
         source: "Karp, Vazirani and Vazirani, An Optimal Algorithm for On-line Bipartite Matching",
         guarantee: "1/2",
         regime: MATCHING,
-        make: Make::Alone(|| Arc::new(Uniform)),
+        make: |_| Ok(Arc::new(Uniform)),
+        ..ORIGINAL
     },
     BuiltIn {
         name: "perturbed-greedy",
@@ -96,7 +123,9 @@ pub const BUILT_IN: &[BuiltIn] = &[
                  Single-bid Budgeted Allocations",
         guarantee: "1 − 1/e",
         regime: MATCHING,
-        make: Make::Alone(|| Arc::new(perturbed_greedy())),
+        make: |_| Ok(Arc::new(perturbed_greedy())),
+        is_steady: false,
+        ..ORIGINAL
     },
     BuiltIn {
         name: "min-degree",
@@ -105,7 +134,8 @@ pub const BUILT_IN: &[BuiltIn] = &[
                  Online Bipartite Matching",
         guarantee: "1/2",
         regime: MATCHING,
-        make: Make::Alone(|| Arc::new(min_degree())),
+        make: |_| Ok(Arc::new(min_degree())),
+        ..ORIGINAL
     },
     BuiltIn {
         name: "balance-swor",
@@ -113,7 +143,8 @@ pub const BUILT_IN: &[BuiltIn] = &[
         source: SAMPLING,
         guarantee: "0.513",
         regime: MATCHING,
-        make: Make::Alone(|| Arc::new(BalanceSwor)),
+        make: |_| Ok(Arc::new(BalanceSwor)),
+        ..ORIGINAL
     },
     BuiltIn {
         name: "balance-ocs",
@@ -121,7 +152,8 @@ pub const BUILT_IN: &[BuiltIn] = &[
         source: "Gao, He, Huang, Nie, Yuan and Zhong, Improved Online Correlated Selection",
         guarantee: "0.593",
         regime: MATCHING,
-        make: Make::Alone(|| Arc::new(BalanceOcs)),
+        make: |_| Ok(Arc::new(BalanceOcs)),
+        ..ORIGINAL
     },
     BuiltIn {
         name: "swor",
@@ -129,7 +161,8 @@ pub const BUILT_IN: &[BuiltIn] = &[
         source: SAMPLING,
         guarantee: "0.707",
         regime: "p = c = s = 1, i.i.d. arrivals, weights from the paper's linear program",
-        make: Make::Alone(|| Arc::new(swor())),
+        make: |_| Ok(Arc::new(swor())),
+        ..ORIGINAL
     },
     BuiltIn {
         name: "priced",
@@ -138,7 +171,9 @@ pub const BUILT_IN: &[BuiltIn] = &[
         source: "ratiolab, by the method of Devanur and Jain, Online Matching with Concave Returns",
         guarantee: "what `ratiolab prove` gives: 0.641 at pmax = 0.1 and c = 1",
         regime: "every p at most the constant `pmax`",
-        make: Make::FromBound(|p_max| Arc::new(Priced::new(p_max))),
+        make: |constants| Ok(Arc::new(Priced::new(constants.p_max()?))),
+        constants: &[PMAX],
+        ..STEADY
     },
     BuiltIn {
         name: "poisson-ocs",
@@ -146,7 +181,8 @@ pub const BUILT_IN: &[BuiltIn] = &[
         source: COMPARED,
         guarantee: NONE_HERE,
         regime: FORECASTS,
-        make: Make::Alone(|| Arc::new(PoissonOcs)),
+        make: |_| Ok(Arc::new(PoissonOcs)),
+        ..STEADY
     },
     BuiltIn {
         name: "top-half",
@@ -154,7 +190,8 @@ pub const BUILT_IN: &[BuiltIn] = &[
         source: COMPARED,
         guarantee: NONE_HERE,
         regime: FORECASTS,
-        make: Make::Alone(|| Arc::new(TopHalf)),
+        make: |_| Ok(Arc::new(TopHalf)),
+        ..STEADY
     },
     BuiltIn {
         name: "two-choices",
@@ -162,6 +199,7 @@ pub const BUILT_IN: &[BuiltIn] = &[
         source: "Manshadi, Oveis Gharan and Saberi, as compared by Huang, Lee, Lu and Shu",
         guarantee: NONE_HERE,
         regime: FORECASTS,
-        make: Make::Alone(|| Arc::new(TwoChoices)),
+        make: |_| Ok(Arc::new(TwoChoices)),
+        ..STEADY
     },
 ];

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::class::{self, ClassSource};
-use super::registry::{BUILT_IN, BuiltIn, Make};
+use super::constants::{Constants, PMAX};
+use super::registry::{BUILT_IN, BuiltIn};
 use super::rule::Rule;
 use super::{Needs, with_forecasts};
 use crate::formula::Formula;
@@ -14,11 +15,6 @@ use crate::{Error, Online, Probability, nearest_name, parse_rational};
 
 const DRAW: &str = "draw:";
 const TOP: &str = "top:";
-const PRICED: &str = "priced";
-/// A formula was free to be one of these, with constants for its words, before they were algorithms.
-const LATER_NAMES: [&str; 4] = [PRICED, "poisson-ocs", "top-half", "two-choices"];
-/// The one constant of a built-in algorithm.
-const PMAX: &str = "pmax";
 
 /// An algorithm as text, which configs and certificates can store: a built-in name, a formula whose
 /// highest scores are taken, or `draw:` and a formula to draw in proportion to.
@@ -51,12 +47,14 @@ impl AlgorithmSpec {
         let mut spec = Self { rule, parameters: parameters.clone(), source: source.map(Arc::from) };
         if let Some(source) = source {
             spec.parameters.retain(|name, _| has_word(source, name));
-        } else if spec.built_in().is_none() {
+        } else if let Some(entry) = spec.built_in() {
+            spec.parameters.retain(|name, _| entry.constants.contains(&name.as_str()));
+            if !spec.parameters.is_empty() {
+                spec.build_bare()?;
+            }
+        } else {
             spec.compile()?;
             spec.parameters.retain(|name, _| has_word(text, name));
-        } else {
-            spec.parameters.retain(|name, _| Self::uses(text.trim(), name));
-            spec.p_max()?;
         }
         Ok(spec)
     }
@@ -76,10 +74,8 @@ impl AlgorithmSpec {
     /// Whether the algorithm `text` reads a constant of this name.
     #[doc(hidden)]
     pub fn uses(text: &str, name: &str) -> bool {
-        match BUILT_IN.iter().any(|entry| entry.name == text) {
-            true => (text, name) == (PRICED, PMAX),
-            false => has_word(text, name),
-        }
+        let entry = BUILT_IN.iter().find(|entry| entry.name == text);
+        entry.map_or_else(|| has_word(text, name), |entry| entry.constants.contains(&name))
     }
 
     /// The name or formula, without the parameters' values.
@@ -92,27 +88,23 @@ impl AlgorithmSpec {
         &self.parameters
     }
 
-    fn built_in(&self) -> Option<&'static BuiltIn> {
-        let is_constant = LATER_NAMES.contains(&&*self.rule)
-            && self.rule.split('-').all(|word| self.parameters.contains_key(word));
-        BUILT_IN.iter().find(|entry| entry.name == self.rule && !is_constant)
+    /// Its entry in the registry, unless it is a formula or a class.
+    #[doc(hidden)]
+    pub fn built_in(&self) -> Option<&'static BuiltIn> {
+        let is_formula = || self.rule.split('-').all(|word| self.parameters.contains_key(word));
+        let entry = BUILT_IN.iter().find(|entry| entry.name == self.rule)?;
+        (!(entry.yields_to_constants && is_formula())).then_some(entry)
     }
 
-    /// If it is `priced`, the bound on p that its table is made for. That is 1 unless it is set.
+    /// If it is designed for a bound on every p, that bound.
     #[doc(hidden)]
     pub fn p_max(&self) -> Result<Option<Probability>, Error> {
-        if self.built_in().is_none_or(|entry| entry.name != PRICED) {
-            return Ok(None);
-        }
-        let invalid = |cause: String| Error::Invalid(format!("parameter `{PMAX}`: {cause}"));
-        match self.parameters.get(PMAX).map_or(Ok(Probability::ONE), |text| text.parse()) {
-            Ok(bound) if bound == Probability::ZERO => Err(invalid("it must be above 0".into())),
-            bound => bound.map(Some).map_err(|error| invalid(error.to_string())),
-        }
+        let entry = self.built_in().filter(|entry| entry.constants.contains(&PMAX));
+        entry.map(|_| Constants(&self.parameters).p_max()).transpose()
     }
 
-    /// The same algorithm where every p is known to be at most `largest`. That is then the `pmax`
-    /// of `priced`, unless one is set.
+    /// The same algorithm where every p is known to be at most `largest`. That is then its `pmax`,
+    /// if it has one that is not set.
     #[doc(hidden)]
     pub fn for_p_up_to(&self, largest: &Probability) -> Self {
         let mut spec = self.clone();
@@ -122,7 +114,7 @@ impl AlgorithmSpec {
         spec
     }
 
-    /// What a user should know if `priced` meets probabilities up to `largest`.
+    /// What a user should know if it meets probabilities up to `largest`.
     #[doc(hidden)]
     pub fn warning(&self, largest: impl FnOnce() -> Probability) -> Option<String> {
         let (bound, largest) = (self.p_max().ok()??, largest());
@@ -133,7 +125,7 @@ impl AlgorithmSpec {
             ));
         }
         let could_be_lower = largest != Probability::ONE && largest != Probability::ZERO;
-        (self.parameters.is_empty() && could_be_lower).then(|| {
+        (!self.parameters.contains_key(PMAX) && could_be_lower).then(|| {
             format!(
                 "`{self}` takes {PMAX} = 1 unless it is set; here {PMAX} = {largest} would do, and \
                  guarantees more"
@@ -156,7 +148,7 @@ impl AlgorithmSpec {
     /// rank can, and so can that of `perturbed-greedy`.
     #[doc(hidden)]
     pub fn is_steady(&self) -> bool {
-        self.built_in().is_some_and(|entry| entry.name != "perturbed-greedy")
+        self.built_in().is_some_and(|entry| entry.is_steady)
     }
 
     /// Whether the algorithm needs [`AlgorithmSpec::build_from_usage`].
@@ -187,9 +179,8 @@ impl AlgorithmSpec {
         if let Some(((file, name), text)) = class::split(&self.rule).zip(self.source.as_deref()) {
             return class::load(ClassSource { file, text, name, constants: &self.parameters });
         }
-        match self.built_in().map(|entry| &entry.make) {
-            Some(Make::Alone(make)) => Ok(make()),
-            Some(Make::FromBound(make)) => Ok(make(self.p_max()?.unwrap_or(Probability::ONE))),
+        match self.built_in() {
+            Some(entry) => (entry.make)(Constants(&self.parameters)),
             None => Ok(Arc::new(self.compile()?)),
         }
     }
