@@ -1,5 +1,6 @@
 //! An algorithm's exact expectation, if it is affordable.
 
+use ratiolab_core::algorithms::shortcut;
 use ratiolab_core::{
     Algorithm, Error, Evaluator, Instance, Number, Online, Order, Rational, Stop, Stream,
 };
@@ -54,8 +55,7 @@ impl<'a> Enumerator<'a> {
         // A foreign algorithm gets here in rationals only if the user insists.
         let work = if N::EXACT { work } else { algorithm.needs().afford(work) };
         if self.paths.is_some_and(|paths| paths > work as f64) {
-            let shortcut = || algorithm.shortcut(self.instance, work);
-            return (self.order == Order::Given).then(shortcut).flatten().ok_or(Error::TooLarge);
+            return shortcut(algorithm, self.instance, self.order, work).ok_or(Error::TooLarge);
         }
         let mut evaluator = Evaluator::until(stop.clone());
         let value = evaluator.expectation(self.instance, algorithm, self.order, work);

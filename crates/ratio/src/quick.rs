@@ -4,13 +4,14 @@
 use std::sync::Arc;
 
 use ratiolab_core::{
-    Algorithm, ArrivalId, Batch, Benchmark, Error, Evaluator, Instance, LANES, Model, Number,
-    Online, Order, Stop, Stream, Tuning,
+    ArrivalId, Batch, Benchmark, Error, Evaluator, Instance, LANES, Model, Number, Online, Order,
+    Stop, Stream, Tuning,
 };
 use ratiolab_offline::TinySolver;
 
 use crate::draws::{MAX_TYPES, multisets};
 use crate::exact::sequences;
+use ratiolab_core::algorithms::shortcut;
 
 /// The most work on one exact expectation where samples would do. Up to `SMALL_CELLS` it is enough
 /// for nearly any tree of choices. Past that it is what the samples cost, which follows the edges.
@@ -150,8 +151,7 @@ impl QuickRatio {
         }
         let algorithm = &*self.algorithm;
         // A shortcut's steps are far quicker than an enumeration's.
-        let shortcut = || Algorithm::<f64>::shortcut(algorithm, instance, work.max(2 * SMALL_WORK));
-        match (self.order == Order::Given).then(shortcut).flatten() {
+        match shortcut::<f64>(algorithm, instance, self.order, work.max(2 * SMALL_WORK)) {
             Some(value) => {
                 // A shortcut visits each edge once for each set of nodes, at worst.
                 self.cost += (instance.edge_count() as u64) << instance.node_count().min(10);

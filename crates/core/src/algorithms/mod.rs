@@ -33,7 +33,7 @@ pub use {
     sweep::{MAX_ALGORITHMS, split_list, sweep},
 };
 
-use crate::{Error, Instance, Number, Rational, Separable, Turn};
+use crate::{Error, Instance, Number, Order, Rational, Separable, Turn};
 
 /// An online algorithm. Written once for any [`Number`], it can be sampled, enumerated and proved.
 ///
@@ -64,10 +64,17 @@ pub trait Algorithm<N: Number>: Send + Sync {
     /// Takes at most s nodes for an arrival that has at least one feasible node.
     fn choose(&self, turn: &mut Turn<N>) -> Result<(), Error>;
 
-    /// The expectation in the given order, where there is a faster way to it than enumerating
-    /// [`Algorithm::choose`], within about `work` steps. A test should hold the two equal.
+    /// The expectation in the given order and with hidden outcomes, where there is a faster way to it
+    /// than enumerating [`Algorithm::choose`], within about `work` steps. A test should hold the two
+    /// equal.
     fn shortcut(&self, _instance: &Instance, _work: u64) -> Option<N> {
         None
+    }
+
+    /// Whether its shortcut is right with revealed outcomes too.
+    #[doc(hidden)]
+    fn has_shortcut_for_revealed(&self) -> bool {
+        false
     }
 
     /// What it must be given besides the rows.
@@ -156,3 +163,15 @@ pub enum Shape {
 pub trait Online: Algorithm<f64> + Algorithm<Rational> {}
 
 impl<T: Algorithm<f64> + Algorithm<Rational>> Online for T {}
+
+/// An algorithm's shortcut, if it was written for these runs. Nothing else may call one.
+#[doc(hidden)]
+pub fn shortcut<N: Number>(
+    algorithm: &dyn Algorithm<N>,
+    instance: &Instance,
+    order: Order,
+    work: u64,
+) -> Option<N> {
+    let knows_outcomes = instance.outcomes().is_hidden() || algorithm.has_shortcut_for_revealed();
+    (order == Order::Given && knows_outcomes).then(|| algorithm.shortcut(instance, work)).flatten()
+}

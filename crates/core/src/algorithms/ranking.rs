@@ -20,6 +20,10 @@ impl<N: Number> Algorithm<N> for Ranking {
         Shape::Ranking
     }
 
+    fn has_shortcut_for_revealed(&self) -> bool {
+        true
+    }
+
     fn ignores_node_indices(&self) -> bool {
         true
     }

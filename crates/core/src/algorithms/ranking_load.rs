@@ -18,6 +18,10 @@ impl<N: Number> Algorithm<N> for RankingLoad {
         shortcuts::ranking_matching(instance, work)
     }
 
+    fn has_shortcut_for_revealed(&self) -> bool {
+        true
+    }
+
     fn ignores_node_indices(&self) -> bool {
         true
     }

@@ -95,7 +95,7 @@ impl Ball {
     }
 
     /// Whether it is exactly 0, infinite or NaN.
-    fn is_special(self) -> bool {
+    pub(super) fn is_special(self) -> bool {
         self.radius == 0.0 && (self.middle == 0.0 || !self.middle.is_finite())
     }
 

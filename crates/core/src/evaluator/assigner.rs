@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Evaluator;
 use crate::algorithms::Needs;
 use crate::turn::state::{Past, State};
-use crate::{ArrivalId, Error, Instance, NodeId, Online, Outcomes, Probability, Stream};
+use crate::{ArrivalId, Error, Instance, Ledger, NodeId, Online, Outcomes, Probability, Stream};
 
 /// What an algorithm is told remains if nobody knows.
 const ENDLESS: usize = usize::MAX / 2;
@@ -169,9 +169,12 @@ impl Assigner {
         }
         self.keep_rows(0);
         self.evaluator.memory.dropped_rows = self.arrivals;
-        let ledger = &mut self.evaluator.ledger;
+        let Evaluator { ledger, memory, .. } = &mut self.evaluator;
         if ledger.assignments() >= self.next_pruning {
-            ledger.forget_long_histories();
+            let summarise = |ledger: &Ledger<f64>, node| {
+                memory.wide_masses.tails(&self.instance, ledger, node);
+            };
+            ledger.forget_long_histories((past == Past::Tails).then_some(&summarise));
             self.next_pruning =
                 2 * ledger.assignments() + self.instance.node_count() + PRUNING_INTERVAL;
         }

@@ -48,7 +48,7 @@ impl<N: Number> Evaluator<N> {
         order: Order,
         work: u64,
     ) -> Result<N, Error> {
-        match (order == Order::Given).then(|| algorithm.shortcut(instance, work)).flatten() {
+        match crate::algorithms::shortcut(algorithm, instance, order, work) {
             Some(value) => Ok(value),
             None => self.enumerate(instance, algorithm, order, work),
         }

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use super::plain;
 use super::tree::{Binary, Tree, Unary};
 use crate::arithmetic::ball::Ball;
+use crate::arithmetic::scaled::Scaled;
 use crate::{Error, Rational};
 
 /// Writes one variable's values into an empty column.
@@ -85,6 +86,38 @@ impl Program {
             Self::Unary(operator, operand) => unary(*operator, operand.value(variable)),
             Self::Binary(operator, left, right) => {
                 binary(*operator, left.value(variable), right.value(variable))
+            }
+        }
+    }
+
+    /// The same, where floats might underflow.
+    pub fn scaled(&self, variable: &impl Fn(usize) -> Scaled) -> Scaled {
+        match self {
+            Self::Constant(value) => (*value).into(),
+            Self::Variable(index) => variable(*index),
+            Self::Unary(operator, operand) => {
+                let x = operand.scaled(variable);
+                match operator {
+                    Unary::Group => x,
+                    Unary::Negate => x.map(Ball::negated),
+                    Unary::Abs => x.map(Ball::abs),
+                    Unary::Exp => x.exp(),
+                    Unary::ExpLessOne => x.exp_less_one(),
+                    Unary::Ln => x.ln(),
+                    Unary::Sqrt => x.power(Ball::exact(0.5).into()),
+                }
+            }
+            Self::Binary(operator, left, right) => {
+                let (x, y) = (left.scaled(variable), right.scaled(variable));
+                match operator {
+                    Binary::Add => x.plus(y),
+                    Binary::Subtract => x.plus(y.map(Ball::negated)),
+                    Binary::Multiply => x.times(y),
+                    Binary::Divide => x.over(y),
+                    Binary::Power => x.power(y),
+                    Binary::Min => x.extreme(y, Ordering::Less),
+                    Binary::Max | Binary::Comma => x.extreme(y, Ordering::Greater),
+                }
             }
         }
     }

@@ -21,7 +21,6 @@ struct Row<const NODES: usize> {
 pub(crate) fn random_unit_capacity(instance: &Instance) -> Option<f64> {
     if instance.s() != 1
         || !instance.weights().is_empty()
-        || !instance.outcomes().is_hidden()
         || instance.arrival_count() > MAX_SIDE
         || instance.capacities().iter().any(|&c| c != 1)
     {

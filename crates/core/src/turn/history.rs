@@ -5,14 +5,17 @@
 //! two is nearly always tiny when gains are close, so that settles all but true ties.
 
 use std::cell::RefCell;
+use std::collections::hash_map::Entry;
 
 use dashu_int::{IBig, UBig};
 use rustc_hash::FxHashMap;
 
 use super::ties::NEGLIGIBLE;
+use crate::arithmetic::ball::Ball;
 use crate::arithmetic::real::{Calculator, Doubt, Real};
+use crate::arithmetic::scaled::Scaled;
 use crate::arithmetic::wide::Wide;
-use crate::{Instance, NodeId, Number, Offer, Rational, View};
+use crate::{Instance, LARGE_CAPACITY, Ledger, NodeId, Number, Offer, Rational, View};
 
 /// A history is replayed in rationals at once up to this load² × capacity, and at all up to that.
 const SHORT_HISTORY: f64 = 1e3;
@@ -21,6 +24,10 @@ const LONGEST_HISTORY: f64 = 1e7;
 const FIRST_BITS: usize = 128;
 const LATER_BITS: usize = 1024;
 const MAX_BITS: usize = 1 << 20;
+/// An `open` below this may underflow in a formula. It takes more than a light load to get there,
+/// unless probabilities are extreme, and then the close calls are settled.
+const TINY: f64 = 1e-100;
+const LIGHT_LOAD: u32 = 32;
 
 /// One attempt at settling a close call.
 pub(crate) struct Round {
@@ -55,6 +62,37 @@ impl WideMasses {
     #[inline]
     pub fn clear(&mut self) {
         self.0.get_mut().clear();
+    }
+
+    /// Brings a node's distribution up to date. There is none if its trials were dropped before one
+    /// was made.
+    pub fn tails<N: Number>(
+        &self,
+        instance: &Instance,
+        ledger: &Ledger<N>,
+        node: NodeId,
+    ) -> Option<Tails> {
+        let mut all = self.0.borrow_mut();
+        let kept = match all.entry(node) {
+            Entry::Vacant(_) if ledger.has_forgotten(node) => return None,
+            entry => entry.or_insert_with(Distribution::new),
+        };
+        let (load, signature) = (ledger.load(node), ledger.signature(node));
+        if (kept.load, kept.signature) == (load, signature) {
+            return Some(kept.tails);
+        }
+        // An enumeration may have taken back some of the trials that are kept.
+        if kept.load > load || ledger.earlier_signature(node, kept.load) != kept.signature {
+            *kept = Distribution::new();
+        }
+        // If the run must stop, it is about to be thrown away.
+        let trials = ledger.trials(node).take((load - kept.load) as usize);
+        for p in trials.take_while(|_| !ledger.must_stop()) {
+            kept.add_trial(instance, p, instance.capacities()[node.index()] as usize);
+        }
+        kept.tails.open = kept.below.iter().fold(Wide::ZERO, |sum, &mass| sum.plus(mass));
+        (kept.load, kept.signature) = (load, signature);
+        Some(kept.tails)
     }
 }
 
@@ -180,36 +218,40 @@ impl<N: Number> View<'_, N> {
         round.calculator.subtract(&Rational::ONE.into(), &near(other))
     }
 
+    /// Whether the row has nodes so full that a formula's floats could underflow. Their tails cost
+    /// O(c) a trial, so one of large capacity counts only if it has no emptier rival.
+    #[inline]
+    pub(crate) fn may_underflow(&self) -> bool {
+        let is_tiny = |offer: &Offer| self.is_free(*offer) && self.open(*offer).float() < TINY;
+        let is_cheap = |offer: Offer| self.capacity(offer) <= LARGE_CAPACITY as u64;
+        self.ledger.heaviest_load() > LIGHT_LOAD
+            && self.offers().any(|offer| is_tiny(&offer))
+            && (self.offers().filter(is_tiny).all(is_cheap)
+                || self.offers().all(|offer| self.open(offer).float() < TINY))
+    }
+
+    /// P[not full], however small it is.
+    #[inline]
+    pub(crate) fn scaled_open(&self, offer: Offer) -> Scaled {
+        let (middle, exponent) = match self.open(offer).float() {
+            _ if !(self.can_be_full(offer) && self.is_free(offer)) => {
+                return Ball::exact(self.open(offer).float()).into();
+            }
+            open @ TINY.. => (open, 0),
+            _ => self.tails(offer.node).open.parts(),
+        };
+        Scaled::new(Ball { middle, radius: middle * self.ledger.rounding_error() }, exponent as i64)
+    }
+
     /// Both tails, each within the ledger's relative rounding error.
     pub(crate) fn tails(&self, node: NodeId) -> Tails {
         let (open, full) =
             (self.ledger.open()[node.index()].float(), self.ledger.full(node).float());
-        let capacity = self.instance.capacities()[node.index()];
         let floats_do =
             open.min(full) > NEGLIGIBLE || open == 0.0 || !self.ledger.might_be_full(node);
-        if floats_do || self.ledger.has_forgotten(node) {
-            return Tails { open: Wide::new(open), full: Wide::new(full) };
-        }
-        let mut all = self.memory.wide_masses.0.borrow_mut();
-        let kept = all.entry(node).or_insert_with(Distribution::new);
-        let (load, signature) = (self.ledger.load(node), self.ledger.signature(node));
-        if (kept.load, kept.signature) == (load, signature) {
-            return kept.tails;
-        }
-        // An enumeration may have taken back some of the trials that are kept.
-        if kept.load > load || self.ledger.earlier_signature(node, kept.load) != kept.signature {
-            *kept = Distribution::new();
-        }
-        for p in self.ledger.trials(node).take((load - kept.load) as usize) {
-            if self.ledger.must_stop() {
-                // The run is about to be thrown away.
-                break;
-            }
-            kept.add_trial(self.instance, p, capacity as usize);
-        }
-        kept.tails.open = kept.below.iter().fold(Wide::ZERO, |sum, &mass| sum.plus(mass));
-        (kept.load, kept.signature) = (load, signature);
-        kept.tails
+        let wide =
+            (!floats_do).then(|| self.memory.wide_masses.tails(self.instance, self.ledger, node));
+        wide.flatten().unwrap_or_else(|| Tails { open: Wide::new(open), full: Wide::new(full) })
     }
 
     /// P[not full] in rationals, if the round can afford that.

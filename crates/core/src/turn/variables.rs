@@ -93,30 +93,35 @@ impl Variable {
         Ball { middle, radius: if is_exact { 0.0 } else { middle * f64::EPSILON } }
     }
 
+    /// The ball around an offer's p times its weight.
+    #[inline]
+    pub fn stake<N: Number>(view: &View<N>, offer: Offer) -> Ball {
+        Self::probability(offer.p).times(Self::weight(view.instance.weight(offer.node)))
+    }
+
     /// The value as a float with a bound on its error. A rank must have been asked for.
     #[inline(always)]
     pub fn ball<N: Number>(self, view: &View<N>, offer: Offer) -> Ball {
         let error = view.ledger.rounding_error();
-        let underflow = view.ledger.underflow_error();
+
         // A probability computed from a history may have underflowed on the way.
-        let chance =
-            |middle: f64, underflow: f64| match view.can_be_full(offer) && view.is_free(offer) {
-                true => Ball { middle, radius: middle * error + underflow },
-                false => Ball::exact(middle),
-            };
+        let chance = |middle: f64| match view.can_be_full(offer) && view.is_free(offer) {
+            true => Ball { middle, radius: middle * error + LEAST_OPEN },
+            false => Ball::exact(middle),
+        };
         match self {
             Self::P => Self::probability(offer.p),
             Self::Gain => {
                 let gain = view.gain(offer).float();
                 let floor = if gain > 0.0 {
-                    offer.p * view.instance.weight(offer.node).float() * underflow
+                    offer.p * view.instance.weight(offer.node).float() * LEAST_OPEN
                 } else {
                     0.0
                 };
                 Ball { middle: gain, radius: gain * error + floor }
             }
-            Self::Full => chance(view.full(offer).float(), LEAST_OPEN),
-            Self::Open => chance(view.open(offer).float(), underflow),
+            Self::Full => chance(view.full(offer).float()),
+            Self::Open => chance(view.open(offer).float()),
             Self::Mass => {
                 let mass = view.mass(offer).float();
                 Ball { middle: mass, radius: mass * error }

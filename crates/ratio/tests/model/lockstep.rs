@@ -98,7 +98,7 @@ fn discounting_luck_keeps_the_mean() {
     let arrivals: Vec<_> = instance.arrivals().collect();
     let streams: Vec<_> = (0..40_000).map(|run| Stream::new(1).child(run)).collect();
     let (mut evaluator, mut values) = (Evaluator::default(), vec![0.0; streams.len()]);
-    evaluator.discount_luck();
+    evaluator.use_control_variate();
     let batch = Batch { instance: &instance, algorithm, tuning: &tuning, arrivals: &arrivals };
     evaluator.sample_many(batch, &streams, &mut values).unwrap();
     let mean = values.iter().sum::<f64>() / values.len() as f64;

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 
 use crate::arithmetic::ball::Ball;
 use crate::arithmetic::real::{Doubt, Real};
+use crate::arithmetic::scaled::Scaled;
 use crate::formula::bounded::Program;
 use crate::formula::{Formula, Summary};
 use crate::turn::history::Round;
@@ -93,6 +94,32 @@ impl Expression {
             }
         };
         self.program.evaluate(offers, spare, &fill)
+    }
+
+    /// As [`Expression::balls`], but all divided by one power of two, which is returned, so that the
+    /// largest does not underflow. It has no summaries.
+    pub fn scaled_balls<N: Number>(
+        &self,
+        view: &View<N>,
+        column: &mut Vec<Ball>,
+        scaled: &mut Vec<Scaled>,
+    ) -> Result<i64, Error> {
+        scaled.clear();
+        for offer in view.offers() {
+            if self.used.contains(&Variable::Rank) {
+                view.rank(offer)?;
+            }
+            let open = view.scaled_open(offer);
+            scaled.push(self.program.scaled(&|index| match VARIABLES[index].0 {
+                Variable::Open => open,
+                Variable::Gain => open.times(Variable::stake(view, offer).into()),
+                other => other.ball(view, offer).into(),
+            }));
+        }
+        let unit = scaled.iter().filter_map(|score| score.magnitude()).max().unwrap_or(0);
+        column.clear();
+        column.extend(scaled.iter().map(|score| score.in_units(unit)));
+        Ok(unit)
     }
 
     /// The values of the variables in use at an offer.

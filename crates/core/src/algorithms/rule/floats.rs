@@ -7,6 +7,7 @@ use super::Rule;
 use super::expression::Expression;
 use super::settle::Weight;
 use crate::arithmetic::ball::Ball;
+use crate::arithmetic::scaled::Scaled;
 use crate::formula::condition::Condition;
 use crate::model::number::float;
 use crate::turn::state::{Past, State};
@@ -18,7 +19,10 @@ const MAX_WEIGHT: f64 = 1e290;
 
 /// Spare columns of scores.
 #[derive(Default)]
-pub(super) struct Columns(Vec<Vec<Ball>>);
+pub(super) struct Columns {
+    spare: Vec<Vec<Ball>>,
+    scaled: Vec<Scaled>,
+}
 
 impl State for Columns {
     fn restart(&mut self) {}
@@ -34,14 +38,21 @@ impl Rule {
     pub(super) fn choose_in_floats<N: Number>(
         &self,
         turn: &mut Turn<N>,
-        Columns(spare): &mut Columns,
+        Columns { spare, scaled }: &mut Columns,
     ) -> Result<(), Error> {
-        let mut scores = self.score.balls(&turn.view, spare)?;
+        // The scores are in units of 2^unit.
+        let (mut scores, unit);
+        if turn.view.may_underflow() && !self.score.sees_the_row() {
+            scores = spare.pop().unwrap_or_default();
+            unit = self.score.scaled_balls(&turn.view, &mut scores, scaled)?;
+        } else {
+            (scores, unit) = (self.score.balls(&turn.view, spare)?, 0);
+        }
         if let Some(condition) = &self.condition {
             self.decline(condition, turn, &mut scores, spare)?;
         }
         let outcome = if self.draws {
-            self.draw(turn, &scores)
+            self.draw(turn, &scores, unit)
         } else {
             self.take_highest(turn, &mut scores)
         };
@@ -111,7 +122,7 @@ impl Rule {
         failure.into_inner().map_or(Ok(()), Err)
     }
 
-    fn draw<N: Number>(&self, turn: &mut Turn<N>, scores: &[Ball]) -> Result<(), Error> {
+    fn draw<N: Number>(&self, turn: &mut Turn<N>, scores: &[Ball], unit: i64) -> Result<(), Error> {
         let (slots, tolerance) =
             (turn.view.slots(), weight_tolerance(turn.view.ledger.heaviest_load()));
         let is_sharp =
@@ -120,7 +131,7 @@ impl Rule {
             return turn.take_drawn(slots, |_, offer| float(scores[offer.position()].middle));
         }
         let weight = |(offer, score): (_, &Ball)| match is_sharp(score) {
-            true => Ok(Weight::new(score.middle)),
+            true => Ok(Weight::new(score.middle, unit)),
             false => self.settle_weight(&turn.view, offer),
         };
         let weights = turn.view.offers().zip(scores).map(weight).collect::<Result<Vec<_>, _>>()?;

@@ -20,9 +20,10 @@ pub(super) struct Weight {
 }
 
 impl Weight {
-    pub fn new(value: f64) -> Self {
+    /// `value` × 2^`unit`.
+    pub fn new(value: f64, unit: i64) -> Self {
         let (mantissa, exponent) = libm::frexp(value);
-        Self { mantissa, exponent: exponent as isize }
+        Self { mantissa, exponent: exponent as isize + unit as isize }
     }
 
     /// Its binary exponent, unless it is 0.
@@ -83,7 +84,7 @@ impl Rule {
             let slope = match variable {
                 Variable::Open => Ball::exact(1.0),
                 Variable::Full => Ball::exact(-1.0),
-                Variable::Gain => Variable::P.ball(view, a).times(Variable::Weight.ball(view, a)),
+                Variable::Gain => Variable::stake(view, a),
                 _ => Ball::exact(0.0),
             };
             Sloped { value: variable.ball(view, a).hull(variable.ball(view, b)), slope }

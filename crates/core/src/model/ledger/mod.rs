@@ -1,5 +1,7 @@
 //! What each node has been given so far.
 
+mod history;
+
 use std::cell::Cell;
 
 use super::window::{LARGE_CAPACITY, NEGLIGIBLE_IN_VALUES, Window};
@@ -17,10 +19,6 @@ pub(crate) const LEAST_OPEN: f64 = 1e-205;
 const NEGLIGIBLE_IN_CHOICES: f64 = 1e-250;
 /// A bound on the relative error that one assignment adds to a node's distribution.
 const ERROR_PER_TRIAL: f64 = 2e-14;
-
-/// A run without end keeps a node's trials up to this load, and for as long as P[full] is below this.
-const REMEMBERED_LOAD: u32 = 64;
-const REMEMBERED_FULL: f64 = 1e-150;
 
 /// The distribution of every node's number of successes, updated in O(c) per assignment.
 ///
@@ -190,13 +188,6 @@ impl<N: Number> Ledger<N> {
     #[inline]
     pub(crate) fn rounding_error(&self) -> f64 {
         rounding_error(self.heaviest)
-    }
-
-    /// In floats, a bound on what underflow has added to any P[not full]. Once histories are dropped
-    /// there is nothing to recompute it from, so it is taken as it is.
-    #[inline]
-    pub(crate) fn underflow_error(&self) -> f64 {
-        if self.forgotten.is_empty() { LEAST_OPEN } else { 0.0 }
     }
 
     #[inline]
@@ -411,90 +402,6 @@ impl<N: Number> Ledger<N> {
             self.update_worth(node);
         }
         self.history.truncate(mark);
-    }
-
-    /// Drops the trials of the nodes that have had many. Close calls at those nodes are then settled
-    /// as at any whose history is too long to replay.
-    pub(crate) fn forget_long_histories(&mut self) {
-        if self.heaviest <= REMEMBERED_LOAD {
-            return;
-        }
-        self.forgotten.resize(self.records.len(), false);
-        for node in 0..self.records.len() {
-            let is_long = self.records[node].load > REMEMBERED_LOAD;
-            self.forgotten[node] |=
-                is_long && self.full(NodeId(node as u32)).float() > REMEMBERED_FULL;
-            self.records[node].last_entry = NONE;
-        }
-        for Entry { p, node, .. } in std::mem::take(&mut self.history) {
-            // Only its sure successes can show that a node is surely full.
-            let is_counted = p == 1.0
-                && self.open[node.index()] > N::ZERO
-                && !self.has_window(self.records[node.index()].capacity);
-            if is_counted || !self.forgotten[node.index()] {
-                let last_entry = &mut self.records[node.index()].last_entry;
-                let previous = std::mem::replace(last_entry, self.history.len() as u32);
-                self.history.push(Entry { p, node, previous });
-            }
-        }
-    }
-
-    /// Whether [`Ledger::trials`] lacks some of a node's.
-    pub(crate) fn has_forgotten(&self, node: NodeId) -> bool {
-        self.forgotten.get(node.index()) == Some(&true)
-    }
-
-    /// The probabilities assigned to a node, latest first.
-    pub(crate) fn trials(&self, node: NodeId) -> impl Iterator<Item = f64> {
-        walk(&self.history, self.records[node.index()].last_entry)
-    }
-
-    /// A hash of the multiset of a node's trials.
-    pub(crate) fn signature(&self, node: NodeId) -> u64 {
-        self.records[node.index()].signature
-    }
-
-    /// That hash when the node's load was `load`.
-    pub(crate) fn earlier_signature(&self, node: NodeId, load: u32) -> u64 {
-        let later = self.trials(node).take((self.load(node) - load) as usize);
-        later.fold(self.signature(node), |signature, p| signature.wrapping_sub(mix(p.to_bits())))
-    }
-
-    /// Whether two nodes have been given the same probabilities, in any order.
-    #[inline]
-    pub(crate) fn have_same_trials(&self, a: NodeId, b: NodeId) -> bool {
-        (self.load(a), self.signature(a)) == (self.load(b), self.signature(b))
-    }
-
-    /// How many sure successes a node had when `mark` assignments had been made.
-    pub(crate) fn sure_successes_before(&self, node: NodeId, mark: usize) -> u64 {
-        if let Some(shown) = &self.shown {
-            let earlier = shown.entries.iter().take_while(|&&entry| entry < mark);
-            return earlier.filter(|&&entry| self.history[entry].node == node).count() as u64;
-        }
-        let mut entry = self.records[node.index()].last_entry;
-        let mut count = 0;
-        while let Some(Entry { p, previous, .. }) = self.history.get(entry as usize) {
-            count += u64::from(*p == 1.0 && (entry as usize) < mark);
-            entry = *previous;
-        }
-        count
-    }
-
-    /// The node of an assignment, counted from the first that was made.
-    pub(crate) fn assigned_node(&self, assignment: usize) -> NodeId {
-        self.history[assignment].node
-    }
-
-    /// Whether two nodes are known, without arithmetic, to be equally likely to be full.
-    #[inline]
-    pub(crate) fn alike(&self, a: NodeId, b: NodeId) -> bool {
-        if self.shown.is_some() {
-            return self.open[a.index()] == self.open[b.index()];
-        }
-        let (a, b) = (&self.records[a.index()], &self.records[b.index()]);
-        (a.load < a.capacity && b.load < b.capacity)
-            || (a.load, a.capacity, a.signature) == (b.load, b.capacity, b.signature)
     }
 }
 
