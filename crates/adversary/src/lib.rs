@@ -5,19 +5,19 @@
 //! [`game::solve`] plays against every algorithm at once. Both give a [`Certificate`], which is
 //! checked in rationals by code that shares nothing with them but the model.
 
-mod arrangements;
 mod certificate;
 pub mod game;
 mod search;
 mod space;
 mod weights;
 
-pub use certificate::{Certificate, Verdict};
+pub use certificate::Certificate;
+pub use ratiolab_certificate::Verdict;
 pub use ratiolab_ratio::Evidence;
 pub use search::{Exhaustive, Finding, Search, SearchReport};
 pub use space::{Space, Values};
 // For the runner and the fronts, and outside the promise of compatibility.
 #[doc(hidden)]
-pub use certificate::readable_json;
+pub use certificate::checking;
 #[doc(hidden)]
 pub use search::{Chain, Climb, Line, Scan, SearchRequest, Start, Survey, Tactics};

@@ -124,7 +124,7 @@ pub struct Space {
     /// What a cell may hold.
     pub values: Values,
     /// The order in which the rows arrive.
-    #[serde(default, skip_serializing_if = "is_given")]
+    #[serde(default, skip_serializing_if = "Order::is_given")]
     pub order: Order,
     /// The greatest weight of a node, if weights are searched too. The least is 1.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -135,11 +135,6 @@ pub struct Space {
     /// The denominator. By default it is `fixed` if outcomes are hidden, and `lp` if not.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub benchmark: Option<Benchmark>,
-}
-
-/// Leaving the usual order out of a stored value keeps the keys and files that lack it the same.
-pub(crate) fn is_given(order: &Order) -> bool {
-    *order == Order::Given
 }
 
 impl Space {
@@ -239,7 +234,7 @@ impl fmt::Display for Space {
         self.weights().iter().try_for_each(|range| write!(f, ", weights 1 to {}", range.0))?;
         match self.model() {
             model if !model.is_papers() => write!(f, ", {model}"),
-            _ if is_given(&self.order) => Ok(()),
+            _ if self.order.is_given() => Ok(()),
             _ => write!(f, ", order {}", self.order),
         }
     }

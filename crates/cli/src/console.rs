@@ -6,11 +6,15 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use ratiolab_certificate::printable;
 use ratiolab_core::Stop;
 use serde::Serialize;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::{Failure, spinner};
+
+/// The only control characters that reach a terminal, since messages quote what files hold.
+const LAYOUT: &[char] = &['\n', '\t'];
 
 /// The global options.
 pub struct Console {
@@ -31,7 +35,7 @@ impl Console {
             true => serde_json::to_writer(&mut *out, value)
                 .map_err(io::Error::from)
                 .and_then(|()| writeln!(out)),
-            false => writeln!(out, "{}", text().to_string().trim_end()),
+            false => writeln!(out, "{}", printable(text().to_string().trim_end(), LAYOUT)),
         })
     }
 }
@@ -65,6 +69,7 @@ pub fn save(path: &Path, text: &str) -> Result<(), Failure> {
 
 /// Writes a line to standard error, if anyone is listening.
 pub fn note(message: impl Display) {
+    let message = printable(&message.to_string(), LAYOUT);
     spinner::around(|| drop(writeln!(io::stderr(), "{message}")));
 }
 

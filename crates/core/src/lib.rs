@@ -7,6 +7,7 @@
 
 pub mod algorithms;
 mod arithmetic;
+mod arrangements;
 mod control;
 mod error;
 mod evaluator;
@@ -36,10 +37,11 @@ pub use turn::{Offer, Ties, Turn, View};
 pub use {
     algorithms::Needs,
     arithmetic::real::{Calculator, Doubt, Real},
+    arrangements::next_arrangement,
     control::{progress::Progress, request},
     error::nearest_name,
     evaluator::{Batch, Tuning},
-    model::{LARGE_CAPACITY, Ledger, MatrixBuffer, Model, open_after},
+    model::{Draw, LARGE_CAPACITY, Ledger, MatrixBuffer, Model, open_after},
     shortcuts::lockstep::{LANES, Separable},
     turn::{
         guest::Dice,

@@ -15,12 +15,12 @@
 //! # Ok::<(), Error>(())
 //! ```
 
-mod certificate;
-mod check;
+mod copies;
 mod request;
+mod scale;
 mod solve;
 
-pub use certificate::Guarantee;
+pub use ratiolab_certificate::Guarantee;
 pub use request::ProveRequest;
 pub use solve::prove;
 // For the runner, and outside the promise of compatibility.

@@ -16,7 +16,7 @@ pub use generate::families;
 // For the other crates of the workspace, and outside the promise of compatibility.
 #[doc(hidden)]
 pub use {
-    files::formats::json::read_row,
+    files::formats::json::{StrictInstance, read_row},
     files::writing::atomic::{replace_file, sync},
     files::writing::save::{leftovers, save},
     generate::blueprint,

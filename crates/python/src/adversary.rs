@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use ratiolab_adversary::{Certificate, Line, SearchRequest};
+use ratiolab_adversary::{Line, SearchRequest, checking};
+use ratiolab_certificate::{Checking, Proof};
 use ratiolab_core::{AlgorithmSpec, Needs, Number};
-use ratiolab_guarantee::{Guarantee, ProveRequest};
+use ratiolab_guarantee::ProveRequest;
 use ratiolab_ratio::{EvalOptions, ratio_text};
 use ratiolab_report::finding_layout;
 use serde_json::json;
@@ -120,12 +121,14 @@ pub fn game(
 
 #[pyfunction]
 pub fn shuffled_game(py: Python, instance: &Instance, settings: Settings) -> PyResult<String> {
-    let EvalOptions { outcomes, benchmark, time, .. } = request(settings)?;
+    let has_work = settings.contains_key("work");
+    let EvalOptions { outcomes, benchmark, time, work, .. } = request(settings)?;
     let solved = Job::new(1).run(py, |stop| {
-        ratiolab_adversary::game::solve_shuffled(
+        ratiolab_adversary::game::solve_shuffled_within(
             &instance.0,
             outcomes,
             benchmark,
+            has_work.then_some(work),
             &stop.within(time),
         )
     })?;
@@ -158,13 +161,14 @@ pub fn prove(
 }
 
 #[pyfunction]
-pub fn verify(py: Python, certificate: &str, seed: Option<u64>) -> PyResult<String> {
-    let verdict = Job::new(1).run(py, |stop| match Guarantee::is_format_of(certificate) {
-        true => Guarantee::from_json(certificate)?.verify(stop),
-        false => match (Certificate::from_json(certificate)?, seed) {
-            (certificate, Some(seed)) => certificate.verify_with_seed(seed, stop),
-            (certificate, None) => certificate.verify(stop),
-        },
+pub fn verify(
+    py: Python,
+    certificate: &str,
+    seed: Option<u64>,
+    work: Option<u64>,
+) -> PyResult<String> {
+    let verdict = Job::new(1).run(py, |stop| {
+        Proof::from_json(certificate)?.verify(&Checking { work, ..checking(seed, stop) })
     })?;
     Ok(json!(verdict).to_string())
 }

@@ -32,7 +32,6 @@ pub use witnessed::Evidence;
 #[doc(hidden)]
 pub use {
     evaluate::{OneRun, run_once},
-    optimum::Draw,
     quick::{QuickRatio, Quotient, Sampling},
     race::{Entrant, Finish, Racer},
     trace::traces,

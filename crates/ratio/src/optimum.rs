@@ -2,21 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use ratiolab_core::{ArrivalId, Assignment, Error, Instance, Model, Number, Order, Rational, Stop};
+use ratiolab_core::{Draw, Error, Instance, Model, Number, Order, Rational, Stop};
 use ratiolab_offline::Shares;
-use serde::{Deserialize, Serialize};
 
 use crate::draws::multisets;
-
-/// One outcome of i.i.d. arrivals, with an offline assignment for it.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Draw {
-    /// The types drawn, in ascending order.
-    pub arrivals: Vec<ArrivalId>,
-    /// The nodes given to each of those.
-    pub assignment: Assignment,
-}
 
 /// What is known of the denominator.
 pub(crate) struct Known {

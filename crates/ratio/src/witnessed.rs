@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use ratiolab_core::statistics::{Estimate, mean};
 use ratiolab_core::{
-    Algorithm, Assignment, Error, Instance, Model, Needs, Number, Online, Order, Rational, Stop,
-    Stream, Tuning,
+    Algorithm, Assignment, Draw, Error, Instance, Model, Needs, Number, Online, Order, Rational,
+    Stop, Stream, Tuning,
 };
 use ratiolab_offline::Shares;
 use serde::{Deserialize, Serialize};
@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 use crate::draws::MAX_TYPES;
 use crate::exact::Enumerator;
 use crate::interval::{reach, sampled_ratio};
-use crate::optimum::{Draw, Known};
+use crate::optimum::Known;
 use crate::sampling::{OptimumBudget, Sampler};
 use crate::witness::{exact_value, showable};
 use crate::{Contender, Quotient};

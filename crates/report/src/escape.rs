@@ -28,3 +28,19 @@ pub(crate) fn csv(cell: &str) -> Cow<'_, str> {
 pub(crate) fn from_csv(cell: &str) -> &str {
     cell.strip_prefix('\'').unwrap_or(cell)
 }
+
+/// A cell for pgfplots, which knows no quoting, and reads a table with TeX's comments and groups.
+pub(crate) fn pgfplots(cell: &str) -> String {
+    let replace = |c: char| match c {
+        ',' => ";".into(),
+        '%' => " percent".into(),
+        '#' => "no. ".into(),
+        '"' => "”".into(),
+        '{' => "(".into(),
+        '}' => ")".into(),
+        '\\' => "/".into(),
+        _ if c.is_control() => " ".into(),
+        _ => c.to_string(),
+    };
+    cell.chars().map(replace).collect()
+}

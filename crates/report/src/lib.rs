@@ -1,14 +1,13 @@
 //! Figures, tables and the HTML report, made from stored results alone: nothing here computes a
 //! ratio.
 
-mod certificate;
 mod claims;
 mod error;
 mod escape;
 mod figures;
 mod files;
 mod html;
-mod latex;
+
 mod presentation;
 mod render;
 mod results;
@@ -17,16 +16,15 @@ mod selection;
 mod spec;
 mod style;
 mod tables;
-mod theorem;
+
 mod worst;
 
-pub use certificate::certificate_latex;
 pub use claims::{ClaimOutcome, Verdict};
 pub use error::Error;
 pub use presentation::Rendered;
 pub use ratiolab_ratio::{Status, ratio_text};
 pub use tables::Table;
-pub use theorem::guarantee_latex;
+
 // For the runner and the command line, and outside the promise of compatibility.
 #[doc(hidden)]
 pub use {
@@ -42,3 +40,13 @@ pub use {
     style::Style,
     worst::{WorstCase, finding_layout, matrix_table},
 };
+
+/// A certificate's claim as a sentence, and its instances as matrices. It needs no LaTeX package.
+pub fn certificate_latex(certificate: &ratiolab_adversary::Certificate) -> String {
+    certificate.proof().latex()
+}
+
+/// A guarantee as a theorem. It needs no LaTeX package.
+pub fn guarantee_latex(guarantee: &ratiolab_certificate::Guarantee) -> String {
+    ratiolab_certificate::Proof::Guarantee(guarantee.clone()).latex()
+}

@@ -157,7 +157,7 @@ impl Results {
         for (number, rows) in rows.chunk_by(|a, b| a.text("series") == b.text("series")).enumerate()
         {
             for row in rows {
-                let cells = row.cells().map(crate::latex::table_cell);
+                let cells = row.cells().map(crate::escape::pgfplots);
                 cells
                     .chain(is_series.then(|| number.to_string()))
                     .for_each(|cell| ready.cells.push(&cell));

@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+use ratiolab_certificate::latex;
+
 use crate::results::{Row, group_by};
-use crate::{Results, escape, latex};
+use crate::{Results, escape};
 
 /// With more algorithms than this, they run down the table and not across.
 const MAX_ACROSS: usize = 4;

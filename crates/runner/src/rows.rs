@@ -143,7 +143,7 @@ impl Outputs {
             write_atomically(&path, |out| out.write_all(json.as_bytes()))
         };
         self.certificates.par_iter().try_for_each(|(id, certificate)| {
-            save(id, certificate.to_short_json(MAX_WRITTEN_EDGES))
+            save(id, certificate.proof().to_short_json(MAX_WRITTEN_EDGES))
         })?;
         self.guarantees.iter().try_for_each(|(id, guarantee)| save(id, guarantee.to_json()))?;
         // A file that an earlier config left is emptied, so that it cannot pass for this one's.

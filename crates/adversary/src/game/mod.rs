@@ -16,10 +16,15 @@ mod tree;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use ratiolab_certificate::upper::{Distribution, Outcome};
+use ratiolab_certificate::{Numeral, Proof};
 use ratiolab_core::{Error, MatrixBuffer, Number, Order, Rational, Stop};
+use ratiolab_instances::StrictInstance;
 use rayon::prelude::*;
 
 pub use policy::PolicyEntry;
+#[doc(hidden)]
+pub use shuffled::solve_shuffled_within;
 pub use shuffled::{Shuffled, solve_shuffled};
 
 use crate::{Certificate, Space, Values};
@@ -248,11 +253,18 @@ fn harden(
         );
         support.iter().for_each(|&(ending, weight)| mixture[ending] = weight / total);
         if subgame.payoffs.best_response(&subgame.tree, &mixture, &mut worth) < bar {
-            match Certificate::for_distribution(
-                purify::outcomes(subgame, rules, &support)?,
-                &Stop::default(),
-            ) {
-                Ok(new) => known = known.filter(|(_, upper)| *upper <= new.1).or(Some(new)),
+            let outcome = |(probability, instance, assignment)| Outcome {
+                probability: Numeral::fraction(probability),
+                instance: StrictInstance(instance),
+                assignment,
+            };
+            let outcomes = purify::outcomes(subgame, rules, &support)?.into_iter().map(outcome);
+            match Distribution::new(outcomes.collect(), &Stop::default()) {
+                Ok((proof, ratio)) => {
+                    known = known
+                        .filter(|(_, upper)| *upper <= ratio)
+                        .or(Some((Certificate(Proof::Distribution(proof)), ratio)))
+                }
                 Err(Error::TooLarge) if known.is_some() => {}
                 Err(error) => return Err(error),
             }

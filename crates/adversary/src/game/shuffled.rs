@@ -1,5 +1,6 @@
 //! The game in which the adversary has one instance, and only shuffles its nodes.
 
+use ratiolab_certificate::{Proof, upper};
 use ratiolab_core::{Benchmark, Error, Instance, Model, Order, Outcomes, Rational, Stop};
 use ratiolab_ratio::Witness;
 
@@ -30,23 +31,34 @@ pub fn solve_shuffled(
     benchmark: Option<Benchmark>,
     stop: &Stop,
 ) -> Result<Shuffled, Error> {
+    solve_shuffled_within(instance, outcomes, benchmark, None, stop)
+}
+
+/// The same, with other `work` than the usual.
+pub fn solve_shuffled_within(
+    instance: &Instance,
+    outcomes: Outcomes,
+    benchmark: Option<Benchmark>,
+    work: Option<u64>,
+    stop: &Stop,
+) -> Result<Shuffled, Error> {
     let model = Model::new(Order::Given, outcomes, benchmark);
     stop.progress().begin("finding the optimum", None);
     let witness = Witness::find(instance, model.benchmark, &stop.share(0.3))?;
-    let (certificate, upper) = Certificate::for_shuffled(instance, model, &witness, stop).map_err(|error| match error {
-        Error::TooLarge => Error::Invalid(
-            "an algorithm can be in too many states on this instance. Their number is small if few \
-             nodes can be told apart at any time, and if outcomes are revealed"
-                .into(),
-        ),
-        Error::Interrupted if !stop.interrupted() => Error::Invalid("the time ran out before the game was solved; allow more".into()),
+    let (assignment, shares) = (witness.assignment, upper::written(&witness.shares));
+    let example =
+        upper::Example { instance: instance.clone(), blueprint: None, model, assignment, shares };
+    let proof = upper::Shuffled::new(example, work, stop).map_err(|error| match error {
+        Error::Interrupted if !stop.interrupted() => {
+            Error::Invalid("the time ran out before the game was solved; allow more".into())
+        }
         other => other,
     })?;
     Ok(Shuffled {
-        upper,
+        upper: proof.bound.value().clone(),
         benchmark: model.benchmark,
         opt_lower: witness.lower,
         opt_upper: witness.upper,
-        certificate,
+        certificate: Certificate(Proof::Shuffled(proof)),
     })
 }

@@ -8,12 +8,11 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use ratiolab_core::{Error, Instance, MatrixBuffer};
+use ratiolab_core::{Error, Instance, MatrixBuffer, next_arrangement};
 use ratiolab_offline::TinySolver;
 
 use super::states::{NodeState, States};
 use super::{MAX_NODES, Rules};
-use crate::arrangements::next_arrangement;
 
 /// A probability per node, in steps of the grid.
 pub(super) type Row = [u16; MAX_NODES];

@@ -1,15 +1,15 @@
 //! The last word on a find, worked out afresh so that no fluke of the search becomes a record.
 
+use ratiolab_certificate::Proof;
+use ratiolab_certificate::upper::{Enumerated, Example, Sampled, WrittenShares, claimed, written};
 use ratiolab_core::statistics::Estimate;
-use ratiolab_core::{AlgorithmSpec, Assignment, Benchmark, Instance, Model, Order, Outcomes};
+use ratiolab_core::{AlgorithmSpec, Assignment, Benchmark, Draw, Instance, Model, Order, Outcomes};
 use ratiolab_instances::InstanceJson;
 use ratiolab_instances::blueprint::{Blueprint, Size};
-use ratiolab_ratio::{ASSUMED_TIE, Draw, Evidence, Status, Witnessed};
+use ratiolab_ratio::{ASSUMED_TIE, Evidence, Status, Witnessed};
 use serde::{Deserialize, Serialize};
 
-use crate::Certificate;
-use crate::certificate::{WrittenShares, written};
-use crate::space::is_given;
+use crate::certificate::Certificate;
 
 /// What a search came to.
 #[derive(Debug, Clone, PartialEq)]
@@ -53,7 +53,7 @@ pub struct Finding {
     /// How the ratio is known.
     pub evidence: Evidence,
     /// The order of arrival.
-    #[serde(default, skip_serializing_if = "is_given")]
+    #[serde(default, skip_serializing_if = "Order::is_given")]
     pub order: Order,
     /// What the algorithm learned.
     #[serde(default, skip_serializing_if = "Outcomes::is_hidden")]
@@ -132,17 +132,21 @@ impl Finding {
         Some((blueprint.instance(blueprint.size).ok()?, self.assignment[padding..].to_vec()))
     }
 
+    /// What a proof of it rests on.
+    fn example(&self) -> Option<Example> {
+        let (instance, assignment) = self.measured()?;
+        let (blueprint, shares) = (self.blueprint.clone(), self.shares.clone());
+        Some(Example { instance, blueprint, model: self.model(), assignment, shares })
+    }
+
     /// The proof of the finding, if its ratio is known in rationals.
     pub fn certificate(&self) -> Option<Certificate> {
-        let ratio = self.ratio_exact.as_ref()?.parse().ok()?;
-        let (instance, assignment) = self.measured()?;
-        let certificate =
-            Certificate::for_instance(self.algorithm.as_ref()?, &instance, &assignment, &ratio);
-        Some(
-            certificate
-                .in_model(self.model(), &self.draws, &self.shares)
-                .with_blueprint(self.blueprint.clone()),
-        )
+        Some(Certificate(Proof::Enumerated(Enumerated {
+            bound: claimed(&self.ratio_exact.as_ref()?.parse().ok()?),
+            algorithm: self.algorithm.clone()?,
+            example: self.example()?,
+            draws: self.draws.clone(),
+        })))
     }
 
     /// That proof, or else a certificate that is checked by sampling. Its claim is a little above
@@ -151,9 +155,9 @@ impl Finding {
         if self.ratio_exact.is_some() {
             return self.certificate();
         }
-        self.algorithm.as_ref().filter(|spec| !spec.is_class())?;
-        let (instance, assignment) = self.measured()?;
-        let certificate = Certificate::for_samples(self, &instance, &assignment).ok()?;
-        Some(certificate.with_blueprint(self.blueprint.clone()))
+        let algorithm = self.algorithm.clone().filter(|spec| !spec.is_class())?;
+        let samples = self.evidence.samples().unwrap_or(0);
+        let proof = Sampled::new(algorithm, self.example()?, self.opt_lower, self.ratio, samples);
+        Some(Certificate(Proof::Sampled(proof.ok()?)))
     }
 }

@@ -49,7 +49,7 @@ pub struct Game {
     time: Option<Duration>,
     /// The steps allowed, of which a core takes some 3e8 a second. Unlike a time, this gives the
     /// same answer on every machine [default: 1e10]
-    #[arg(long, value_name = "N", value_parser = whole::<u64>, conflicts_with = "instance")]
+    #[arg(long, value_name = "N", value_parser = whole::<u64>)]
     work: Option<u64>,
     /// Save the hard distribution as a certificate, which `verify` checks
     #[arg(long, value_name = "FILE")]
@@ -71,7 +71,13 @@ impl Game {
 
     fn on_instance(&self, file: &Path, console: &Console) -> Result<(), Failure> {
         let (instance, stop) = (read(file, &self.reading.0)?, stop_on_signals().within(self.time));
-        let solved = game::solve_shuffled(&instance, self.outcomes, self.benchmark, &stop)?;
+        let solved = game::solve_shuffled_within(
+            &instance,
+            self.outcomes,
+            self.benchmark,
+            self.work,
+            &stop,
+        )?;
         let is_tight = solved.opt_lower == solved.opt_upper;
         let value = json!({
             "upper": solved.upper.float(),

@@ -1,12 +1,14 @@
 use std::path::PathBuf;
 
-use ratiolab_adversary::{Certificate, Verdict};
+use ratiolab_certificate::{Checking, Proof};
 use ratiolab_core::Stop;
-use ratiolab_guarantee::Guarantee;
-use ratiolab_report::{certificate_latex, guarantee_latex};
+use ratiolab_core::request::whole;
 
-use crate::console::save;
+use crate::console::{note, save};
 use crate::{Console, Failure};
+
+/// A check that takes longer says so first.
+const LONG_SECONDS: u64 = 30;
 
 /// Check a certificate, in rational arithmetic or by sampling
 ///
@@ -22,6 +24,10 @@ pub struct Verify {
     /// If it is valid, write its claim, with its matrix or table, as LaTeX
     #[arg(long, value_name = "FILE")]
     latex: Option<PathBuf>,
+    /// The steps allowed, of which a core takes some 3e8 a second [default: 2e12 for sampling, and
+    /// 1e10 for a shuffled instance]
+    #[arg(long, value_name = "N", value_parser = whole::<u64>)]
+    work: Option<u64>,
 }
 
 impl Verify {
@@ -30,26 +36,16 @@ impl Verify {
         let text = ratiolab_instances::read_text(&self.file)?;
         let stop = Stop::default();
         crate::spinner::follow(&stop);
-        if Guarantee::is_format_of(&text) {
-            let guarantee = Guarantee::from_json(&text).map_err(in_file)?;
-            let verdict = guarantee.verify(&stop).map_err(in_file)?;
-            return self.conclude(console, &verdict, || guarantee_latex(&guarantee));
+        let proof = Proof::from_json(&text).map_err(in_file)?;
+        if let Proof::Sampled(sampled) = &proof
+            && let seconds @ LONG_SECONDS.. = sampled.cost().as_secs()
+        {
+            note(format_args!("note: its samples cost up to {seconds} s of one core"));
         }
-        let certificate = Certificate::from_json(&text).map_err(in_file)?;
-        let verdict = match console.seed {
-            Some(seed) => certificate.verify_with_seed(seed, &stop),
-            None => certificate.verify(&stop),
-        };
-        self.conclude(console, &verdict.map_err(in_file)?, || certificate_latex(&certificate))
-    }
-
-    fn conclude(
-        &self,
-        console: &Console,
-        verdict: &Verdict,
-        latex: impl Fn() -> String,
-    ) -> Result<(), Failure> {
-        console.show(verdict, || {
+        let checking =
+            Checking { work: self.work, ..ratiolab_adversary::checking(console.seed, &stop) };
+        let verdict = proof.verify(&checking).map_err(in_file)?;
+        console.show(&verdict, || {
             format!(
                 "{}: {}\n{}",
                 if verdict.valid { "valid" } else { "INVALID" },
@@ -63,6 +59,6 @@ impl Verify {
                 self.file.display()
             )));
         }
-        self.latex.iter().try_for_each(|path| save(path, &latex()))
+        self.latex.iter().try_for_each(|path| save(path, &proof.latex()))
     }
 }

@@ -16,7 +16,7 @@ pub use instance::{Assignment, Instance};
 pub use labels::{Labels, Names};
 pub use ledger::Ledger;
 pub(crate) use ledger::{LEAST_OPEN, rounding_error};
-pub use order::Order;
+pub use order::{Draw, Order};
 pub use probability::Probability;
 pub use variants::{Benchmark, Model, Outcomes};
 pub use weight::Weight;

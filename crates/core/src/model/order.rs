@@ -5,7 +5,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use serde::{Deserialize, Serialize};
 
-use crate::{ArrivalId, Error, Instance, Stream};
+use crate::{ArrivalId, Assignment, Error, Instance, Stream};
 
 /// The order in which the rows of an instance arrive.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,6 +25,12 @@ impl Order {
     #[doc(hidden)]
     pub const HELP: &str =
         "given, random, or iid: the rows are types, and m of them are drawn [default: given]";
+
+    /// Whether this is the default, which stored files leave out.
+    #[doc(hidden)]
+    pub fn is_given(&self) -> bool {
+        *self == Self::Given
+    }
 
     /// Fills `arrivals` with one draw of the sequence.
     pub fn draw(self, instance: &Instance, stream: Stream, arrivals: &mut Vec<ArrivalId>) {
@@ -60,4 +66,14 @@ impl fmt::Display for Order {
             Self::Iid => "iid",
         })
     }
+}
+
+/// One outcome of i.i.d. arrivals, with an offline assignment for it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Draw {
+    /// The types drawn, in ascending order.
+    pub arrivals: Vec<ArrivalId>,
+    /// The nodes given to each of those.
+    pub assignment: Assignment,
 }

@@ -184,6 +184,7 @@ def game(
     instance: Any,
     outcomes: Outcomes | None = None,
     benchmark: Benchmark | None = None,
+    work: int | None = None,
     time: float | None = None,
 ) -> ShuffledGame: ...
 def game(
@@ -202,16 +203,15 @@ def game(
     threads: int | None = None,
 ) -> Game | ShuffledGame:
     """The best ratio of any online algorithm, on a grid or on an instance with shuffled nodes."""
-    request = settings(outcomes=outcomes, benchmark=benchmark, time=time)
-    has_grid = policy or (nodes, arrivals, grid, work, s, capacity) != (None,) * 4 + (1, 1)
+    request = settings(outcomes=outcomes, benchmark=benchmark, time=time, work=work)
+    has_grid = policy or (nodes, arrivals, grid, s, capacity) != (None, None, None, 1, 1)
     if instance is not None and not has_grid:
         result = json.loads(_native.shuffled_game(as_instance(instance)._inner, request))
         return ShuffledGame(**result | {"upper_exact": fraction(result["upper_exact"])})
     if instance is not None or None in (nodes, arrivals, grid):
         raise TypeError("a game needs either an instance alone, or nodes, arrivals and a grid")
     request |= settings(
-        arrivals=arrivals, nodes=nodes, s=s, capacity=capacity, grid=grid, work=work
-    )
+        arrivals=arrivals, nodes=nodes, s=s, capacity=capacity, grid=grid)
     lower, upper, (exact, deterministic), solved, certificate, entries = json.loads(
         _native.game(request, threads or 0, policy)
     )
@@ -220,7 +220,7 @@ def game(
     )
 
 
-def verify(certificate: Any, *, seed: int | None = None) -> Verdict:
+def verify(certificate: Any, *, seed: int | None = None, work: int | None = None) -> Verdict:
     """Checks a certificate, in rational arithmetic or by sampling.
 
     It takes the text, the file that holds it, or a result that has one.
@@ -232,4 +232,4 @@ def verify(certificate: Any, *, seed: int | None = None) -> Verdict:
         text = json.dumps(text)
     elif isinstance(text, os.PathLike) or (isinstance(text, str) and os.path.isfile(text)):
         text = pathlib.Path(text).read_text(encoding="utf-8-sig")
-    return Verdict(**json.loads(_native.verify(text, seed)))
+    return Verdict(**json.loads(_native.verify(text, seed, work and int(work))))

@@ -40,11 +40,35 @@ const KEYS: [&str; 9] = [
 #[derive(Debug, Clone, PartialEq)]
 pub struct InstanceJson(pub Instance);
 
+fn serialize<S: Serializer>(instance: &Instance, serializer: S) -> Result<S::Ok, S::Error> {
+    let mut text = Vec::new();
+    write(instance, "", &mut text).map_err(S::Error::custom)?;
+    serde_json::from_slice::<&RawValue>(&text).map_err(S::Error::custom)?.serialize(serializer)
+}
+
 impl Serialize for InstanceJson {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut text = Vec::new();
-        write(&self.0, "", &mut text).map_err(S::Error::custom)?;
-        serde_json::from_slice::<&RawValue>(&text).map_err(S::Error::custom)?.serialize(serializer)
+        serialize(&self.0, serializer)
+    }
+}
+
+/// An instance as a part of a proof. It is what it looks like: nothing in it is passed over, and
+/// nothing is guessed.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[serde(transparent)]
+pub struct StrictInstance(#[serde(serialize_with = "serialize")] pub Instance);
+
+impl<'de> Deserialize<'de> for StrictInstance {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (raw, mut account) = (Box::<RawValue>::deserialize(deserializer)?, Account::default());
+        let Members(members) = serde_json::from_str(raw.get()).unwrap_or(Members(Vec::new()));
+        if let Some((key, _)) = members.iter().find(|(key, _)| !KEYS.contains(&&**key)) {
+            return Err(D::Error::custom(format!("an instance has no key {}", quote(key))));
+        }
+        let instance =
+            read(raw.get(), &ReadOptions::default(), &mut account).and_then(Parsed::into_instance);
+        let instance = instance.map_err(|fault| D::Error::custom(fault.into_cause()))?;
+        account.notes.pop().map_or(Ok(Self(instance)), |doubt| Err(D::Error::custom(doubt)))
     }
 }
 

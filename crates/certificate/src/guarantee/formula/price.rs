@@ -1,0 +1,283 @@
+//! A rule's price: its score over p, as an expression in one variable of the node.
+
+use ratiolab_core::formula::tree::{Binary, Tree, Unary};
+use ratiolab_core::{Number, Rational};
+
+use crate::interval::Interval;
+
+/// A constant of a size outside these is taken out of a price.
+const ORDINARY: std::ops::Range<f64> = 1e-30..1e30;
+/// A power of a constant is worked out if that is written in fewer characters than this.
+const MAX_FOLDED: usize = 500;
+
+/// An exponent, if it is a small whole number.
+fn whole(exponent: &Rational) -> Option<isize> {
+    i16::try_from(exponent.numerator())
+        .ok()
+        .filter(|whole| exponent.is_int() && whole.unsigned_abs() <= 400)
+        .map(isize::from)
+}
+
+/// What a price may depend on.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Variable {
+    Open,
+    Mass,
+}
+
+#[derive(Debug)]
+pub(super) enum Price {
+    Constant(Rational, Interval),
+    Variable,
+    Sum(Box<Price>, Box<Price>),
+    Product(Box<Price>, Box<Price>),
+    Max(Box<Price>, Box<Price>),
+    Power(Box<Price>, Rational),
+    /// To a constant that is not known as a fraction, such as e.
+    RealPower(Box<Price>, Interval),
+    Abs(Box<Price>),
+    Exp(Box<Price>),
+    Ln(Box<Price>),
+}
+
+impl Price {
+    fn constant(value: impl Into<Rational>) -> Self {
+        let value = value.into();
+        let enclosure = Interval::from(&value);
+        Self::Constant(value, enclosure)
+    }
+
+    fn is_zero(&self) -> bool {
+        matches!(self, Self::Constant(value, _) if value.is_zero())
+    }
+
+    fn plus(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Constant(a, _), Self::Constant(b, _)) => Self::constant(a + b),
+            (a, b) => Self::Sum(a.into(), b.into()),
+        }
+    }
+
+    fn times(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Constant(a, _), Self::Constant(b, _)) => Self::constant(a * b),
+            (a, b) => Self::Product(a.into(), b.into()),
+        }
+    }
+
+    fn max(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Constant(a, _), Self::Constant(b, _)) => Self::constant(a.max(b)),
+            (a, b) => Self::Max(a.into(), b.into()),
+        }
+    }
+
+    fn power(self, exponent: Rational) -> Self {
+        match (self, whole(&exponent)) {
+            (Self::Constant(base, _), Some(whole))
+                if !base.is_zero() && base.to_string().len() < MAX_FOLDED =>
+            {
+                Self::constant(base.pow(whole))
+            }
+            (base, _) => Self::Power(base.into(), exponent),
+        }
+    }
+
+    fn negated(self) -> Self {
+        self.times(Self::constant(-1))
+    }
+
+    /// Encloses it, if it is a constant.
+    fn fixed(&self) -> Option<Interval> {
+        fn varies(price: &Price) -> bool {
+            match price {
+                Price::Constant(..) => false,
+                Price::Variable => true,
+                Price::Sum(a, b) | Price::Product(a, b) | Price::Max(a, b) => {
+                    varies(a) || varies(b)
+                }
+                Price::Power(x, _)
+                | Price::RealPower(x, _)
+                | Price::Abs(x)
+                | Price::Exp(x)
+                | Price::Ln(x) => varies(x),
+            }
+        }
+        (!varies(self)).then(|| self.over(Interval::ZERO)).flatten()
+    }
+
+    /// The same price as a positive factor times one of ordinary size, whose floats do not underflow.
+    pub fn factored(self) -> (Rational, Self) {
+        let both = |a: Self, b: Self, join: fn(Self, Self) -> Self| {
+            let ((of_a, a), (of_b, b)) = (a.factored(), b.factored());
+            let sizes = [(&of_a, &a), (&of_b, &b)].into_iter().filter(|part| !part.1.is_zero());
+            let factor = sizes.map(|part| part.0.clone()).max().unwrap_or(Rational::ONE);
+            let [a, b] = [(of_a, a), (of_b, b)].map(|(own, part)| match own == factor {
+                true => part,
+                false => part.times(Self::constant(own / &factor)),
+            });
+            (factor, join(a, b))
+        };
+        let size = match (&self, self.fixed()) {
+            (Self::Constant(value, _), _) => Some(value.clone().max(-value)),
+            (_, value) => value.and_then(|value| Rational::try_from(value.abs().low).ok()),
+        };
+        match self {
+            _ if let Some(size) = size.filter(|size| !size.is_zero()) => {
+                match ORDINARY.contains(&size.float()) {
+                    true => (Rational::ONE, self),
+                    false => (size.clone(), self.times(Self::constant(Rational::ONE / size))),
+                }
+            }
+            Self::Sum(a, b) => both(*a, *b, Self::plus),
+            Self::Max(a, b) => both(*a, *b, Self::max),
+            Self::Product(a, b) => {
+                let ((of_a, a), (of_b, b)) = (a.factored(), b.factored());
+                (of_a * of_b, a.times(b))
+            }
+            Self::Power(base, exponent) if let Some(whole) = whole(&exponent) => {
+                let (factor, base) = base.factored();
+                (factor.pow(whole), base.power(exponent))
+            }
+            other => (Rational::ONE, other),
+        }
+    }
+
+    /// Encloses the price over a range of its variable, if it is surely a real number there.
+    pub fn over(&self, range: Interval) -> Option<Interval> {
+        Some(match self {
+            Self::Constant(_, value) => *value,
+            Self::Variable => range,
+            Self::Sum(a, b) => a.over(range)? + b.over(range)?,
+            Self::Product(a, b) => a.over(range)? * b.over(range)?,
+            Self::Max(a, b) => a.over(range)?.max(b.over(range)?),
+            Self::Power(base, exponent) => base.over(range)?.power(exponent)?,
+            Self::RealPower(base, exponent) => base.over(range)?.real_power(*exponent)?,
+            Self::Abs(x) => x.over(range)?.abs(),
+            Self::Exp(x) => x.over(range)?.exp(),
+            Self::Ln(x) => x.over(range).filter(|x| x.low > 0.0)?.ln(),
+        })
+    }
+}
+
+/// Takes p out of a formula, or says why that cannot be done.
+pub(super) struct Reader<'a> {
+    /// The formula's variables, by their numbers.
+    pub names: &'a [&'a str],
+    pub capacity: &'a Rational,
+    /// The variable whose powers are counted: `p`, or else `weight`. The other is taken to be 1.
+    pub factor: &'a str,
+    /// The one that has been met so far.
+    pub variable: Option<Variable>,
+}
+
+/// A part of a formula, as p^`degree` × `price`.
+struct Part {
+    degree: Rational,
+    price: Price,
+}
+
+const NOT_PROPORTIONAL: &str = "its score is not plainly p times something free of p";
+
+impl Part {
+    fn without_p(price: Price) -> Self {
+        Self { degree: Rational::ZERO, price }
+    }
+
+    fn map(self, function: impl FnOnce(Price) -> Price) -> Self {
+        Self { price: function(self.price), ..self }
+    }
+
+    fn free_of_p(self) -> Result<Price, String> {
+        self.degree.is_zero().then_some(self.price).ok_or(NOT_PROPORTIONAL.into())
+    }
+
+    fn power(self, exponent: Rational) -> Self {
+        Self { degree: self.degree * &exponent, price: self.price.power(exponent) }
+    }
+
+    fn times(self, other: Self) -> Self {
+        Self { degree: self.degree + other.degree, price: self.price.times(other.price) }
+    }
+
+    /// A sum or a maximum. A common power of p comes out of both, and 0 has every power.
+    fn join(self, other: Self, function: fn(Price, Price) -> Price) -> Result<Self, String> {
+        if self.degree != other.degree && !self.price.is_zero() && !other.price.is_zero() {
+            return Err(NOT_PROPORTIONAL.into());
+        }
+        let degree = if self.price.is_zero() { other.degree } else { self.degree };
+        Ok(Self { degree, price: function(self.price, other.price) })
+    }
+}
+
+impl Reader<'_> {
+    pub fn price(&mut self, score: &Tree) -> Result<Price, String> {
+        let Part { degree, price } = self.part(score)?;
+        match degree.is_one() {
+            true => Ok(price),
+            false => Err(format!("its score grows as p^{degree}, and not as p")),
+        }
+    }
+
+    fn part(&mut self, tree: &Tree) -> Result<Part, String> {
+        match tree {
+            Tree::Constant(_, value) => Ok(Part::without_p(Price::constant(value.clone()))),
+            Tree::Variable(number) => self.named(self.names[*number]),
+            Tree::Unary(operator, x) => unary(*operator, self.part(x)?),
+            Tree::Binary(operator, x, y) => binary(*operator, self.part(x)?, self.part(y)?),
+        }
+    }
+
+    fn named(&mut self, name: &str) -> Result<Part, String> {
+        let mut uses = |variable| match self.variable.replace(variable) {
+            Some(earlier) if earlier != variable => Err("it uses both `open` and `mass`"),
+            _ => Ok(Price::Variable),
+        };
+        let (degree, price) = match name {
+            "p" | "weight" => (i32::from(name == self.factor), Price::constant(1)),
+            "gain" => (1, uses(Variable::Open)?),
+            "open" => (0, uses(Variable::Open)?),
+            "full" => (0, uses(Variable::Open)?.negated().plus(Price::constant(1))),
+            "mass" => (0, uses(Variable::Mass)?),
+            "capacity" => (0, Price::constant(self.capacity.clone())),
+            _ => return Err(format!("it uses `{name}`")),
+        };
+        Ok(Part { degree: degree.into(), price })
+    }
+}
+
+fn unary(operator: Unary, x: Part) -> Result<Part, String> {
+    Ok(match operator {
+        Unary::Group => x,
+        Unary::Negate => x.map(Price::negated),
+        Unary::Abs => x.map(|price| match price {
+            Price::Constant(value, _) => Price::constant(value.clone().max(-value)),
+            price => Price::Abs(price.into()),
+        }),
+        Unary::Sqrt => x.power(Rational::from_fraction(1, 2)),
+        Unary::Exp => Part::without_p(Price::Exp(x.free_of_p()?.into())),
+        Unary::ExpLessOne => unary(Unary::Exp, x)?.map(|price| price.plus(Price::constant(-1))),
+        Unary::Ln => Part::without_p(Price::Ln(x.free_of_p()?.into())),
+    })
+}
+
+fn binary(operator: Binary, x: Part, y: Part) -> Result<Part, String> {
+    let negated = |part: Part| part.map(Price::negated);
+    Ok(match operator {
+        Binary::Add => x.join(y, Price::plus)?,
+        Binary::Subtract => x.join(negated(y), Price::plus)?,
+        Binary::Multiply => x.times(y),
+        Binary::Divide => {
+            x.times(Part { degree: -y.degree, price: y.price.power(Rational::NEG_ONE) })
+        }
+        Binary::Max | Binary::Comma => x.join(y, Price::max)?,
+        Binary::Min => negated(binary(Binary::Max, negated(x), negated(y))?),
+        Binary::Power => match y.free_of_p()? {
+            Price::Constant(exponent, _) => x.power(exponent),
+            exponent if let Some(fixed) = exponent.fixed() => {
+                Part::without_p(Price::RealPower(x.free_of_p()?.into(), fixed))
+            }
+            exponent => unary(Unary::Exp, unary(Unary::Ln, x)?.map(|ln| ln.times(exponent)))?,
+        },
+    })
+}

@@ -1,0 +1,67 @@
+//! The lower bound of a rule that scores gain × share, with a share for each cell of the value.
+
+use ratiolab_core::algorithms::priced;
+use ratiolab_core::{Probability, Rational, Stop};
+use serde::{Deserialize, Serialize};
+
+use super::cells::{Cell, Endings};
+use super::node::Node;
+use crate::Fault;
+use crate::verdict::wrong;
+
+/// Checking takes time in the square of this.
+const MAX_CELLS: usize = 10_000;
+
+/// A share for each of `cells` equal cells of the value, as a multiple of 1/`unit`.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Prices {
+    cells: usize,
+    pub(super) unit: u32,
+    pub(super) shares: Vec<u32>,
+}
+
+impl Prices {
+    pub fn of_priced(p_max: &Probability, capacity: u64) -> Self {
+        let shares = priced::shares(p_max, capacity).to_vec();
+        Self { cells: shares.len(), unit: priced::UNIT, shares }
+    }
+
+    pub(super) fn fractions(&self) -> Result<Vec<Rational>, Fault> {
+        let Self { cells, unit, shares } = self;
+        if shares.len() != *cells {
+            return wrong(format!("the table has {} shares for {cells} cells", shares.len()));
+        }
+        if !(1..=MAX_CELLS).contains(cells) || *unit == 0 {
+            return wrong(format!("a table has 1 to {MAX_CELLS} cells, and a unit above 0"));
+        }
+        Ok(shares.iter().map(|&share| Rational::from(share) / Rational::from(*unit)).collect())
+    }
+}
+
+/// The ratio of the rule with these shares, on equal cells from 0 to the capacity. There is at
+/// least one share, and none is negative.
+pub fn ratio(node: &Node, shares: &[Rational], stop: &Stop) -> Result<Rational, Fault> {
+    // P[not full] never rises. If the share does not either, a node's last price is its least.
+    if let Some(cell) = shares.windows(2).position(|pair| pair[1] > pair[0]) {
+        return wrong(format!("the price rises from cell {cell} to the next"));
+    }
+    let edge =
+        |number: usize| &node.capacity * Rational::from(number) / Rational::from(shares.len());
+    let least_open = node.least_open();
+    let cell = |(number, share): (usize, &Rational)| {
+        let (start, end) = (edge(number), edge(number + 1));
+        // A trial adds p × P[not full], and a node that is not full has room for at least 1.
+        let longest_step = &node.p_max * (&node.capacity - &start).min(Rational::ONE);
+        Cell {
+            rate: share.clone(),
+            reach: &end + longest_step,
+            price: [&start, &end].map(|value| share * least_open(value)),
+            value: [start.clone(), end.clone()],
+            start,
+            end,
+        }
+    };
+    let cells: Vec<_> = shares.iter().enumerate().map(cell).collect();
+    Ok(Endings::new(node, &cells, &Rational::ZERO, stop)?.ratio(&Rational::ONE))
+}

@@ -1,0 +1,172 @@
+//! The JSON of these proofs. Its keys are shared, and which are present says what kind it is.
+
+use ratiolab_core::{AlgorithmSpec, Assignment, Benchmark, Draw, Model, Order, Outcomes};
+use ratiolab_instances::StrictInstance;
+use ratiolab_instances::blueprint::Blueprint;
+use serde::{Deserialize, Serialize};
+
+use super::{Distribution, Enumerated, Example, Outcome, Sampled, Shuffled, WrittenShares};
+use crate::reading::runnable;
+use crate::{Numeral, Proof};
+
+/// Version 2 adds the order of arrival, samples, blueprints, weights, outcomes and benchmarks. A
+/// certificate is written in the least version that holds it.
+pub(crate) const VERSION: u32 = 2;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct File {
+    format: String,
+    version: u32,
+    claim: Claim,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    samples: Option<u64>,
+    /// It stands for the instance where that is left out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    blueprint: Option<Blueprint>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    instance: Option<StrictInstance>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    assignment: Option<Assignment>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    shares: WrittenShares,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    draws: Vec<Draw>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    distribution: Option<Mixture>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Claim {
+    /// `None` stands for every online algorithm.
+    algorithm: Option<AlgorithmSpec>,
+    #[serde(default, skip_serializing_if = "Order::is_given")]
+    order: Order,
+    #[serde(default, skip_serializing_if = "Outcomes::is_hidden")]
+    outcomes: Outcomes,
+    #[serde(default, skip_serializing_if = "Benchmark::is_fixed")]
+    benchmark: Benchmark,
+    ratio_at_most: Numeral,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Mixture {
+    shuffle_nodes: bool,
+    outcomes: Vec<Outcome>,
+}
+
+/// A proof, as it is read from such a file.
+#[derive(Deserialize)]
+#[serde(try_from = "File")]
+pub(crate) struct Read(pub Proof);
+
+impl TryFrom<File> for Read {
+    type Error = String;
+
+    fn try_from(file: File) -> Result<Self, String> {
+        let File { samples, blueprint, instance, assignment, shares, draws, .. } = file;
+        let Claim { algorithm, order, outcomes, benchmark, ratio_at_most: bound } = file.claim;
+        let model = Model { order, outcomes, benchmark };
+        if let Some(Mixture { shuffle_nodes, outcomes }) = file.distribution {
+            let has_more = samples.is_some()
+                || blueprint.is_some()
+                || instance.is_some()
+                || assignment.is_some()
+                || !shares.is_empty()
+                || !draws.is_empty();
+            if has_more || algorithm.is_some() || model != Model::default() {
+                return Err("a distribution stands alone, and is about every algorithm in the paper's model, so it has \"algorithm\": null".into());
+            }
+            return Ok(Self(Proof::Distribution(Distribution { shuffle_nodes, outcomes, bound })));
+        }
+        let instance = match (instance, &blueprint) {
+            (Some(StrictInstance(instance)), _) => instance,
+            (None, Some(plan)) => plan.instance(plan.size).map_err(|error| error.to_string())?,
+            (None, None) => return Err("it has no instance, blueprint or distribution".into()),
+        };
+        let assignment = assignment.ok_or("its instance has no assignment")?;
+        if !draws.is_empty() && (order != Order::Iid || samples.is_some()) {
+            return Err("only an exact claim about i.i.d. arrivals has draws".into());
+        }
+        let example = Example { instance, blueprint, model, assignment, shares };
+        Ok(Self(match (algorithm.map(runnable).transpose()?, samples) {
+            (Some(algorithm), None) => {
+                Proof::Enumerated(Enumerated { algorithm, example, draws, bound })
+            }
+            (Some(algorithm), Some(samples)) => {
+                Proof::Sampled(Sampled { algorithm, example, samples, bound })
+            }
+            (None, None) if order.is_given() => Proof::Shuffled(Shuffled { example, bound }),
+            (None, _) => {
+                return Err("a claim about every algorithm is exact, and in the given order".into());
+            }
+        }))
+    }
+}
+
+impl File {
+    /// The file of a proof, unless it is a guarantee. An instance of more than `edges` edges is left
+    /// to its blueprint.
+    pub fn of(proof: &Proof, edges: usize) -> Option<Self> {
+        Some(match proof {
+            Proof::Enumerated(Enumerated { algorithm, example, draws, bound }) => Self {
+                draws: draws.clone(),
+                ..Self::claiming(Some(algorithm), example.model, bound).by(example, edges)
+            },
+            Proof::Sampled(Sampled { algorithm, example, samples, bound }) => Self {
+                version: 2,
+                samples: Some(*samples),
+                ..Self::claiming(Some(algorithm), example.model, bound).by(example, edges)
+            },
+            Proof::Shuffled(Shuffled { example, bound }) => {
+                Self { version: 2, ..Self::claiming(None, example.model, bound).by(example, edges) }
+            }
+            Proof::Distribution(Distribution { shuffle_nodes, outcomes, bound }) => Self {
+                distribution: Some(Mixture {
+                    shuffle_nodes: *shuffle_nodes,
+                    outcomes: outcomes.clone(),
+                }),
+                ..Self::claiming(None, Model::default(), bound)
+            },
+            Proof::Guarantee(_) => return None,
+        })
+    }
+
+    fn claiming(algorithm: Option<&AlgorithmSpec>, model: Model, bound: &Numeral) -> Self {
+        let Model { order, outcomes, benchmark } = model;
+        Self {
+            format: "ratiolab certificate".into(),
+            version: if model == Model::default() { 1 } else { 2 },
+            claim: Claim {
+                algorithm: algorithm.cloned(),
+                order,
+                outcomes,
+                benchmark,
+                ratio_at_most: bound.clone(),
+            },
+            samples: None,
+            blueprint: None,
+            instance: None,
+            assignment: None,
+            shares: Vec::new(),
+            draws: Vec::new(),
+            distribution: None,
+        }
+    }
+
+    fn by(self, example: &Example, edges: usize) -> Self {
+        let Example { instance, blueprint, assignment, shares, .. } = example;
+        let is_plain = blueprint.is_none() && instance.weights().is_empty();
+        let is_written = blueprint.is_none() || instance.edge_count() <= edges;
+        Self {
+            version: if is_plain { self.version } else { 2 },
+            blueprint: blueprint.clone(),
+            instance: is_written.then(|| StrictInstance(instance.clone())),
+            assignment: Some(assignment.clone()),
+            shares: shares.clone(),
+            ..self
+        }
+    }
+}
