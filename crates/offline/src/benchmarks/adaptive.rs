@@ -3,7 +3,7 @@
 //! Its state is the room that each node has left. Backward induction over the states that can arise
 //! gives the value. Where they are too many, it lies between a fixed assignment and a relaxation.
 
-use ratiolab_core::{Instance, NodeId, Number, Rational};
+use ratiolab_core::{Instance, NodeId, Number, Rational, Stop};
 use rustc_hash::FxHashMap;
 
 use super::{lp, stopping};
@@ -30,6 +30,20 @@ struct Induction<'a> {
     twins: Twins,
     /// Per node, its edges after the arrival in hand.
     later: Vec<u32>,
+}
+
+/// Looks at the clock every so many outcomes. One choice of s edges has 2^s of them.
+struct Watch(Stop, u32);
+
+impl Watch {
+    fn new(budget: &Budget) -> Self {
+        Self(budget.stop.clone(), 0)
+    }
+
+    fn has_fired(&mut self) -> bool {
+        self.1 = self.1.wrapping_add(1);
+        self.1 % 64 == 1 && self.0.fired()
+    }
 }
 
 /// Calls `visit` with each list of `size` of the options, until it gives `None`.
@@ -112,7 +126,7 @@ impl Induction<'_> {
 
     /// The states that each arrival can meet, and those after the last.
     fn levels<N: Number>(&mut self, budget: &mut Budget) -> Option<Vec<Level<N>>> {
-        let graph = self.graph;
+        let (graph, mut watch) = (self.graph, Watch::new(budget));
         let start = (0..graph.nodes()).map(|node| graph.capacity(node) as u32).collect();
         let mut levels = vec![Level::from_iter([(start, N::ZERO)])];
         let mut room = MAX_MEMORY / (graph.nodes() + OVERHEAD);
@@ -124,11 +138,13 @@ impl Induction<'_> {
             for state in levels[arrival].keys() {
                 self.each_action(arrival, state, &mut |action| {
                     budget.spend(cost << action.len());
-                    (budget.left > 0 && next.len() < room).then_some(())?;
-                    next.extend(self.outcomes(state, action).map(|(_, state)| (state, N::ZERO)));
+                    (budget.left > 0).then_some(())?;
+                    for (_, after) in self.outcomes(state, action) {
+                        (next.len() < room && !watch.has_fired()).then_some(())?;
+                        next.insert(after, N::ZERO);
+                    }
                     Some(())
                 })?;
-                (!budget.stop.fired()).then_some(())?;
             }
             room = room.checked_sub(next.len())?;
             levels.push(next);
@@ -136,7 +152,13 @@ impl Induction<'_> {
         Some(levels)
     }
 
-    fn action_value<N: Number>(&self, state: &State, action: &[usize], next: &Level<N>) -> N {
+    fn action_value<N: Number>(
+        &self,
+        state: &State,
+        action: &[usize],
+        next: &Level<N>,
+        watch: &mut Watch,
+    ) -> Option<N> {
         let (instance, p) = (self.graph.instance, self.graph.p);
         let mut total = N::ZERO;
         for &edge in action {
@@ -144,6 +166,7 @@ impl Induction<'_> {
                 * &instance.weight(NodeId(self.graph.node_of(edge))).number());
         }
         for (set, after) in self.outcomes(state, action) {
+            (!watch.has_fired()).then_some(())?;
             let chance = |(k, &edge): (usize, &usize)| match set >> k & 1 {
                 1 => N::probability(instance, p[edge]),
                 _ => N::failure(instance, p[edge]),
@@ -154,7 +177,7 @@ impl Induction<'_> {
                 .map(chance)
                 .fold(next[&after].clone(), |all, one| all * &one);
         }
-        total
+        Some(total)
     }
 }
 
@@ -167,16 +190,15 @@ pub(super) fn value<N: Number>(graph: &Graph, budget: &mut Budget) -> Option<N> 
     let levels = induction.levels::<N>(&mut forward);
     budget.spend(forward.spent);
     let mut levels = levels?;
-    let mut next = levels.pop()?;
+    let (mut next, mut watch) = (levels.pop()?, Watch::new(budget));
     while let Some(mut level) = levels.pop() {
         let arrival = levels.len();
         for (state, best) in &mut level {
             induction.each_action(arrival, state, &mut |action| {
-                let value = induction.action_value(state, action, &next);
+                let value = induction.action_value(state, action, &next, &mut watch)?;
                 *best = if value > *best { value } else { best.clone() };
                 Some(())
             })?;
-            (!budget.stop.fired()).then_some(())?;
         }
         graph.row(arrival).for_each(|edge| induction.later[graph.node_of(edge) as usize] += 1);
         next = level;

@@ -137,12 +137,21 @@ pub(crate) fn fitted_start(start: &Start, space: &Space) -> Result<Blueprint, Er
     let refuse = |cause: String| {
         Err(Error::Invalid(format!("the start does not lie in the space of {space}: {cause}")))
     };
+    let fits = |size: Size| is_within(size, space.size()) && size.arrivals.min(size.nodes) > 0;
     let mut design = match start {
-        Start::Instance(instance) => of_instance(instance),
+        Start::Instance(instance) => {
+            match (Size { arrivals: instance.arrival_count(), nodes: instance.node_count() }) {
+                size if fits(size) => of_instance(instance),
+                size => return refuse(format!("it is {size}")),
+            }
+        }
         Start::Blueprint(blueprint)
             if blueprint.phases.iter().any(|phase| phase.copies != [1, 1]) =>
         {
-            of_instance(&blueprint.instance(blueprint.size)?)
+            match blueprint.size_with_copies(blueprint.size)? {
+                size if fits(size) => of_instance(&blueprint.instance(blueprint.size)?),
+                size => return refuse(format!("it is {size}")),
+            }
         }
         Start::Blueprint(blueprint) => {
             let size =
@@ -153,7 +162,7 @@ pub(crate) fn fitted_start(start: &Start, space: &Space) -> Result<Blueprint, Er
             design
         }
     };
-    if !is_within(design.size, space.size()) || design.size.arrivals.min(design.size.nodes) == 0 {
+    if !fits(design.size) {
         return refuse(format!("it is {}", design.size));
     }
     design.s = space.s;

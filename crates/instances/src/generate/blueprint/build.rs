@@ -49,6 +49,13 @@ impl Block {
 }
 
 impl Phase {
+    fn arrivals(&self, rows: usize) -> f64 {
+        match self.copies {
+            [first, last] if first == last => f64::from(first) * rows as f64,
+            _ => (0..rows).map(|row| self.copies_of(row, rows) as f64).sum(),
+        }
+    }
+
     fn copies_of(&self, row: usize, rows: usize) -> usize {
         let [first, last] = self.copies.map(f64::from);
         if first == last {
@@ -153,11 +160,18 @@ impl Blueprint {
         }
     }
 
+    /// The size of that instance, in which each copy of a row counts. Nothing is built.
+    pub fn size_with_copies(&self, size: Size) -> Result<Size, Error> {
+        let (rows, nodes) = self.part_sizes(size)?;
+        let arrivals = self.phases.iter().zip(rows).map(|(phase, rows)| phase.arrivals(rows));
+        Ok(Size { arrivals: arrivals.sum::<f64>() as usize, nodes: nodes.iter().sum() })
+    }
+
     /// Refuses an instance that would be too large, before any of it is built.
     fn check_edges(&self, rows: &[usize], nodes: &[usize]) -> Result<(), Error> {
         let (mut arrivals, mut edges) = (0.0, 0.0);
         for (phase, &rows) in self.phases.iter().zip(rows) {
-            let copies: f64 = (0..rows).map(|row| phase.copies_of(row, rows) as f64).sum();
+            let copies = phase.arrivals(rows);
             let reach = |block: &Block| match block.pattern {
                 Pattern::All => nodes[block.group] as f64,
                 Pattern::Diagonal => 1.0,
