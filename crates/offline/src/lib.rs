@@ -25,5 +25,5 @@ pub use {
     benchmarks::{quick_benchmark, rough_benchmark},
     exact::{matching::Matcher, tiny::TinySolver},
     heuristics::scarcest::scarcest_first,
-    optimum::Shares,
+    optimum::{Methods, Shares},
 };

@@ -1,5 +1,8 @@
 //! The result of every method.
 
+use std::collections::BTreeSet;
+use std::fmt;
+
 use ratiolab_core::{Assignment, NodeId, Rational};
 
 /// An upper bound is raised by this, relatively, to cover the rounding in its sums.
@@ -31,4 +34,17 @@ pub struct Optimum {
     /// For the benchmark `lp`, the fractional assignment that is worth `lower`.
     #[doc(hidden)]
     pub shares: Shares,
+    /// The parts of `method`.
+    #[doc(hidden)]
+    pub methods: Methods,
+}
+
+/// The names of some methods, which print joined by `+`.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Methods(pub BTreeSet<&'static str>);
+
+impl fmt::Display for Methods {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&Vec::from_iter(self.0.iter().copied()).join("+"))
+    }
 }

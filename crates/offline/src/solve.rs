@@ -9,6 +9,7 @@ use crate::budget::Budget;
 use crate::exact::{branch, flow, separable};
 use crate::market::components;
 use crate::market::graph::Graph;
+use crate::optimum::Methods;
 use crate::optimum::{Optimum, ROUNDING};
 use crate::{Matcher, Shares, TinySolver, anytime};
 
@@ -80,16 +81,14 @@ fn solve_in<N: Number>(instance: &Instance, work: u64, stop: &Stop) -> Optimum {
     }
     assignment.resize(instance.arrival_count(), Vec::new());
     let lower: f64 = instance.value(&assignment).expect("solvers return valid assignments");
+    let methods = Methods(if methods.is_empty() { ["separable"].into() } else { methods });
     Optimum {
         lower,
         upper: gap.map_or(lower, |gap| (lower + gap) * (1.0 + ROUNDING)),
         optimal: gap.is_none(),
         exact: None,
-        method: if methods.is_empty() {
-            "separable".into()
-        } else {
-            Vec::from_iter(methods).join("+")
-        },
+        method: methods.to_string(),
+        methods,
         assignment,
         warnings: Vec::new(),
         shares: Shares::new(),

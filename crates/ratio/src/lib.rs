@@ -5,19 +5,18 @@
 //! it is. [`trace`] explains one arrival by arrival.
 
 mod contender;
+mod denominator;
 mod digits;
-mod draws;
 mod evaluate;
-mod exact;
+mod expectation;
 mod interval;
-mod optimum;
 mod quick;
 mod race;
-mod sampling;
+mod sampler;
+mod samples;
 mod status;
 mod trace;
 mod trend;
-mod witness;
 mod witnessed;
 
 pub use contender::Contender;
@@ -31,12 +30,12 @@ pub use witnessed::Evidence;
 // For the adversary, and outside the promise of compatibility.
 #[doc(hidden)]
 pub use {
+    denominator::Witness,
     evaluate::{OneRun, run_once},
     quick::{QuickRatio, Quotient, Sampling},
     race::{Entrant, Finish, Racer},
     trace::traces,
     trend::Trend,
-    witness::Witness,
     witnessed::Witnessed,
 };
 

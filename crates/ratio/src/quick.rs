@@ -3,15 +3,13 @@
 
 use std::sync::Arc;
 
-use ratiolab_core::{
-    ArrivalId, Batch, Benchmark, Error, Evaluator, Instance, LANES, Model, Number, Online, Order,
-    Stop, Stream, Tuning,
-};
-use ratiolab_offline::TinySolver;
-
-use crate::draws::{MAX_TYPES, multisets};
-use crate::exact::sequences;
 use ratiolab_core::algorithms::shortcut;
+use ratiolab_core::{ArrivalId, Error, Instance, Model, Number, Online, Order, Stop, Stream};
+
+use crate::denominator::{Denominator, SmallSolver};
+use crate::denominator::{MAX_TYPES, multisets};
+use crate::sampler::sequences;
+use crate::sampler::{Sampler, Streams};
 
 /// The most work on one exact expectation where samples would do. Up to `SMALL_CELLS` it is enough
 /// for nearly any tree of choices. Past that it is what the samples cost, which follows the edges.
@@ -20,11 +18,8 @@ const SMALL_CELLS: usize = 36;
 const WORK_PER_EDGE: u64 = 100;
 /// The most work where samples would not do.
 const REQUIRED_WORK: u64 = 300_000_000;
-/// The most work on one exact optimum, and on the bracket that replaces it.
-const OPTIMUM_WORK: u64 = 100_000;
-/// About the nanoseconds of one step of an enumeration, and per edge of a small optimum.
+/// About the nanoseconds of one step of an enumeration.
 const STEP_COST: u64 = 15;
-const OPTIMUM_COST_PER_EDGE: u64 = 150;
 
 /// The common random numbers on which instances are compared where they cannot be enumerated.
 #[derive(Debug, Clone, Copy)]
@@ -58,13 +53,8 @@ impl Quotient {
 
 /// Measures one algorithm in one order of arrival, on one instance after another.
 pub struct QuickRatio {
-    algorithm: Arc<dyn Online>,
-    order: Order,
-    benchmark: Benchmark,
-    stop: Stop,
-    evaluator: Evaluator<f64>,
-    tiny: TinySolver<f64>,
-    arrivals: Vec<ArrivalId>,
+    sampler: Sampler,
+    solver: SmallSolver,
     /// By number of types, every draw with its probability.
     draws: [Vec<(Vec<ArrivalId>, f64)>; MAX_TYPES + 1],
     cost: u64,
@@ -82,16 +72,11 @@ impl QuickRatio {
         Model { order, benchmark, .. }: Model,
         stop: &Stop,
     ) -> Self {
-        let mut evaluator = Evaluator::until(stop.clone());
-        evaluator.remember_ranks();
+        let mut sampler = Sampler::new(algorithm, order, stop);
+        sampler.evaluator.remember_ranks();
         Self {
-            algorithm,
-            order,
-            benchmark,
-            stop: stop.clone(),
-            evaluator,
-            tiny: TinySolver::default(),
-            arrivals: Vec::new(),
+            sampler,
+            solver: SmallSolver::new(Denominator::Witness(benchmark), stop),
             draws: Default::default(),
             cost: 0,
             sampling: None,
@@ -101,7 +86,7 @@ impl QuickRatio {
 
     /// About the nanoseconds that it has spent. This is counted, so it is the same on any machine.
     pub fn cost(&self) -> u64 {
-        self.cost
+        self.cost + self.solver.cost
     }
 
     /// The ratio, if it is below `threshold`. Most candidates' are not, and showing that OPT is too
@@ -123,13 +108,13 @@ impl QuickRatio {
             return Ok((threshold > 1.0).then(|| quotient(0.0)));
         }
         let floor = value / threshold;
-        let offline = match (self.order, sampling) {
-            _ if !self.benchmark.is_fixed() => Some(self.other_benchmark(instance)?),
+        self.solver.must_prove = self.sampling.is_none();
+        let offline = match (self.sampler.order, sampling) {
             (Order::Iid, Some(sampling)) => Some(self.sampled_optimum(instance, sampling)?),
             (Order::Iid, None) => Some(self.expected_optimum(instance)?),
             _ => {
-                Order::Given.draw(instance, Stream::new(0), &mut self.arrivals);
-                self.optimum_above(instance, floor)?
+                Order::Given.draw(instance, Stream::new(0), &mut self.sampler.arrivals);
+                self.solver.above(instance, &self.sampler.arrivals, floor)?
             }
         };
         let quotient = offline.map(quotient);
@@ -145,115 +130,69 @@ impl QuickRatio {
             }
             Some(_) => WORK_PER_EDGE * (instance.edge_count() + instance.arrival_count()) as u64,
         };
-        let has_many_types = self.order == Order::Iid && instance.arrival_count() > MAX_TYPES;
-        if has_many_types || sequences(instance, self.order) > work as f64 {
+        let has_many_types =
+            self.sampler.order == Order::Iid && instance.arrival_count() > MAX_TYPES;
+        if has_many_types || sequences(instance, self.sampler.order) > work as f64 {
             return Err(Error::TooLarge);
         }
-        let algorithm = &*self.algorithm;
+        let algorithm = &*self.sampler.algorithm;
         // A shortcut's steps are far quicker than an enumeration's.
-        match shortcut::<f64>(algorithm, instance, self.order, work.max(2 * SMALL_WORK)) {
+        match shortcut::<f64>(algorithm, instance, self.sampler.order, work.max(2 * SMALL_WORK)) {
             Some(value) => {
                 // A shortcut visits each edge once for each set of nodes, at worst.
                 self.cost += (instance.edge_count() as u64) << instance.node_count().min(10);
                 Ok(value)
             }
             None => {
-                let before = self.evaluator.work();
-                let value = self.evaluator.enumerate(instance, algorithm, self.order, work);
-                self.cost += STEP_COST * (self.evaluator.work() - before);
+                let before = self.sampler.evaluator.work();
+                let value =
+                    self.sampler.evaluator.enumerate(instance, algorithm, self.sampler.order, work);
+                self.cost += STEP_COST * (self.sampler.evaluator.work() - before);
                 value
             }
         }
     }
 
-    /// Puts one sample's sequence of arrivals in `arrivals`, and returns the stream of its run.
-    fn draw(&mut self, instance: &Instance, sampling: Sampling, sample: u64) -> Stream {
-        let stream = sampling.stream.child(sample);
-        if sample == 0 || self.order != Order::Given {
-            self.order.draw(instance, stream.child(0), &mut self.arrivals);
-        }
-        stream
-    }
-
-    fn sample(&mut self, instance: &Instance, sampling: Sampling) -> Result<f64, Error> {
+    fn sample(
+        &mut self,
+        instance: &Instance,
+        Sampling { stream, samples, .. }: Sampling,
+    ) -> Result<f64, Error> {
         self.has_sampled = true;
-        let tuning = Tuning::new(instance, &*self.algorithm, self.order);
-        self.cost += tuning.cost() * sampling.samples;
-        let together = if self.order == Order::Given { LANES } else { 1 };
-        let (mut total, mut values) = (0.0, [0.0; LANES]);
-        for first in (0..sampling.samples).step_by(together) {
-            let count = together.min((sampling.samples - first) as usize);
-            let mut streams = [self.draw(instance, sampling, first); LANES];
-            (1..count).for_each(|run| streams[run] = sampling.stream.child(first + run as u64));
-            let batch = Batch {
-                instance,
-                algorithm: &*self.algorithm,
-                tuning: &tuning,
-                arrivals: &self.arrivals,
-            };
-            self.evaluator.sample_many(batch, &streams[..count], &mut values[..count])?;
-            values[..count].iter().for_each(|value| total += value);
-        }
-        Ok(total / sampling.samples as f64)
+        let (tuning, mut total) = (self.sampler.tuning(instance), 0.0);
+        self.cost += tuning.cost() * samples;
+        self.sampler.sample(
+            instance,
+            &tuning,
+            Streams::Steering(stream),
+            0..samples,
+            |values, _| {
+                values.iter().for_each(|value| total += value);
+                Ok(())
+            },
+        )?;
+        Ok(total / samples as f64)
     }
 
     /// The mean optimum of the draws that the algorithm was sampled on.
     fn sampled_optimum(&mut self, instance: &Instance, sampling: Sampling) -> Result<f64, Error> {
-        let mut total = 0.0;
-        for sample in 0..sampling.samples {
-            self.draw(instance, sampling, sample);
-            total += self.drawn_optimum(instance)?;
+        let (rows, mut total) = (&mut self.sampler.arrivals, 0.0);
+        for run in 0..sampling.samples {
+            Order::Iid.draw(instance, Streams::Steering(sampling.stream).arrivals(run), rows);
+            total += self.solver.of_draw(instance, rows)?;
         }
         Ok(total / sampling.samples as f64)
     }
 
     fn expected_optimum(&mut self, instance: &Instance) -> Result<f64, Error> {
-        let types = instance.arrival_count();
-        if self.draws[types].is_empty() {
-            let rounded = multisets(types).into_iter().map(|(draw, chance)| (draw, chance.float()));
-            self.draws[types] = rounded.collect();
+        let draws = &mut self.draws[instance.arrival_count()];
+        if draws.is_empty() {
+            draws.extend(
+                multisets(instance.arrival_count())
+                    .into_iter()
+                    .map(|(draw, chance)| (draw, chance.float())),
+            );
         }
-        let mut total = 0.0;
-        for draw in 0..self.draws[types].len() {
-            self.arrivals.clone_from(&self.draws[types][draw].0);
-            total += self.draws[types][draw].1 * self.drawn_optimum(instance)?;
-        }
-        Ok(total)
-    }
-
-    fn drawn_optimum(&mut self, instance: &Instance) -> Result<f64, Error> {
-        if self.stop.fired() {
-            return Err(Error::Interrupted);
-        }
-        Ok(self.optimum_above(instance, 0.0)?.unwrap_or(0.0))
-    }
-
-    /// The value of `adaptive` or `lp`. Where samples would do, so does a figure that it is at least.
-    fn other_benchmark(&mut self, instance: &Instance) -> Result<f64, Error> {
-        self.cost += 4 * OPTIMUM_COST_PER_EDGE * instance.edge_count() as u64;
-        if self.sampling.is_some() {
-            return Ok(ratiolab_offline::rough_benchmark(instance, self.benchmark));
-        }
-        ratiolab_offline::quick_benchmark(instance, self.benchmark, REQUIRED_WORK)
-            .ok_or(Error::NoExactValue("a benchmark could not be proved"))
-    }
-
-    /// The optimum of the rows in `arrivals`, if it is above `floor`.
-    fn optimum_above(&mut self, instance: &Instance, floor: f64) -> Result<Option<f64>, Error> {
-        self.cost += OPTIMUM_COST_PER_EDGE * instance.edge_count() as u64;
-        match self.tiny.optimum_of_rows(instance, &self.arrivals, floor, OPTIMUM_WORK) {
-            Err(Error::TooLarge) => {}
-            solved => return solved,
-        }
-        let must_prove = self.sampling.is_none();
-        let work = if must_prove { ratiolab_offline::DEFAULT_WORK } else { OPTIMUM_WORK };
-        let optimum = ratiolab_offline::solve(&instance.select(&self.arrivals), work, &self.stop);
-        if self.stop.fired() {
-            return Err(Error::Interrupted);
-        }
-        if must_prove && !optimum.optimal {
-            return Err(Error::NoExactValue("an optimum could not be proved"));
-        }
-        Ok(Some(optimum.lower).filter(|&lower| lower > floor))
+        draws.iter().map(|(rows, chance)| Ok(chance * self.solver.of_draw(instance, rows)?)).sum()
     }
 }

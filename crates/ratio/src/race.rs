@@ -6,12 +6,11 @@
 
 use std::sync::Arc;
 
-use ratiolab_core::{
-    ArrivalId, Batch, Error, Evaluator, Instance, LANES, Model, Online, Order, Stop, Stream, Tuning,
-};
-use ratiolab_offline::{rough_benchmark, scarcest_first};
+use ratiolab_core::{Error, Instance, LANES, Model, Online, Order, Stop, Stream, Tuning};
 
 use crate::Quotient;
+use crate::denominator::Denominator;
+use crate::sampler::{Sampler, Streams};
 
 /// The standard errors by which a challenger must trail to be dropped, and lead to be taken.
 const DROP_AT: f64 = 1.0;
@@ -116,46 +115,40 @@ pub struct Finish {
 
 /// Runs one algorithm on one entrant after another.
 pub struct Racer {
-    algorithm: Arc<dyn Online>,
+    sampler: Sampler,
+    denominator: Denominator,
     model: Model,
     stop: Stop,
-    evaluator: Evaluator<f64>,
-    arrivals: Vec<ArrivalId>,
 }
 
 impl Racer {
     /// Once `stop` fires, any long step ends in [`Error::Interrupted`].
     pub fn new(algorithm: Arc<dyn Online>, model: Model, stop: &Stop) -> Self {
-        let mut evaluator = Evaluator::until(stop.clone());
-        evaluator.use_control_variate();
-        evaluator.remember_ranks();
-        Self { algorithm, model, stop: stop.clone(), evaluator, arrivals: Vec::new() }
+        let mut sampler = Sampler::new(algorithm, model.order, stop);
+        sampler.evaluator.use_control_variate();
+        sampler.evaluator.remember_ranks();
+        Self {
+            sampler,
+            denominator: Denominator::Witness(model.benchmark),
+            model,
+            stop: stop.clone(),
+        }
     }
 
     /// Readies an instance for races.
     pub fn enter(&mut self, instance: Instance) -> Result<Entrant, Error> {
         let instance = instance.with_outcomes(self.model.outcomes);
-        let (tuning, stream) =
-            (Tuning::new(&instance, &*self.algorithm, self.model.order), Stream::new(0));
-        Order::Given.draw(&instance, stream, &mut self.arrivals);
+        let (tuning, stream) = (self.sampler.tuning(&instance), Stream::new(0));
         let (mut values, mut offline, mut run_cost) = (Vec::new(), Vec::new(), tuning.cost());
         match self.model.order {
             Order::Iid => run_cost += setup_cost(&instance),
-            _ if self.model.benchmark.is_fixed() => {
-                offline.push(scarcest_first(&instance, &self.arrivals).1)
-            }
-            _ => offline.push(rough_benchmark(&instance, self.model.benchmark)),
+            _ => offline
+                .push(self.denominator.rough(&instance, &Vec::from_iter(instance.arrivals()))),
         }
         // The tuned paths are for algorithms that leave something to chance.
         if self.model.order == Order::Given && !tuning.is_tuned() {
-            let value = self.evaluator.sample(
-                &instance,
-                &*self.algorithm,
-                &self.arrivals,
-                stream,
-                |_, _, _| {},
-            )?;
-            values.extend((self.evaluator.sampled_branches() == Some(1.0)).then_some(value));
+            let probe = self.sampler.probe(&instance, stream)?;
+            values.extend((probe.paths == Some(1.0)).then_some(probe.value));
         }
         let is_deterministic = !values.is_empty();
         Ok(Entrant { instance, tuning, is_deterministic, stream, values, offline, run_cost })
@@ -170,27 +163,18 @@ impl Racer {
             entrant.values.clear();
             entrant.offline.truncate(usize::from(self.model.order != Order::Iid));
         }
-        let together = if self.model.order == Order::Given { LANES } else { 1 };
         let Entrant { instance, tuning, values, offline, .. } = entrant;
-        while values.len() < runs {
-            let (first, count) = (values.len(), together.min(runs - values.len()));
-            let streams: [_; LANES] = std::array::from_fn(|run| {
-                if run < count { stream.child((first + run) as u64) } else { stream }
-            });
-            self.model.order.draw(instance, streams[0].child(0), &mut self.arrivals);
-            let batch =
-                Batch { instance, algorithm: &*self.algorithm, tuning, arrivals: &self.arrivals };
-            let mut found = [0.0; LANES];
-            self.evaluator.sample_many(batch, &streams[..count], &mut found[..count])?;
+        let missing = values.len() as u64..runs as u64;
+        self.sampler.sample(instance, tuning, Streams::Steering(stream), missing, |found, rows| {
             if self.model.order == Order::Iid {
                 if self.stop.fired() {
                     return Err(Error::Interrupted);
                 }
-                offline.push(scarcest_first(instance, &self.arrivals).1);
+                offline.push(self.denominator.rough(instance, rows));
             }
-            values.extend_from_slice(&found[..count]);
-        }
-        Ok(())
+            values.extend_from_slice(found);
+            Ok(())
+        })
     }
 
     /// Whether the challenger beats the holder. The runs double until that is plain.

@@ -3,6 +3,7 @@
 //! This is the last word on a search's find. It divides by the value of those assignments, which is
 //! at most OPT, so the competitive ratio is at most what it says.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use ratiolab_core::statistics::{Estimate, mean};
@@ -13,12 +14,11 @@ use ratiolab_core::{
 use ratiolab_offline::Shares;
 use serde::{Deserialize, Serialize};
 
-use crate::draws::MAX_TYPES;
-use crate::exact::Enumerator;
+use crate::denominator::{Denominator, Known, MAX_TYPES, exact_value};
+use crate::expectation::Allowance;
+use crate::expectation::Enumerator;
 use crate::interval::{reach, sampled_ratio};
-use crate::optimum::Known;
-use crate::sampling::{OptimumBudget, Sampler};
-use crate::witness::{exact_value, showable};
+use crate::samples::{OptimumBudget, Study};
 use crate::{Contender, Quotient};
 
 /// The work allowed for the expectation in rationals, in floats, and for the optimum.
@@ -89,14 +89,6 @@ pub struct Witnessed {
     ceiling: f64,
 }
 
-/// A figure, or `None` if it is too costly, does not exist, or ran out of time.
-fn affordable<T>(outcome: Result<T, Error>) -> Result<Option<T>, Error> {
-    match outcome {
-        Err(Error::TooLarge | Error::NoExactValue(_) | Error::Interrupted) => Ok(None),
-        other => other.map(Some),
-    }
-}
-
 impl Witnessed {
     /// Measures in rationals, or else in floats, or else from samples of `stream`. After `stop` has
     /// fired it takes under a second, and settles for what that allows.
@@ -108,9 +100,10 @@ impl Witnessed {
         stop: &Stop,
     ) -> Result<Self, Error> {
         let instance = &*instance.under(model.outcomes);
-        let algorithm = &*contender.build()?;
-        let witnessed = Job { instance, contender, algorithm, model, stop }.measure(stream)?;
-        Algorithm::<f64>::audit(algorithm)?;
+        let algorithm = &contender.build()?;
+        let witnessed =
+            Measurement { instance, contender, algorithm, model, stop }.measure(stream)?;
+        Algorithm::<f64>::audit(&**algorithm)?;
         Ok(witnessed)
     }
 
@@ -152,15 +145,15 @@ impl Witnessed {
     }
 }
 
-struct Job<'a> {
+struct Measurement<'a> {
     instance: &'a Instance,
     contender: &'a Contender,
-    algorithm: &'a dyn Online,
+    algorithm: &'a Arc<dyn Online>,
     model: Model,
     stop: &'a Stop,
 }
 
-impl Job<'_> {
+impl Measurement<'_> {
     fn measure(&self, stream: Stream) -> Result<Witnessed, Error> {
         let (instance, order) = (self.instance, self.model.order);
         let own_rows = self.optimum(Order::Given, false)?;
@@ -182,7 +175,13 @@ impl Job<'_> {
     fn optimum(&self, order: Order, exact: bool) -> Result<Known, Error> {
         let overtime = if exact { RATIONAL_OVERTIME } else { OPTIMUM_OVERTIME };
         let stop = self.stop.share(SHARE).overtime(overtime);
-        showable(self.instance, Model { order, ..self.model }, exact, &stop)
+        Denominator::Witness(self.model.benchmark).known(
+            self.instance,
+            order,
+            exact,
+            OPTIMUM_WORK,
+            &stop,
+        )
     }
 
     /// The result for an exact value, given in floats.
@@ -197,7 +196,7 @@ impl Job<'_> {
             ratio: Estimate {
                 estimate: over(optimum.lower),
                 low: over(optimum.upper),
-                high: over(optimum.lower).min(self.model.highest_ratio()),
+                high: over(optimum.lower),
             },
             ratio_exact: None,
             evidence: Evidence::Float,
@@ -225,24 +224,25 @@ impl Job<'_> {
     fn enumerated(&self, optimum: &Known) -> Result<Option<Witnessed>, Error> {
         let until_floats = self.stop.share(2.0 * SHARE).overtime(FLOAT_OVERTIME);
         let enumerator =
-            Enumerator::new(self.instance, self.algorithm, self.model.order, &until_floats);
-        let Some(mut enumerator) = affordable(enumerator)?.filter(|found| found.paths.is_some())
-        else {
-            return Ok(None);
-        };
-        let work = if enumerator.paths == Some(1.0) { SINGLE_RUN_WORK } else { RATIONAL_WORK };
-        let exact = match Needs::of(self.algorithm).is_foreign {
-            true => Err(Error::NoExactValue("it was searched in floats")),
-            false => {
-                enumerator.in_rationals(work, &self.stop.share(SHARE).overtime(RATIONAL_OVERTIME))
-            }
-        };
-        if let Some(value) = affordable(exact)? {
+            match Enumerator::new(self.instance, self.algorithm, self.model.order, &until_floats) {
+                Err(Error::NoExactValue(_) | Error::Interrupted) => return Ok(None),
+                other => other?,
+            };
+        // An algorithm of another language was searched in floats, and may not take fractions.
+        let rationals = (!Needs::of(&**self.algorithm).is_foreign).then(|| Allowance {
+            work: if enumerator.probe.paths == Some(1.0) { SINGLE_RUN_WORK } else { RATIONAL_WORK },
+            stop: self.stop.share(SHARE).overtime(RATIONAL_OVERTIME),
+        });
+        let found = enumerator
+            .expectation(rationals, Some(Allowance { work: FLOAT_WORK, stop: until_floats }))?;
+        if let Some(Ok(value)) = found.rational {
             return self.in_rationals(&value, optimum).map(Some);
         }
-        let value = affordable(enumerator.in_floats(FLOAT_WORK, &until_floats))?;
-        let has_assumed_a_tie = enumerator.has_assumed_a_tie;
-        Ok(value.map(|value| Witnessed { has_assumed_a_tie, ..self.with_value(value, optimum) }))
+        let has_assumed_a_tie = found.has_assumed_a_tie;
+        Ok(found
+            .value
+            .ok()
+            .map(|value| Witnessed { has_assumed_a_tie, ..self.with_value(value, optimum) }))
     }
 
     fn in_rationals(&self, value: &Rational, optimum: &Known) -> Result<Witnessed, Error> {
@@ -268,15 +268,21 @@ impl Job<'_> {
 
     /// With no `optimum`, each draw of the arrivals is solved too.
     fn sampled(&self, optimum: Option<&Known>, stream: Stream) -> Result<Witnessed, Error> {
-        let cost = Tuning::new(self.instance, self.algorithm, self.model.order).cost();
+        let cost = Tuning::new(self.instance, &**self.algorithm, self.model.order).cost();
         let mut count = (SAMPLING_COST / cost).clamp(SAMPLES.0, SAMPLES.1);
         let stop = self.stop.overtime(SAMPLING_OVERTIME);
-        let mut sampler = Sampler::new(self.instance, self.model, stream, &stop);
+        let mut study = Study::new(
+            self.instance,
+            self.model.order,
+            Denominator::Witness(self.model.benchmark),
+            stream,
+            &stop,
+        );
         if optimum.is_none() {
-            count = sampler.budget_optima(OptimumBudget::Total(OPTIMUM_WORK), SAMPLES.0);
+            count = study.budget_optima(OptimumBudget::Total(OPTIMUM_WORK), SAMPLES.0);
         }
-        sampler.extend(count, &[self.algorithm], optimum.is_none())?;
-        let rows = || sampler.samples.rows();
+        study.extend(count, std::slice::from_ref(self.algorithm), optimum.is_none())?;
+        let rows = || study.samples.rows();
         let offline = |row: &[f64], end: usize| {
             optimum.map_or_else(|| row[1 + end], |known| [known.lower, known.upper][end])
         };
@@ -289,13 +295,10 @@ impl Job<'_> {
         let [lower, upper] = [0, 1].map(|end| mean(rows().map(|row| offline(row, end))));
         let drawn = Known::bracket(lower, upper);
         Ok(Witnessed {
-            ratio: Estimate {
-                low: over_upper.low.max(0.0),
-                high: over_lower.high.min(self.model.highest_ratio()),
-                ..over_lower
-            },
+            // The upper end is not cut at 1, since it is what says how large the sampling error is.
+            ratio: Estimate { low: over_upper.low.max(0.0), ..over_lower },
             evidence: Evidence::Sampled(rows().len() as u64),
-            has_assumed_a_tie: sampler.samples.assumed_a_tie[0],
+            has_assumed_a_tie: study.samples.assumed_a_tie[0],
             ..self.with_value(mean(rows().map(|row| row[0])), optimum.unwrap_or(&drawn))
         })
     }

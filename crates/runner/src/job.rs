@@ -258,14 +258,11 @@ impl Outcome {
 
     /// Whether a ratio in it rests on a close call that could not be settled.
     pub fn has_assumed_a_tie(&self) -> bool {
-        let says_so = |note: &Option<String>| {
-            note.as_ref().is_some_and(|note| note.contains(ratiolab_ratio::ASSUMED_TIE))
-        };
         match self {
             Self::Eval { evaluation, .. } => {
-                evaluation.algorithms.iter().any(|measured| says_so(&measured.note))
+                evaluation.algorithms.iter().any(|measured| measured.has_assumed_a_tie)
             }
-            Self::Finding { finding, .. } => says_so(&finding.note),
+            Self::Finding { finding, .. } => finding.has_assumed_a_tie,
             _ => false,
         }
     }

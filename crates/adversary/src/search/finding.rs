@@ -65,6 +65,10 @@ pub struct Finding {
     /// What the ratio rests on, if a reader should know.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub note: Option<String>,
+    /// Whether a close call could not be settled, and was taken for a tie. The note says so too.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_assumed_a_tie: bool,
     /// The find of a search over blocks. At its own size it is `instance`, less any padding.
     #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -98,6 +102,7 @@ impl Finding {
             outcomes,
             benchmark,
             note: measured.has_assumed_a_tie.then(|| ASSUMED_TIE.into()),
+            has_assumed_a_tie: measured.has_assumed_a_tie,
             blueprint: None,
             draws: measured.draws,
             shares: written(&measured.shares),

@@ -77,7 +77,7 @@ pub fn rough_benchmark(instance: &Instance, benchmark: Benchmark) -> f64 {
 
 impl Optimum {
     /// A bracket with no assignment yet. Ends that are within rounding of each other have met.
-    fn between(lower: f64, upper: f64, method: &str) -> Self {
+    fn between(lower: f64, upper: f64, method: &'static str) -> Self {
         let optimal = upper <= lower * (1.0 + crate::exact::branch::PROOF_GAP);
         Self {
             lower,
@@ -85,6 +85,7 @@ impl Optimum {
             optimal,
             exact: None,
             method: method.into(),
+            methods: crate::Methods([method].into()),
             assignment: Vec::new(),
             warnings: Vec::new(),
             shares: Shares::new(),

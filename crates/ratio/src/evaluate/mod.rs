@@ -1,7 +1,6 @@
 //! The ratios of several algorithms on one instance: exact where affordable, and otherwise sampled
 //! on the same draws.
 
-mod expectation;
 mod options;
 mod result;
 mod run;
@@ -13,22 +12,26 @@ use std::time::Duration;
 use ratiolab_core::algorithms::with_forecasts;
 use ratiolab_core::{Algorithm, Error, Instance, Needs, Online, Order, Probability, Stop, Stream};
 
+use crate::Contender;
+use crate::denominator::{Known, MAX_TYPES};
+use crate::expectation::{Allowance, Enumerator, Expectation};
+use crate::interval::reach;
+use crate::samples::{OptimumBudget, Study};
+use options::MAX_SAMPLES;
+use summary::Summary;
+
 pub use options::EvalOptions;
 pub use result::{Difference, Evaluation, Measured, Method, OptimumSummary};
 pub use run::{OneRun, run_once};
 
-use crate::Contender;
-use crate::draws::MAX_TYPES;
-use crate::interval::reach;
-use crate::optimum::{Known, known};
-use crate::sampling::{OptimumBudget, Sampler};
-use expectation::Expectation;
-use options::MAX_SAMPLES;
-use summary::Summary;
-
 /// Unless told otherwise, samples are taken until this many edges have been seen, within bounds.
 const DEFAULT_EDGES: u64 = 100_000_000;
 const DEFAULT_SAMPLES: (u64, u64) = (100, 10_000);
+/// The work spent on an enumeration before sampling instead, and on one that was asked for.
+const WORK: u64 = 60_000_000;
+const ASKED_WORK: u64 = 400_000_000;
+/// The most edges on which an algorithm is run in rationals.
+const MAX_EXACT_EDGES: usize = 200_000;
 /// The first batch of a run to a requested precision.
 const FIRST_BATCH: u64 = 200;
 /// Drawn arrivals get this many times the work of one optimum, unless their number is fixed.
@@ -96,12 +99,13 @@ fn measure(
     let draws_optimum = draws_optimum(instance, options)?;
     let deadlines = Deadlines::new(stop, draws_optimum);
     let root = Stream::new(options.seed);
-    let mut sampler = Sampler::new(instance, options.model(), root, &deadlines.sampling);
+    let mut study =
+        Study::new(instance, options.order, options.denominator(), root, &deadlines.sampling);
     let algorithms = build_all(contenders, options)?;
-    let planned = plan_samples(instance, &algorithms, options, &mut sampler);
+    let planned = plan_samples(instance, &algorithms, options, &mut study);
     let learners: Vec<_> =
         algorithms.iter().map(|algorithm| Needs::of(&**algorithm).forecasts).collect();
-    let forecasts = if learners.contains(&true) { sampler.usage(planned)? } else { Vec::new() };
+    let forecasts = if learners.contains(&true) { study.usage(planned)? } else { Vec::new() };
 
     let mut entries = Vec::new();
     for ((contender, algorithm), learns) in contenders.iter().zip(algorithms).zip(learners) {
@@ -109,23 +113,49 @@ fn measure(
         let name = contender.name();
         let algorithm = if learns { with_forecasts(algorithm, &forecasts) } else { algorithm };
         let expectation = match learns {
-            true => Expectation::sampled("its forecasts are estimated from samples"),
+            true => Expectation::sampled(Error::NoExactValue(
+                "its forecasts are estimated from samples",
+            )),
             // Numerator and denominator from the same draws are far closer than either alone.
-            false if draws_optimum => Expectation::default(),
-            false => Expectation::of(instance, &name, &*algorithm, options, &deadlines)?,
+            false if draws_optimum => Expectation::sampled(Error::TooLarge),
+            false => expectation(instance, &name, &algorithm, options, &deadlines)?,
         };
-        let reach = if expectation.value.is_none() { reach(instance, contender) } else { 0.0 };
+        let reach = if expectation.value.is_err() { reach(instance, contender) } else { 0.0 };
         entries.push(Entry { name, algorithm, expectation, reach });
     }
 
-    let (optimum, warning) = sample(instance, &entries, options, planned, &mut sampler, stop)?;
+    let (optimum, warning) = sample(instance, &entries, options, planned, &mut study, stop)?;
     entries.iter().try_for_each(|entry| Algorithm::<f64>::audit(&*entry.algorithm))?;
     let mut evaluation =
-        Summary::new(options.model(), &entries, optimum.as_ref(), &sampler.samples).evaluation();
+        Summary::new(options.model(), &entries, optimum.as_ref(), &study.samples).evaluation();
     evaluation.warnings.extend(warning);
     let specs = contenders.iter().filter_map(Contender::spec);
     evaluation.warnings.extend(specs.filter_map(|spec| spec.warning(|| largest_p(instance))));
     Ok(evaluation)
+}
+
+/// An algorithm's expectation, enumerated as far as the options ask and allow.
+fn expectation(
+    instance: &Instance,
+    name: &str,
+    algorithm: &Arc<dyn Online>,
+    options: &EvalOptions,
+    deadlines: &Deadlines,
+) -> Result<Expectation, Error> {
+    let work = if instance.edge_count() > MAX_EXACT_EDGES { 0 } else { ASKED_WORK };
+    let rationals = options.exact.then(|| Allowance { work, stop: deadlines.last.clone() });
+    let floats = (!options.forces_sampling())
+        .then(|| Allowance { work: WORK, stop: deadlines.enumerating.clone() });
+    let found = Enumerator::new(instance, algorithm, options.order, &deadlines.last)?
+        .expectation(rationals, floats)?;
+    match found.rational {
+        Some(Err(Error::TooLarge)) => Err(Error::Invalid(format!(
+            "an exact value of `{name}` is past the limit of exact enumeration on this instance; drop \
+--exact to sample"
+        ))),
+        Some(Err(Error::Interrupted)) => Err(Error::Interrupted),
+        _ => Ok(found),
+    }
 }
 
 /// The algorithms. Only with i.i.d. arrivals may they still need forecasts.
@@ -161,7 +191,7 @@ fn plan_samples(
     instance: &Instance,
     algorithms: &[Arc<dyn Online>],
     options: &EvalOptions,
-    sampler: &mut Sampler,
+    study: &mut Study,
 ) -> u64 {
     let size = instance.edge_count() + instance.arrival_count() + instance.node_count();
     let is_foreign = algorithms.iter().any(|algorithm| Needs::of(&**algorithm).is_foreign);
@@ -173,10 +203,10 @@ fn plan_samples(
         return wanted;
     }
     if options.samples.is_some() && options.precision.is_none() {
-        return sampler.budget_optima(OptimumBudget::Shared(options.work), wanted);
+        return study.budget_optima(OptimumBudget::Shared(options.work), wanted);
     }
     let work = options.work.saturating_mul(DRAWN_WORK);
-    let affordable = sampler.budget_optima(OptimumBudget::Total(work), wanted);
+    let affordable = study.budget_optima(OptimumBudget::Total(work), wanted);
     if options.time.is_some() { wanted } else { affordable }
 }
 
@@ -187,21 +217,21 @@ fn sample(
     entries: &[Entry],
     options: &EvalOptions,
     planned: u64,
-    sampler: &mut Sampler,
+    study: &mut Study,
     stop: &Stop,
 ) -> Result<(Option<Known>, Option<String>), Error> {
     let draws_optimum = draws_optimum(instance, options)?;
-    let unknown = entries.iter().filter(|entry| entry.expectation.value.is_none());
-    let sampled: Vec<_> = unknown.map(|entry| &*entry.algorithm).collect();
+    let unknown = entries.iter().filter(|entry| entry.expectation.value.is_err());
+    let sampled: Vec<_> = unknown.map(|entry| entry.algorithm.clone()).collect();
     let has_samples = draws_optimum || !sampled.is_empty();
     let most = options.precision.map_or(planned, |_| options.samples.unwrap_or(MAX_SAMPLES));
     let mut target = options.precision.map_or(most, |_| FIRST_BATCH.min(most));
     let mut optimum = None;
     loop {
         if has_samples {
-            sampler.extend(target, &sampled, draws_optimum)?;
+            study.extend(target, &sampled, draws_optimum)?;
         }
-        let taken = sampler.samples.rows().len() as u64;
+        let taken = study.samples.rows().len() as u64;
         let is_cut = has_samples && taken < target;
         if is_cut && stop.interrupted() {
             return Err(Error::Interrupted);
@@ -212,9 +242,9 @@ fn sample(
             let goes_on = has_samples && options.precision.is_some();
             let stop = stop.share(if goes_on { 0.25 } else { 1.0 });
             stop.progress().begin("finding the optimum", None);
-            optimum = Some(known(
+            optimum = Some(options.denominator().known(
                 instance,
-                options.model(),
+                options.order,
                 options.exact,
                 options.optimum_work(),
                 &stop,
@@ -224,7 +254,7 @@ fn sample(
             let warning = format!("the time allowed {taken} of {target} samples");
             return Ok((optimum, (is_cut && options.samples.is_some()).then_some(warning)));
         };
-        let error = Summary::new(options.model(), entries, optimum.as_ref(), &sampler.samples)
+        let error = Summary::new(options.model(), entries, optimum.as_ref(), &study.samples)
             .largest_sampling_error();
         if error <= precision {
             return Ok((optimum, None));

@@ -6,6 +6,8 @@ use ratiolab_core::request::{Request, Setting, count, duration, parsed, whole, y
 use ratiolab_core::{Benchmark, Error, Model, Order, Outcomes};
 use serde::{Deserialize, Serialize};
 
+use crate::denominator::Denominator;
+
 /// The most samples in one evaluation. All are kept, for the paired differences.
 pub(super) const MAX_SAMPLES: u64 = 20_000_000;
 
@@ -114,6 +116,10 @@ impl EvalOptions {
     #[doc(hidden)]
     pub fn model(&self) -> Model {
         Model::new(self.order, self.outcomes, self.benchmark)
+    }
+
+    pub(super) fn denominator(&self) -> Denominator {
+        Denominator::Benchmark(self.model().benchmark)
     }
 
     pub(super) fn forces_sampling(&self) -> bool {

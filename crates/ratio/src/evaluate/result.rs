@@ -65,6 +65,10 @@ pub struct Measured {
     /// Why there is no exact value, or what it rests on.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub note: Option<String>,
+    /// Whether a close call could not be settled, and was taken for a tie. The note says so too.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_assumed_a_tie: bool,
 }
 
 /// The first algorithm's ratio less the second's, from the same samples.

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::{EvalOptions, build_all, plan_samples};
 use crate::Contender;
-use crate::sampling::Sampler;
+use crate::samples::Study;
 
 /// What one run did.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -34,9 +34,9 @@ pub fn run_once(
     let algorithms = build_all(std::slice::from_ref(contender), options)?;
     let mut algorithm = algorithms[0].clone();
     if Needs::of(&*algorithm).forecasts {
-        let mut sampler = Sampler::new(instance, options.model(), stream, stop);
-        let draws = plan_samples(instance, &algorithms, options, &mut sampler);
-        algorithm = with_forecasts(algorithm, &sampler.usage(draws)?);
+        let mut study = Study::new(instance, options.order, options.denominator(), stream, stop);
+        let draws = plan_samples(instance, &algorithms, options, &mut study);
+        algorithm = with_forecasts(algorithm, &study.usage(draws)?);
     }
     let mut arrivals = Vec::new();
     options.order.draw(instance, stream.child(3), &mut arrivals);

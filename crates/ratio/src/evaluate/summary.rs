@@ -1,13 +1,13 @@
 //! From expectations, samples and the optimum to ratios with their intervals.
 
 use ratiolab_core::statistics::{Estimate, mean};
-use ratiolab_core::{Model, Number, Rational};
+use ratiolab_core::{Error, Model, Number, Rational};
 
 use super::{Difference, Entry, Evaluation, Measured, Method, OptimumSummary};
 use crate::ASSUMED_TIE;
+use crate::denominator::Known;
 use crate::interval::{margin, sampled_ratio};
-use crate::optimum::Known;
-use crate::sampling::Samples;
+use crate::samples::Samples;
 
 /// Two values agree if they differ by no more than the rounding of their sums, relatively.
 const ROUNDING: f64 = 1e-13;
@@ -51,7 +51,8 @@ impl<'a> Summary<'a> {
             Some(value) => Source::Constant(value),
             None => Source::Column(columns.next().expect("columns do not end")),
         };
-        let sources = entries.iter().map(|entry| source(entry.expectation.value)).collect();
+        let sources =
+            entries.iter().map(|entry| source(entry.expectation.value.clone().ok())).collect();
         let bracket = [known.map(|known| known.lower), known.map(|known| known.upper)].map(source);
         Self { model, entries, known, samples, sources, bracket }
     }
@@ -114,12 +115,12 @@ impl<'a> Summary<'a> {
 
     fn optimum(&self) -> OptimumSummary {
         let [lower, upper] = self.bracket.map(|end| self.average(end));
-        let sampled_methods = || Vec::from_iter(self.samples.methods.iter().cloned()).join("+");
+
         OptimumSummary {
             lower,
             upper,
             optimal: self.known.map_or(lower == upper, |known| known.optimal),
-            method: self.known.map_or_else(sampled_methods, |known| known.method.clone()),
+            method: self.known.map_or(&self.samples.methods, |known| &known.methods).to_string(),
             sampled: self.known.is_none(),
             value_exact: self.exact_optimum().map(Rational::to_string),
         }
@@ -137,16 +138,22 @@ impl<'a> Summary<'a> {
         let ratio = self.over_bracket(place, None).unwrap_or(empty);
         let [estimate, low, high] = [ratio.estimate, ratio.low, ratio.high]
             .map(|end| end.clamp(0.0, self.model.highest_ratio()));
-        let ratio_exact =
-            expectation.rational.as_ref().zip(self.exact_optimum()).map(|(value, optimum)| {
-                if optimum.is_zero() { Rational::ONE } else { value / optimum }
-            });
+        let rational = expectation.rational.as_ref().and_then(|outcome| outcome.as_ref().ok());
+        let ratio_exact = rational.zip(self.exact_optimum()).map(|(value, optimum)| {
+            if optimum.is_zero() { Rational::ONE } else { value / optimum }
+        });
         let (method, has_assumed_a_tie) = match source {
             Source::Constant(_) => (Method::Exact, expectation.has_assumed_a_tie),
             Source::Column(column) => (Method::Sampled, self.samples.assumed_a_tie[column]),
         };
-        let notes =
-            expectation.note.as_deref().into_iter().chain(has_assumed_a_tie.then_some(ASSUMED_TIE));
+        let why = match (&expectation.value, &expectation.rational) {
+            (Err(reason @ Error::NoExactValue(_)), _) => Some(reason.to_string()),
+            (_, Some(Err(Error::NoExactValue(reason)))) => {
+                Some(format!("no exact fraction: {reason}"))
+            }
+            _ => None,
+        };
+        let notes = why.into_iter().chain(has_assumed_a_tie.then(|| ASSUMED_TIE.into()));
         Measured {
             name: name.clone(),
             value: self.average(source),
@@ -155,9 +162,10 @@ impl<'a> Summary<'a> {
                 .as_ref()
                 .map_or(Estimate { estimate, low, high }, |ratio| Estimate::point(ratio.float())),
             samples: (method == Method::Sampled).then(|| self.samples.rows().len() as u64),
-            value_exact: expectation.rational.as_ref().map(Rational::to_string),
+            value_exact: rational.map(Rational::to_string),
             ratio_exact: ratio_exact.map(|ratio| ratio.to_string()),
-            note: notes.map(String::from).reduce(|first, second| format!("{first}; {second}")),
+            has_assumed_a_tie,
+            note: notes.reduce(|first, second| format!("{first}; {second}")),
         }
     }
 

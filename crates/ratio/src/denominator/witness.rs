@@ -2,11 +2,11 @@
 //! that can only overstate a ratio.
 
 use ratiolab_core::{
-    Assignment, Benchmark, Error, Instance, Model, NodeId, Number, Order, Rational, Stop,
+    Assignment, Benchmark, Error, Instance, NodeId, Number, Order, Rational, Stop,
 };
 use ratiolab_offline::{Shares, scarcest_first};
 
-use crate::optimum::{Known, known};
+use super::benchmark::{Known, known};
 
 /// The work allowed for an optimum.
 const WORK: u64 = 100_000_000;
@@ -26,26 +26,28 @@ pub struct Witness {
 impl Witness {
     /// The best that is found for an instance's own rows, proved in rationals where that is cheap.
     pub fn find(instance: &Instance, benchmark: Benchmark, stop: &Stop) -> Result<Self, Error> {
-        let model = Model { benchmark, ..Model::default() };
-        let rounded = showable(instance, model, false, stop)?;
-        let proved = rounded.optimal.then(|| showable(instance, model, true, stop).ok()).flatten();
+        let find = |exact| showable(instance, benchmark, Order::Given, exact, WORK, stop);
+        let rounded = find(false)?;
+        let proved = rounded.optimal.then(|| find(true).ok()).flatten();
         let Known { mut witnesses, shares, lower, upper, .. } = proved.unwrap_or(rounded);
         Ok(Self { assignment: witnesses.remove(0).1.assignment, shares, lower, upper })
     }
 }
 
 /// As [`known`], but `lower` is a figure that a certificate can prove.
-pub(crate) fn showable(
+pub(super) fn showable(
     instance: &Instance,
-    model: Model,
+    benchmark: Benchmark,
+    order: Order,
     exact: bool,
+    work: u64,
     stop: &Stop,
 ) -> Result<Known, Error> {
-    let mut optimum = known(instance, model, exact, WORK, stop)?;
-    let ([(_, witness)], true) = (&mut optimum.witnesses[..], model.order != Order::Iid) else {
+    let mut optimum = known(instance, benchmark, order, exact, work, stop)?;
+    let ([(_, witness)], true) = (&mut optimum.witnesses[..], order != Order::Iid) else {
         return Ok(optimum);
     };
-    match model.benchmark {
+    match benchmark {
         // A search steered by this assignment, which the solver may not reach on dense blocks.
         Benchmark::Fixed if !optimum.optimal => {
             let (assignment, value) = scarcest_first(instance, &witness.arrivals);

@@ -1,18 +1,16 @@
 //! The denominator, where it needs no sampling: OPT, or E[OPT] over every draw of a few types.
 
-use std::collections::BTreeSet;
+use ratiolab_core::{Benchmark, Draw, Error, Instance, Number, Order, Rational, Stop};
+use ratiolab_offline::{Methods, Shares};
 
-use ratiolab_core::{Draw, Error, Instance, Model, Number, Order, Rational, Stop};
-use ratiolab_offline::Shares;
-
-use crate::draws::multisets;
+use super::draws::multisets;
 
 /// What is known of the denominator.
 pub(crate) struct Known {
     pub lower: f64,
     pub upper: f64,
     pub optimal: bool,
-    pub method: String,
+    pub methods: Methods,
     /// The denominator as a fraction, if that was asked for.
     pub exact: Option<Rational>,
     /// The assignments behind `lower`, each with its probability. Unless arrivals are drawn, there
@@ -30,7 +28,7 @@ impl Known {
             lower,
             upper,
             optimal: lower == upper,
-            method: String::new(),
+            methods: Methods::default(),
             exact: None,
             witnesses: Vec::new(),
             shares: Shares::new(),
@@ -40,9 +38,10 @@ impl Known {
 }
 
 /// `work` is for each optimum. With `exact`, an optimum that cannot be proved is an error.
-pub(crate) fn known(
+pub(super) fn known(
     instance: &Instance,
-    Model { order, benchmark, .. }: Model,
+    benchmark: Benchmark,
+    order: Order,
     exact: bool,
     work: u64,
     stop: &Stop,
@@ -52,7 +51,7 @@ pub(crate) fn known(
         _ => vec![(instance.arrivals().collect(), Rational::ONE)],
     };
     let mut total = Known { exact: exact.then_some(Rational::ZERO), ..Known::bracket(0.0, 0.0) };
-    let mut methods = BTreeSet::new();
+
     for (arrivals, probability) in outcomes {
         let drawn = (order == Order::Iid).then(|| instance.select(&arrivals));
         let instance = drawn.as_ref().unwrap_or(instance);
@@ -64,10 +63,10 @@ pub(crate) fn known(
         total.shares = if drawn.is_some() { Shares::new() } else { optimum.shares };
         total.warnings.extend(optimum.warnings);
         total.witnesses.push((probability, Draw { arrivals, assignment: optimum.assignment }));
-        methods.extend(optimum.method.split('+').map(String::from));
+        total.methods.0.extend(optimum.methods.0);
     }
     if let Some(exact) = &total.exact {
         (total.lower, total.upper) = (exact.float(), exact.float());
     }
-    Ok(Known { method: Vec::from_iter(methods).join("+"), ..total })
+    Ok(total)
 }

@@ -1,15 +1,17 @@
-//! Sampled runs. Sample k has its own stream, and every algorithm sees the same arrivals in it.
+//! The table of samples behind a reported figure, filled on all threads.
 
-use std::collections::BTreeSet;
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
 
 use ratiolab_core::{
-    AlgorithmSpec, ArrivalId, Batch, Benchmark, Error, Evaluator, Instance, LANES, Model, NodeId,
-    Online, Order, Stop, Stream, Tuning,
+    AlgorithmSpec, ArrivalId, Benchmark, Error, Instance, LANES, NodeId, Online, Order, Stop,
+    Stream, Tuning,
 };
-use ratiolab_offline::{Matcher, Optimum};
+use ratiolab_offline::{Matcher, Methods, Optimum};
 use rayon::prelude::*;
+
+use crate::denominator::Denominator;
+use crate::sampler::{Sampler, Streams};
 
 /// The fewest draws from which the optimum's use of each edge is estimated.
 const USAGE_SAMPLES: u64 = 2000;
@@ -25,7 +27,7 @@ pub(crate) struct Samples {
     width: usize,
     values: Vec<f64>,
     /// How the samples' optima were found.
-    pub methods: BTreeSet<String>,
+    pub methods: Methods,
     /// Per algorithm, whether a run took for a tie a close call that it could not settle.
     pub assumed_a_tie: Vec<bool>,
 }
@@ -45,10 +47,11 @@ pub(crate) enum OptimumBudget {
     Total(u64),
 }
 
-pub(crate) struct Sampler<'a> {
+/// Some algorithms' samples on one instance.
+pub(crate) struct Study<'a> {
     instance: &'a Instance,
     order: Order,
-    benchmark: Benchmark,
+    denominator: Denominator,
     root: Stream,
     /// The work allowed for one sample's optimum.
     work: u64,
@@ -56,25 +59,18 @@ pub(crate) struct Sampler<'a> {
     pub samples: Samples,
 }
 
-/// An algorithm, with what its runs on the instance share.
-type Tuned<'a> = (&'a dyn Online, Tuning);
-
 /// What one thread reuses from sample to sample.
 struct Buffers {
-    evaluators: Vec<Evaluator<f64>>,
+    samplers: Vec<Sampler>,
     matcher: Matcher,
     arrivals: Vec<ArrivalId>,
 }
 
-fn solve(instance: &Instance, benchmark: Benchmark, work: u64, stop: &Stop) -> Optimum {
-    let optimum = ratiolab_offline::solve_benchmark(instance, benchmark, false, work, stop);
-    optimum.expect("in floats there is always a bracket")
-}
-
-impl<'a> Sampler<'a> {
+impl<'a> Study<'a> {
     pub fn new(
         instance: &'a Instance,
-        Model { order, benchmark, .. }: Model,
+        order: Order,
+        denominator: Denominator,
         root: Stream,
         stop: &Stop,
     ) -> Self {
@@ -82,7 +78,7 @@ impl<'a> Sampler<'a> {
         Self {
             instance,
             order,
-            benchmark,
+            denominator,
             root,
             work,
             stop: stop.clone(),
@@ -102,11 +98,12 @@ impl<'a> Sampler<'a> {
         }
         let (least, mut arrivals) = (self.work, Vec::new());
         self.order.draw(self.instance, self.root.child(2), &mut arrivals);
-        let trial = self.instance.select(&arrivals);
+
         let trial_stop = self.stop.share(1.0 / FEWEST_DRAWS as f64);
         let most = total / FEWEST_DRAWS;
         loop {
-            let optimum = solve(&trial, self.benchmark, self.work, &trial_stop);
+            let optimum =
+                self.denominator.of_draw(self.instance, &arrivals, self.work, &trial_stop);
             if self.work == least && optimum.optimal {
                 return wanted;
             }
@@ -120,9 +117,14 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    fn buffers(&self, algorithms: usize) -> Buffers {
-        let evaluators = vec![Evaluator::until(self.stop.clone()); algorithms];
-        Buffers { evaluators, matcher: Matcher::default(), arrivals: Vec::new() }
+    fn buffers(&self, algorithms: &[Arc<dyn Online>]) -> Buffers {
+        let sampler =
+            |algorithm: &Arc<dyn Online>| Sampler::new(algorithm.clone(), self.order, &self.stop);
+        Buffers {
+            samplers: algorithms.iter().map(sampler).collect(),
+            matcher: Matcher::default(),
+            arrivals: Vec::new(),
+        }
     }
 
     fn draw(&self, stream: Stream, buffers: &mut Buffers) -> Result<(), Error> {
@@ -136,9 +138,8 @@ impl<'a> Sampler<'a> {
         Ok(())
     }
 
-    fn solve(&self, arrivals: &[ArrivalId], benchmark: Benchmark) -> Optimum {
-        let stop = self.stop.share(0.25);
-        solve(&self.instance.select(arrivals), benchmark, self.work, &stop)
+    fn solve(&self, arrivals: &[ArrivalId], denominator: Denominator) -> Optimum {
+        denominator.of_draw(self.instance, arrivals, self.work, &self.stop.share(0.25))
     }
 
     /// Takes samples until there are `count`, or until the stop fires. That is an error only if
@@ -146,19 +147,18 @@ impl<'a> Sampler<'a> {
     pub fn extend(
         &mut self,
         count: u64,
-        algorithms: &[&dyn Online],
+        algorithms: &[Arc<dyn Online>],
         with_optimum: bool,
     ) -> Result<(), Error> {
         self.samples.width = algorithms.len() + 2 * usize::from(with_optimum);
         self.samples.assumed_a_tie.resize(algorithms.len(), false);
         self.stop.progress().begin("sampling", Some(count));
         self.stop.progress().add(self.samples.rows().len() as u64);
-        let tuned: Vec<_> = algorithms
-            .iter()
-            .map(|&algorithm| (algorithm, Tuning::new(self.instance, algorithm, self.order)))
-            .collect();
+        let tuning =
+            |algorithm: &Arc<dyn Online>| Tuning::new(self.instance, &**algorithm, self.order);
+        let tunings: Vec<_> = algorithms.iter().map(tuning).collect();
         // Only runs on one sequence of arrivals can go in lockstep.
-        let is_tuned = tuned.iter().any(|(_, tuning)| tuning.is_tuned());
+        let is_tuned = tunings.iter().any(Tuning::is_tuned);
         let together = if self.order == Order::Given && is_tuned { LANES } else { 1 };
         // Batches grow slowly, since a stop loses the one in hand.
         while let done = self.samples.rows().len() as u64
@@ -169,8 +169,8 @@ impl<'a> Sampler<'a> {
             match self.take_batch(
                 batch.min((count - done) as usize),
                 together,
-                &tuned,
-                with_optimum,
+                algorithms,
+                &tunings,
             ) {
                 Err(Error::Interrupted) if done >= 2 => break,
                 outcome => outcome?,
@@ -183,31 +183,22 @@ impl<'a> Sampler<'a> {
         &mut self,
         size: usize,
         together: usize,
-        algorithms: &[Tuned],
-        with_optimum: bool,
+        algorithms: &[Arc<dyn Online>],
+        tunings: &[Tuning],
     ) -> Result<(), Error> {
         let (done, width) = (self.samples.rows().len(), self.samples.width);
         let mut values = vec![0.0; size * width];
-        let methods = Mutex::new(BTreeSet::new());
-        let assumed: Vec<_> = algorithms.iter().map(|_| AtomicBool::new(false)).collect();
+        let noticed =
+            Mutex::new((self.samples.methods.clone(), self.samples.assumed_a_tie.clone()));
         let sample = |buffers: &mut Buffers, (group, rows): (usize, &mut [f64])| {
-            let method = self.take_group(
-                (done + group * together) as u64,
-                algorithms,
-                with_optimum,
-                buffers,
-                rows,
-            )?;
-            if let Some(method) = method {
-                methods
-                    .lock()
-                    .expect("no holder panics")
-                    .extend(method.split('+').map(String::from));
-            }
-            for (flag, evaluator) in assumed.iter().zip(&buffers.evaluators) {
-                if evaluator.has_assumed_a_tie() {
-                    flag.store(true, Ordering::Relaxed);
-                }
+            let methods =
+                self.take_group((done + group * together) as u64, tunings, buffers, rows)?;
+            let assumed =
+                || buffers.samplers.iter().map(|sampler| sampler.evaluator.has_assumed_a_tie());
+            if methods.is_some() || assumed().any(|has| has) {
+                let (all_methods, flags) = &mut *noticed.lock().expect("no holder panics");
+                all_methods.0.extend(methods.unwrap_or_default().0);
+                flags.iter_mut().zip(assumed()).for_each(|(any, has)| *any |= has);
             }
             if (group * together).is_multiple_of(64) {
                 self.stop.progress().add((size - group * together).min(64) as u64);
@@ -216,60 +207,68 @@ impl<'a> Sampler<'a> {
         };
         // The first error in sample order is reported, whichever thread met its own first.
         let rows = values.par_chunks_mut(width * together).enumerate();
-        let outcomes = rows.map_init(|| self.buffers(algorithms.len()), sample);
+        let outcomes = rows.map_init(|| self.buffers(algorithms), sample);
         outcomes.find_first(Result::is_err).unwrap_or(Ok(()))?;
+
         self.samples.values.append(&mut values);
-        self.samples.methods.extend(methods.into_inner().expect("no holder panics"));
+        (self.samples.methods, self.samples.assumed_a_tie) =
+            noticed.into_inner().expect("no holder panics");
         self.samples
             .methods
-            .extend((with_optimum && self.instance.is_matching()).then(|| "matching".into()));
-        for (any, flag) in self.samples.assumed_a_tie.iter_mut().zip(assumed) {
-            *any |= flag.into_inner();
-        }
+            .0
+            .extend((width > tunings.len() && self.instance.is_matching()).then_some("matching"));
         Ok(())
     }
 
     /// Fills the rows of the samples from `first` on, which have the same arrivals. Returns the
-    /// offline method, if the general solver was used.
+    /// offline methods, if the general solver was used.
     fn take_group(
         &self,
         first: u64,
-        algorithms: &[Tuned],
-        with_optimum: bool,
+        tunings: &[Tuning],
         buffers: &mut Buffers,
         rows: &mut [f64],
-    ) -> Result<Option<String>, Error> {
-        let (instance, width, samples) = (self.instance, self.samples.width, self.root.child(0));
-        self.draw(samples.child(first).child(0), buffers)?;
-        let Buffers { evaluators, matcher, arrivals } = buffers;
-        let (count, mut streams, mut values) = (rows.len() / width, [samples; LANES], [0.0; LANES]);
-        (0..count).for_each(|run| streams[run] = samples.child(first + run as u64).child(1));
+    ) -> Result<Option<Methods>, Error> {
+        let (instance, width) = (self.instance, self.samples.width);
+        let (streams, with_optimum) =
+            (Streams::Reported(self.root.child(0)), width > tunings.len());
+        if with_optimum {
+            self.draw(streams.arrivals(first), buffers)?;
+        } else if self.stop.fired() {
+            return Err(Error::Interrupted);
+        }
+        let Buffers { samplers, matcher, arrivals } = buffers;
+        let runs = first..first + (rows.len() / width) as u64;
         // A matching is grown from the first algorithm's.
         let warm_start = with_optimum && instance.is_matching();
-        for (column, (&(algorithm, ref tuning), evaluator)) in
-            algorithms.iter().zip(evaluators).enumerate()
-        {
+        for (column, (sampler, tuning)) in samplers.iter_mut().zip(tunings).enumerate() {
             if warm_start && column == 0 {
                 let suggest = |place, node, gain: &f64| {
                     if *gain > 0.0 {
                         matcher.suggest(place, node);
                     }
                 };
-                values[0] =
-                    evaluator.sample_quickly(instance, algorithm, arrivals, streams[0], suggest)?;
-            } else {
-                let batch = Batch { instance, algorithm, tuning, arrivals };
-                evaluator.sample_many(batch, &streams[..count], &mut values[..count])?;
+                rows[0] = sampler.evaluator.sample_quickly(
+                    instance,
+                    &*sampler.algorithm,
+                    arrivals,
+                    streams.choices(first),
+                    suggest,
+                )?;
+                continue;
             }
-            rows.chunks_mut(width).zip(values).for_each(|(row, value)| row[column] = value);
+            sampler.sample(instance, tuning, streams, runs.clone(), |values, _| {
+                rows.chunks_mut(width).zip(values).for_each(|(row, value)| row[column] = *value);
+                Ok(())
+            })?;
         }
-        let bracket = &mut rows[algorithms.len()..width];
+        let bracket = &mut rows[tunings.len()..width];
         if warm_start {
-            bracket.fill(matcher.maximise(self.instance, arrivals) as f64);
+            bracket.fill(matcher.maximise(instance, arrivals) as f64);
         } else if with_optimum {
-            let optimum = self.solve(arrivals, self.benchmark);
+            let optimum = self.solve(arrivals, self.denominator);
             bracket.copy_from_slice(&[optimum.lower, optimum.upper]);
-            return Ok(Some(optimum.method));
+            return Ok(Some(optimum.methods));
         }
         Ok(None)
     }
@@ -288,7 +287,7 @@ impl<'a> Sampler<'a> {
             }
             let stream = self.root.child(1).child(index);
             self.draw(stream.child(0), buffers)?;
-            let Buffers { evaluators, matcher, arrivals } = buffers;
+            let Buffers { samplers, matcher, arrivals } = buffers;
             let count = |arrival: ArrivalId, node: NodeId| {
                 let edge = self.instance.edge(arrival, node).expect("an optimum uses edges");
                 counts[edge].fetch_add(1, Ordering::Relaxed);
@@ -297,7 +296,7 @@ impl<'a> Sampler<'a> {
                 // Growing it from a random order picks among the optima without regard to node
                 // numbers.
                 let suggest = |place, node, _: &f64| matcher.suggest(place, node);
-                evaluators[0].sample_quickly(
+                samplers[0].evaluator.sample_quickly(
                     self.instance,
                     &*ranking,
                     arrivals,
@@ -309,8 +308,9 @@ impl<'a> Sampler<'a> {
                     node.into_iter().for_each(|node| count(arrival, node));
                 }
             } else {
-                for (&arrival, nodes) in
-                    arrivals.iter().zip(self.solve(arrivals, Benchmark::Fixed).assignment)
+                for (&arrival, nodes) in arrivals
+                    .iter()
+                    .zip(self.solve(arrivals, Denominator::Benchmark(Benchmark::Fixed)).assignment)
                 {
                     nodes.into_iter().for_each(|node| count(arrival, node));
                 }
@@ -319,7 +319,9 @@ impl<'a> Sampler<'a> {
             self.stop.progress().add(1);
             Ok::<_, Error>(())
         };
-        (0..draws).into_par_iter().try_for_each_init(|| self.buffers(1), count_draw)?;
+        (0..draws)
+            .into_par_iter()
+            .try_for_each_init(|| self.buffers(std::slice::from_ref(&ranking)), count_draw)?;
         let done = done.into_inner() as f64;
         Ok(counts.into_iter().map(|count| count.into_inner() as f64 / done).collect())
     }
