@@ -20,4 +20,7 @@ pub use space::{Space, Values};
 #[doc(hidden)]
 pub use certificate::checking;
 #[doc(hidden)]
-pub use search::{Chain, Climb, Line, Scan, SearchRequest, Start, Survey, Tactics};
+pub use search::{
+    Chain, Checkpoint, EarlierChain, EarlierClimb, Line, Scan, SearchRequest, Start, Survey,
+    Tactics,
+};

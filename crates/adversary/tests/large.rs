@@ -1,6 +1,6 @@
 //! Searches of large spaces, and certificates that rest on samples.
 
-use ratiolab_adversary::{Certificate, Climb, Line, Search, Space, Values};
+use ratiolab_adversary::{Certificate, Search, Space, Values};
 use ratiolab_core::{Order, Stop, Stream};
 use serde_json::Value;
 
@@ -54,10 +54,9 @@ fn a_climb_that_is_stored_after_every_step_ends_as_one_that_is_not() {
         straight.advance(&search, &Stop::default()).unwrap();
         while !paused.is_done() {
             paused.advance(&search, &Stop::default().within(Some(Default::default()))).unwrap();
-            let Line::Blocks(climb) = &paused else { panic!("12 × 12 is a large space") };
-            let stored: Climb =
-                serde_json::from_str(&serde_json::to_string(climb).unwrap()).unwrap();
-            paused = Line::Blocks(Box::new(stored));
+            let stored = serde_json::to_string(&paused.checkpoint(true)).unwrap();
+            paused =
+                search.resume(&serde_json::from_str(&stored).unwrap(), &Stop::default()).unwrap();
         }
         assert!(straight == paused, "{algorithm}");
     }

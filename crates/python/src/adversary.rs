@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use ratiolab_adversary::{Line, SearchRequest, checking};
+use ratiolab_adversary::{Checkpoint, SearchRequest, checking};
 use ratiolab_certificate::{Checking, Proof};
 use ratiolab_core::{AlgorithmSpec, Needs, Number};
 use ratiolab_guarantee::ProveRequest;
@@ -45,7 +45,7 @@ pub fn search(
 ) -> PyResult<(String, Instance)> {
     let (job, request) = (Job::new(threads), request::<SearchRequest>(settings)?);
     let contender = algorithm.contender(&job.caller)?;
-    let parts = parts.iter().map(|part| serde_json::from_str::<Vec<Line>>(part));
+    let parts = parts.iter().map(|part| serde_json::from_str::<Vec<Checkpoint>>(part));
     let lines = parts.collect::<Result<Vec<_>, _>>().map_err(invalid)?.concat();
     let job = job.running(std::slice::from_ref(&contender));
     let space = request.space().map_err(invalid)?;

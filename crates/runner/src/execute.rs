@@ -1,45 +1,21 @@
 //! Running the tasks that the store lacks.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
-use std::str::FromStr;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use ratiolab_core::Stop;
 use ratiolab_report::Rendered;
 
-use crate::job::Outcome;
-use crate::store::{Contents, Heartbeat, Share, Store};
+use crate::plan::Task;
+use crate::store::{Contents, Heartbeat, Outcome, Share, Store};
 use crate::worker::Worker;
-use crate::{Error, Experiment, FailedTask, alone_if, upgrade};
+use crate::{Error, Experiment, FailedTask, Shard, alone_if, upgrade};
 
-/// One of N equal shares of the tasks, counted from 0.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Shard {
-    pub(crate) index: u64,
-    pub(crate) count: u64,
-}
-
-impl Shard {
-    /// Tasks are dealt in turn, so that the long ones of a block spread over the shards.
-    pub(crate) fn holds(self, task: usize) -> bool {
-        task as u64 % self.count == self.index
-    }
-}
-
-impl FromStr for Shard {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        let parsed = text.split_once('/').and_then(|(index, count)| {
-            Some(Self { index: index.parse().ok()?, count: count.parse().ok()? })
-        });
-        parsed
-            .filter(|shard| shard.index < shard.count)
-            .ok_or_else(|| format!("`{text}` is not a shard: write I/N, with I from 0 to N − 1"))
-    }
-}
+const DEFAULT_CHECKPOINT: Duration = Duration::from_secs(30);
+const LEAST_CHECKPOINT: Duration = Duration::from_millis(5);
 
 /// How to run an experiment. Start from the default.
 #[derive(Debug, Clone, Default)]
@@ -111,10 +87,13 @@ impl Experiment {
         let (reused, pending): (Vec<_>, Vec<_>) =
             mine.partition(|&task| contents.done(&tasks[task].key).is_some());
 
-        let stranded = upgrade::Stranded::find(&self.plan, &contents, &store)?;
-        let worker = Worker::new(self, &store, options, stranded);
+        let stranded = upgrade::stranded(&self.plan, &contents, &store)?;
+        let interval =
+            options.checkpoint.or_else(|| self.config.checkpoint.as_ref()?.length().ok());
+        let interval = interval.unwrap_or(DEFAULT_CHECKPOINT).max(LEAST_CHECKPOINT);
+        let worker = Worker::new(&self.data, &store, &options.stop, interval, stranded);
         let (next, finished, broken) =
-            (AtomicUsize::new(0), Mutex::new(Vec::new()), AtomicBool::new(false));
+            (AtomicUsize::new(0), Mutex::new(Vec::new()), &worker.is_broken);
         progress(0, pending.len());
         let work = |heartbeat: &Heartbeat| {
             while let Some(&task) = pending.get(next.fetch_add(1, Ordering::Relaxed)) {
@@ -122,7 +101,7 @@ impl Experiment {
                     break;
                 }
                 let outcome =
-                    heartbeat.mark(&tasks[task].key, || worker.perform(&tasks[task], &broken));
+                    heartbeat.mark(&tasks[task].key, || perform(&tasks[task], &worker, &store));
                 if let Some(outcome) =
                     outcome.inspect_err(|_| broken.store(true, Ordering::Relaxed))?
                 {
@@ -151,10 +130,10 @@ impl Experiment {
             .chain(worker.into_warnings())
             .collect();
         for (task, outcome) in finished {
-            match &outcome {
-                Outcome::Failed(reason) => report
-                    .failed
-                    .push(FailedTask { task: self.plan.label(task), reason: reason.clone() }),
+            match outcome.failure() {
+                Some(reason) => {
+                    report.failed.push(FailedTask { task: self.plan.label(task), reason })
+                }
                 _ if outdated.contains(&task) => {
                     report.reused += 1;
                     report.refreshed += 1;
@@ -168,4 +147,25 @@ impl Experiment {
         }
         Ok(report)
     }
+}
+
+/// Does a task and stores its outcome, which may be a failure. It is `None` if the run was stopped
+/// first. An error is a store that cannot be written.
+fn perform(
+    Task { key, job }: &Task,
+    worker: &Worker,
+    store: &Store,
+) -> Result<Option<Outcome>, Error> {
+    let outcome = match catch_unwind(AssertUnwindSafe(|| job.compute(key, worker))) {
+        Ok(Ok(outcome)) => outcome,
+        Ok(Err(Error::Core(ratiolab_core::Error::Interrupted))) => return Ok(None),
+        Ok(Err(error @ Error::Report(_))) => return Err(error),
+        Ok(Err(error)) => Outcome::failed(&error.to_string()),
+        Err(_) => Outcome::failed("the task panicked, which is a bug in ratiolab"),
+    };
+    store.append(key, &outcome)?;
+    if job.has_conclusion() && outcome.failure().is_none() {
+        store.discard_checkpoint(key)?;
+    }
+    Ok(Some(outcome))
 }

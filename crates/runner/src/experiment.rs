@@ -4,11 +4,11 @@ use ratiolab_report::{Presentation, Rendered, Results, Style, WorstCase};
 use toml::Spanned;
 
 use crate::Error;
-use crate::config::{Config, Origin};
-use crate::inputs::Inputs;
-use crate::job::Digests;
+use crate::config::Config;
+use crate::inputs::{Digests, Inputs};
 use crate::manifest::Manifest;
 use crate::plan::Plan;
+use crate::syntax::Origin;
 
 /// A config, checked and split into tasks.
 pub struct Experiment {
@@ -38,16 +38,16 @@ impl Experiment {
         seed: Option<u64>,
     ) -> Result<Self, Error> {
         let origin = Origin { name: &path.display().to_string(), text };
-        let mut config = origin.parse()?;
+        let mut config = Config::parse(origin)?;
         config.seed = seed.unwrap_or(config.seed);
         let beside =
             path.parent().unwrap_or(Path::new("")).join(config.data.as_deref().unwrap_or("."));
         let data = data.map_or(beside, Path::to_owned);
         let mut inputs =
             Inputs { folder: Some(&data), digests: Digests::new(), sources: Default::default() };
-        let plan = Plan::new(origin, &config, &mut inputs)?;
+        let plan = config.plan(origin, &mut inputs)?;
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        let mut warnings = plan.check_selections(origin, &config)?;
+        let mut warnings = config.check_selections(origin, &plan)?;
         let misread = config.checkpoint.as_ref().and_then(|time| time.length().err());
         warnings.extend(misread.map(|cause| format!("`checkpoint` is ignored: {cause}")));
         let experiment = Self {
@@ -90,14 +90,15 @@ impl Experiment {
     /// The experiment that a manifest describes. Its input files are not needed.
     pub(crate) fn from_manifest(manifest: Manifest) -> Result<Self, Error> {
         let origin = Origin { name: &manifest.config_name, text: &manifest.config };
-        let config = Config { seed: manifest.seed, ..origin.parse()? };
+        let mut config = Config::parse(origin)?;
+        config.seed = manifest.seed;
         let mut inputs = Inputs {
             folder: None,
             digests: manifest.inputs.clone(),
             sources: manifest.sources.clone(),
         };
         Ok(Self {
-            plan: Plan::new(origin, &config, &mut inputs)?,
+            plan: config.plan(origin, &mut inputs)?,
             config,
             manifest,
             path: PathBuf::new(),
@@ -163,7 +164,7 @@ impl Experiment {
             style: &self.style(),
             command: &format!(
                 "ratiolab run {} --seed {}{data}",
-                crate::slurm::quote(&source.config_name),
+                crate::shell::quote(&source.config_name),
                 source.seed
             ),
             config: &source.config,

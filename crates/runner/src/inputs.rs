@@ -4,9 +4,20 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use glob::{MatchOptions, Pattern};
+use serde::Serialize;
 
 use crate::files;
-use crate::job::{Digests, Input};
+
+/// The content hash of each input file, by its name in the config.
+pub(crate) type Digests = BTreeMap<String, String>;
+
+/// An input file, known by its content.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+pub(crate) struct Input {
+    /// As the config names it. The extension is a hint to the reader.
+    pub name: String,
+    pub digest: String,
+}
 
 /// As a shell matches: `*` stays within one folder, and passes over hidden files.
 const AS_A_SHELL: MatchOptions = MatchOptions {

@@ -6,7 +6,7 @@ use ratiolab_core::{AlgorithmSpec, Evaluator, Instance, NodeId, Stream};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// Part of every key. It stays as it is, since changing it would strand every paused search;
-/// `upgrade.rs` is where stored results are declared out of date.
+/// `REVISION` in the store is how results are declared out of date.
 const RESULTS_REVISION: u32 = 1;
 /// Raise this when the reading of some file changes, so that no store hands back the old answer.
 pub(crate) const READER_REVISION: u32 = 1;
@@ -52,6 +52,11 @@ fn hash(value: &impl Serialize) -> u128 {
 
 pub(crate) fn digest(value: &impl Serialize) -> Key {
     Key(hash(&(RESULTS_REVISION, value)))
+}
+
+/// The key of a task, from the name of its kind and its definition.
+pub(crate) fn task_key(kind: &str, definition: &impl Serialize) -> Key {
+    digest(&std::collections::BTreeMap::from([(kind, definition)]))
 }
 
 /// A seed made from the config's seed and from what a task is about, and not from its place in a

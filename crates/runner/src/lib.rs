@@ -17,19 +17,25 @@ mod merge;
 mod plan;
 mod publish;
 mod rows;
+mod shard;
+mod shell;
 pub mod slurm;
+mod source;
 mod status;
 mod store;
 mod survey;
+mod syntax;
+mod tasks;
 mod threads;
 mod upgrade;
 mod worker;
 
 pub use error::Error;
-pub use execute::{RunOptions, RunReport, Shard};
+pub use execute::{RunOptions, RunReport};
 pub use experiment::Experiment;
 pub use merge::merge;
 pub use publish::plot;
+pub use shard::Shard;
 pub use status::{BlockStatus, FailedTask, StatusReport, status};
 // These live in `ratiolab-ratio`, and were released under this crate's name.
 pub use ratiolab_ratio::{
@@ -39,6 +45,7 @@ pub use ratiolab_ratio::{
 // For the command line, and outside the promise of compatibility.
 #[doc(hidden)]
 pub use {
-    survey::{command_line, save_survey},
+    shell::command_line,
+    survey::save_survey,
     threads::{alone_if, thread_pool},
 };

@@ -7,8 +7,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
-use crate::inputs::Inputs;
-use crate::job::Digests;
+use crate::inputs::{Digests, Inputs};
 use crate::key::Key;
 
 /// In version 2, `worst.json` may give an instance by its blueprint alone, and a row may be a proof or be about
@@ -46,7 +45,7 @@ impl Manifest {
         let (version, tasks) = (env!("CARGO_PKG_VERSION").into(), plan.tasks.len());
         Self {
             format_version: VERSIONS
-                [usize::from(plan.searches_blocks || plan.has_proofs() || plan.names_model)],
+                [usize::from(plan.searches_blocks || plan.has_proofs || plan.names_model)],
             version,
             config_name: config_name.into(),
             seed,

@@ -2,7 +2,6 @@ use std::path::{Path, PathBuf};
 
 use ratiolab_core::Stop;
 
-use crate::job::Outcome;
 use crate::manifest::Manifest;
 use crate::store::{Contents, Store};
 use crate::{Error, Experiment, RunReport, upgrade};
@@ -44,7 +43,7 @@ pub fn merge(folders: &[PathBuf], out: &Path, stop: &Stop) -> Result<RunReport, 
         report.warnings.append(&mut other.warnings);
         for task in tasks {
             if let Some(stored) =
-                other.remove(&task.key).filter(|stored| contents.wants(&task.key, stored))
+                other.outcomes.remove(&task.key).filter(|stored| contents.wants(&task.key, stored))
             {
                 store.copy(&task.key, &stored)?;
                 contents.keep(task.key, stored);
@@ -69,7 +68,7 @@ pub fn merge(folders: &[PathBuf], out: &Path, stop: &Stop) -> Result<RunReport, 
         format!("{} of {} tasks are missing, so no table was written:", missing.len(), tasks.len());
     for &task in missing.iter().take(MAX_NAMED) {
         message += &format!("\n  task {task}: {}", experiment.plan.label(task));
-        if let Some(Outcome::Failed(reason)) = contents.outcomes.get(&tasks[task].key) {
+        if let Some(reason) = contents.failure(&tasks[task].key) {
             message += &format!(" (failed: {reason})");
         }
     }

@@ -2,23 +2,16 @@
 
 use std::path::Path;
 
-use ratiolab_adversary::{Exhaustive, Search, Space};
-use ratiolab_core::{Evaluator, Stop};
-use ratiolab_ratio::ASSUMED_TIE;
+use ratiolab_core::Stop;
 use ratiolab_report::{Rendered, Results, WorstCase};
 use rayon::prelude::*;
 
-use crate::config::Origin;
-use crate::job::{Job, Outcome};
 use crate::key::Key;
 use crate::manifest::Manifest;
-use crate::plan::Case;
-use crate::rows::{Outputs, is_written_out};
-use crate::store::{Contents, Store};
-use crate::{Error, Experiment, FailedTask, RunReport, upgrade};
-
-/// The work allowed for enumerating an algorithm's choices on its worst instance.
-const TALLY_WORK: u64 = 5_000_000;
+use crate::rows::{Case, Outputs};
+use crate::store::{Contents, Outcome, Store};
+use crate::syntax::Origin;
+use crate::{Error, Experiment, FailedTask, RunReport};
 
 impl Experiment {
     fn parts<'a>(&self, case: &Case, contents: &'a Contents) -> Vec<&'a Outcome> {
@@ -30,52 +23,9 @@ impl Experiment {
 
     /// The key of what a case comes to: for a search, a result of its own, made from all its parts.
     fn conclusion_key(&self, case: &Case) -> Key {
-        let first = &self.plan.tasks[case.tasks.start];
-        match first.job {
-            Job::Chain { .. } | Job::Scan { .. } => self.plan.digest(case.tasks.clone()),
-            _ => first.key,
-        }
-    }
-
-    /// Picks the worst find of a search's parts, and only then measures it. Choosing among
-    /// measurements instead would favour a lucky sample.
-    fn conclude(
-        &self,
-        case: &Case,
-        contents: &Contents,
-        stop: &Stop,
-    ) -> Result<Outcome, ratiolab_core::Error> {
-        let (Job::Chain { algorithm, space, .. } | Job::Scan { algorithm, space, .. }) =
-            &self.plan.tasks[case.tasks.start].job
-        else {
-            unreachable!("only a search has a conclusion apart from its task");
-        };
-        let (search, parts) = (Search::new(&algorithm.0, space)?, self.parts(case, contents));
-        let lines: Vec<_> = parts.iter().filter_map(|part| part.line()).collect();
-        let scans = parts.iter().filter_map(|part| {
-            if let Outcome::Scan(scan) = part { Some(scan.clone()) } else { None }
-        });
-        let finding = match lines.is_empty() {
-            true => Exhaustive::new(&search)?.conclude(&scans.collect::<Vec<_>>(), stop)?,
-            false => search.conclude_lines(&lines, stop)?,
-        };
-        let mut chosen = Vec::new();
-        if let Some((instance, _)) =
-            finding.measured().filter(|(instance, _)| is_written_out(instance))
-        {
-            let mut evaluator = Evaluator::<f64>::new(stop.clone());
-            let (tally, _) = evaluator.tally_in_order(
-                &instance.with_outcomes(space.outcomes),
-                &*algorithm.0.build()?,
-                space.order,
-                TALLY_WORK,
-            )?;
-            chosen.extend(tally.iter().map(|edge| (edge.chosen * 1e6).round() / 1e6));
-        }
-        if stop.interrupted() {
-            Err(ratiolab_core::Error::Interrupted)
-        } else {
-            Ok(Outcome::Finding { finding: Box::new(finding), chosen })
+        match self.plan.job(case).has_conclusion() {
+            true => self.plan.digest(case.tasks.clone()),
+            false => self.plan.tasks[case.tasks.start].key,
         }
     }
 
@@ -91,16 +41,20 @@ impl Experiment {
         let (cases, stop) = (&self.plan.cases, stop.without_deadline());
         let keys: Vec<_> = cases.iter().map(|case| self.conclusion_key(case)).collect();
         for (case, key) in cases.iter().zip(&keys) {
-            let job = &self.plan.tasks[case.tasks.start].job;
-            let finding =
-                contents.earlier(key).filter(|outcome| matches!(outcome, Outcome::Finding { .. }));
-            if finding.is_some_and(|finding| upgrade::is_suspect(job, finding)) {
-                contents.remove(key);
+            let job = self.plan.job(case);
+            if job.has_conclusion()
+                && contents.foreign(key).is_some_and(|stored| job.is_suspect(stored))
+            {
+                contents.outcomes.remove(key);
             }
         }
         let open: Vec<_> =
             cases.iter().zip(&keys).filter(|(_, key)| contents.done(key).is_none()).collect();
-        let conclude = |&(case, key): &(&Case, &Key)| match self.conclude(case, &contents, &stop) {
+        let conclude = |&(case, key): &(&Case, &Key)| match self
+            .plan
+            .job(case)
+            .conclude(&self.parts(case, &contents), &stop)
+        {
             Ok(outcome) => store.append(key, &outcome).map(|()| Ok(outcome)),
             Err(error) => Ok(Err(error)),
         };
@@ -110,7 +64,7 @@ impl Experiment {
         for ((case, key), outcome) in open.into_iter().zip(concluded) {
             match outcome {
                 Ok(outcome) => contents.insert(*key, outcome),
-                Err(ratiolab_core::Error::Interrupted) => report.unfinished += 1,
+                Err(Error::Core(ratiolab_core::Error::Interrupted)) => report.unfinished += 1,
                 Err(error) => report.failed.push(FailedTask {
                     task: self.plan.label(case.tasks.start),
                     reason: error.to_string(),
@@ -120,30 +74,13 @@ impl Experiment {
         if report.unfinished > 0 || !report.failed.is_empty() {
             return Ok(());
         }
-        let mut outputs = Outputs::new(&self.plan);
+        let mut outputs = self.plan.empty_outputs();
         for (case, key) in cases.iter().zip(&keys) {
-            let has_cells_only = |part: &&Outcome| matches!(part, Outcome::Chain(_));
-            let space = self.plan.tasks[case.tasks.start].job.space();
-            if space.is_some_and(Space::is_large)
-                && self.parts(case, &contents).iter().any(has_cells_only)
-            {
-                report.warnings.push(format!(
-                    "{}: an earlier release began this search, which sees no further than about \
-                     8 × 8; change `evals` to search it again",
-                    self.plan.label(case.tasks.start)
-                ));
-            }
-            if contents.outcomes[key].has_assumed_a_tie() {
-                report
-                    .warnings
-                    .push(format!("{}: {ASSUMED_TIE}", self.plan.label(case.tasks.start)));
-            }
-            outputs.add(
-                case,
-                &self.plan.tasks[case.tasks.start].job,
-                &self.parts(case, &contents),
-                &contents.outcomes[key],
-            );
+            let (parts, conclusion) =
+                (self.parts(case, &contents), &contents.outcomes[key].outcome);
+            self.plan.job(case).add_rows(case, &parts, conclusion, &mut outputs)?;
+            let named = |warning| format!("{}: {warning}", self.plan.label(case.tasks.start));
+            report.warnings.extend(outputs.warnings.drain(..).map(named));
         }
         // Freeing a large store takes as long as writing its table.
         rayon::join(|| self.write(folder, &outputs), || drop(contents)).0?;
@@ -180,7 +117,7 @@ pub fn plot(folder: &Path, config: Option<&Path>) -> Result<Rendered, Error> {
         experiment.path = path.to_owned();
         let origin =
             Origin { name: &experiment.manifest.config_name, text: &experiment.manifest.config };
-        experiment.plan.check_selections(origin, &experiment.config)?;
+        experiment.config.check_selections(origin, &experiment.plan)?;
         experiment.check_style(origin)?;
     }
     let results = results.with_constants(experiment.plan.constants.clone());

@@ -2,10 +2,9 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use crate::job::Outcome;
 use crate::store::{Checkpoint, Contents, Store, running};
-use crate::upgrade::Stranded;
-use crate::{Error, Experiment};
+
+use crate::{Error, Experiment, upgrade};
 
 /// A task that ended in an error.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -56,7 +55,7 @@ pub struct StatusReport {
 pub fn status(folder: &Path) -> Result<StatusReport, Error> {
     let plan = Experiment::started_in(folder)?.plan;
     let (contents, store, running) = (Contents::read(folder)?, Store::new(folder), running(folder));
-    let stranded = Stranded::find(&plan, &contents, &store)?;
+    let stranded = upgrade::stranded(&plan, &contents, &store)?;
     let named = |name: &str| BlockStatus { name: name.into(), ..BlockStatus::default() };
     let mut report = StatusReport {
         total: named("all"),
@@ -67,12 +66,12 @@ pub fn status(folder: &Path) -> Result<StatusReport, Error> {
     for cases in plan.cases.chunk_by(|a, b| a.block == b.block) {
         let mut block = named(&cases[0].block);
         for task in cases.iter().flat_map(|case| case.tasks.clone()) {
-            let key = &plan.tasks[task].key;
+            let (key, job) = (&plan.tasks[task].key, &plan.tasks[task].job);
             let (done, is_running) = (contents.done(key), running.contains(key));
             let found = if done.is_none() { Some(store.checkpoint(key)?) } else { None };
             let checkpoint = found.and_then(|found| match found {
                 Checkpoint::Saved(saved) => Some(saved),
-                Checkpoint::Absent => stranded.checkpoint(&plan.tasks[task].job),
+                Checkpoint::Absent => job.adopt(&stranded).cloned(),
                 Checkpoint::Damaged => {
                     report.warnings.push(format!(
                         "{}: the checkpoint is damaged, so its task starts again",
@@ -81,13 +80,12 @@ pub fn status(folder: &Path) -> Result<StatusReport, Error> {
                     None
                 }
             });
-            let failure = match contents.outcomes.get(key) {
-                Some(Outcome::Failed(reason)) if !is_running => {
-                    Some(FailedTask { task: plan.label(task), reason: reason.clone() })
-                }
-                _ => None,
-            };
+            let failure = contents
+                .failure(key)
+                .filter(|_| !is_running)
+                .map(|reason| FailedTask { task: plan.label(task), reason });
             let latest = done.or(checkpoint.as_ref().map(|saved| &saved.outcome));
+            let headway = latest.map(|outcome| job.headway(outcome)).unwrap_or_default();
             for status in [&mut block, &mut report.total] {
                 *match done {
                     Some(_) => &mut status.done,
@@ -95,12 +93,9 @@ pub fn status(folder: &Path) -> Result<StatusReport, Error> {
                     None if failure.is_some() => &mut status.failed,
                     None => &mut status.missing,
                 } += 1;
-                status.evaluations += latest.map_or(0, Outcome::evaluations);
-                status.best_ratio = status
-                    .best_ratio
-                    .into_iter()
-                    .chain(latest.and_then(Outcome::least_ratio))
-                    .reduce(f64::min);
+                status.evaluations += headway.evaluations;
+                status.best_ratio =
+                    status.best_ratio.into_iter().chain(headway.least_ratio).reduce(f64::min);
             }
             report.failures.extend(failure);
         }

@@ -6,9 +6,10 @@ use ratiolab_adversary::Survey;
 use ratiolab_report::{Figure, Presentation, Rendered, write_atomically};
 
 use crate::Error;
-use crate::config::Point;
-use crate::plan::{Case, Plan};
-use crate::rows::{Outputs, Searched};
+use crate::plan::Plan;
+use crate::rows::Case;
+use crate::syntax::Point;
+use crate::tasks::search::rows::{Searched, add_row};
 
 const SIZES: &str = r#"name = "sizes"
 x = "nodes"
@@ -30,13 +31,20 @@ pub fn save_survey(
     if !survey.worst().finding.model().is_papers() {
         plan.name_model();
     }
-    let mut outputs = Outputs::new(&plan);
+    let mut outputs = plan.empty_outputs();
     for (size, finding) in &survey.sizes {
         let cells = Point::from([("nodes".into(), size.nodes.to_string())]).into();
         let case = Case { block: "sizes".into(), cells, repeat: None, tasks: 0..0 };
-        let searched =
-            Searched { size: *size, s, seed: None, is_exhaustive: false, parts: &[], chosen: &[] };
-        outputs.search(&case, searched, finding);
+        let searched = Searched {
+            size: *size,
+            s,
+            seed: None,
+            is_exhaustive: false,
+            evaluations: None,
+            lines: &[],
+            chosen: &[],
+        };
+        add_row(&case, searched, finding, &mut outputs);
     }
     outputs.write(folder)?;
     for case in &outputs.worst {
@@ -64,11 +72,4 @@ pub fn save_survey(
         version: env!("CARGO_PKG_VERSION"),
     };
     Ok(ratiolab_report::render(folder, &presentation, &outputs.results, &outputs.worst)?)
-}
-
-/// The command with these arguments, as a shell would take it.
-pub fn command_line(arguments: impl Iterator<Item = String>) -> String {
-    arguments.fold("ratiolab".into(), |line, argument| {
-        format!("{line} {}", crate::slurm::quote(&argument))
-    })
 }

@@ -3,7 +3,10 @@
 use ratiolab_core::{Error, Stop, Stream};
 
 use super::{Chain, Climb};
-use crate::{Finding, Search};
+use crate::{Checkpoint, Finding, Search};
+
+/// Raise this with any change to what a line holds or does. A stored line then goes on from its finds.
+const STATE_REVISION: u32 = 1;
 
 /// A line of search, with all that is needed to take it up again.
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -39,6 +42,16 @@ impl Line {
         }
     }
 
+    /// What is stored of it. If it `will_go_on`, that includes its state.
+    pub fn checkpoint(&self, will_go_on: bool) -> Checkpoint {
+        let state = || serde_json::value::to_raw_value(self).expect("a line is plain data");
+        let promised = match self {
+            Self::Cells(chain) => chain.checkpoint(),
+            Self::Blocks(climb) => climb.checkpoint(will_go_on),
+        };
+        Checkpoint { state: will_go_on.then(|| (STATE_REVISION, state())), ..promised }
+    }
+
     /// Goes on until the budget is spent or `stop` fires. Where it pauses changes nothing.
     pub fn advance(&mut self, search: &Search, stop: &Stop) -> Result<(), Error> {
         self.advance_until(search, stop, &stop.without_deadline())
@@ -72,15 +85,27 @@ impl Search {
         }
     }
 
-    /// The worst find of some lines, simplified unless `stop` has fired, and measured afresh.
-    pub fn conclude_lines(&self, lines: &[Line], stop: &Stop) -> Result<Finding, Error> {
-        let (mut chains, mut climbs) = (Vec::new(), Vec::new());
-        for line in lines {
-            match line {
-                Line::Cells(chain) => chains.push((**chain).clone()),
-                Line::Blocks(climb) => climbs.push(&**climb),
-            }
+    /// A stored line: as it was if this release stored it, and otherwise from its finds.
+    pub fn resume(&self, saved: &Checkpoint, stop: &Stop) -> Result<Line, Error> {
+        let state = saved.state.as_ref().filter(|(revision, _)| *revision == STATE_REVISION);
+        if let Some(line) = state.and_then(|(_, state)| serde_json::from_str(state.get()).ok()) {
+            return Ok(line);
         }
+        if saved.has_blocks() {
+            return Ok(Line::Blocks(Climb::inherit(saved, self, stop)?.into()));
+        }
+        let chain = Chain::new(saved.stream, saved.budget).inherit(
+            saved.evaluations,
+            &saved.matrices,
+            self,
+            stop,
+        )?;
+        Ok(Line::Cells(chain.with_records(&saved.progress).into()))
+    }
+
+    /// The worst find of some lines, simplified unless `stop` has fired, and measured afresh.
+    pub fn conclude_lines(&self, lines: &[Checkpoint], stop: &Stop) -> Result<Finding, Error> {
+        let (climbs, chains): (Vec<_>, Vec<_>) = lines.iter().partition(|line| line.has_blocks());
         if chains.is_empty() {
             return self.conclude_climbs(&climbs, self.space.size(), stop);
         }

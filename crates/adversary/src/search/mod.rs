@@ -2,6 +2,7 @@
 
 mod blocks;
 mod cells;
+mod checkpoint;
 mod exhaustive;
 mod finding;
 mod line;
@@ -18,8 +19,9 @@ use ratiolab_instances::blueprint::Blueprint;
 use ratiolab_ratio::Contender;
 use rayon::prelude::*;
 
-pub use blocks::Climb;
+use blocks::Climb;
 pub use cells::{Chain, Tactics};
+pub use checkpoint::{Checkpoint, EarlierChain, EarlierClimb};
 pub use exhaustive::{Exhaustive, Scan};
 pub use finding::{Finding, SearchReport};
 pub use line::Line;
@@ -112,10 +114,10 @@ impl Search {
         time.mul_f64(share).max(time.saturating_sub(CONCLUDING))
     }
 
-    fn report(&self, lines: &[Line], stop: &Stop) -> Result<SearchReport, Error> {
+    fn report(&self, lines: &[Checkpoint], stop: &Stop) -> Result<SearchReport, Error> {
         Ok(SearchReport {
             finding: self.conclude_lines(lines, stop)?,
-            evaluations: lines.iter().map(Line::evaluations).sum(),
+            evaluations: lines.iter().map(|line| line.evaluations).sum(),
             is_complete: false,
         })
     }
@@ -126,7 +128,7 @@ impl Search {
         seed: u64,
         evaluations: Option<u64>,
         stop: &Stop,
-    ) -> Result<Vec<Line>, Error> {
+    ) -> Result<Vec<Checkpoint>, Error> {
         self.advance_all(
             self.new_lines(seed, evaluations, rayon::current_num_threads()),
             evaluations,
@@ -148,7 +150,7 @@ impl Search {
         mut lines: Vec<Line>,
         evaluations: Option<u64>,
         stop: &Stop,
-    ) -> Result<Vec<Line>, Error> {
+    ) -> Result<Vec<Checkpoint>, Error> {
         stop.progress().begin("instances evaluated", evaluations);
         loop {
             let pause = stop.within(self.goal.map(|_| GOAL_INTERVAL));
@@ -160,7 +162,7 @@ impl Search {
                 line.progress().last().is_some_and(|record| Some(record.1) <= self.goal)
             };
             if stop.fired() || lines.iter().all(Line::is_done) || lines.iter().any(is_there) {
-                return Ok(lines);
+                return Ok(lines.iter().map(|line| line.checkpoint(false)).collect());
             }
         }
     }

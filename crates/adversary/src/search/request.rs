@@ -8,7 +8,7 @@ use ratiolab_core::{Algorithm, Benchmark, Error, Order, Outcomes, Probability, S
 use ratiolab_ratio::Contender;
 
 use super::survey::SIDES;
-use crate::{Exhaustive, Line, Search, SearchReport, Space, Start, Survey, Values};
+use crate::{Checkpoint, Exhaustive, Search, SearchReport, Space, Start, Survey, Values};
 
 /// The time for one size, and for all.
 const DEFAULT_TIME: Duration = Duration::from_secs(3);
@@ -230,7 +230,7 @@ impl SearchRequest {
         seed: u64,
         (part, parts): (usize, usize),
         stop: &Stop,
-    ) -> Result<Vec<Line>, Error> {
+    ) -> Result<Vec<Checkpoint>, Error> {
         let search = self.search(contender)?;
         let all = search.new_lines(seed, self.evals, parts);
         let own = all.chunks(all.len().div_ceil(parts)).nth(part).unwrap_or_default();
@@ -247,7 +247,7 @@ impl SearchRequest {
     pub fn conclude(
         &self,
         contender: &Contender,
-        lines: &[Line],
+        lines: &[Checkpoint],
         stop: &Stop,
     ) -> Result<SearchReport, Error> {
         let (search, time) = (self.search(contender)?, self.time.unwrap_or(DEFAULT_TIME));

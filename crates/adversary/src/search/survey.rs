@@ -6,8 +6,8 @@ use ratiolab_core::{Error, Stop};
 use ratiolab_instances::blueprint::Size;
 use ratiolab_ratio::Trend;
 
-use super::line::Line;
-use crate::{Climb, Finding, Search, SearchReport};
+use crate::Checkpoint;
+use crate::{Finding, Search, SearchReport};
 
 /// The sides that a survey reports.
 pub(crate) const SIDES: [usize; 13] = [2, 3, 4, 5, 6, 8, 12, 20, 40, 100, 200, 400, 1000];
@@ -67,10 +67,7 @@ impl Search {
             .remaining()
             .map(|time| time.mul_f64(SEARCH_SHARE).max(time.saturating_sub(MEASURING)));
         let lines = self.explore(seed, evaluations, &stop.within(time))?;
-        let climbs: Vec<_> = lines
-            .iter()
-            .filter_map(|line| if let Line::Blocks(climb) = line { Some(&**climb) } else { None })
-            .collect();
+        let climbs: Vec<_> = lines.iter().filter(|line| line.has_blocks()).collect();
         let mut sizes = vec![(smallest.space.size(), first.finding)];
         for (side, found) in SIDES[1..].iter().zip(self.conclude_each_side(&climbs, stop)?) {
             let (_, smaller) = sizes.last().expect("the first size is there");
@@ -83,7 +80,7 @@ impl Search {
                 .iter()
                 .map(|climb| climb.largest_side())
                 .fold(SIDES[0], usize::max),
-            evaluations: first.evaluations + lines.iter().map(Line::evaluations).sum::<u64>(),
+            evaluations: first.evaluations + lines.iter().map(|line| line.evaluations).sum::<u64>(),
         })
     }
 
@@ -91,7 +88,7 @@ impl Search {
     /// largest are measured first, since they matter most if time runs out.
     fn conclude_each_side(
         &self,
-        climbs: &[&Climb],
+        climbs: &[&Checkpoint],
         stop: &Stop,
     ) -> Result<Vec<Option<Finding>>, Error> {
         let mut finds = Vec::new();

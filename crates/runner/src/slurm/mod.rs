@@ -15,7 +15,6 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 
 pub use script::STOPPED_AT_DEADLINE;
-pub(crate) use script::quote;
 
 use crate::key::digest;
 use crate::manifest::Manifest;

@@ -7,6 +7,7 @@ use super::ledger::Job;
 use super::settings::as_one_option;
 use crate::Error;
 use crate::config::SlurmConfig;
+use crate::shell::quote;
 
 /// The exit code of a run that saved its work because its time was up.
 pub const STOPPED_AT_DEADLINE: u8 = 3;
@@ -14,11 +15,6 @@ pub const STOPPED_AT_DEADLINE: u8 = 3;
 const MARGIN_SECONDS: u64 = 120;
 /// A task that cannot checkpoint and outlasts the limit would otherwise be requeued for ever.
 const MAX_REQUEUES: u32 = 200;
-
-/// One word for the shell.
-pub(crate) fn quote(text: &str) -> String {
-    shlex::Quoter::new().allow_nul(true).quote(text).map_or_else(|_| text.to_owned(), Into::into)
-}
 
 /// One value for an `#SBATCH` line, which sbatch splits by its own rules: quotes and backslashes.
 fn directive_value(text: &str) -> String {

@@ -15,12 +15,11 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant, SystemTime};
 
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 pub(crate) use heartbeat::{Heartbeat, running};
-pub(crate) use record::Stored;
+pub(crate) use record::{Outcome, REVISION, Stored};
 
-use crate::job::Outcome;
 use crate::key::Key;
 use crate::{Error, Shard, files};
 
@@ -63,9 +62,7 @@ impl Share {
 /// What a store holds.
 #[derive(Default)]
 pub(crate) struct Contents {
-    pub outcomes: FxHashMap<Key, Outcome>,
-    /// The keys whose outcomes an earlier release computed.
-    earlier: FxHashSet<Key>,
+    pub outcomes: FxHashMap<Key, Stored>,
     pub warnings: Vec<String>,
 }
 
@@ -100,35 +97,39 @@ impl Contents {
 
     /// Adds an outcome that this release computed.
     pub fn insert(&mut self, key: Key, outcome: Outcome) {
-        self.keep(key, Stored { outcome, is_earlier: false });
+        self.keep(key, Stored { outcome, revision: REVISION });
     }
 
     /// Whether `stored` is better than what is here. A result replaces a failure, and one of an
-    /// earlier release; never the other way round.
+    /// earlier revision; never the other way round.
     pub fn wants(&self, key: &Key, stored: &Stored) -> bool {
-        let is_newer = || !stored.is_earlier && !matches!(stored.outcome, Outcome::Failed(_));
-        self.done(key).is_none() || (self.earlier.contains(key) && is_newer())
+        let merit = |stored: &Stored| stored.outcome.failure().is_none().then_some(stored.revision);
+        self.outcomes.get(key).and_then(merit).is_none_or(|held| merit(stored) > Some(held))
     }
 
     pub fn keep(&mut self, key: Key, stored: Stored) {
         if self.wants(&key, &stored) {
-            self.earlier.remove(&key);
-            self.earlier.extend(stored.is_earlier.then_some(key));
-            self.outcomes.insert(key, stored.outcome);
+            self.outcomes.insert(key, stored);
         }
     }
 
-    pub fn remove(&mut self, key: &Key) -> Option<Stored> {
-        Some(Stored { outcome: self.outcomes.remove(key)?, is_earlier: self.earlier.remove(key) })
-    }
-
-    /// A result, if an earlier release computed it.
-    pub fn earlier(&self, key: &Key) -> Option<&Outcome> {
-        self.earlier.contains(key).then(|| self.done(key)).flatten()
+    /// A result, if code of another revision computed it.
+    pub fn foreign(&self, key: &Key) -> Option<&Stored> {
+        self.outcomes
+            .get(key)
+            .filter(|stored| stored.revision != REVISION && stored.outcome.failure().is_none())
     }
 
     pub fn done(&self, key: &Key) -> Option<&Outcome> {
-        self.outcomes.get(key).filter(|outcome| !matches!(outcome, Outcome::Failed(_)))
+        self.outcomes
+            .get(key)
+            .map(|stored| &stored.outcome)
+            .filter(|outcome| outcome.failure().is_none())
+    }
+
+    /// Why a task failed, if its last attempt did.
+    pub fn failure(&self, key: &Key) -> Option<String> {
+        self.outcomes.get(key)?.outcome.failure()
     }
 }
 
@@ -198,12 +199,12 @@ impl Store {
     }
 
     pub fn append(&self, key: &Key, outcome: &Outcome) -> Result<(), Error> {
-        self.append_line(&record::encode(key, outcome, false))
+        self.append_line(&record::encode(key, outcome, REVISION))
     }
 
     /// Appends a record of another store.
     pub fn copy(&self, key: &Key, stored: &Stored) -> Result<(), Error> {
-        self.append_line(&record::encode(key, &stored.outcome, stored.is_earlier))
+        self.append_line(&record::encode(key, &stored.outcome, stored.revision))
     }
 
     fn append_line(&self, line: &str) -> Result<(), Error> {
@@ -224,7 +225,7 @@ impl Store {
     }
 
     pub fn save_checkpoint(&self, key: &Key, state: &Outcome) -> Result<(), Error> {
-        files::write(&self.checkpoint_path(key), record::encode(key, state, false).as_bytes())
+        files::write(&self.checkpoint_path(key), record::encode(key, state, REVISION).as_bytes())
     }
 
     /// The keys that have a checkpoint.

@@ -1,53 +1,85 @@
 //! One line of the store: a checksum, a space, and JSON with a format version.
 
-use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
-use crate::job::Outcome;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+
+use crate::Error;
 use crate::key::Key;
 
-/// Version 2 is for a search over blocks, for what that finds, for proofs, and for weights
-/// and the other models.
-const VERSIONS: [u32; 2] = [1, 2];
-/// Which faults the code that wrote a record is free of. Release 815df8a wrote none, and counts as 1.
-const REVISION: u32 = 2;
+/// Version 2 is for a search over blocks, for what that finds, for proofs, and for weights and the
+/// other models. Version 3 is for a line of search as its finds.
+const NEWEST_VERSION: u32 = 3;
+/// Which faults the code that wrote a record is free of. Release 815df8a wrote none, and counts as 1,
+/// and 15e7e2a wrote 2. Each kind of task says which of its earlier outcomes are suspect.
+pub(crate) const REVISION: u32 = 3;
 const CHECKSUM_LENGTH: usize = 16;
+const FAILED: &str = "failed";
 
 #[derive(Serialize, Deserialize)]
-struct Record<K, O> {
+struct Record<'a> {
     version: u32,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     revision: Option<u32>,
-    key: K,
-    outcome: O,
+    key: Key,
+    #[serde(borrow)]
+    outcome: BTreeMap<&'a str, &'a RawValue>,
 }
 
-/// An outcome as it was found in a store.
+/// What a task yields, or where it has got to, as JSON that its kind of task can read.
+#[derive(Debug, Clone)]
+pub(crate) struct Outcome {
+    /// The least version of a record that holds it.
+    version: u32,
+    name: Box<str>,
+    json: Box<RawValue>,
+}
+
+impl Outcome {
+    pub fn new(version: u32, name: &str, value: &impl Serialize) -> Self {
+        let json = serde_json::value::to_raw_value(value).expect("an outcome is plain data");
+        Self { version, name: name.into(), json }
+    }
+
+    /// Its value, if it was stored under this name.
+    pub fn get<T: DeserializeOwned>(&self, name: &str) -> Option<T> {
+        (*self.name == *name).then(|| serde_json::from_str(self.json.get()).ok()).flatten()
+    }
+
+    /// The same, where nothing else will do.
+    pub fn read<T: DeserializeOwned>(&self, name: &str) -> Result<T, Error> {
+        self.get(name).ok_or_else(|| {
+            Error::Invalid(format!(
+                "a stored `{name}` cannot be read; run the config into another folder"
+            ))
+        })
+    }
+
+    pub fn failed(reason: &str) -> Self {
+        Self::new(1, FAILED, &reason)
+    }
+
+    /// Why its task failed, if it did.
+    pub fn failure(&self) -> Option<String> {
+        self.get(FAILED)
+    }
+}
+
+/// An outcome, with the revision of the code that computed it.
+#[derive(Debug, Clone)]
 pub(crate) struct Stored {
     pub outcome: Outcome,
-    /// Whether release 815df8a computed it.
-    pub is_earlier: bool,
+    pub revision: u32,
 }
 
-pub(super) fn encode(key: &Key, outcome: &Outcome, is_earlier: bool) -> String {
-    let revision = (!is_earlier).then_some(REVISION);
-    let is_new = match outcome {
-        Outcome::Finding { finding, .. } => {
-            finding.blueprint.is_some()
-                || !finding.model().is_papers()
-                || !finding.instance.0.weights().is_empty()
-        }
-        Outcome::Eval { evaluation, .. } => {
-            !evaluation.outcomes.is_hidden() || !evaluation.benchmark.is_fixed()
-        }
-        other => matches!(other, Outcome::Climb(_) | Outcome::Shuffled { .. } | Outcome::Proofs(_)),
-    };
-    let json = serde_json::to_string(&Record {
-        version: VERSIONS[usize::from(is_new)],
-        revision,
-        key,
-        outcome,
-    })
-    .expect("an outcome is plain data");
+pub(super) fn encode(key: &Key, outcome: &Outcome, revision: u32) -> String {
+    let Outcome { version, name, json } = outcome;
+    let outcome = BTreeMap::from([(&**name, &**json)]);
+    // Release 15e7e2a takes any revision at all for its own.
+    let revision = (revision > 1).then_some(revision);
+    let record = Record { version: *version, revision, key: *key, outcome };
+    let json = serde_json::to_string(&record).expect("an outcome is plain data");
     format!("{} {json}\n", &blake3::hash(json.as_bytes()).to_hex()[..CHECKSUM_LENGTH])
 }
 
@@ -56,7 +88,10 @@ pub(super) fn decode(line: &[u8]) -> Option<(Key, Stored)> {
     let (checksum, json) = line.split_at_checked(CHECKSUM_LENGTH)?;
     let json = json.trim_ascii();
     blake3::hash(json).to_hex().as_bytes().starts_with(checksum).then_some(())?;
-    let record: Record<Key, Outcome> = serde_json::from_str(str::from_utf8(json).ok()?).ok()?;
-    let stored = Stored { outcome: record.outcome, is_earlier: record.revision.is_none() };
-    VERSIONS.contains(&record.version).then_some((record.key, stored))
+    let Record { version, revision, key, mut outcome } = serde_json::from_slice(json).ok()?;
+    let (name, json) = outcome.pop_first()?;
+    let outcome = Outcome { version, name: name.into(), json: json.to_owned() };
+    (1..=NEWEST_VERSION)
+        .contains(&version)
+        .then_some((key, Stored { outcome, revision: revision.unwrap_or(1) }))
 }

@@ -1,21 +1,22 @@
 //! One line of search through a large space. Its whole state can be stored and taken up again.
 //!
-//! Small instances are cheap to try and large ones are not, so it works on a ladder of sizes. An
-//! idea is born on a low rung, and is carried up one rung at a time for as long as it stays near the
-//! best that is known there. Between such climbs it reheats the best designs. Beside all this, a
-//! search over cells looks after the smallest sizes.
+//! Small instances are cheap to try and large ones are not, so it works on a ladder of sizes. A new
+//! blueprint is first tried at a small size, and is carried up one rung at a time for as long as it
+//! stays near the best that is known there. Between such climbs it reheats the best designs. Beside
+//! all this, a search over cells looks after the smallest sizes.
 
 use ratiolab_core::{Error, Rng, Stop, Stream};
 use ratiolab_instances::blueprint::{Blueprint, Size};
 use ratiolab_ratio::Racer;
 use serde::{Deserialize, Serialize};
 
-use super::cooling::{Cooling, Track};
-use super::design::{of_instance, padded, scalings};
-use super::opening::{Known, Opening, is_nursery};
-use super::palette::Palette;
-use super::seeds::catalogue;
+use super::allowed::AllowedValues;
+use super::annealing::{AnnealingRun, Track};
+use super::design::{padded, scalings};
+use super::opening::{Known, Opening, is_small};
+use super::seeds::{catalogue, is_within};
 use crate::search::cells::Tools;
+use crate::search::checkpoint::{BlueprintFind, Checkpoint, RESUMED, UNJUDGED};
 use crate::search::objective::unless_stopped;
 use crate::{Chain, Search};
 
@@ -28,46 +29,40 @@ const CELL_EVALUATIONS: u64 = 3;
 const CELL_WORK: u64 = 6;
 /// About the nanoseconds that it takes to make one candidate in a search over cells.
 const CANDIDATE_COST: u64 = 2000;
-/// A cooling's work at first and at most, in nanoseconds. It grows by the first in so many
-/// coolings.
+/// An annealing run's work at first and at most, in nanoseconds. It grows by the first in so many
+/// annealing runs.
 const FIRST_WORK: f64 = 6e7;
 const MOST_WORK: f64 = 1.2e9;
 const GROWTH: f64 = 12.5;
-/// An idea climbs on while it is this close to the best of its rung.
+/// A blueprint climbs on while it is this close to the best of its rung.
 const PROMISING: f64 = 0.012;
-/// A cooling's result is measured for this share of the cooling's work, and for at least that long.
+/// An annealing run's result is measured for this share of the annealing run's work, and for at
+/// least that long.
 const JUDGING_SHARE: u64 = 8;
 const LEAST_JUDGING: u64 = 20_000_000;
-
-/// A design with its ratio, as the search itself judged it.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(super) struct Scored {
-    pub design: Blueprint,
-    pub ratio: f64,
-}
 
 /// The state of one independent line of search in a large space.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Climb {
-    pub(super) stream: Stream,
+    stream: Stream,
     rng: Rng,
     cells: Chain,
-    /// The user's start, which competes at the end even if no cooling got to it.
-    pub(super) start: Option<Blueprint>,
+    /// The user's start, which competes at the end even if no annealing run got to it.
+    start: Option<Blueprint>,
     /// The evaluations allowed for designs, and those made.
     budget: u64,
     evaluations: u64,
     /// About the nanoseconds spent on cells, and on designs.
     cell_work: u64,
     block_work: u64,
-    coolings: u64,
+    runs_done: u64,
     /// The rung in hand, or last in hand.
     rung: usize,
-    cooling: Option<Cooling>,
+    run: Option<AnnealingRun>,
     /// The design that goes up to the next rung.
     carried: Option<Blueprint>,
     /// The best design on each rung.
-    ladder: Vec<Option<Scored>>,
+    ladder: Vec<Option<BlueprintFind>>,
     progress: Vec<(u64, f64)>,
 }
 
@@ -102,7 +97,7 @@ impl Search {
 
     pub(super) fn track(&self, stop: &Stop) -> Result<Track, Error> {
         let racer = Racer::new(self.algorithm.clone(), self.space.model(), stop);
-        Ok(Track { racer, palette: Palette::new(&self.space)?, holder: None })
+        Ok(Track { racer, allowed: AllowedValues::new(&self.space)?, holder: None })
     }
 }
 
@@ -119,9 +114,9 @@ impl Climb {
             evaluations: 0,
             cell_work: 0,
             block_work: 0,
-            coolings: 0,
+            runs_done: 0,
             rung: 0,
-            cooling: None,
+            run: None,
             carried: None,
             ladder: Vec::new(),
             progress: Vec::new(),
@@ -139,7 +134,7 @@ impl Climb {
     }
 
     fn has_finished_designs(&self) -> bool {
-        self.evaluations >= self.budget && self.cooling.is_none()
+        self.evaluations >= self.budget && self.run.is_none()
     }
 
     /// Each new record at any size, after how many evaluations, as the search itself judged it.
@@ -147,20 +142,41 @@ impl Climb {
         &self.progress
     }
 
-    /// The most nodes of any rung that it has finished a cooling on.
-    pub(crate) fn largest_side(&self) -> usize {
-        self.ladder.iter().flatten().map(|best| best.design.size.nodes).max().unwrap_or(0)
+    /// Its finds and its count of work. The design in hand counts only for a line that will go on.
+    pub(crate) fn checkpoint(&self, is_paused: bool) -> Checkpoint {
+        let cells = self.cells.checkpoint();
+        let in_hand = self
+            .run
+            .iter()
+            .filter(|_| is_paused)
+            .map(|run| BlueprintFind { design: run.current.clone(), ratio: UNJUDGED });
+        Checkpoint {
+            stream: self.stream,
+            budget: self.budget.saturating_add(cells.budget),
+            evaluations: self.evaluations(),
+            progress: self.progress.clone(),
+            blueprints: Some(self.ladder.iter().flatten().cloned().chain(in_hand).collect()),
+            start: self.start.clone(),
+            ..cells
+        }
     }
 
-    /// The best design of each size.
-    pub(super) fn finds(&self, search: &Search) -> Result<Vec<Scored>, Error> {
-        let mut buffer = search.space.buffer()?;
-        let mut finds: Vec<_> = self.ladder.iter().flatten().cloned().collect();
-        for find in self.cells.finds() {
-            let design = of_instance(find.matrix.instance(&mut buffer));
-            finds.push(Scored { design: search.with_enough_nodes(&design), ratio: find.ratio });
+    /// A climb that goes on from the finds of a checkpoint, which are judged again.
+    pub(crate) fn inherit(saved: &Checkpoint, search: &Search, stop: &Stop) -> Result<Self, Error> {
+        let mut climb = Self::new(saved.stream, saved.budget, saved.start.clone());
+        let of_cells = saved.evaluations.div_ceil(CELL_EVALUATIONS);
+        climb.cells = climb.cells.inherit(of_cells, &saved.matrices, &search.corner(), stop)?;
+        climb.evaluations = saved.evaluations - of_cells;
+        climb.rng = saved.stream.child(RESUMED).child(saved.evaluations).rng();
+        climb.progress = saved.progress.clone();
+        let (rungs, mut track) = (search.rungs(), search.track(stop)?);
+        climb.ladder.resize(rungs.len(), None);
+        for BlueprintFind { design, .. } in saved.blueprints.iter().flatten() {
+            let holding = rungs.iter().position(|&rung| is_within(design.size, rung));
+            climb.rung = holding.unwrap_or(rungs.len() - 1);
+            climb.end_run(design.clone(), &mut track)?;
         }
-        Ok(finds)
+        Ok(climb)
     }
 
     /// Pauses between two steps once `pause` fires, and takes a step back once `abandon` does.
@@ -224,52 +240,52 @@ impl Climb {
         rungs: &[Size],
         track: &mut Track,
     ) -> Result<(), Error> {
-        match &mut self.cooling {
-            None => self.start_cooling(search, rungs, track)?,
-            Some(cooling) if cooling.is_over() || self.evaluations >= self.budget => {
-                let design = cooling.current.clone();
-                self.end_cooling(design, track)?;
+        match &mut self.run {
+            None => self.start_run(search, rungs, track)?,
+            Some(run) if run.is_over() || self.evaluations >= self.budget => {
+                let design = run.current.clone();
+                self.end_run(design, track)?;
             }
-            Some(cooling) => {
-                self.block_work += cooling.step(track, &mut self.rng)?;
+            Some(run) => {
+                self.block_work += run.step(track, &mut self.rng)?;
                 self.evaluations += 1;
             }
         }
         Ok(())
     }
 
-    fn cooling_work(&self) -> u64 {
-        (FIRST_WORK * (1.0 + self.coolings as f64 / GROWTH)).min(MOST_WORK) as u64
+    fn run_work(&self) -> u64 {
+        (FIRST_WORK * (1.0 + self.runs_done as f64 / GROWTH)).min(MOST_WORK) as u64
     }
 
-    fn start_cooling(
+    fn start_run(
         &mut self,
         search: &Search,
         rungs: &[Size],
         track: &mut Track,
     ) -> Result<(), Error> {
         let Opening { rung, mut starts, heat } = match self.carried.take() {
-            Some(design) => Opening::carried(&design, self.rung + 1, rungs, &track.palette),
+            Some(design) => Opening::carried(&design, self.rung + 1, rungs, &track.allowed),
             None => {
                 let known = Known { rungs, ladder: &self.ladder, cells: &self.cells };
-                Opening::choose(search, known, &track.palette, &mut self.rng)?
+                Opening::choose(search, known, &track.allowed, &mut self.rng)?
             }
         };
         let size = rungs[rung];
         if self.ladder[rung].is_none() {
             if search.uses_catalogue {
-                starts.extend(catalogue(size, &search.space, &track.palette));
+                starts.extend(catalogue(size, &search.space, &track.allowed));
             }
             if let Some(start) = &search.start {
                 starts
-                    .splice(..0, scalings(&search.with_enough_nodes(start), size, &track.palette));
+                    .splice(..0, scalings(&search.with_enough_nodes(start), size, &track.allowed));
             }
         }
-        let work = self.cooling_work() * if is_nursery(size) { 1 } else { 2 };
+        let work = self.run_work() * if is_small(size) { 1 } else { 2 };
         // A small budget must still reach the top of the ladder, and a few times.
         let steps = (self.budget / (4 * rungs.len() as u64)).max(1);
-        self.cooling = Some(Cooling::new(
-            self.stream.child(0).child(self.coolings),
+        self.run = Some(AnnealingRun::new(
+            self.stream.child(0).child(self.runs_done),
             starts,
             heat,
             steps,
@@ -279,11 +295,11 @@ impl Climb {
         Ok(())
     }
 
-    /// A cooling has fitted its own random numbers, so its result is judged on others.
-    fn end_cooling(&mut self, design: Blueprint, track: &mut Track) -> Result<(), Error> {
+    /// An annealing run has fitted its own random numbers, so its result is judged on others.
+    fn end_run(&mut self, design: Blueprint, track: &mut Track) -> Result<(), Error> {
         let mut entrant = track.enter(&design)?;
         let runs = entrant
-            .runs_within((self.cooling_work() / JUDGING_SHARE).max(LEAST_JUDGING))
+            .runs_within((self.run_work() / JUDGING_SHARE).max(LEAST_JUDGING))
             .min(4 * self.budget.min(1 << 13) as usize + 64);
         track.racer.run(&mut entrant, self.stream.child(1), runs)?;
         let (ratio, best) = (
@@ -291,15 +307,15 @@ impl Climb {
             self.ladder[self.rung].as_ref().map_or(f64::INFINITY, |best| best.ratio),
         );
         self.block_work += entrant.cost(runs);
-        self.coolings += 1;
-        self.cooling = None;
+        self.runs_done += 1;
+        self.run = None;
         let climbs_on = self
             .ladder
             .get(self.rung + 1)
             .is_some_and(|above| above.is_none() || ratio < best + PROMISING);
         self.carried = climbs_on.then(|| design.clone());
         if ratio < best {
-            self.ladder[self.rung] = Some(Scored { design, ratio });
+            self.ladder[self.rung] = Some(BlueprintFind { design, ratio });
             self.record(ratio);
         }
         Ok(())

@@ -5,15 +5,14 @@ use ratiolab_instances::InstanceJson;
 use ratiolab_instances::blueprint::{Blueprint, Size};
 use ratiolab_ratio::{Quotient, Witnessed};
 
-use super::Climb;
-use super::climb::Scored;
-use super::cooling::Track;
-use super::design::{padded, published, without_idle_nodes};
+use super::annealing::Track;
+use super::design::{of_instance, padded, published, without_idle_nodes};
 use super::seeds::is_within;
 use super::simplify::simplify;
+use crate::search::checkpoint::{BlueprintFind, UNJUDGED};
 use crate::search::objective::unless_stopped;
 use crate::search::{OVERTIME, found_nothing};
-use crate::{Finding, Search};
+use crate::{Checkpoint, Finding, Search};
 
 /// How many of the best finds meet again on fresh random numbers, and about the nanoseconds and the
 /// most runs for each.
@@ -27,7 +26,7 @@ impl Search {
     /// The worst of the climbs' finds that fit in `room`, simplified and measured afresh.
     pub(crate) fn conclude_climbs(
         &self,
-        climbs: &[&Climb],
+        climbs: &[&Checkpoint],
         room: Size,
         stop: &Stop,
     ) -> Result<Finding, Error> {
@@ -70,26 +69,36 @@ impl Search {
     }
 
     /// The least ratio among the finds that fit in `room`, as the climbs themselves judged it.
-    pub(crate) fn least_ratio(&self, climbs: &[&Climb], room: Size) -> Result<f64, Error> {
+    pub(crate) fn least_ratio(&self, climbs: &[&Checkpoint], room: Size) -> Result<f64, Error> {
         let finalists = self.finalists(climbs, room)?;
         Ok(finalists.iter().map(|find| find.ratio).fold(f64::INFINITY, f64::min))
     }
 
     /// The best few finds, the smallest first. The user's start is always among them.
-    fn finalists(&self, climbs: &[&Climb], room: Size) -> Result<Vec<Scored>, Error> {
-        let mut finds = Vec::new();
+    fn finalists(&self, climbs: &[&Checkpoint], room: Size) -> Result<Vec<BlueprintFind>, Error> {
+        let (mut finds, mut buffer) = (Vec::new(), self.space.buffer()?);
         for climb in climbs {
-            finds.extend(climb.finds(self)?);
+            finds.extend(climb.blueprints.iter().flatten().cloned());
+            for find in &climb.matrices {
+                let design = of_instance(find.matrix.instance(&mut buffer));
+                finds.push(BlueprintFind {
+                    design: self.with_enough_nodes(&design),
+                    ratio: find.ratio,
+                });
+            }
         }
-        let cells = |find: &Scored| find.design.size.arrivals * find.design.size.nodes;
-        let key = |find: &Scored| ((find.ratio / NEGLIGIBLE) as u64, cells(find));
+        let cells = |find: &BlueprintFind| find.design.size.arrivals * find.design.size.nodes;
+        let key = |find: &BlueprintFind| ((find.ratio / NEGLIGIBLE) as u64, cells(find));
         finds.retain(|find| is_within(find.design.size, room));
         finds.sort_by_key(key);
         finds.dedup_by(|a, b| a.design == b.design);
         finds.truncate(FINALISTS);
         let start = climbs[0].start.iter().filter(|start| is_within(start.size, room));
         finds.extend(
-            start.map(|start| Scored { design: self.with_enough_nodes(start), ratio: 1.0 }),
+            start.map(|start| BlueprintFind {
+                design: self.with_enough_nodes(start),
+                ratio: UNJUDGED,
+            }),
         );
         finds.sort_by_key(cells);
         Ok(finds)
@@ -104,12 +113,12 @@ fn quotient(design: &Blueprint, track: &mut Track, stream: Stream) -> Result<Quo
 }
 
 fn best_of<'a>(
-    finalists: &'a [Scored],
+    finalists: &'a [BlueprintFind],
     track: &mut Track,
     stream: Stream,
 ) -> Result<&'a Blueprint, Error> {
     let mut best = (&finalists[0].design, f64::INFINITY);
-    for Scored { design, .. } in finalists {
+    for BlueprintFind { design, .. } in finalists {
         let ratio = quotient(design, track, stream)?.ratio();
         best = if ratio < best.1 - NEGLIGIBLE { (design, ratio) } else { best };
     }

@@ -5,7 +5,7 @@ use ratiolab_instances::blueprint::{
     Block, Blueprint, Extent, Group, Pattern, Phase, Ramp, Size, apportion, short_probability,
 };
 
-use super::palette::Palette;
+use super::allowed::AllowedValues;
 
 /// In a find of at least this side, parts of up to `FEW` are taken to be that many at any size.
 const SCALABLE_SIDE: usize = 8;
@@ -118,7 +118,7 @@ pub(super) fn at_size(blueprint: &Blueprint, size: Size) -> Option<Blueprint> {
 
 /// The ways to take a design to another size. It does not say which of its parts are single by
 /// nature, nor whether its small probabilities are small because their nodes are many.
-pub(super) fn scalings(design: &Blueprint, size: Size, palette: &Palette) -> Vec<Blueprint> {
+pub(super) fn scalings(design: &Blueprint, size: Size, allowed: &AllowedValues) -> Vec<Blueprint> {
     let mut all = Vec::new();
     for few in [0, 1, FEW + 1] {
         let Some(scaled) = at_size(&with_shares(design, few), size) else { continue };
@@ -126,7 +126,7 @@ pub(super) fn scalings(design: &Blueprint, size: Size, palette: &Palette) -> Vec
         if (adapted.groups.len(), adapted.phases.len())
             == (design.groups.len(), design.phases.len())
         {
-            adapt_probabilities(&mut adapted, design, palette);
+            adapt_probabilities(&mut adapted, design, allowed);
         }
         for variant in [scaled, adapted] {
             if !all.contains(&variant) {
@@ -138,7 +138,7 @@ pub(super) fn scalings(design: &Blueprint, size: Size, palette: &Palette) -> Vec
 }
 
 /// Keeps each decay's total over its phase, and thins out small probabilities over more nodes.
-fn adapt_probabilities(scaled: &mut Blueprint, original: &Blueprint, palette: &Palette) {
+fn adapt_probabilities(scaled: &mut Blueprint, original: &Blueprint, allowed: &AllowedValues) {
     let shrinkage = |before: Extent, after: Extent| count(before) as f64 / count(after) as f64;
     for (phase, before) in scaled.phases.iter_mut().zip(&original.phases) {
         let rows = shrinkage(before.extent, phase.extent);
@@ -148,9 +148,9 @@ fn adapt_probabilities(scaled: &mut Blueprint, original: &Blueprint, palette: &P
             if let Some(Ramp::Decay(factor)) = &mut block.ramp {
                 *factor = short_probability(libm::pow(*factor, rows)).float();
             } else if block.pattern != Pattern::Diagonal
-                && block.p.float() < 0.6 * palette.top.float()
+                && block.p.float() < 0.6 * allowed.top.float()
             {
-                block.p = palette.nearest(block.p.float() * libm::pow(nodes, 0.4));
+                block.p = allowed.nearest(block.p.float() * libm::pow(nodes, 0.4));
             }
         }
     }

@@ -2,13 +2,13 @@
 //!
 //! Here a *design* is a blueprint whose parts all have counts, so that it is one instance exactly.
 
+mod allowed;
+mod annealing;
 mod climb;
 mod conclusion;
-mod cooling;
 mod design;
 mod moves;
 mod opening;
-mod palette;
 mod reshaping;
 mod seeds;
 mod simplify;

@@ -5,57 +5,57 @@ use rand::seq::IndexedRandom;
 use ratiolab_core::Rng;
 use ratiolab_instances::blueprint::{Block, Blueprint, Pattern, Ramp, short_probability};
 
+use super::allowed::{AllowedValues, nudge, weight};
 use super::design::{count, tidy};
-use super::palette::{Palette, nudge, weight};
 use super::reshaping;
 use crate::weights::WeightRange;
 
 const PATTERNS: [Pattern; 3] = [Pattern::All, Pattern::Diagonal, Pattern::Triangle];
 
 /// A design that differs from `design` by a move or a few, and has the same size.
-pub(super) fn neighbour(design: &Blueprint, palette: &Palette, rng: &mut Rng) -> Blueprint {
+pub(super) fn neighbour(design: &Blueprint, allowed: &AllowedValues, rng: &mut Rng) -> Blueprint {
     let mut changed = design.clone();
     // Some improvements need two changes, of which either alone is a loss.
     while changed == *design || rng.random_bool(0.25) {
-        change(&mut changed, palette, rng);
+        change(&mut changed, allowed, rng);
         tidy(&mut changed);
     }
     changed
 }
 
-fn change(design: &mut Blueprint, palette: &Palette, rng: &mut Rng) {
-    if let Some(range) = palette.weights.filter(|_| rng.random_bool(WeightRange::SHARE_OF_MOVES)) {
+fn change(design: &mut Blueprint, allowed: &AllowedValues, rng: &mut Rng) {
+    if let Some(range) = allowed.weights.filter(|_| rng.random_bool(WeightRange::SHARE_OF_MOVES)) {
         let [own, rival] = [0; 2].map(|_| rng.random_range(0..design.groups.len()));
         let [old, rival] = [own, rival].map(|group| design.groups[group].weight.float());
         return design.groups[own].weight = weight(range.changed(old, rival, rng));
     }
-    let first = match (palette.is_interval(), palette.has_choice()) {
+    let first = match (allowed.is_interval(), allowed.has_choice()) {
         (true, _) => 0,
         (false, true) => 14,
         (false, false) => 48,
     };
     match rng.random_range(first..100) {
-        0..14 => change_ramp(design, palette, rng),
-        14..36 => change_p(design, palette, rng),
-        36..42 => change_own_p(design, palette, rng),
-        42..48 => scale_many(design, palette, rng),
-        48..60 => change_pattern(design, palette, rng),
+        0..14 => change_ramp(design, allowed, rng),
+        14..36 => change_p(design, allowed, rng),
+        36..42 => change_own_p(design, allowed, rng),
+        42..48 => scale_many(design, allowed, rng),
+        48..60 => change_pattern(design, allowed, rng),
         60..63 => reshaping::idle(design, rng),
         63..84 => reshaping::resize(design, rng),
         84..90 => {
             // A split alone changes nothing, so a change to one of its parts goes with it.
             reshaping::split(design, rng);
             tidy(design);
-            match rng.random_bool(0.6) && palette.has_choice() {
-                true => change_p(design, palette, rng),
-                false => change_pattern(design, palette, rng),
+            match rng.random_bool(0.6) && allowed.has_choice() {
+                true => change_p(design, allowed, rng),
+                false => change_pattern(design, allowed, rng),
             }
         }
-        90..93 => reshaping::add_pair(design, palette, rng),
+        90..93 => reshaping::add_pair(design, allowed, rng),
         93..96 => reshaping::remove(design, rng),
-        96..98 if palette.capacities.start() < palette.capacities.end() => {
+        96..98 if allowed.capacities.start() < allowed.capacities.end() => {
             let group = rng.random_range(0..design.groups.len());
-            design.groups[group].capacity = rng.random_range(palette.capacities.clone());
+            design.groups[group].capacity = rng.random_range(allowed.capacities.clone());
         }
         _ => reshaping::reorder(design, rng),
     }
@@ -75,29 +75,29 @@ fn pick<'a>(design: &'a mut Blueprint, rng: &mut Rng) -> Option<(&'a mut Block, 
     None
 }
 
-fn change_p(design: &mut Blueprint, palette: &Palette, rng: &mut Rng) {
+fn change_p(design: &mut Blueprint, allowed: &AllowedValues, rng: &mut Rng) {
     let Some((block, _, rival)) = pick(design, rng) else { return };
     block.p = match rng.random_range(0..12) {
-        0 => palette.random(rng),
+        0 => allowed.random(rng),
         1 => rival.p,
-        2 => palette.just_below(&rival.p),
-        _ => palette.nudged(block.p.float(), rng),
+        2 => allowed.just_below(&rival.p),
+        _ => allowed.nudged(block.p.float(), rng),
     };
 }
 
-fn change_own_p(design: &mut Blueprint, palette: &Palette, rng: &mut Rng) {
+fn change_own_p(design: &mut Blueprint, allowed: &AllowedValues, rng: &mut Rng) {
     let Some((block, ..)) = pick(design, rng) else { return };
     if block.pattern == Pattern::Diagonal {
         return;
     }
     block.own_p = match (&block.own_p, rng.random_range(0..6)) {
         (Some(_), 0) => None,
-        (None, 0) => Some(palette.just_below(&block.p)),
-        (own_p, _) => Some(palette.nudged(own_p.as_ref().unwrap_or(&block.p).float(), rng)),
+        (None, 0) => Some(allowed.just_below(&block.p)),
+        (own_p, _) => Some(allowed.nudged(own_p.as_ref().unwrap_or(&block.p).float(), rng)),
     };
 }
 
-fn change_ramp(design: &mut Blueprint, palette: &Palette, rng: &mut Rng) {
+fn change_ramp(design: &mut Blueprint, allowed: &AllowedValues, rng: &mut Rng) {
     let Some((block, rows, rival)) = pick(design, rng).filter(|(_, rows, _)| *rows > 1) else {
         return;
     };
@@ -108,7 +108,7 @@ fn change_ramp(design: &mut Blueprint, palette: &Palette, rng: &mut Rng) {
         // A node that keeps being chosen loses this share of its gain each time. A block that stays
         // just under that gain is never taken in its place.
         (_, 1 | 2) if rival.group != block.group => {
-            block.p = palette.just_below(&rival.p);
+            block.p = allowed.just_below(&rival.p);
             decay(1.0 - rival.p.float())
         }
         (Some(Ramp::Decay(factor)), 3..9) => {
@@ -117,17 +117,17 @@ fn change_ramp(design: &mut Blueprint, palette: &Palette, rng: &mut Rng) {
         (None | Some(Ramp::To(_)), 3) if last < block.p.float() => {
             decay(libm::pow(last / block.p.float(), 1.0 / (rows - 1) as f64))
         }
-        (None, 4) => Some(Ramp::To(palette.random(rng).float())),
+        (None, 4) => Some(Ramp::To(allowed.random(rng).float())),
         (None, 5 | 6) => {
-            block.p = palette.nudged(last, rng);
+            block.p = allowed.nudged(last, rng);
             Some(Ramp::To(last))
         }
-        _ => Some(Ramp::To(palette.nudged(last, rng).float())),
+        _ => Some(Ramp::To(allowed.nudged(last, rng).float())),
     };
 }
 
 /// Scales every probability of a phase, of a group or of the design, which keeps their order.
-fn scale_many(design: &mut Blueprint, palette: &Palette, rng: &mut Rng) {
+fn scale_many(design: &mut Blueprint, allowed: &AllowedValues, rng: &mut Rng) {
     let (phase, group) =
         (rng.random_range(0..design.phases.len()), rng.random_range(0..design.groups.len()));
     let (scope, factor) = (rng.random_range(0..5), libm::exp(nudge(rng)));
@@ -138,17 +138,17 @@ fn scale_many(design: &mut Blueprint, palette: &Palette, rng: &mut Rng) {
             _ => true,
         };
         for block in blocks.iter_mut().filter(is_chosen) {
-            block.p = palette.nearest(block.p.float() * factor);
-            block.own_p = block.own_p.as_ref().map(|p| palette.nearest(p.float() * factor));
+            block.p = allowed.nearest(block.p.float() * factor);
+            block.own_p = block.own_p.as_ref().map(|p| allowed.nearest(p.float() * factor));
             if let Some(Ramp::To(last)) = &mut block.ramp {
-                *last = palette.nearest(*last * factor).float();
+                *last = allowed.nearest(*last * factor).float();
             }
         }
     }
 }
 
 /// Adds a block, removes one, or gives one another pattern.
-fn change_pattern(design: &mut Blueprint, palette: &Palette, rng: &mut Rng) {
+fn change_pattern(design: &mut Blueprint, allowed: &AllowedValues, rng: &mut Rng) {
     let (phase, group) =
         (rng.random_range(0..design.phases.len()), rng.random_range(0..design.groups.len()));
     let (blocks, pattern) = (&mut design.phases[phase].blocks, PATTERNS[rng.random_range(0..3)]);
@@ -157,7 +157,7 @@ fn change_pattern(design: &mut Blueprint, palette: &Palette, rng: &mut Rng) {
         Ok(place) => blocks[place].pattern = pattern,
         Err(place) => {
             let rival = blocks.choose(rng).filter(|_| rng.random_bool(0.4));
-            let p = rival.map_or_else(|| palette.random(rng), |rival| rival.p.clone());
+            let p = rival.map_or_else(|| allowed.random(rng), |rival| rival.p.clone());
             blocks.insert(place, Block::new(group, pattern, p));
         }
     }

@@ -6,8 +6,8 @@ use rand::seq::IteratorRandom;
 use ratiolab_core::Rng;
 use ratiolab_instances::blueprint::{Block, Blueprint, Extent, Group, Pattern, Phase, Ramp};
 
+use super::allowed::AllowedValues;
 use super::design::count;
-use super::palette::Palette;
 
 /// Parts are not multiplied past this many groups or phases.
 const MAX_PARTS: usize = 9;
@@ -166,7 +166,7 @@ fn rejoin(blocks: &mut Vec<Block>, group: usize, is_before_own_nodes: bool) {
 
 /// Adds a phase with a group of its own, out of another's rows and nodes. It mostly comes early and
 /// also reaches a group that others need, which gives its arrivals a way to go wrong.
-pub(super) fn add_pair(design: &mut Blueprint, palette: &Palette, rng: &mut Rng) {
+pub(super) fn add_pair(design: &mut Blueprint, allowed: &AllowedValues, rng: &mut Rng) {
     let donor = any_phase(design, rng);
     let (donor_group, lure) = (own_group(design, donor, rng), any_group(design, rng));
     if design.phases.len().max(design.groups.len()) >= MAX_PARTS {
@@ -175,8 +175,8 @@ pub(super) fn add_pair(design: &mut Blueprint, palette: &Palette, rng: &mut Rng)
     let (size, own) = (amount(rows(design, donor) / 2, rng), design.groups.len());
     let pattern = if rng.random_bool(0.7) { Pattern::Diagonal } else { Pattern::Triangle };
     let blocks = vec![
-        Block::new(lure, Pattern::All, palette.random(rng)),
-        Block::new(own, pattern, palette.random(rng)),
+        Block::new(lure, Pattern::All, allowed.random(rng)),
+        Block::new(own, pattern, allowed.random(rng)),
     ];
     design.groups.push(Group { extent: Extent::Count(0), ..design.groups[donor_group].clone() });
     move_nodes(design, donor_group, own, size);

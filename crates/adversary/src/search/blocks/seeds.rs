@@ -8,8 +8,8 @@ use ratiolab_core::{Error, Instance, Rng};
 use ratiolab_instances::blueprint::{Block, Blueprint, Extent, Group, Pattern, Phase, Size};
 use ratiolab_instances::families::FAMILIES;
 
+use super::allowed::AllowedValues;
 use super::design::{at_size, design, of_instance, single_node};
-use super::palette::Palette;
 use crate::{Space, Start};
 
 /// The largest capacity for which the b-matching instance has few enough nodes to be of use.
@@ -24,7 +24,12 @@ pub(super) fn is_within(size: Size, room: Size) -> bool {
 }
 
 /// A few phases, each with a group of its own, and some further blocks at random.
-pub(super) fn random_design(size: Size, s: usize, palette: &Palette, rng: &mut Rng) -> Blueprint {
+pub(super) fn random_design(
+    size: Size,
+    s: usize,
+    allowed: &AllowedValues,
+    rng: &mut Rng,
+) -> Blueprint {
     let extent = |rng: &mut Rng| match rng.random_range(0..4) {
         0 => Extent::Count(s.min(size.nodes / 4)),
         _ => Extent::Share(rng.random_range(1.0..3.0)),
@@ -32,7 +37,7 @@ pub(super) fn random_design(size: Size, s: usize, palette: &Palette, rng: &mut R
     let pairs = rng.random_range(1..=3);
     let mut extents: Vec<_> = (0..pairs).map(|_| extent(rng)).collect();
     extents.insert(rng.random_range(0..=pairs), Extent::Share(2.0));
-    let groups: Vec<_> = extents.iter().map(|&extent| palette.random_group(extent, rng)).collect();
+    let groups: Vec<_> = extents.iter().map(|&extent| allowed.random_group(extent, rng)).collect();
     let phase = |own: usize| {
         let mut blocks = Vec::new();
         for group in 0..groups.len() {
@@ -43,7 +48,7 @@ pub(super) fn random_design(size: Size, s: usize, palette: &Palette, rng: &mut R
                 9 if group > own => Pattern::All,
                 _ => continue,
             };
-            blocks.push(Block::new(group, pattern, palette.random(rng)));
+            blocks.push(Block::new(group, pattern, allowed.random(rng)));
         }
         Phase::new(if rng.random_bool(0.8) { extents[own] } else { Extent::Share(2.0) }, blocks)
     };
@@ -53,23 +58,23 @@ pub(super) fn random_design(size: Size, s: usize, palette: &Palette, rng: &mut R
     phases.iter_mut().filter(|_| is_short).for_each(|phase| phase.extent = Extent::Count(1));
     phases.push(Phase::new(Extent::Share(1e-9), Vec::new()));
     let blueprint = Blueprint { about: String::new(), size, s, groups, phases };
-    at_size(&blueprint, size).unwrap_or_else(|| single_block(size, s, palette))
+    at_size(&blueprint, size).unwrap_or_else(|| single_block(size, s, allowed))
 }
 
-fn single_block(size: Size, s: usize, palette: &Palette) -> Blueprint {
-    let group = Group::new(Extent::Count(size.nodes), *palette.capacities.start());
-    let block = Block::new(0, Pattern::Triangle, palette.top.clone());
+fn single_block(size: Size, s: usize, allowed: &AllowedValues) -> Blueprint {
+    let group = Group::new(Extent::Count(size.nodes), *allowed.capacities.start());
+    let block = Block::new(0, Pattern::Triangle, allowed.top.clone());
     design(s, vec![group], vec![Phase::new(Extent::Count(size.arrivals), vec![block])])
 }
 
 /// The known hard families, as designs of this size in this space.
-pub(super) fn catalogue(size: Size, space: &Space, palette: &Palette) -> Vec<Blueprint> {
+pub(super) fn catalogue(size: Size, space: &Space, allowed: &AllowedValues) -> Vec<Blueprint> {
     let mut designs = Vec::new();
     let is_apt = |name: &str| !space.outcomes.is_hidden() || !FOR_REVEALED_OUTCOMES.contains(&name);
     for family in FAMILIES.iter().filter(|family| is_apt(family.name)) {
         let takes = |name| family.parameters.iter().any(|parameter| parameter.0 == name);
         let mut values = BTreeMap::new();
-        values.extend(takes("p").then(|| ("p".into(), palette.top.to_string())));
+        values.extend(takes("p").then(|| ("p".into(), allowed.top.to_string())));
         values.extend(
             takes("capacity")
                 .then(|| ("capacity".into(), space.capacity.min(B_MATCHING_LIMIT).to_string())),
@@ -79,14 +84,14 @@ pub(super) fn catalogue(size: Size, space: &Space, palette: &Palette) -> Vec<Blu
             .ok()
             .flatten()
             .and_then(|blueprint| at_size(&blueprint, size));
-        designs.extend(design.map(|design| confined(design, space, palette)));
+        designs.extend(design.map(|design| confined(design, space, allowed)));
     }
     // The paper's instance against RANDOM, which as a family has a parameter that no block has.
     let capacity = space.capacity;
     let groups = [1, size.nodes - 1].map(|nodes| Group::new(Extent::Count(nodes), capacity));
-    let faint = palette.nearest(palette.top.float() / (size.nodes as f64).sqrt());
+    let faint = allowed.nearest(allowed.top.float() / (size.nodes as f64).sqrt());
     let blocks =
-        vec![Block::new(0, Pattern::All, palette.top.clone()), Block::new(1, Pattern::All, faint)];
+        vec![Block::new(0, Pattern::All, allowed.top.clone()), Block::new(1, Pattern::All, faint)];
     let phases = vec![
         Phase::new(Extent::Count(1), blocks),
         Phase::new(Extent::Count(size.arrivals - 1), Vec::new()),
@@ -96,12 +101,12 @@ pub(super) fn catalogue(size: Size, space: &Space, palette: &Palette) -> Vec<Blu
 }
 
 /// A design with the s, capacities and probabilities of a space.
-fn confined(mut design: Blueprint, space: &Space, palette: &Palette) -> Blueprint {
+fn confined(mut design: Blueprint, space: &Space, allowed: &AllowedValues) -> Blueprint {
     design.s = space.s;
     design.groups.iter_mut().for_each(|group| group.capacity = space.capacity);
     for block in design.phases.iter_mut().flat_map(|phase| &mut phase.blocks) {
-        block.p = palette.nearest(block.p.float());
-        block.ramp = block.ramp.filter(|_| palette.is_interval());
+        block.p = allowed.nearest(block.p.float());
+        block.ramp = block.ramp.filter(|_| allowed.is_interval());
     }
     design
 }

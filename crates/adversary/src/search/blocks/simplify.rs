@@ -4,8 +4,8 @@ use ratiolab_core::{Error, Probability, Stop, Stream};
 use ratiolab_instances::blueprint::{Block, Blueprint, Ramp};
 use ratiolab_ratio::Finish;
 
-use super::cooling::Track;
-use super::palette::Palette;
+use super::allowed::AllowedValues;
+use super::annealing::Track;
 use crate::search::objective::unless_stopped;
 
 /// How much of its ratio a design may give up for one change, if that is sampled and if exact.
@@ -16,12 +16,12 @@ const WORK: u64 = 600_000_000;
 const RACE_WORK: u64 = 15_000_000;
 
 /// Ways to make a block simpler, the boldest first. `None` removes it.
-fn simpler(block: &Block, palette: &Palette) -> Vec<Option<Block>> {
+fn simpler(block: &Block, allowed: &AllowedValues) -> Vec<Option<Block>> {
     let mut blocks =
         vec![Block { ramp: None, ..block.clone() }, Block { own_p: None, ..block.clone() }];
-    for digits in [1, 2, 3].into_iter().filter(|_| palette.is_interval()) {
+    for digits in [1, 2, 3].into_iter().filter(|_| allowed.is_interval()) {
         let round = |p: f64| {
-            palette.nearest(format!("{p:.*e}", digits - 1).parse().expect("a float reads back"))
+            allowed.nearest(format!("{p:.*e}", digits - 1).parse().expect("a float reads back"))
         };
         let ramp = block.ramp.map(|ramp| match ramp {
             Ramp::To(last) => Ramp::To(round(last).float()),
@@ -47,7 +47,7 @@ pub(super) fn simplify(
     let mut work = 0;
     for phase in 0..design.phases.len() {
         for place in (0..design.phases[phase].blocks.len()).rev() {
-            for replacement in simpler(&design.phases[phase].blocks[place], &track.palette) {
+            for replacement in simpler(&design.phases[phase].blocks[place], &track.allowed) {
                 if work > WORK || stop.fired() {
                     return Ok(design);
                 }

@@ -7,25 +7,28 @@ use serde::{Deserialize, Serialize};
 
 use super::moves::Moves;
 use crate::Search;
+use crate::search::checkpoint::{Checkpoint, MatrixFind, RESUMED};
 use crate::search::objective::{Objective, unless_stopped};
 use crate::space::Matrix;
 
-/// The samples on which candidates are compared at the start of a cooling and at its end, and on
-/// which coolings' winners are compared with each other.
+/// The samples on which candidates are compared at the start of an annealing run and at its end,
+/// and on which annealing runs' winners are compared with each other.
 const CANDIDATE_SAMPLES: (f64, f64) = (32.0, 512.0);
 pub(crate) const WINNER_SAMPLES: u64 = 8192;
 /// The steps that share one set of samples. With many more, a search fits their noise.
 const STEPS_PER_DRAW: u64 = 16;
 
-/// A cooling's first temperature, times the matrix's shorter side, and its last temperature.
+/// An annealing run's first temperature, times the matrix's shorter side, and its last temperature.
 const FRESH_HEAT: f64 = 0.03;
 const REHEAT: f64 = 0.015;
 const COLD: f64 = 1e-8;
-/// The steps of a cooling in the first pass, per cell.
+/// The steps of an annealing run in the first pass, per cell.
 const STEPS_PER_CELL: f64 = 150.0;
-/// Within a cooling, a record is noted only if it gains this much, so that the list stays short.
+/// Within an annealing run, a record is noted only if it gains this much, so that the list stays
+/// short.
 const LEAST_GAIN: f64 = 2e-3;
-/// The shares of coolings that grow a smaller find, and that reheat the best of their own size.
+/// The shares of annealing runs that grow a smaller find, and that reheat the best of their own
+/// size.
 const GROWN_SHARE: f64 = 0.4;
 const REHEATED_SHARE: f64 = 0.35;
 
@@ -39,17 +42,11 @@ pub struct Tactics {
     pub grow: bool,
 }
 
+/// One annealing run, at one size.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Scored {
-    pub matrix: Matrix,
-    pub ratio: f64,
-}
-
-/// One cooling, at one size.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-struct Cooling {
-    current: Scored,
-    best: Scored,
+struct AnnealingRun {
+    current: MatrixFind,
+    best: MatrixFind,
     step: u64,
     steps: u64,
     heat: f64,
@@ -80,15 +77,15 @@ impl Tools {
 /// The state of one independent line of search.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Chain {
-    pub(crate) stream: Stream,
+    stream: Stream,
     tactics: Tactics,
     rng: Rng,
     budget: u64,
     evaluations: u64,
-    coolings: u64,
-    cooling: Option<Cooling>,
+    runs_done: u64,
+    run: Option<AnnealingRun>,
     /// The best matrix found at each size on the way up. The last is the full size.
-    ladder: Vec<Option<Scored>>,
+    ladder: Vec<Option<MatrixFind>>,
     progress: Vec<(u64, f64)>,
 }
 
@@ -106,8 +103,8 @@ impl Chain {
             rng: stream.rng(),
             budget,
             evaluations: 0,
-            coolings: 0,
-            cooling: None,
+            runs_done: 0,
+            run: None,
             ladder: Vec::new(),
             progress: Vec::new(),
         }
@@ -120,7 +117,7 @@ impl Chain {
 
     /// Whether the budget is spent.
     pub fn is_done(&self) -> bool {
-        self.evaluations >= self.budget && self.cooling.is_none()
+        self.evaluations >= self.budget && self.run.is_none()
     }
 
     /// Each new record at any size, after how many evaluations, as the search itself judged it.
@@ -128,37 +125,68 @@ impl Chain {
         &self.progress
     }
 
-    /// The least ratio that a finished cooling had, at any size.
+    /// The least ratio that a finished annealing run had, at any size.
     pub(crate) fn least_ratio(&self) -> Option<f64> {
         self.ladder.iter().flatten().map(|find| find.ratio).reduce(f64::min)
     }
 
     /// The best matrices known, largest size first: what a finished or stopped chain has to show.
-    pub(crate) fn finds(&self) -> impl Iterator<Item = &Scored> {
-        self.ladder.iter().rev().flatten().chain(self.cooling.as_ref().map(|cooling| &cooling.best))
+    pub(crate) fn finds(&self) -> impl Iterator<Item = &MatrixFind> {
+        self.ladder.iter().rev().flatten().chain(self.run.as_ref().map(|run| &run.best))
     }
 
-    /// Whether the two are one line of search, perhaps at different points along it.
-    pub fn is_same_line(&self, other: &Self) -> bool {
-        (self.stream, self.budget) == (other.stream, other.budget)
+    /// Its finds and its count of work.
+    pub(crate) fn checkpoint(&self) -> Checkpoint {
+        let Self { stream, budget, evaluations, .. } = *self;
+        let (progress, matrices) = (self.progress.clone(), self.finds().cloned().collect());
+        Checkpoint {
+            stream,
+            budget,
+            evaluations,
+            progress,
+            matrices,
+            blueprints: None,
+            start: None,
+            state: None,
+        }
     }
 
-    /// Measures its finds again, for a chain whose figures came from a faulty release. One that was
-    /// too low would otherwise stand in the way of every true record.
-    pub fn rescore(&mut self, search: &Search, stop: &Stop) -> Result<(), Error> {
-        let mut objective = Objective::new(search, &stop.without_deadline())?;
+    /// A new chain, which has made `evaluations` and knows these finds. They are measured again, since
+    /// a figure that was too low would stand in the way of every true record.
+    pub(crate) fn inherit(
+        mut self,
+        evaluations: u64,
+        finds: &[MatrixFind],
+        search: &Search,
+        stop: &Stop,
+    ) -> Result<Self, Error> {
+        let Tools { mut objective, sizes, .. } = self.tools(search, stop)?;
         objective.quick.sampling = Some(self.winner_sampling());
-        let exact_cooling = self.cooling.iter_mut().filter(|cooling| !cooling.sampled);
-        let in_hand = exact_cooling.flat_map(|cooling| [&mut cooling.current, &mut cooling.best]);
-        for find in self.ladder.iter_mut().flatten().chain(in_hand) {
-            find.ratio = objective.ratio(&find.matrix)?;
+        (self.evaluations, self.rng) =
+            (evaluations, self.stream.child(RESUMED).child(evaluations).rng());
+        for MatrixFind { matrix, .. } in finds {
+            let ratio = objective.ratio(matrix)?;
+            let size = (matrix.arrivals(), matrix.nodes());
+            let rung = sizes.iter().position(|&rung| rung == size).ok_or_else(|| {
+                Error::Invalid(format!(
+                    "a stored find of {} × {} is not of this search",
+                    size.0, size.1
+                ))
+            })?;
+            if self.ladder[rung].as_ref().is_none_or(|best| ratio < best.ratio) {
+                self.ladder[rung] = Some(MatrixFind { matrix: matrix.clone(), ratio });
+            }
         }
-        if let Some(Some(best)) = self.ladder.last()
-            && self.progress.last().is_some_and(|record| (record.1 - best.ratio).abs() > 1e-9)
-        {
-            self.progress = vec![(self.evaluations, best.ratio)];
-        }
-        Ok(())
+        Ok(self)
+    }
+
+    /// Takes over the records of the line that it goes on from, unless its finds show them too low.
+    pub(crate) fn with_records(mut self, records: &[(u64, f64)]) -> Self {
+        let least = self.least_ratio().unwrap_or(f64::INFINITY);
+        let are_true = records.last().is_some_and(|record| record.1 >= least - 1e-9);
+        self.progress = if are_true { records.to_vec() } else { Vec::new() };
+        self.least_ratio().into_iter().for_each(|least| self.record(least, 0.0));
+        self
     }
 
     /// Goes on until the budget is spent or `stop` fires. Where it pauses changes nothing. Only an
@@ -204,53 +232,52 @@ impl Chain {
         Ok(Tools { objective, moves, sizes, candidate: Matrix::default() })
     }
 
-    /// Starts a cooling, tries one candidate, or ends the cooling. If that fails, nothing changes.
+    /// Starts an annealing run, tries one candidate, or ends the annealing run. If that fails,
+    /// nothing changes.
     pub(crate) fn step(&mut self, tools: &mut Tools) -> Result<(), Error> {
         let rng = self.rng.clone();
         self.try_step(tools).inspect_err(|_| self.rng = rng)
     }
 
     fn try_step(&mut self, tools: &mut Tools) -> Result<(), Error> {
-        let Some(mut cooling) = self.cooling.take() else {
-            self.cooling = Some(self.start_cooling(tools)?);
+        let Some(mut run) = self.run.take() else {
+            self.run = Some(self.start_run(tools)?);
             return Ok(());
         };
-        let is_over = cooling.step == cooling.steps || self.evaluations >= self.budget;
+        let is_over = run.step == run.steps || self.evaluations >= self.budget;
         let outcome = match is_over {
-            true => self.end_cooling(&cooling.best.matrix, tools),
-            false => self.try_candidate(&mut cooling, tools),
+            true => self.end_run(&run.best.matrix, tools),
+            false => self.try_candidate(&mut run, tools),
         };
         if !is_over || outcome.is_err() {
-            self.cooling = Some(cooling);
+            self.run = Some(run);
         }
         outcome
     }
 
-    fn try_candidate(&mut self, cooling: &mut Cooling, tools: &mut Tools) -> Result<(), Error> {
+    fn try_candidate(&mut self, run: &mut AnnealingRun, tools: &mut Tools) -> Result<(), Error> {
         let Tools { objective, moves, candidate, .. } = tools;
-        self.draw_samples(cooling, objective)?;
+        self.draw_samples(run, objective)?;
         objective.quick.has_sampled = false;
-        let progress = cooling.step as f64 / cooling.steps as f64;
-        let temperature =
-            cooling.heat * libm::exp(libm::log(COLD / cooling.heat) * progress * progress);
-        candidate.copy_from(&cooling.current.matrix);
-        while *candidate == cooling.current.matrix {
+        let progress = run.step as f64 / run.steps as f64;
+        let temperature = run.heat * libm::exp(libm::log(COLD / run.heat) * progress * progress);
+        candidate.copy_from(&run.current.matrix);
+        while *candidate == run.current.matrix {
             moves.change(candidate, (30.0 * temperature).min(1.0), &mut self.rng);
         }
-        let threshold =
-            cooling.current.ratio - temperature * libm::log(1.0 - self.rng.random::<f64>());
+        let threshold = run.current.ratio - temperature * libm::log(1.0 - self.rng.random::<f64>());
         if let Some(ratio) = objective.ratio_below(candidate, threshold)? {
-            std::mem::swap(&mut cooling.current.matrix, candidate);
-            cooling.current.ratio = ratio;
-            if ratio < cooling.best.ratio {
-                cooling.best.clone_from(&cooling.current);
+            std::mem::swap(&mut run.current.matrix, candidate);
+            run.current.ratio = ratio;
+            if ratio < run.best.ratio {
+                run.best.clone_from(&run.current);
             }
         }
-        cooling.sampled |= objective.quick.has_sampled;
-        cooling.step += 1;
+        run.sampled |= objective.quick.has_sampled;
+        run.step += 1;
         self.evaluations += 1;
-        if !cooling.sampled {
-            self.record(cooling.best.ratio, LEAST_GAIN);
+        if !run.sampled {
+            self.record(run.best.ratio, LEAST_GAIN);
         }
         Ok(())
     }
@@ -264,21 +291,21 @@ impl Chain {
     }
 
     /// Sets the samples that this step's candidate is compared on, which change every few steps.
-    fn draw_samples(&self, cooling: &mut Cooling, objective: &mut Objective) -> Result<(), Error> {
-        let is_due = cooling.step.is_multiple_of(STEPS_PER_DRAW);
+    fn draw_samples(&self, run: &mut AnnealingRun, objective: &mut Objective) -> Result<(), Error> {
+        let is_due = run.step.is_multiple_of(STEPS_PER_DRAW);
         if !is_due && objective.quick.sampling.is_some() {
             return Ok(());
         }
-        let sampling = self.candidate_sampling(cooling.step, cooling.steps);
-        if is_due && cooling.sampled {
+        let sampling = self.candidate_sampling(run.step, run.steps);
+        if is_due && run.sampled {
             // Ratios from other samples cannot be compared, so the best starts again from here.
             objective.quick.sampling = Some(sampling);
-            let current = objective.quotient(&cooling.current.matrix)?;
-            cooling.current.ratio = current.ratio();
-            cooling.too_large = current.samples.is_some();
-            cooling.best.clone_from(&cooling.current);
+            let current = objective.quotient(&run.current.matrix)?;
+            run.current.ratio = current.ratio();
+            run.too_large = current.samples.is_some();
+            run.best.clone_from(&run.current);
         }
-        objective.quick.sampling = Some(Sampling { enumerates: !cooling.too_large, ..sampling });
+        objective.quick.sampling = Some(Sampling { enumerates: !run.too_large, ..sampling });
         Ok(())
     }
 
@@ -290,7 +317,7 @@ impl Chain {
         (first..=longest).map(|side| (side.min(arrivals), side.min(nodes))).collect()
     }
 
-    /// A cooling has fitted its own random numbers, so winners meet on others.
+    /// An annealing run has fitted its own random numbers, so winners meet on others.
     fn winner_sampling(&self) -> Sampling {
         Sampling { stream: self.stream.child(1), samples: WINNER_SAMPLES, enumerates: true }
     }
@@ -300,7 +327,7 @@ impl Chain {
         let samples =
             first * libm::pow(last / first, (draw * STEPS_PER_DRAW) as f64 / steps.max(1) as f64);
         Sampling {
-            stream: self.stream.child(0).child(self.coolings).child(draw),
+            stream: self.stream.child(0).child(self.runs_done).child(draw),
             samples: samples as u64,
             enumerates: true,
         }
@@ -308,10 +335,10 @@ impl Chain {
 
     /// Each pass climbs the ladder once. At a size it grows the best find of the size below,
     /// reheats its own best, or starts afresh. Passes lengthen as the search goes on.
-    fn start_cooling(&mut self, tools: &mut Tools) -> Result<Cooling, Error> {
+    fn start_run(&mut self, tools: &mut Tools) -> Result<AnnealingRun, Error> {
         let Tools { objective, moves, sizes, .. } = tools;
         let (pass, rung) =
-            (self.coolings / sizes.len() as u64, self.coolings as usize % sizes.len());
+            (self.runs_done / sizes.len() as u64, self.runs_done as usize % sizes.len());
         let (arrivals, nodes) = sizes[rung];
         let choice = if self.tactics.grow { self.rng.random::<f64>() } else { 1.0 };
         let below = rung.checked_sub(1).and_then(|below| self.ladder[below].as_ref());
@@ -330,10 +357,10 @@ impl Chain {
         let per_cell = (STEPS_PER_CELL * (1.0 + pass as f64).sqrt())
             .min(self.budget as f64 / (2 * all_cells) as f64);
         objective.quick.sampling = Some(self.candidate_sampling(0, 1));
-        let current = Scored { ratio: objective.ratio(&matrix)?, matrix };
+        let current = MatrixFind { ratio: objective.ratio(&matrix)?, matrix };
         self.evaluations += 1;
         let steps = (per_cell * (arrivals * nodes) as f64) as u64;
-        Ok(Cooling {
+        Ok(AnnealingRun {
             best: current.clone(),
             current,
             step: 0,
@@ -344,12 +371,12 @@ impl Chain {
         })
     }
 
-    fn end_cooling(&mut self, best: &Matrix, tools: &mut Tools) -> Result<(), Error> {
+    fn end_run(&mut self, best: &Matrix, tools: &mut Tools) -> Result<(), Error> {
         let Tools { objective, sizes, .. } = tools;
         objective.quick.sampling = Some(self.winner_sampling());
-        let found = Scored { ratio: objective.ratio(best)?, matrix: best.clone() };
-        let rung = self.coolings as usize % sizes.len();
-        self.coolings += 1;
+        let found = MatrixFind { ratio: objective.ratio(best)?, matrix: best.clone() };
+        let rung = self.runs_done as usize % sizes.len();
+        self.runs_done += 1;
         if self.ladder[rung].as_ref().is_none_or(|best| found.ratio < best.ratio) {
             self.record(found.ratio, 0.0);
             self.ladder[rung] = Some(found);

@@ -8,7 +8,7 @@ use super::polish;
 use crate::search::objective::{Objective, unless_stopped};
 use crate::search::{OVERTIME, found_nothing};
 use crate::space::{Matrix, Space};
-use crate::{Chain, Finding, Search};
+use crate::{Checkpoint, Finding, Search};
 
 /// How much of its ratio a find may give up in order to be simpler.
 const POLISH_TOLERANCE: f64 = 1e-6;
@@ -16,16 +16,18 @@ const POLISH_TOLERANCE: f64 = 1e-6;
 impl Search {
     /// Takes the best find of the chains, polishes it unless `stop` has fired, and measures it
     /// anew.
-    #[doc(hidden)]
-    pub fn conclude(&self, chains: &[Chain], stop: &Stop) -> Result<Finding, Error> {
+    pub(crate) fn conclude(&self, chains: &[&Checkpoint], stop: &Stop) -> Result<Finding, Error> {
         let stream = chains.first().ok_or_else(found_nothing)?.stream;
         let mut objective = Objective::new(self, &stop.overtime(OVERTIME))?;
         objective.quick.sampling =
             Some(Sampling { stream: stream.child(2), samples: WINNER_SAMPLES, enumerates: true });
         stop.progress().begin("comparing the finds", None);
         // Smaller finds count too, padded with zeros: one may be the worst, or all that there is.
-        let finds =
-            || chains.iter().flat_map(|chain| chain.finds().take(6).chain(chain.finds().last()));
+        let finds = || {
+            chains
+                .iter()
+                .flat_map(|chain| chain.matrices.iter().take(6).chain(chain.matrices.last()))
+        };
         let ratios: Result<Vec<_>, _> =
             finds().map(|find| objective.ratio(&self.padded(&find.matrix))).collect();
         // With no time to compare them afresh, the chains' own figures must do.

@@ -6,9 +6,9 @@ use ratiolab_instances::blueprint::Blueprint;
 use ratiolab_ratio::{Entrant, Finish, Racer};
 use serde::{Deserialize, Serialize};
 
+use super::allowed::AllowedValues;
 use super::design::complexity;
 use super::moves::neighbour;
-use super::palette::Palette;
 
 /// The last temperature where ratios are sampled, and where they are exact.
 const COLD_SAMPLED: f64 = 2e-4;
@@ -18,13 +18,13 @@ const COLD_EXACT: f64 = 1e-5;
 const PART_PENALTY: f64 = 0.5;
 /// The steps that share one set of random numbers. With many more, a search fits their noise.
 const STEPS_PER_DRAW: u64 = 24;
-/// One race may take this share of a cooling's work.
+/// One race may take this share of an annealing run's work.
 const RACE_SHARE: u64 = 40;
 
-/// What a cooling works with, and need not store.
+/// What an annealing run works with, and need not store.
 pub(super) struct Track {
     pub racer: Racer,
-    pub palette: Palette,
+    pub allowed: AllowedValues,
     /// The current design with its runs. They follow from the design and the stream, so a resumed
     /// search makes the same ones again.
     pub holder: Option<Entrant>,
@@ -37,7 +37,7 @@ impl Track {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(super) struct Cooling {
+pub(super) struct AnnealingRun {
     stream: Stream,
     /// Designs to try before any move is made, the last first.
     starts: Vec<Blueprint>,
@@ -50,7 +50,7 @@ pub(super) struct Cooling {
     work: u64,
 }
 
-impl Cooling {
+impl AnnealingRun {
     /// It starts from the best of `starts`, of which there is at least one.
     pub fn new(
         stream: Stream,
@@ -84,7 +84,7 @@ impl Cooling {
         let (candidate, slack) = match self.starts.last() {
             Some(start) => (start.clone(), 0.0),
             None => (
-                neighbour(&self.current, &track.palette, rng),
+                neighbour(&self.current, &track.allowed, rng),
                 -temperature * libm::log(1.0 - rng.random::<f64>()),
             ),
         };

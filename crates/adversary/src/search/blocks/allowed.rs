@@ -12,7 +12,7 @@ use crate::weights::WeightRange;
 /// The least probability in a block, as a share of the greatest.
 const LEAST_SHARE: f64 = 1e-6;
 
-pub(super) struct Palette {
+pub(super) struct AllowedValues {
     /// The nonzero values of a discrete space, ascending. Empty for an interval.
     levels: Vec<Probability>,
     pub top: Probability,
@@ -20,7 +20,7 @@ pub(super) struct Palette {
     pub weights: Option<WeightRange>,
 }
 
-impl Palette {
+impl AllowedValues {
     pub fn new(space: &Space) -> Result<Self, Error> {
         let levels: Vec<_> = space.values.levels()?.into_iter().skip(1).collect();
         let top = levels.last().cloned().unwrap_or_else(|| space.values.interval_top());
