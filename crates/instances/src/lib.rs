@@ -5,14 +5,15 @@
 
 mod files;
 mod generate;
+mod text;
 
-pub use files::error::ReadError;
 pub use files::formats::json::InstanceJson;
 pub use files::load::{Loaded, read, read_from};
 pub use files::options::{Duplicates, Format, ReadOptions};
-pub use files::text::source::read_text;
 pub use files::writing::write::{write, write_capacities, write_weights};
 pub use generate::families;
+pub use text::error::ReadError;
+pub use text::source::read_text;
 // For the other crates of the workspace, and outside the promise of compatibility.
 #[doc(hidden)]
 pub use {

@@ -11,6 +11,7 @@ mod columns;
 mod exact;
 mod heuristics;
 mod market;
+mod matching;
 mod optimum;
 mod solve;
 #[cfg(test)]
@@ -23,7 +24,8 @@ pub use solve::{DEFAULT_WORK, solve, solve_exact};
 #[doc(hidden)]
 pub use {
     benchmarks::{quick_benchmark, rough_benchmark},
-    exact::{matching::Matcher, tiny::TinySolver},
+    exact::tiny::TinySolver,
     heuristics::scarcest::scarcest_first,
+    matching::Matcher,
     optimum::{Methods, Shares},
 };

@@ -2,10 +2,12 @@
 
 import functools
 import json
+import os
 import random
 import shutil
 import subprocess
 import sys
+import threading
 from fractions import Fraction
 from pathlib import Path
 
@@ -150,7 +152,6 @@ def test_a_search_finds_the_same_in_one_process_or_several():
     assert float(alone.ratio) == pytest.approx(float(again.ratio)) and float(alone.ratio) < 0.7
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 def test_a_workers_exception_or_death_reaches_the_caller():
     class Broken:
         def choose(self, turn):
@@ -203,3 +204,30 @@ def test_an_assigner_takes_labels_and_survives_a_bad_row():
     assert (assigner.assign([0.4, 0.5]), assigner.arrivals, assigner.value) == ([1], 2, 1)
     with pytest.raises(ValueError, match="arrivals"):
         ratiolab.Assigner(classes.Random, 2).assign([1, 1])
+
+
+def test_a_class_that_calls_a_library_with_threads_is_searched_in_processes():
+    from sklearn.ensemble import HistGradientBoostingRegressor
+
+    points = np.random.default_rng(0).random((300, 1))
+    model = HistGradientBoostingRegressor(max_iter=2).fit(points, points[:, 0])
+    parent = os.getpid()
+
+    class Learned:
+        def choose(self, turn):
+            return turn.best(model.predict(turn.gain.reshape(-1, 1)))
+
+    assert 0 < ratiolab.search(Learned, nodes=2, evals=40, threads=2).ratio.estimate < 1
+    workers = ratiolab._processes.in_parts(lambda _: (model.predict(points), os.getpid())[1], 2)
+    assert len({parent, *workers}) == 3
+
+
+def test_a_class_that_cannot_be_sent_to_a_process_is_searched_here():
+    lock = threading.Lock()
+
+    class Locked:
+        def choose(self, turn):
+            with lock:
+                return turn.best(turn.gain)
+
+    assert ratiolab.search(Locked, nodes=2, p=1, evals=200, threads=2).ratio.estimate == 0.5

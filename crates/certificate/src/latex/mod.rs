@@ -1,9 +1,7 @@
 //! Proofs as LaTeX that needs no package.
 
-mod instances;
 mod text;
 
-pub(crate) use instances::{distribution, example};
 pub use text::text;
 
 /// A number as the product spells it, in math mode.

@@ -14,8 +14,9 @@ use ratiolab_instances::StrictInstance;
 use serde::{Deserialize, Serialize};
 
 use super::example::{claim, compare};
+use super::latex;
 use crate::verdict::{Checked, wrong};
-use crate::{Checking, Fault, Numeral, latex};
+use crate::{Checking, Fault, Numeral};
 
 /// The most rows after shuffling, the most edges on one path, and the most steps.
 const MAX_ROWS: usize = 2_000_000;

@@ -7,8 +7,9 @@ use ratiolab_core::{
 };
 
 use super::example::{Example, claim, compare};
+use super::latex;
 use crate::verdict::{Checked, wrong};
-use crate::{Checking, Fault, Numeral, latex};
+use crate::{Checking, Fault, Numeral};
 
 /// The most work in checking one algorithm on one instance.
 const WORK: u64 = 100_000_000;

@@ -7,9 +7,10 @@ use ratiolab_core::statistics::Estimate;
 use ratiolab_core::{AlgorithmSpec, Error, Number, Rational, Stream};
 
 use super::example::{Example, claim};
+use super::latex;
 use super::trial::{ERROR, Trial};
 use crate::verdict::Checked;
-use crate::{Checking, Fault, Numeral, latex};
+use crate::{Checking, Fault, Numeral};
 
 /// A claim is rounded up to a multiple of one over this.
 const CLAIM_STEPS: u128 = 10_000;

@@ -4,8 +4,9 @@ use ratiolab_core::{Error, Rational, Stop};
 
 use super::example::{Example, claim, claimed, compare};
 use super::induction::{Limits, best_value};
+use super::latex;
 use crate::verdict::Checked;
-use crate::{Checking, Fault, Numeral, latex};
+use crate::{Checking, Fault, Numeral};
 
 /// The steps allowed unless the user says.
 const WORK: u64 = 10_000_000_000;

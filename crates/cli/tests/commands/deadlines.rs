@@ -38,9 +38,11 @@ fn a_market_with_capacities_of_a_thousand_is_measured() {
     let (code, result) = ends(&desk, "eval market.json --alg greedy,gain --work 0", None);
     assert_eq!(code, Some(0));
     assert_eq!(result["algorithms"][0]["value"], result["algorithms"][1]["value"]);
-    assert!(result["algorithms"][0]["ratio"]["low"].as_f64() > Some(0.999));
+    assert!(result["algorithms"][0]["ratio"]["low"].as_f64().unwrap() > 0.999);
     let (code, optimum) = ends(&desk, "opt market.json --time 1s", None);
-    assert!(code == Some(0) && optimum["lower"].as_f64() <= optimum["upper"].as_f64());
+    assert!(
+        code == Some(0) && optimum["lower"].as_f64().unwrap() <= optimum["upper"].as_f64().unwrap()
+    );
 }
 
 #[test]
@@ -48,7 +50,7 @@ fn a_time_limit_cuts_the_samples_short_and_says_so() {
     let desk = Desk::new();
     desk.ok("gen triangle --nodes 300 --p 0.5 --out t.json");
     let (code, result) = ends(&desk, "eval t.json --alg random --samples 1e7 --time 2s", None);
-    assert!(code == Some(0) && result["algorithms"][0]["samples"].as_u64() < Some(10_000_000));
+    assert!(code == Some(0) && result["algorithms"][0]["samples"].as_u64().unwrap() < 10_000_000);
     assert!(result["warnings"][0].as_str().unwrap().contains("the time allowed"));
 }
 
@@ -70,5 +72,12 @@ fn a_search_that_is_cut_short_claims_no_completeness() {
 fn a_budget_in_evaluations_does_not_grow_with_the_tree_of_choices() {
     let (code, result) =
         ends(&Desk::new(), "search --alg draw:gain^3/seen^2 --nodes 10 --evals 10000", None);
-    assert!(code == Some(0) && result["ratio"].as_f64() < Some(0.6));
+    assert!(code == Some(0) && result["ratio"].as_f64().unwrap() < 0.6);
+}
+
+#[test]
+fn the_adaptive_benchmark_stops_among_the_outcomes_of_one_choice() {
+    let desk = Desk::with("a.json", &format!(r#"{{"s": 30, "p": [{:?}]}}"#, [0.5; 30]));
+    let optimum = desk.json("opt a.json --benchmark adaptive --time 200ms");
+    assert_eq!((&optimum["lower"], &optimum["optimal"]), (&15.0.into(), &true.into()));
 }

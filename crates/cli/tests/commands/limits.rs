@@ -22,6 +22,12 @@ fn each_limit_is_named_before_memory_runs_out() {
     let block = "[[eval]]\nname = \"a\"\nfamily = \"example-1\"\nalgorithms = [\"greedy\"]\n";
     desk.write("repeats.toml", format!("{block}repeats = 1_000_000_000_000"));
     desk.ok("gen triangle --nodes 70 --p 0.5 --out triangle.json");
+    desk.ok("gen erdos-renyi --nodes 40 --density 0.5 --p 0.5 --out dense.json");
+    let copies = "copies = 20000000\nmeets = [{ group = 'a', pattern = 'diagonal', p = 0.5 }]";
+    desk.write(
+        "start.toml",
+        format!("nodes = 4\ngroups = [{{ name = 'a' }}]\n[[phase]]\n{copies}"),
+    );
     let (deep, long) = ("(".repeat(40) + "p" + &")".repeat(40), "p+".repeat(600) + "p");
     let values = Vec::from_iter((0..201).map(|k| k.to_string())).join(",");
     for (line, words) in [
@@ -40,6 +46,8 @@ fn each_limit_is_named_before_memory_runs_out() {
         (&format!("eval triangle.json --alg p^k --set k={values}"), "limit of 200 algorithms"),
         ("search --alg greedy --nodes 9999 --arrivals 9999", "limit of 4000000 cells"),
         ("search --alg greedy --nodes 9 --arrivals 9 --p 1 --exhaustive", "limit of 1e14"),
+        ("search --alg greedy --nodes 10 --start start.toml", "it is 80000000"),
+        ("game --instance dense.json --work 1e6", "limit of 1e6 steps"),
         ("game --nodes 9 --arrivals 2 --grid 1", "8 nodes"),
         ("game --nodes 7 --arrivals 7 --grid 3", "limit of 30000000 moves"),
     ] {

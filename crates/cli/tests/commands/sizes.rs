@@ -73,7 +73,7 @@ fn a_large_search_repeats_on_any_threads_and_its_find_is_certified() {
     let found = desk.json(&format!("{line} 1"));
     assert_eq!(found, desk.json(&format!("{line} 2")));
     assert_eq!((&found["method"], &found["ratio_exact"]), (&"sampled".into(), &Value::Null));
-    assert!(found["reached"]["nodes"].as_u64() <= Some(12));
+    assert!(found["reached"]["nodes"].as_u64().unwrap() <= 12);
     let verdict = desk.json("verify c.json");
     assert_eq!((&verdict["valid"], &verdict["chance_of_error"]), (&true.into(), &1e-9.into()));
 }
@@ -83,7 +83,7 @@ fn a_search_is_no_worse_than_its_start() {
     let desk = Desk::new();
     let start = ratio(&desk, "epsilon --nodes 30", "random");
     let line = "search --alg random --nodes 30 --no-catalogue --evals 10 --start i.json";
-    assert!(desk.json(line)["ratio"].as_f64() <= Some(start + 1e-9));
+    assert!(desk.json(line)["ratio"].as_f64().unwrap() <= start + 1e-9);
     desk.fails(2, &format!("{line} --p-max 0.5"), &["start"]);
 }
 
@@ -94,8 +94,10 @@ fn with_no_size_every_size_is_reported_and_none_is_above_a_smaller_one() {
     let sizes = found["sizes"].as_array().unwrap();
     assert_eq!((&sizes[0]["nodes"], &sizes[0]["ratio_exact"]), (&2.into(), &"3/4".into()));
     assert_eq!(sizes.last().unwrap()["nodes"], 1000);
-    assert!(sizes.is_sorted_by(|a, b| a["ratio"].as_f64() >= b["ratio"].as_f64()));
-    assert!(found["ratio"].as_f64() < Some(0.07));
+    assert!(
+        sizes.is_sorted_by(|a, b| a["ratio"].as_f64().unwrap() >= b["ratio"].as_f64().unwrap())
+    );
+    assert!(found["ratio"].as_f64().unwrap() < 0.07);
     assert_eq!(found["extrapolation"]["still_falling"], true);
     let report = desk.read("out/report.html");
     assert!(report.contains("extrapolation") && report.contains("--seed 0"));

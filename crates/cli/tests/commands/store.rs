@@ -109,7 +109,7 @@ fn ctrl_c_and_sigterm_save_and_say_how_to_go_on() {
         );
         assert!(
             !desk.path("out/results.csv").exists()
-                && desk.json("status out")["evaluations"].as_u64() > Some(0)
+                && desk.json("status out")["evaluations"].as_u64().unwrap() > 0
         );
         if signal == "-TERM" {
             desk.write(

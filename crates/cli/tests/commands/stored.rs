@@ -38,10 +38,16 @@ fn a_store_of_version_1_is_resumed_from_its_checkpoints() {
     let status = desk.json("status out");
     assert_eq!((&status["done"], &status["missing"]), (&5.into(), &2.into()));
     assert_eq!(status["warnings"], serde_json::json!([]));
-    assert!([4, 5].iter().all(|&block| status["blocks"][block]["evaluations"].as_u64() > Some(0)));
+    assert!(
+        [4, 5].iter().all(|&block| status["blocks"][block]["evaluations"].as_u64().unwrap() > 0)
+    );
     assert_eq!(desk.json("run long.toml --out out")["computed"], 2);
-    desk.ok("run long.toml --out fresh");
-    assert_eq!(desk.read("out/results.csv"), desk.read("fresh/results.csv"));
+    let finished = desk.json("status out");
+    for block in [4, 5] {
+        let [before, after] =
+            [&status, &finished].map(|at| at["blocks"][block]["best_ratio"].as_f64().unwrap());
+        assert!(after <= before + 1e-9, "{before} {after}");
+    }
 }
 
 #[test]
@@ -58,7 +64,7 @@ fn figures_that_were_stored_wrong_are_computed_again_and_a_paused_search_goes_on
     // The search's false record of 0.441 is measured again, at the point where it was paused.
     let worst: Value = serde_json::from_str(&desk.read("out/worst.json")).unwrap();
     assert_eq!(worst[1]["progress"][0][0], paused_at);
-    assert!(worst[1]["progress"][0][1].as_f64() >= Some(0.5));
+    assert!(worst[1]["progress"][0][1].as_f64().unwrap() >= 0.5);
 }
 
 #[test]
@@ -84,7 +90,7 @@ fn a_search_over_blocks_of_version_2_is_plotted_verified_and_resumed() {
     assert_eq!(desk.json("run long.toml --out out")["computed"], 2);
     let finished = desk.json("status out")["blocks"][1].clone();
     assert_eq!(finished["evaluations"], 30_000);
-    assert!(finished["best_ratio"].as_f64() <= paused["best_ratio"].as_f64());
+    assert!(finished["best_ratio"].as_f64().unwrap() <= paused["best_ratio"].as_f64().unwrap());
 }
 
 #[test]

@@ -259,7 +259,7 @@ fn a_job_near_its_limit_saves_and_requeues_only_itself() {
     submit(&desk, "out");
     assert_eq!(run_element(&desk, 1, 1), Some(3));
     assert!(desk.read("asked").ends_with("requeue 1_1\n"));
-    assert!(desk.json("status out")["evaluations"].as_u64() > Some(0));
+    assert!(desk.json("status out")["evaluations"].as_u64().unwrap() > 0);
 }
 
 #[test]

@@ -112,3 +112,14 @@ fn the_upper_bound_is_its_formula_and_no_policy_beats_it() {
     };
     assert!(holds(bound + 1e-9) && !holds(bound - 0.01));
 }
+
+#[test]
+fn a_number_is_shown_as_it_was_understood() {
+    let text = r#"{"format": "ratiolab guarantee", "version": 1,
+        "claim": {"algorithm": null, "p_max": "25/1%", "capacity": 1, "lower": "5.4E-1", "upper": "1"},
+        "prices": {"cells": 4, "unit": 100, "shares": [54, 42, 33, 26]},
+        "triangle": {"nodes": 1, "rows": [1], "copies": [2]}}"#;
+    let proof = ratiolab_certificate::Proof::from_json(text).unwrap();
+    assert!(proof.latex().contains("\\frac{1}{4}") && proof.latex().contains("0.54"));
+    assert_eq!(Guarantee::from_json(text).unwrap().p_max(), "1/4");
+}

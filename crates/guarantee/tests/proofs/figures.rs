@@ -80,3 +80,17 @@ fn any_other_rule_is_refused_with_the_reason_and_the_search_to_run() {
         assert!(message.contains(reason) && message.ends_with(&search), "{message}");
     }
 }
+
+#[test]
+fn the_spelling_of_a_constant_does_not_change_what_is_proved() {
+    let lower = |rule| proved(rule, 0.5, 1).lower().parse::<f64>().unwrap();
+    for (rule, expected) in [
+        ("gain*open^e", 0.378),
+        ("p*open^(2^-1)", 0.3323),
+        ("gain*1e-300", 0.4994),
+        ("1e300*gain + exp(690)*gain", 0.4994),
+        ("p*(1+mass)^(-sqrt(4))", lower("p/(1+mass)^2")),
+    ] {
+        assert!((lower(rule) - expected).abs() < 0.001, "{rule}: {}", lower(rule));
+    }
+}

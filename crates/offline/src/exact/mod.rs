@@ -2,6 +2,6 @@
 
 pub(crate) mod branch;
 pub(crate) mod flow;
-pub(crate) mod matching;
+
 pub(crate) mod separable;
 pub(crate) mod tiny;

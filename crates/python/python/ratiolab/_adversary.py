@@ -1,5 +1,6 @@
 """Worst cases, games and certificates."""
 
+import functools
 import json
 import os
 import pathlib
@@ -8,7 +9,7 @@ from fractions import Fraction
 from typing import Any, Literal, overload
 
 from . import _native, _processes
-from ._algorithm import Algorithm, Constants, is_class, native
+from ._algorithm import Algorithm, Constants, Native, is_class, native
 from ._convert import Benchmark, Number, Outcomes, Path, fraction, optional_fraction, settings, warn
 from ._evaluate import Ratio
 from ._instance import Instance, as_instance
@@ -94,6 +95,12 @@ class Verdict(AsTable):
         return self.valid
 
 
+def _search_part(
+    contender: Native, request: dict[str, str], seed: int, parts: int, part: int
+) -> str:
+    return _native.search_part(contender, request, seed, (part, parts))
+
+
 def search(
     algorithm: Algorithm,
     *,
@@ -150,12 +157,12 @@ def search(
         raise ValueError("only a search of every size has a folder to save")
     contender = native(algorithm, constants)
     workers = _processes.count(threads)
-    parts: list[str] = []
+    parts: list[str] | None = None
     if is_class(algorithm) and nodes is not None and not exhaustive and workers > 1:
         parts = _processes.in_parts(
-            lambda part: _native.search_part(contender, request, seed, (part, workers)), workers
+            functools.partial(_search_part, contender, request, seed, workers), workers, algorithm
         )
-    summary, instance = _native.search(contender, request, seed, threads or 0, parts, folder)
+    summary, instance = _native.search(contender, request, seed, threads or 0, parts or [], folder)
     result = json.loads(summary)
     warn(result.pop("warnings"))
     result["ratio"] = Ratio(**result["ratio"])
@@ -210,8 +217,7 @@ def game(
         return ShuffledGame(**result | {"upper_exact": fraction(result["upper_exact"])})
     if instance is not None or None in (nodes, arrivals, grid):
         raise TypeError("a game needs either an instance alone, or nodes, arrivals and a grid")
-    request |= settings(
-        arrivals=arrivals, nodes=nodes, s=s, capacity=capacity, grid=grid)
+    request |= settings(arrivals=arrivals, nodes=nodes, s=s, capacity=capacity, grid=grid)
     lower, upper, (exact, deterministic), solved, certificate, entries = json.loads(
         _native.game(request, threads or 0, policy)
     )

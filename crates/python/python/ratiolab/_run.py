@@ -92,7 +92,10 @@ def run(
     """
     loaded, workers = _load(config, data, seed), _processes.count(threads)
     if loaded.has_classes() and workers > 1:
-        for shard in _processes.in_parts(lambda k: loaded.run(out, f"{k}/{workers}", 1), workers):
+        shards = _processes.in_parts(
+            lambda k: _load(config, data, seed).run(out, f"{k}/{workers}", 1), workers
+        )
+        for shard in shards or []:
             warn(json.loads(shard)[-1])
     folder, claims, figures, failures, warnings = json.loads(loaded.run(out, None, threads or 0))
     warn(warnings)

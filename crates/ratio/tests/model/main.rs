@@ -10,6 +10,7 @@ mod neighbours;
 mod paths;
 mod rows;
 mod rules;
+mod state;
 mod theorems;
 
 use proptest::prelude::*;

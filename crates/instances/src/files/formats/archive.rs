@@ -4,8 +4,8 @@ use std::io::{self, Cursor, Read};
 
 use zip::ZipArchive;
 
-use crate::files::error::Fault;
-use crate::files::text::stream::{MAX_WHOLE, Meter, Stream, read_whole, unreadable};
+use crate::text::error::Fault;
+use crate::text::stream::{MAX_WHOLE, Meter, Stream, read_whole, unreadable};
 
 pub(crate) const MARK: &[u8] = b"PK\x03\x04";
 const MAX_MEMBERS: usize = 10_000;

@@ -1,6 +1,6 @@
 //! Formats that are not read, but are named with the way to convert them.
 
-use crate::files::error::Fault;
+use crate::text::error::Fault;
 
 /// Each binary format's mark, where that stands, its name, and what to do.
 const MARKS: [(&[u8], usize, &str, &str); 11] = [

@@ -8,15 +8,14 @@ use rustc_hash::FxHashMap;
 use super::layout::{Columns, Layout};
 use super::preamble::Preamble;
 use super::rows::each_row;
-use crate::files::error::{Fault, quote};
 use crate::files::reading::account::{Account, Handle, Tally, some_of};
 use crate::files::reading::attribute::{Attribute, CAPACITY, WEIGHT};
+use crate::files::reading::cells::Cells;
 use crate::files::reading::edges::EdgeList;
 use crate::files::reading::entries::Parsed;
-use crate::files::text::cells::Cells;
-use crate::files::text::numbers::Probabilities;
-use crate::files::text::source::Source;
-use crate::files::text::spelling::{as_float, plain_label};
+use crate::text::error::{Fault, quote};
+use crate::text::source::Source;
+use crate::text::spelling::{as_float, plain_label};
 use crate::{Format, ReadOptions};
 
 const P_IS_MISSING: &str =
@@ -30,7 +29,7 @@ pub(super) fn read(
     account: &mut Account,
 ) -> Result<Parsed, Fault> {
     let preamble = Preamble::of(source.head()?, layout.first_line);
-    let (mut edges, mut weights) = (EdgeList::default(), Probabilities::new(options));
+    let (mut edges, mut weights) = (EdgeList::default(), options.probabilities());
     let (mut capacities, mut node_weights) =
         (NodeColumn::new(&CAPACITY, columns.capacity), NodeColumn::new(&WEIGHT, columns.weight));
     // KONECT's fourth column is a time.

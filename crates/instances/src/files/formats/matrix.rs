@@ -4,12 +4,11 @@ use ratiolab_core::{InstanceBuilder, Labels, NodeId, Probability};
 
 use super::layout::Layout;
 use super::rows::each_row;
-use crate::files::error::Fault;
 use crate::files::reading::account::{Account, Handle, some_of};
 use crate::files::reading::entries::Parsed;
-use crate::files::text::numbers::Probabilities;
-use crate::files::text::source::Source;
-use crate::files::text::spelling::as_float;
+use crate::text::error::Fault;
+use crate::text::source::Source;
+use crate::text::spelling::as_float;
 use crate::{Format, ReadOptions};
 
 pub(super) fn read(
@@ -28,7 +27,7 @@ pub(super) fn read(
         ..Labels::default()
     };
     let (mut builder, mut empty_cells) = (InstanceBuilder::new(), 0u64);
-    let (mut weights, meter) = (Probabilities::new(options), source.meter.clone());
+    let (mut weights, meter) = (options.probabilities(), source.meter.clone());
     each_row(source, layout, account, |line, cells| {
         if cells.len() < needed || cells.filled() > layout.width {
             let entries = (0..cells.filled()).filter(is_node).count();

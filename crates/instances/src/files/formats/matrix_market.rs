@@ -3,16 +3,16 @@
 use ratiolab_core::Probability;
 
 use super::layout::advice;
-use crate::files::error::{Fault, quote};
 use crate::files::reading::account::{Account, Handle, Tally};
+use crate::files::reading::cells::{Cells, Splitter};
 use crate::files::reading::entries::{
     Entries, MAX_ENTRIES, MAX_ROWS, Pairs, Parsed, check_complete,
 };
-use crate::files::text::cells::{Cells, Splitter};
-use crate::files::text::numbers::Probabilities;
-use crate::files::text::separator::Separator;
-use crate::files::text::source::{Source, is_comment};
-use crate::files::text::spelling::is_banner;
+use crate::text::error::{Fault, quote};
+use crate::text::numbers::Probabilities;
+use crate::text::separator::Separator;
+use crate::text::source::{Source, is_comment};
+use crate::text::spelling::is_banner;
 use crate::{Format, ReadOptions};
 
 const AS_EDGES: &str =
@@ -147,7 +147,7 @@ pub(crate) fn read(
 ) -> Result<Parsed, Fault> {
     let header = header(source.head()?, options)?;
     let (mut entries, mut found, mut next) = (Entries::default(), 0, (0, 0));
-    let (mut pairs, mut weights) = (Pairs::default(), Probabilities::new(options));
+    let (mut pairs, mut weights) = (Pairs::default(), options.probabilities());
     let mut splitter = Splitter::new(Separator::Spaces, false);
     let (mut comments, mut zeros, meter) =
         (Tally::default(), Tally::default(), source.meter.clone());

@@ -7,11 +7,11 @@ use npyz::{DType, NpyFile, Order, TypeChar};
 use ratiolab_core::Probability;
 
 use super::archive::Archive;
-use crate::files::error::{Fault, quote};
 use crate::files::reading::account::{Account, Handle, some_of};
 use crate::files::reading::entries::{Entries, MAX_ENTRIES, MAX_ROWS, Pairs, Parsed};
-use crate::files::text::numbers::Probabilities;
-use crate::files::text::stream::{MAX_WHOLE, Meter, read_whole, unreadable};
+use crate::text::error::{Fault, quote};
+use crate::text::numbers::Probabilities;
+use crate::text::stream::{MAX_WHOLE, Meter, read_whole, unreadable};
 use crate::{Format, ReadOptions};
 
 pub(crate) const MARK: &[u8] = b"\x93NUMPY";
@@ -204,7 +204,7 @@ impl<'a> Cells<'a> {
             )));
         }
         let (are_plain, probabilities) =
-            (options.p.is_none() && options.scale.is_none(), Probabilities::new(options));
+            (options.p.is_none() && options.scale.is_none(), options.probabilities());
         Ok(Self {
             shape,
             pairs: Pairs::default(),

@@ -1,11 +1,11 @@
 //! What the top of an edge list says about the rest.
 
 use crate::ReadOptions;
-use crate::files::error::Fault;
 use crate::files::reading::account::Account;
 use crate::files::reading::entries::check_complete;
-use crate::files::text::source::is_comment;
-use crate::files::text::spelling::is_banner;
+use crate::text::error::Fault;
+use crate::text::source::is_comment;
+use crate::text::spelling::is_banner;
 
 /// In a file of up to this many lines, a first edge may count the others by chance.
 const FEW_LINES: u64 = 10;

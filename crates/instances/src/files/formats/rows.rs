@@ -1,12 +1,12 @@
 //! The rows of data in a table, whichever form it has.
 
 use super::layout::Layout;
-use crate::files::error::Fault;
 use crate::files::reading::account::{Account, Tally};
-use crate::files::text::cells::{Cells, Splitter};
-use crate::files::text::separator::Separator;
-use crate::files::text::source::Source;
-use crate::files::text::spelling::as_float;
+use crate::files::reading::cells::{Cells, Splitter};
+use crate::text::error::Fault;
+use crate::text::separator::Separator;
+use crate::text::source::Source;
+use crate::text::spelling::as_float;
 
 /// Hands over the cells of each row of data, and accounts for the other lines.
 pub(super) fn each_row(

@@ -2,10 +2,10 @@
 
 use super::layout::{self, Form};
 use super::{long, matrix};
-use crate::files::error::Fault;
 use crate::files::reading::account::Account;
 use crate::files::reading::entries::Parsed;
-use crate::files::text::source::Source;
+use crate::text::error::Fault;
+use crate::text::source::Source;
 use crate::{Format, ReadOptions};
 
 pub(crate) fn read(

@@ -5,9 +5,9 @@ use std::io::{Read, Seek};
 use calamine::{DataRef, Reader, Xlsx};
 
 use super::archive::Archive;
-use crate::files::error::{Fault, quote};
 use crate::files::reading::account::{Account, Handle, some_of};
-use crate::files::text::stream::{FREE_EXPANSION, MAX_EXPANSION, MAX_WHOLE, unreadable};
+use crate::text::error::{Fault, quote};
+use crate::text::stream::{FREE_EXPANSION, MAX_EXPANSION, MAX_WHOLE, unreadable};
 
 /// A cell that is not empty: its row and column from 0, and its text.
 type Cell = (u32, u32, String);

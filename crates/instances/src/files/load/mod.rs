@@ -9,14 +9,14 @@ use std::path::Path;
 
 use ratiolab_core::{Instance, Rational};
 
-use crate::files::error::Fault;
 use crate::files::formats::{foreign, json, matrix_market, table};
 use crate::files::reading::account::{Account, Handle};
 use crate::files::reading::attribute::{CAPACITY, WEIGHT};
 use crate::files::reading::entries::Parsed;
-use crate::files::text::source::{NAME_THE_ENCODING, Source};
-use crate::files::text::spelling::is_banner;
-use crate::files::text::stream::{MAX_WHOLE, Stream, open};
+use crate::text::error::Fault;
+use crate::text::source::{NAME_THE_ENCODING, Source};
+use crate::text::spelling::is_banner;
+use crate::text::stream::{MAX_WHOLE, Stream, open};
 use crate::{Format, ReadError, ReadOptions};
 use node_file::NodeFile;
 use unpack::{Content, source_of, unpack};

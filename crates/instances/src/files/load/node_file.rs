@@ -7,14 +7,14 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use super::unpack::side_file;
-use crate::files::error::{Fault, quote};
 use crate::files::reading::account::{Account, Tally};
 use crate::files::reading::attribute::{Attribute, CAPACITY, WEIGHT};
+use crate::files::reading::cells::Splitter;
 use crate::files::reading::entries::Parsed;
-use crate::files::text::cells::Splitter;
-use crate::files::text::separator::Separator;
-use crate::files::text::source::is_comment;
-use crate::files::text::spelling::{as_float, plain_label};
+use crate::text::error::{Fault, quote};
+use crate::text::separator::Separator;
+use crate::text::source::is_comment;
+use crate::text::spelling::{as_float, plain_label};
 use crate::{Format, ReadOptions};
 
 type Row = (u64, Vec<String>);

@@ -7,11 +7,11 @@ use rustc_hash::FxHashMap;
 
 use super::unpack::side_file;
 use crate::ReadOptions;
-use crate::files::error::{Fault, quote};
 use crate::files::reading::account::{Account, Tally};
 use crate::files::reading::entries::{MAX_ENTRIES, Parsed};
-use crate::files::text::source::is_comment;
-use crate::files::text::spelling::plain_label;
+use crate::text::error::{Fault, quote};
+use crate::text::source::is_comment;
+use crate::text::spelling::plain_label;
 
 /// Takes the rows out of a reading, as an instance.
 fn take_rows(parsed: &mut Parsed) -> Result<Instance, Fault> {

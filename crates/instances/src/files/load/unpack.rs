@@ -3,13 +3,13 @@
 use std::io::{Cursor, Read};
 use std::path::Path;
 
-use crate::files::error::Fault;
 use crate::files::formats::archive::{self, Archive};
 use crate::files::formats::{foreign, numpy, workbook};
 use crate::files::reading::account::{Account, Handle};
 use crate::files::reading::entries::Parsed;
-use crate::files::text::source::{Source, encoding_named};
-use crate::files::text::stream::{Meter, Stream, open};
+use crate::text::error::Fault;
+use crate::text::source::{Source, encoding_named};
+use crate::text::stream::{Meter, Stream, open};
 use crate::{Format, ReadOptions};
 
 /// A file, out of whatever container it was in.

@@ -6,6 +6,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use crate::text::numbers::Probabilities;
 use ratiolab_core::request::{Request, Setting, count, parsed, yes_or_no};
 use ratiolab_core::{Probability, Rational, parse_rational};
 
@@ -144,6 +145,13 @@ pub struct ReadOptions {
     pub sequence: Option<PathBuf>,
 }
 
+impl ReadOptions {
+    /// The reader of a file's numbers.
+    pub(crate) fn probabilities(&self) -> Probabilities<'_> {
+        Probabilities::new(self.p.as_ref(), self.scale.as_ref())
+    }
+}
+
 impl Request for ReadOptions {
     const SETTINGS: &'static [Setting<Self>] = &[
         Setting {
@@ -248,7 +256,7 @@ impl Request for ReadOptions {
             help: "The text encoding, such as gbk or shift_jis [default: UTF-8, UTF-16 or \
                    Windows-1252]",
             apply: |options, text| {
-                crate::files::text::source::encoding_named(text)
+                crate::text::source::encoding_named(text)
                     .map(|_| options.encoding = Some(text.into()))
             },
         },

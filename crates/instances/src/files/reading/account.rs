@@ -3,9 +3,8 @@
 //! Readers tell an [`Account`] what they leave out and which options they act on. At the end it
 //! notes each option that had nothing to act on, and refuses a reading that cannot be meant.
 
-use crate::files::error::Fault;
-
 use crate::ReadOptions;
+use crate::text::error::Fault;
 
 /// An option that only some files give something to do.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -2,7 +2,7 @@
 
 use ratiolab_core::Weight;
 
-use crate::files::text::numbers;
+use crate::text::numbers;
 
 /// Something that each node has one of.
 pub(crate) struct Attribute<T> {

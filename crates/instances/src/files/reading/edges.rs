@@ -2,11 +2,11 @@
 
 use ratiolab_core::{Labels, Probability};
 
-use crate::files::error::{Fault, quote};
 use crate::files::reading::account::{Account, Handle};
 use crate::files::reading::entries::{Entries, Pairs, Parsed};
 use crate::files::reading::interner::{Interner, case_twins, numeric_order};
 use crate::files::reading::sides;
+use crate::text::error::{Fault, quote};
 use crate::{Format, ReadOptions};
 
 #[derive(Default)]

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use ratiolab_core::{Instance, InstanceBuilder, Labels, Names, NodeId, Probability, Weight};
 use rustc_hash::FxHashMap;
 
-use crate::files::error::{Fault, quote};
 use crate::files::reading::account::{Account, Handle};
+use crate::text::error::{Fault, quote};
 use crate::{Duplicates, Format, ReadOptions};
 
 /// The most pairs in one file.

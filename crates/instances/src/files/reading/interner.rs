@@ -6,7 +6,7 @@
 use ratiolab_core::Names;
 use rustc_hash::FxHashMap;
 
-use crate::files::text::spelling::plain_label;
+use crate::text::spelling::plain_label;
 
 /// A code below this is a small integer itself. One from this up is this plus a word's number.
 const WORD: u32 = 1 << 31;

@@ -3,9 +3,9 @@
 use ratiolab_core::{Labels, Names};
 use rustc_hash::FxHashMap;
 
-use crate::files::error::{Fault, quote};
 use crate::files::reading::account::Account;
 use crate::files::reading::entries::Pairs;
+use crate::text::error::{Fault, quote};
 
 /// The graph in which equal labels are one vertex. The first column's labels keep their numbers.
 struct Vertices<'a> {

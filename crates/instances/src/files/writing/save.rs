@@ -8,7 +8,7 @@ use flate2::write::GzEncoder;
 use ratiolab_core::Instance;
 
 use super::write::write;
-use crate::files::text::stream::{FREE_EXPANSION, MAX_EXPANSION};
+use crate::text::stream::{FREE_EXPANSION, MAX_EXPANSION};
 use crate::{Format, replace_file, write_capacities, write_weights};
 
 /// The bytes that are compressed at a time.

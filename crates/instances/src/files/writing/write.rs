@@ -8,7 +8,7 @@ use ratiolab_core::{ArrivalId, Instance, NodeId, Probability};
 use crate::Format;
 use crate::files::formats::json;
 use crate::files::reading::interner::numeric_order;
-use crate::files::text::spelling::plain_label;
+use crate::text::spelling::plain_label;
 
 /// The most cells in a matrix that is written out in full.
 const MAX_CELLS: usize = 100_000_000;

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use ratiolab_core::{Error, Instance, InstanceBuilder, NodeId, Probability, Weight};
 
 use super::{Block, Blueprint, Extent, Pattern, Phase, Ramp, Size, short_probability};
-use crate::files::text::numbers;
 use crate::generate::check_size;
+use crate::text::numbers;
 
 /// Divides `total` among parts: first the counts, and the rest by largest remainder. It is `None`
 /// if the counts alone are too many. If no part has a share, the counts are all there is.

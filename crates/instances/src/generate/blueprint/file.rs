@@ -9,7 +9,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 
 use super::{Block, Blueprint, Extent, Group, Pattern, Phase, Ramp, Size, group_name};
-use crate::files::error::Fault;
+use crate::text::error::Fault;
 use crate::{ReadError, read_text};
 
 const VERSION: u32 = 1;

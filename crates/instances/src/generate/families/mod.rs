@@ -11,7 +11,7 @@ use ratiolab_core::{Error, Instance, Probability, Stream, nearest_name, parse_ra
 
 use super::check_size;
 use crate::blueprint::Blueprint;
-use crate::files::text::numbers;
+use crate::text::numbers;
 
 /// A family of instances.
 #[derive(Debug)]

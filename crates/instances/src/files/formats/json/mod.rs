@@ -16,10 +16,10 @@ use serde_json::value::RawValue;
 
 use super::foreign;
 use crate::blueprint::Blueprint;
-use crate::files::error::{Fault, quote};
 use crate::files::reading::account::{Account, Handle};
 use crate::files::reading::entries::{Parsed, SPARE_NODES};
-use crate::files::text::numbers::{self, Probabilities};
+use crate::text::error::{Fault, quote};
+use crate::text::numbers::{self};
 use crate::{Format, ReadOptions};
 
 pub(crate) use write::write;
@@ -338,7 +338,7 @@ pub(crate) fn read(
         );
     }
 
-    let (mut builder, mut probabilities) = (InstanceBuilder::new(), Probabilities::new(options));
+    let (mut builder, mut probabilities) = (InstanceBuilder::new(), options.probabilities());
     for (arrival, row) in rows.iter().enumerate() {
         if let Some(length) = document
             .row(&format_args!("p[{arrival}]"), row, &mut cells)?

@@ -4,11 +4,10 @@ use ratiolab_core::Probability;
 use serde_json::value::RawValue;
 
 use super::{Document, Members, scalar};
-use crate::files::error::{Fault, quote};
 use crate::files::reading::account::{Account, Tally};
 use crate::files::reading::edges::EdgeList;
 use crate::files::reading::entries::Parsed;
-use crate::files::text::numbers::Probabilities;
+use crate::text::error::{Fault, quote};
 use crate::{Format, ReadOptions};
 
 const P_NAMES: [&str; 4] = ["p", "prob", "probability", "weight"];
@@ -34,7 +33,7 @@ pub(super) fn read<'a>(
         .iter()
         .find_map(|row| row.0.first())
         .ok_or_else(|| Fault::whole("no row has a node"))?;
-    let (mut edges, mut probabilities) = (EdgeList::default(), Probabilities::new(options));
+    let (mut edges, mut probabilities) = (EdgeList::default(), options.probabilities());
     let (mut line, mut counted) = (1, 0);
     let (mut other_attributes, mut has_numbers, mut has_bare_edges) =
         (Tally::default(), false, false);

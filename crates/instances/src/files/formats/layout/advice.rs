@@ -3,10 +3,10 @@
 
 use super::row::{Row, could_be_id, is_numbering};
 use crate::ReadOptions;
-use crate::files::error::{Fault, quote};
 use crate::files::reading::account::some_of;
-use crate::files::text::separator::Separator;
-use crate::files::text::spelling::as_float;
+use crate::text::error::{Fault, quote};
+use crate::text::separator::Separator;
+use crate::text::spelling::as_float;
 
 /// The options that some numbers need before they are probabilities, if they need any.
 pub(crate) fn for_numbers<'a>(

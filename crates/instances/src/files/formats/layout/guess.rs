@@ -7,9 +7,9 @@ use super::advice;
 use super::names::{is_corner, key};
 use super::row::{Row, could_be_id, is_numbering, is_probability, is_word, text_columns};
 use crate::ReadOptions;
-use crate::files::error::Fault;
-use crate::files::text::separator::Separator;
-use crate::files::text::spelling::as_float;
+use crate::text::error::Fault;
+use crate::text::separator::Separator;
+use crate::text::spelling::as_float;
 
 /// Whether the first row is a header, though not one that names the columns of the long form.
 pub(super) fn has_header(

@@ -6,11 +6,11 @@ use super::guess::{has_header, has_row_labels, is_long, stands_apart};
 use super::names::{Candidate, named_columns, names_nodes};
 use super::row::{Row, is_probability, is_word, text_columns};
 use super::{Columns, Form, Layout, MAX_TITLE_ROWS, advice, stated};
-use crate::files::error::{Fault, quote};
 use crate::files::reading::account::{Account, Handle};
-use crate::files::text::cells::Splitter;
-use crate::files::text::separator::Separator;
-use crate::files::text::spelling::as_float;
+use crate::files::reading::cells::Splitter;
+use crate::text::error::{Fault, quote};
+use crate::text::separator::Separator;
+use crate::text::spelling::as_float;
 use crate::{Format, ReadOptions};
 
 /// A table's first lines, split into cells.

@@ -7,8 +7,8 @@ mod names;
 mod row;
 mod stated;
 
-use crate::files::error::quote;
-use crate::files::text::separator::Separator;
+use crate::text::error::quote;
+use crate::text::separator::Separator;
 pub(super) use head::detect;
 use row::Row;
 

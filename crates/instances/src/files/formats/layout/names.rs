@@ -3,9 +3,9 @@
 use super::row::{Row, could_be_id, is_probability, is_word};
 use super::{Columns, advice};
 use crate::ReadOptions;
-use crate::files::error::{Fault, quote};
 use crate::files::reading::account::Account;
-use crate::files::text::spelling::as_float;
+use crate::text::error::{Fault, quote};
+use crate::text::spelling::as_float;
 
 const ARRIVAL_NAMES: [&str; 14] = [
     "arrival",

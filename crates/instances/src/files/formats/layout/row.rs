@@ -1,7 +1,7 @@
 //! One of a table's first rows, and what its cells could be.
 
-use crate::files::text::cells::Cells;
-use crate::files::text::spelling::as_float;
+use crate::files::reading::cells::Cells;
+use crate::text::spelling::as_float;
 
 /// The most cells of a row that are examined.
 const MAX_CELLS_EXAMINED: usize = 2000;

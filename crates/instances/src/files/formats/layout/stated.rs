@@ -5,9 +5,9 @@ use super::names::{is_known_heading, key};
 use super::row::{Row, is_word};
 use super::{Columns, MAX_TITLE_ROWS};
 use crate::ReadOptions;
-use crate::files::error::{Fault, quote};
 use crate::files::options::columns::{self, Column};
 use crate::files::reading::account::{Account, some_of};
+use crate::text::error::{Fault, quote};
 
 /// The header if there is one, the place among the rows where the data starts, and the columns.
 /// `commented` is a comment above the rows that may be their header.

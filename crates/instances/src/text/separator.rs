@@ -1,7 +1,7 @@
 //! Telling what separates a table's cells.
 
-use crate::files::text::source::is_comment;
-use crate::files::text::spelling::as_float;
+use crate::text::source::is_comment;
+use crate::text::spelling::as_float;
 
 /// What separates cells.
 #[derive(Debug, Clone, PartialEq)]

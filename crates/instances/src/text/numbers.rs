@@ -3,9 +3,8 @@
 use ratiolab_core::{Number, Probability, Rational, Weight, parse_rational};
 use rustc_hash::FxHashMap;
 
-use crate::ReadOptions;
-use crate::files::error::quote;
-use crate::files::text::spelling::{as_float, plain_number};
+use crate::text::error::quote;
+use crate::text::spelling::{as_float, plain_number};
 
 /// The largest capacity or s.
 const MAX_COUNT: u64 = 1_000_000_000_000_000_000;
@@ -16,22 +15,24 @@ const SHORT_DECIMAL: usize = 17;
 
 /// Reads the weights of one file under `--p` and `--scale`.
 pub(crate) struct Probabilities<'a> {
-    options: &'a ReadOptions,
+    /// The probability of every edge, and what every number is divided by.
+    p: Option<&'a Probability>,
+    scale: Option<&'a Rational>,
     /// Ratings, percentages and fractions are slow to work out, and few of them differ.
     known: FxHashMap<Box<str>, Probability>,
 }
 
 impl<'a> Probabilities<'a> {
-    pub fn new(options: &'a ReadOptions) -> Self {
-        Self { options, known: FxHashMap::default() }
+    pub fn new(p: Option<&'a Probability>, scale: Option<&'a Rational>) -> Self {
+        Self { p, scale, known: FxHashMap::default() }
     }
 
     /// The probability that a weight stands for.
     #[inline(always)]
     pub fn probability(&mut self, cell: &str) -> Result<Probability, String> {
         // A short decimal is quicker read than looked up, and so is one of many that all differ.
-        if self.options.p.is_none()
-            && self.options.scale.is_none()
+        if self.p.is_none()
+            && self.scale.is_none()
             && (cell.len() <= SHORT_DECIMAL || self.known.len() == MAX_KNOWN)
             && cell.starts_with("0.")
             && !cell.ends_with('%')
@@ -46,7 +47,7 @@ impl<'a> Probabilities<'a> {
         if let Some(p) = self.known.get(cell) {
             return Ok(p.clone());
         }
-        let p = probability(cell, self.options)?;
+        let p = probability(cell, self.p, self.scale)?;
         if self.known.len() < MAX_KNOWN {
             self.known.insert(cell.into(), p.clone());
         }
@@ -54,16 +55,20 @@ impl<'a> Probabilities<'a> {
     }
 }
 
-fn probability(cell: &str, options: &ReadOptions) -> Result<Probability, String> {
+fn probability(
+    cell: &str,
+    fixed: Option<&Probability>,
+    scale: Option<&Rational>,
+) -> Result<Probability, String> {
     let text = plain_number(cell);
-    if let Some(p) = &options.p {
+    if let Some(p) = fixed {
         let weight = as_float(&text).filter(|weight| !weight.is_nan());
         let weight = weight.ok_or_else(|| format!("{} is not a number", quote(cell)))?;
         let mantissa = text.split(['e', 'E', '/']).next().unwrap_or_default();
         let is_zero = weight == 0.0 && !mantissa.contains(|c| ('1'..='9').contains(&c));
         return Ok(if is_zero { Probability::ZERO } else { p.clone() });
     }
-    let Some(scale) = &options.scale else {
+    let Some(scale) = scale else {
         return text.parse().map_err(|error| {
             let advice = "If these are weights, give every edge one probability with --p P";
             match as_float(&text) {

@@ -3,9 +3,9 @@
 use ratiolab_core::{AlgorithmSpec, ArrivalId, Assignment, Benchmark, Instance, NodeId, Order};
 use ratiolab_instances::blueprint::Blueprint;
 
-use super::{code, math};
+use super::Example;
 use crate::Numeral;
-use crate::upper::Example;
+use crate::latex::{code, math};
 
 /// A larger instance is shown by its blueprint, if it has one.
 const MAX_CELLS: usize = 400;
@@ -54,7 +54,7 @@ fn verbatim(blueprint: &Blueprint) -> String {
 }
 
 /// The claim of one algorithm, or with `None` of all. `basis` says how it is known, if not exactly.
-pub(crate) fn example(
+pub(super) fn example(
     algorithm: Option<&AlgorithmSpec>,
     bound: &Numeral,
     basis: &str,
@@ -107,7 +107,7 @@ pub(crate) fn example(
 }
 
 /// The claim of all algorithms, by instances with their probabilities.
-pub(crate) fn distribution(
+pub(super) fn distribution(
     bound: &Numeral,
     outcomes: Vec<(&Numeral, &Instance, &Assignment)>,
     are_shuffled: bool,

@@ -5,7 +5,7 @@ use std::io::{self, Cursor, Read};
 use std::path::Path;
 use std::rc::Rc;
 
-use crate::files::error::Fault;
+use crate::text::error::Fault;
 
 pub(crate) const MIB: u64 = 1 << 20;
 /// The most bytes read from one file, after decompression.

@@ -1,11 +1,13 @@
 //! The one type that every certificate is read into.
 
+mod file;
+
 use ratiolab_core::Error;
 use serde::{Serialize, Serializer};
 
 use crate::layout::readable_json;
 use crate::reading::{Stamp, read};
-use crate::upper::{Distribution, Enumerated, Sampled, Shuffled, file};
+use crate::upper::{Distribution, Enumerated, Sampled, Shuffled};
 use crate::verdict::Checked;
 use crate::{Checking, Guarantee, Verdict};
 

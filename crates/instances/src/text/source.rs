@@ -7,8 +7,8 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::ReadError;
-use crate::files::error::Fault;
-use crate::files::text::stream::{MIB, Meter, Stream, open, peek, read_whole, unreadable};
+use crate::text::error::Fault;
+use crate::text::stream::{MIB, Meter, Stream, open, peek, read_whole, unreadable};
 
 const MAX_LINE: u64 = 16 * MIB;
 /// The most text in a config or a certificate.

@@ -1,21 +1,21 @@
-//! The JSON of these proofs. Its keys are shared, and which are present says what kind it is.
+//! The JSON of the proofs by an instance. Its keys are shared, and which are present says what kind it is.
 
 use ratiolab_core::{AlgorithmSpec, Assignment, Benchmark, Draw, Model, Order, Outcomes};
 use ratiolab_instances::StrictInstance;
 use ratiolab_instances::blueprint::Blueprint;
 use serde::{Deserialize, Serialize};
 
-use super::{Distribution, Enumerated, Example, Outcome, Sampled, Shuffled, WrittenShares};
 use crate::reading::runnable;
+use crate::upper::{Distribution, Enumerated, Example, Outcome, Sampled, Shuffled, WrittenShares};
 use crate::{Numeral, Proof};
 
 /// Version 2 adds the order of arrival, samples, blueprints, weights, outcomes and benchmarks. A
 /// certificate is written in the least version that holds it.
-pub(crate) const VERSION: u32 = 2;
+pub(super) const VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct File {
+pub(super) struct File {
     format: String,
     version: u32,
     claim: Claim,
@@ -60,7 +60,7 @@ struct Mixture {
 /// A proof, as it is read from such a file.
 #[derive(Deserialize)]
 #[serde(try_from = "File")]
-pub(crate) struct Read(pub Proof);
+pub(super) struct Read(pub Proof);
 
 impl TryFrom<File> for Read {
     type Error = String;

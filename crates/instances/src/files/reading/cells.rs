@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use crate::files::error::Fault;
 use crate::files::reading::account::Tally;
-use crate::files::text::separator::{Separator, split_attributes};
-use crate::files::text::source::is_comment;
-use crate::files::text::spelling::is_banner;
+use crate::text::error::Fault;
+use crate::text::separator::{Separator, split_attributes};
+use crate::text::source::is_comment;
+use crate::text::spelling::is_banner;
 
 /// The cells of one line.
 #[derive(Clone, Copy)]

@@ -1,6 +1,6 @@
-//! From bytes to lines, cells and numbers.
+//! From bytes to lines and numbers, for instance files and blueprints alike.
 
-pub(crate) mod cells;
+pub(crate) mod error;
 pub(crate) mod numbers;
 pub(crate) mod separator;
 pub(crate) mod source;

@@ -1,0 +1,7 @@
+//! Searches, games and their certificates.
+
+mod forgeries;
+mod game;
+mod large;
+mod search;
+mod shuffled;
