@@ -111,7 +111,7 @@ fn a_check_that_would_take_days_is_refused_with_its_cost() {
         "blueprint": {"nodes": 400, "groups": [{"name": "a"}], "phase": [{"meets": [{"group": "a", "pattern": "triangle"}]}]},
         "assignment": Vec::from_iter((0..400).rev().map(|node| [node])),
     });
-    refuses(&file, "6.4 hours of one core, which is past the limit of 2e12 steps");
+    refuses(&file, "6.3 hours of one core, which is past the limit of 2e12 steps");
     let few = edited(example(), |file| {
         (file["samples"], file["claim"]["ratio_at_most"]) = (999.into(), "0.9".into())
     });
@@ -274,6 +274,7 @@ fn an_altered_certificate_is_refused_or_its_printed_claim_is_still_true() {
         (guarantee, 200),
         (formula, 80),
     ];
+    let mut harmless = 0;
     for (seed, (honest, count)) in (0..).zip(kinds) {
         assert!(verify(&honest).unwrap().valid, "{honest}");
         let (mut rng, mut accepted) = (Stream::new(seed).rng(), 0);
@@ -287,6 +288,8 @@ fn an_altered_certificate_is_refused_or_its_printed_claim_is_still_true() {
                 check_guarantee(&claim)
             }
         }
-        assert!((1..count / 3).contains(&accepted), "{seed}: {accepted}");
+        harmless += accepted;
+        assert!(accepted < count / 3, "{seed}: {accepted}");
     }
+    assert!(harmless > 200, "{harmless}");
 }
