@@ -178,7 +178,8 @@ impl Space {
     /// What a user should know before searching it against this algorithm.
     #[doc(hidden)]
     pub fn warning(&self, spec: &AlgorithmSpec) -> Option<String> {
-        spec.for_p_up_to(&self.values.largest()).warning(|| self.values.largest())
+        let spec = spec.for_p_up_to(&self.values.largest());
+        spec.model_warning(self.model()).or_else(|| spec.warning(|| self.values.largest()))
     }
 
     /// The capacities worth trying: a node of capacity m never overfills, like any larger one.

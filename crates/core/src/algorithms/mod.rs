@@ -1,12 +1,18 @@
 //! The [`Algorithm`] trait, and the built-in algorithms.
 
+mod auction;
 mod balance_ocs;
 mod balance_swor;
 mod class;
 mod constants;
+#[doc(hidden)]
+pub mod deck;
+mod discounted;
 mod dual_ranking;
 mod forecast;
 mod greedy;
+#[doc(hidden)]
+pub mod lottery;
 mod min_degree;
 mod perturbed_greedy;
 #[doc(hidden)]
@@ -17,6 +23,8 @@ mod ranking_load;
 mod registry;
 mod rule;
 mod spec;
+#[doc(hidden)]
+pub mod split;
 mod sweep;
 mod uniform;
 mod water;
@@ -28,7 +36,9 @@ pub use registry::{BUILT_IN, BuiltIn};
 pub use spec::AlgorithmSpec;
 #[doc(hidden)]
 pub use {
+    auction::Fraction,
     class::{ClassLoader, ClassSource, set_class_loader},
+    constants::Constants,
     forecast::with_forecasts,
     sweep::{MAX_ALGORITHMS, split_list, sweep},
 };
@@ -99,6 +109,19 @@ pub trait Algorithm<N: Number>: Send + Sync {
     /// Its score as a product, if sampled runs can be made in lockstep.
     #[doc(hidden)]
     fn separable(&self) -> Option<Arc<Separable>> {
+        None
+    }
+
+    /// A new object that makes the same runs from the same streams, on one instance in its given
+    /// order, and that works out only once what they all have in common.
+    #[doc(hidden)]
+    fn in_given_order(&self) -> Option<Arc<dyn Algorithm<f64>>> {
+        None
+    }
+
+    /// If it has a proof that counts on less than its expected value, that figure.
+    #[doc(hidden)]
+    fn accounted_value(&self, _instance: &Instance) -> Option<f64> {
         None
     }
 

@@ -2,17 +2,22 @@
 
 use std::sync::Arc;
 
+use super::auction::Auctioned;
 use super::balance_ocs::BalanceOcs;
 use super::balance_swor::BalanceSwor;
-use super::constants::{Constants, PMAX};
+use super::constants::{Constants, PMAX, TICKETS};
+use super::deck::Deck;
+use super::discounted::Discounted;
 use super::forecast::{PoissonOcs, TopHalf, TwoChoices, swor};
 use super::greedy::Greedy;
+use super::lottery::Lottery;
 use super::min_degree::min_degree;
 use super::perturbed_greedy::perturbed_greedy;
 use super::priced::Priced;
 use super::random::Random;
 use super::ranking::Ranking;
 use super::ranking_load::RankingLoad;
+use super::split::Split;
 use super::uniform::Uniform;
 use crate::{Error, Online};
 
@@ -37,6 +42,9 @@ pub struct BuiltIn {
     /// Whether no chance event can tie many arrivals to one node, which allows narrower intervals.
     #[serde(skip)]
     pub(super) is_steady: bool,
+    /// Whether it is made for a theorem of ours, which is against the benchmark `fixed`.
+    #[serde(skip)]
+    pub(super) has_theorem: bool,
     /// Whether its name is still a formula where its words are constants, as it was before the
     /// algorithm was added.
     #[serde(skip)]
@@ -53,6 +61,7 @@ const ANY: BuiltIn = BuiltIn {
     make: |_| unreachable!("every entry says how it is made"),
     constants: &[],
     is_steady: false,
+    has_theorem: false,
     yields_to_constants: true,
 };
 const STEADY: BuiltIn = BuiltIn { is_steady: true, ..ANY };
@@ -66,6 +75,7 @@ const COMPARED: &str =
     "as compared by Huang, Lee, Lu and Shu, Online Matching Meets Sampling Without Replacement";
 const NONE_HERE: &str = "none with forecasts that are estimated from samples";
 const FORECASTS: &str = "published for p = c = s = 1 and i.i.d. arrivals";
+const OURS: &str = "ratiolab; the proof is computer-assisted and unrefereed";
 const MATCHING: &str = "p = c = s = 1";
 const EQUAL: &str = "equal capacities, p in {0, p}; the proof is plain for s = 1 only";
 
@@ -173,6 +183,7 @@ pub const BUILT_IN: &[BuiltIn] = &[
         regime: "every p at most the constant `pmax`",
         make: |constants| Ok(Arc::new(Priced::new(constants.p_max()?))),
         constants: &[PMAX],
+        has_theorem: true,
         ..STEADY
     },
     BuiltIn {
@@ -201,5 +212,47 @@ pub const BUILT_IN: &[BuiltIn] = &[
         regime: FORECASTS,
         make: |_| Ok(Arc::new(TwoChoices)),
         ..STEADY
+    },
+    BuiltIn {
+        name: "discounted",
+        rule: "the s highest of w·p·E[max(0, 1 − (c/(c + 1))^(c − successes))]; ties to the lowest index",
+        source: OURS,
+        guarantee: "1 − (c/(c + 1))^c: 1/2, 5/9, 37/64, …",
+        regime: "every instance, with c the least capacity",
+        make: |_| Ok(Arc::new(Auctioned::new(Discounted))),
+        has_theorem: true,
+        ..ANY
+    },
+    BuiltIn {
+        name: "split",
+        rule: "sell each slot as 16 `tickets` at the prices of `priced`, and draw in proportion to tickets",
+        source: OURS,
+        guarantee: "what `ratiolab prove` gives: 0.596 at pmax = 0.5 and c = 1",
+        regime: "every p at most the constant `pmax`",
+        make: |constants| Ok(Arc::new(Auctioned::new(Split::new(constants)?))),
+        constants: &[PMAX, TICKETS],
+        has_theorem: true,
+        ..ANY
+    },
+    BuiltIn {
+        name: "lottery",
+        rule: "sell each slot as 2 tickets; a node that loses one large lottery is likely to win its next",
+        source: OURS,
+        guarantee: "77/150 = 0.5133",
+        regime: "every instance",
+        make: |_| Ok(Arc::new(Auctioned::new(Lottery))),
+        has_theorem: true,
+        ..ANY
+    },
+    BuiltIn {
+        name: "deck",
+        rule: "sell the slot as 16 or 32 `tickets`; each node draws its luck from a deck with one ace",
+        source: OURS,
+        guarantee: "0.534 with 16 tickets, and 0.536 with 32",
+        regime: "every instance with s = 1",
+        make: |constants| Ok(Arc::new(Auctioned::new(Deck::new(constants)?))),
+        constants: &[TICKETS],
+        has_theorem: true,
+        ..ANY
     },
 ];

@@ -11,9 +11,10 @@ use super::rule::Rule;
 use super::{Needs, with_forecasts};
 use crate::formula::Formula;
 use crate::turn::variables::VARIABLES;
-use crate::{Error, Online, Probability, nearest_name, parse_rational};
+use crate::{Error, Model, Online, Probability, nearest_name, parse_rational};
 
 const DRAW: &str = "draw:";
+const BEST: &str = "best";
 const TOP: &str = "top:";
 
 /// An algorithm as text, which configs and certificates can store: a built-in name, a formula whose
@@ -47,6 +48,8 @@ impl AlgorithmSpec {
         let mut spec = Self { rule, parameters: parameters.clone(), source: source.map(Arc::from) };
         if let Some(source) = source {
             spec.parameters.retain(|name, _| has_word(source, name));
+        } else if spec.is_best() {
+            spec.parameters.clear();
         } else if let Some(entry) = spec.built_in() {
             spec.parameters.retain(|name, _| entry.constants.contains(&name.as_str()));
             if !spec.parameters.is_empty() {
@@ -133,6 +136,20 @@ impl AlgorithmSpec {
         })
     }
 
+    /// What a user should know if it is measured in this model.
+    #[doc(hidden)]
+    pub fn model_warning(&self, model: Model) -> Option<String> {
+        (self.built_in()?.has_theorem && !model.is_papers()).then(|| {
+format!("`{self}` is proved with hidden outcomes against the benchmark `fixed`, so it has no guarantee here")
+})
+    }
+
+    /// Whether it is `best`, which asks `prove` for whichever rule has the highest guarantee.
+    #[doc(hidden)]
+    pub fn is_best(&self) -> bool {
+        self.rule == BEST && !self.parameters.contains_key(BEST)
+    }
+
     /// If it takes the highest scores of a formula, that formula, with the names of its variables
     /// by their numbers.
     #[doc(hidden)]
@@ -191,6 +208,9 @@ impl AlgorithmSpec {
                 "`{}` is a Python class, which cannot be used here",
                 self.rule
             )));
+        }
+        if self.is_best() {
+            return Err(Error::Invalid("`best` is no one algorithm: `ratiolab prove --alg best` says which it is for a class of instances".into()));
         }
         let mut values = BTreeMap::new();
         for (name, value) in &self.parameters {

@@ -1,13 +1,17 @@
 //! Many runs on one sequence of arrivals, by the fastest path that gives the general one's values.
 
+use std::sync::Arc;
+
 use super::Evaluator;
 use crate::algorithms::{Needs, Shape};
 use crate::shortcuts::lockstep::{Kernel, LANES, Lanes, MAX_LOCKSTEP_NODES};
 use crate::{Algorithm, ArrivalId, Error, Instance, Order, Stream};
 
 /// What can be worked out once for all the runs of one algorithm on one instance.
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub struct Tuning {
+    /// What stands in for the algorithm, if anything.
+    prepared: Option<Arc<dyn Algorithm<f64>>>,
     kernel: Option<Kernel>,
     is_plain_ranking: bool,
     /// About the nanoseconds of one run. It is a formula and no measurement, so it repeats.
@@ -19,10 +23,12 @@ impl Tuning {
     pub fn new(instance: &Instance, algorithm: &dyn Algorithm<f64>, order: Order) -> Self {
         let kernel = algorithm.separable().and_then(|rule| Kernel::new(instance, rule, order));
         let is_plain_ranking = instance.is_matching() && algorithm.shape() == Shape::Ranking;
+        let prepared = algorithm.in_given_order().filter(|_| order.is_given());
         let edges = instance.edge_count() as u64;
         let ends = (instance.arrival_count() + instance.node_count()) as u64;
         let cost = match (&kernel, order) {
             _ if algorithm.needs().is_foreign => 14 * edges + 25 * Needs::FOREIGN_COST * ends,
+            _ if prepared.is_some() => 60 * ends,
             _ if is_plain_ranking => edges + 5 * ends,
             (Some(kernel), Order::Given) => {
                 edges / 6 + if kernel.is_light() { 4 } else { 25 } * ends
@@ -30,12 +36,12 @@ impl Tuning {
             (Some(kernel), _) => 2 * edges + if kernel.is_light() { 15 } else { 35 } * ends,
             (None, _) => 14 * edges + 25 * ends,
         };
-        Self { kernel, is_plain_ranking, cost: cost + 20 }
+        Self { prepared, kernel, is_plain_ranking, cost: cost + 20 }
     }
 
     /// Whether runs take a faster path than the general one.
     pub fn is_tuned(&self) -> bool {
-        self.kernel.is_some() || self.is_plain_ranking
+        self.kernel.is_some() || self.is_plain_ranking || self.prepared.is_some()
     }
 
     /// About the nanoseconds that one run takes.
@@ -109,7 +115,8 @@ impl Evaluator<f64> {
 
     fn sample_alone(&mut self, batch: Batch, stream: Stream) -> Result<f64, Error> {
         self.scratch.control_variate = self.scratch.control_variate.map(|_| 0.0);
-        let Batch { instance, algorithm, arrivals, .. } = batch;
+        let Batch { instance, algorithm, tuning, arrivals } = batch;
+        let algorithm = tuning.prepared.as_deref().unwrap_or(algorithm);
         let value = self.sample_quickly(instance, algorithm, arrivals, stream, |_, _, _| {})?;
         Ok(value - self.scratch.control_variate.unwrap_or(0.0))
     }

@@ -51,6 +51,12 @@ impl<T: Clone + Default> PerNode<T> {
         self.values.get(node.index()).cloned().unwrap_or_default()
     }
 
+    /// The same without a copy, unless no node from this one on has been set.
+    #[inline]
+    pub fn peek(&self, node: NodeId) -> Option<&T> {
+        self.values.get(node.index())
+    }
+
     /// Sets it. `undoable` is the number of the turn, if that may be taken back.
     #[inline]
     pub fn set(&mut self, node: NodeId, value: T, undoable: Option<usize>) {

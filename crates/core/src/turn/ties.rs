@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 
 use super::Row;
 use crate::model::rounding_error;
-use crate::{Ledger, Number, Offer, View};
+use crate::{Error, Ledger, Number, Offer, View};
 
 /// Floats further apart than this, relatively, are in the right order at any load below 10^6 even
 /// if every rounding errs the same way.
@@ -84,6 +84,13 @@ impl<N: Number> View<'_, N> {
             return Ordering::Equal;
         }
         self.settle_gains(a, b)
+    }
+
+    /// Records that a close call was taken for a tie, which an exact run cannot allow.
+    pub(crate) fn assume_a_tie(&self) -> Result<(), Error> {
+        self.memory.assumed_tie.set(true);
+        N::from_rounded(0.0, "two bids are too close to call, and their histories too long")
+            .map(drop)
     }
 
     /// The order of two nodes' P[not full], unless that is too close to call without rationals.

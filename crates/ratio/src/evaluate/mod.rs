@@ -130,7 +130,9 @@ fn measure(
         Summary::new(options.model(), &entries, optimum.as_ref(), &study.samples).evaluation();
     evaluation.warnings.extend(warning);
     let specs = contenders.iter().filter_map(Contender::spec);
-    evaluation.warnings.extend(specs.filter_map(|spec| spec.warning(|| largest_p(instance))));
+    evaluation.warnings.extend(specs.filter_map(|spec| {
+        spec.model_warning(options.model()).or_else(|| spec.warning(|| largest_p(instance)))
+    }));
     Ok(evaluation)
 }
 

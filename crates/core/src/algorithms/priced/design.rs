@@ -4,7 +4,7 @@
 //! lower share only helps the later cells, so the least shares meet the target if any do. Bisection
 //! then finds the highest target.
 //!
-//! Certificates name `priced` and hold its table, so a release must never change what this gives.
+//! Certificates name `priced` or `split` and hold the table, so a release must never change what this gives.
 
 use super::curves::{self, Fill};
 use super::{CELLS, UNIT};
@@ -27,8 +27,8 @@ struct Program {
 }
 
 /// The share of each cell, in units.
-pub(super) fn design(p_max: f64, capacity: f64) -> Vec<u32> {
-    let program = Program::new(p_max, capacity);
+pub(super) fn design(p_max: f64, capacity: f64, tickets: u32) -> Vec<u32> {
+    let program = Program::new(p_max, capacity, p_max / f64::from(tickets));
     // Equal shares make it GREEDY, which has 1/2.
     let mut best = vec![UNIT / 2; CELLS];
     let (mut reached, mut missed) = (UNIT / 2, UNREACHABLE);
@@ -47,7 +47,8 @@ fn fraction(units: u32) -> f64 {
 }
 
 impl Program {
-    fn new(p_max: f64, capacity: f64) -> Self {
+    /// The optimum's trials are at most `p_max`, and the algorithm's at most `step`.
+    fn new(p_max: f64, capacity: f64, step: f64) -> Self {
         let edges: Vec<_> = (0..=CELLS).map(|edge| capacity * edge as f64 / CELLS as f64).collect();
         let finest = curves::by_mass(capacity);
         let open_at = |&value: &f64| {
@@ -59,7 +60,7 @@ impl Program {
         };
         // The margin keeps rounding from hiding a cell that a trial only just reaches.
         let reach = |cell: usize| {
-            edges[cell + 1] + p_max * (capacity - edges[cell]).min(1.0) + capacity * 1e-12
+            edges[cell + 1] + step * (capacity - edges[cell]).min(1.0) + capacity * 1e-12
         };
         let first_source =
             |cell: usize| (0..cell).find(|&source| reach(source) > edges[cell]).unwrap_or(0);

@@ -46,11 +46,16 @@ fn table_number(capacity: u64) -> usize {
 
 /// The share of each cell, in units, for a node of this capacity.
 pub fn shares(p_max: &Probability, capacity: u64) -> Arc<[u32]> {
-    static DESIGNED: Mutex<BTreeMap<[u64; 2], Arc<[u32]>>> = Mutex::new(BTreeMap::new());
+    shares_for_tickets(p_max, capacity, 1)
+}
+
+/// The same where each arrival is cut into so many tickets, as in `split`.
+pub fn shares_for_tickets(p_max: &Probability, capacity: u64, tickets: u32) -> Arc<[u32]> {
+    static DESIGNED: Mutex<BTreeMap<[u64; 3], Arc<[u32]>>> = Mutex::new(BTreeMap::new());
     let capacity = design_capacity(capacity);
     let mut designed = DESIGNED.lock().unwrap_or_else(PoisonError::into_inner);
-    let table = designed.entry([p_max.float().to_bits(), capacity]);
-    table.or_insert_with(|| design::design(p_max.float(), capacity as f64).into()).clone()
+    let table = designed.entry([p_max.float().to_bits(), capacity, tickets.into()]);
+    table.or_insert_with(|| design::design(p_max.float(), capacity as f64, tickets).into()).clone()
 }
 
 /// It remembers each node's value, per unit of its weight.
