@@ -7,6 +7,7 @@
 //! Programs reach these through `ratiolab_adversary::Certificate` and `ratiolab_guarantee::Guarantee`.
 //! The rest is for the workspace, and outside the promise of compatibility.
 
+mod bernstein;
 #[doc(hidden)]
 pub mod guarantee;
 mod interval;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use ratiolab_core::algorithms::Fraction;
 use ratiolab_core::{AlgorithmSpec, Error, Rational, parse_rational, rational_text};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -23,6 +24,11 @@ impl Numeral {
     /// As a fraction.
     pub fn fraction(value: Rational) -> Self {
         Self { text: value.to_string(), value }
+    }
+
+    /// A constant of a built-in rule.
+    pub(crate) fn of((above, below): Fraction) -> Self {
+        Self::fraction(Rational::from(above) / Rational::from(below))
     }
 
     pub(crate) fn spelt_like(typed: &str, value: Rational) -> Self {

@@ -16,6 +16,7 @@
 //! ```
 
 mod copies;
+mod propose;
 mod request;
 mod scale;
 mod solve;
@@ -25,4 +26,4 @@ pub use request::ProveRequest;
 pub use solve::prove;
 // For the runner, and outside the promise of compatibility.
 #[doc(hidden)]
-pub use solve::screen;
+pub use {propose::screen, solve::better_rule};

@@ -2,22 +2,22 @@
 
 use ratiolab_core::{Error, Number, Rational, Stop, parse_rational, rational_text};
 
-use ratiolab_certificate::guarantee::Endings;
-
 /// Each narrows the range to 0.618 of its length.
 const STEPS: usize = 24;
 
 /// The factor for which the checker proves most, by golden sections.
 ///
-/// The ratio is concave in the factor until it drops to 0, which it has done once a fresh node's
-/// score is its whole gain. The optimum can be tiny, so the search is over the logarithm.
-pub(crate) fn best_scale(endings: &Endings, stop: &Stop) -> Result<Rational, Error> {
-    if endings.first_price().is_zero() {
-        return Ok(Rational::ONE);
-    }
+/// The ratio is concave in the factor until it drops to 0, which it has done past `greatest`.
+/// The optimum can be tiny, so the search is over the logarithm.
+pub(crate) fn best_scale(
+    greatest: Option<Rational>,
+    ratio: impl Fn(&Rational) -> Rational,
+    stop: &Stop,
+) -> Result<Rational, Error> {
+    let Some(greatest) = greatest else { return Ok(Rational::ONE) };
     // A price can be past the range of floats, so whole powers of 1e100 are kept apart.
     let (mut price, mut shift, step) =
-        (endings.first_price().clone(), Rational::ONE, parse_rational("1e100")?);
+        (Rational::ONE / greatest, Rational::ONE, parse_rational("1e100")?);
     while !(1e-200..1e200).contains(&price.float()) {
         let by = if price < Rational::ONE { step.clone() } else { Rational::ONE / &step };
         (price, shift) = (price * &by, shift * by);
@@ -29,7 +29,7 @@ pub(crate) fn best_scale(endings: &Endings, stop: &Stop) -> Result<Rational, Err
     };
     let probe = |exponent: f64| match stop.fired() {
         true => Err(Error::Interrupted),
-        false => Ok((exponent, endings.ratio(&scale(exponent)?))),
+        false => Ok((exponent, ratio(&scale(exponent)?))),
     };
     let section = (5f64.sqrt() - 1.0) / 2.0;
     let (mut low, mut high) = (-12.0, 0.0);

@@ -1,87 +1,68 @@
-//! The solvers. They propose a table, a scale and a triangle, and claim what the checker then finds.
+//! From a rule and a class to a guarantee: the solvers propose, and the checker says what is claimed.
 
-use ratiolab_certificate::guarantee::formula::{self, Refusal};
-use ratiolab_certificate::guarantee::table::Prices;
+use ratiolab_certificate::guarantee::Class;
 use ratiolab_certificate::guarantee::triangle::{self, Triangle};
-use ratiolab_certificate::guarantee::{Argument, Class, Node};
 use ratiolab_certificate::{Guarantee, Numeral};
-use ratiolab_core::{AlgorithmSpec, Error, Number, Probability, Rational, Stop};
+use ratiolab_core::{AlgorithmSpec, Error, Number, Rational, Stop};
 
-use crate::{ProveRequest, copies, scale};
+use crate::propose::{Proposal, propose, rounded};
+use crate::{ProveRequest, copies};
 
-/// A claim is rounded outwards to a multiple of one over this.
-const RESOLUTION: u32 = 1_000_000;
+/// A rule is mentioned beside another only if it is proved to be better by this much.
+const NOTICEABLE: f64 = 0.001;
 
 /// Proves a ratio that `algorithm` has on every instance of the request's class, and one that no
 /// algorithm beats there.
 ///
-/// The algorithm is `priced`, `greedy`, or a formula that is p times a function of `open` or of
-/// `mass`, which never rises as the node fills. Any other is refused with the reason.
+/// The algorithm is `priced`, `discounted`, `split`, `lottery`, `deck`, `greedy`, or a formula that
+/// is p times a function of `open` or of `mass` which never rises as the node fills. Where p = c = 1
+/// it may also be `ranking`, `ranking-load`, `perturbed-greedy`, or `gain` times a function of `rank`.
+/// `best` stands for the built-in rule with the highest ratio. Any other is refused with the reason.
 pub fn prove(
     algorithm: &AlgorithmSpec,
     request: &ProveRequest,
     stop: &Stop,
 ) -> Result<Guarantee, Error> {
-    let (p_max, capacity) = request.class()?;
-    let algorithm = algorithm.for_p_up_to(&p_max);
-    let class = Class { p_max: Numeral::decimal(p_max.exact()), capacity };
-    let node = class.node()?;
-
     stop.progress().begin("proving the lower bound", None);
-    let (lower, argument) = match algorithm.p_max()? {
-        Some(designed_for) => {
-            let table = Argument::Table(Prices::of_priced(&designed_for, capacity));
-            (table.ratio(None, &class, stop)?, table)
-        }
-        None => match formula::endings(&node, &algorithm, stop) {
-            Ok(endings) => {
-                let scale = scale::best_scale(&endings, stop)?;
-                (endings.ratio(&scale), Argument::Formula(Some(Numeral::decimal(scale))))
-            }
-            Err(Refusal::Tail) => (Rational::ZERO, Argument::Formula(None)),
-            Err(Refusal::Form(cause)) => return Err(refusal(&algorithm, &cause, &p_max, capacity)),
-            Err(Refusal::Error(error)) => return Err(error),
-        },
+    let Proposal { algorithm, argument, lower } = match algorithm.is_best() {
+        true => best(request, stop)?,
+        false => propose(algorithm, request, stop)?,
     };
+    let class: Class = request.class()?;
+    // The witness of a deck is only taken at its word until here, since checking one takes seconds.
+    if argument.needs_one_slot() && argument.ratio(Some(&algorithm), &class, stop)? < *lower.value()
+    {
+        return Err(Error::Algorithm("a witness does not give its ratio, which is a bug".into()));
+    }
 
     stop.progress().begin("proving the upper bound", None);
-    let triangle = Triangle::new(&copies::best_copies(p_max.float(), capacity));
-    let upper = triangle::ratio(&node, &triangle, stop)?;
-
-    let resolution = Rational::from_count(RESOLUTION.into());
-    let claims = [(lower * &resolution).floor(), (upper * &resolution).ceil()];
-    let claims = claims.map(|units| Numeral::decimal(Rational::from(units) / &resolution));
-    Ok(Guarantee::new(algorithm, class, claims, argument, triangle))
+    let triangle = Triangle::new(&copies::best_copies(class.p_max.value().float(), class.capacity));
+    let upper = triangle::ratio(&class.node()?, &triangle, stop)?;
+    let upper = Numeral::decimal(-rounded(&-upper, 6));
+    Ok(Guarantee::new(algorithm, class, [lower, upper], argument, triangle))
 }
 
-/// Refuses at once what [`prove`] would refuse for its form.
-pub fn screen(algorithm: &AlgorithmSpec, request: &ProveRequest) -> Result<(), Error> {
-    let (p_max, capacity) = request.class()?;
-    if algorithm.p_max()?.is_some() {
-        return Ok(());
-    }
-    match formula::screen(&Node::new(p_max.exact(), capacity), algorithm) {
-        Err(Refusal::Form(cause)) => Err(refusal(algorithm, &cause, &p_max, capacity)),
-        Err(Refusal::Error(error)) => Err(error),
-        Ok(()) | Err(Refusal::Tail) => Ok(()),
-    }
+/// The built-in rule with the highest ratio. Of equals, it is the one listed first.
+fn best(request: &ProveRequest, stop: &Stop) -> Result<Proposal, Error> {
+    let largest_deck = [("tickets".into(), "32".into())].into();
+    let mut rules = ["discounted", "priced", "split", "lottery"].map(str::parse).to_vec();
+    rules.extend((request.s == Some(1)).then(|| AlgorithmSpec::new("deck", &largest_deck)));
+    rules.extend(request.is_matching().then(|| "perturbed-greedy".parse()));
+    let proposals = rules.into_iter().rev().map(|rule| propose(&rule?, request, stop));
+    let proposals = proposals.collect::<Result<Vec<_>, _>>()?;
+    Ok(proposals
+        .into_iter()
+        .max_by(|a, b| a.lower.value().cmp(b.lower.value()))
+        .expect("there are rules"))
 }
 
-/// Says why a rule cannot be proved, and how to attack it instead.
-fn refusal(algorithm: &AlgorithmSpec, cause: &str, p_max: &Probability, capacity: u64) -> Error {
-    let mut search = format!("ratiolab search --alg '{}'", algorithm.text());
-    for (name, value) in algorithm.parameters() {
-        search += &format!(" --set {name}={value}");
-    }
-    if *p_max != Probability::ONE {
-        search += &format!(" --p-max {p_max}");
-    }
-    if capacity > 1 {
-        search += &format!(" --capacity {capacity}");
-    }
-    Error::Invalid(format!(
-        "`{algorithm}` is outside this proof: {cause}. The proof is for a rule that takes the \
-         highest of p times a function of `open` or of `mass`, which never rises as the node \
-         fills. To bound this one from above, run: {search}"
-    ))
+/// A built-in rule that is proved to do better than a guarantee's on the same class, with its ratio.
+pub fn better_rule(
+    guarantee: &Guarantee,
+    request: &ProveRequest,
+    stop: &Stop,
+) -> Result<Option<(AlgorithmSpec, String)>, Error> {
+    let Proposal { algorithm, lower, .. } = best(request, stop)?;
+    let own: Rational = ratiolab_core::parse_rational(guarantee.lower())?;
+    Ok(((lower.value() - own).float() > NOTICEABLE).then(|| (algorithm, lower.text().into())))
 }

@@ -75,9 +75,10 @@ impl Endings {
         self.endings.iter().map(ratio).min().expect("there is a cell")
     }
 
-    /// The price of a node that has been given nothing.
-    pub fn first_price(&self) -> &Rational {
-        &self.endings[0].price
+    /// The scale at which a fresh node's score is its whole gain, unless that score is 0.
+    pub fn greatest_scale(&self) -> Option<Rational> {
+        let price = &self.endings[0].price;
+        (!price.is_zero()).then(|| Rational::ONE / price)
     }
 }
 

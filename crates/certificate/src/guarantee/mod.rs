@@ -1,32 +1,37 @@
 //! The proofs that a ratio is at least some number at every size, each with a bound from above.
 //!
-//! `docs/guarantees.md` has the mathematics, and its lemmas are named here. To referee `priced`,
-//! read `table`, `cells` and `optimum` for the lower bound, and `triangle` for the upper. They work
-//! in rationals. `node` encloses the binomial and Poisson sums for them. Only a user's own rule
-//! needs `formula`.
+//! `docs/guarantees.md` and `docs/auctions.md` have the mathematics, and their lemmas are named here.
+//! `argument` lists the kinds of lower bound. To referee `priced` or `split`, read `table`, `cells` and
+//! `optimum`, for which `node` encloses the binomial and Poisson sums. `lottery` and `deck` stand alone,
+//! and only a user's own rule needs `formula`. `triangle` has the upper bound.
 
+mod appendix;
+mod argument;
 mod cells;
+mod deck;
 mod file;
 pub mod formula;
+mod lottery;
 mod node;
 mod optimum;
-pub mod table;
-mod theorem;
+mod table;
 pub mod triangle;
 
-use ratiolab_core::{AlgorithmSpec, Error, Number, Rational, Stop};
+use ratiolab_core::{AlgorithmSpec, Error, Number, Stop};
 use serde::{Deserialize, Serialize};
 
+pub use argument::{Argument, Class, ClosedForm};
 pub use cells::Endings;
+pub use deck::Deck;
 pub(crate) use file::FORMAT;
+pub use lottery::Lottery;
 pub use node::Node;
+pub use table::Prices;
 
 use crate::layout::readable_json;
 use crate::reading::read;
-use crate::verdict::{Checked, wrong};
+use crate::verdict::Checked;
 use crate::{Checking, Fault, Numeral, Verdict};
-use formula::Refusal;
-use table::Prices;
 use triangle::Triangle;
 
 /// Two bounds for a class of instances, with their proofs: a rule's ratio is never below `lower`,
@@ -41,74 +46,6 @@ pub struct Guarantee {
     upper: Numeral,
     argument: Argument,
     triangle: Triangle,
-}
-
-/// The instances that a guarantee is about.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Class {
-    pub p_max: Numeral,
-    pub capacity: u64,
-}
-
-/// The proof of the lower bound.
-#[derive(Debug, Clone, PartialEq)]
-pub enum Argument {
-    /// The rule scores gain × share, by this table.
-    Table(Prices),
-    /// The rule is a formula, whose scores the proof multiplies by this. There is none if its price
-    /// is not shown to vanish.
-    Formula(Option<Numeral>),
-}
-
-impl Class {
-    pub fn node(&self) -> Result<Node, Fault> {
-        match self.p_max.value.is_zero() || self.capacity == 0 {
-            true => wrong("p-max and capacity must be above 0"),
-            false => Ok(Node::new(self.p_max.value.clone(), self.capacity)),
-        }
-    }
-}
-
-impl Argument {
-    /// What it proves of a rule on a class.
-    pub fn ratio(
-        &self,
-        algorithm: Option<&AlgorithmSpec>,
-        class: &Class,
-        stop: &Stop,
-    ) -> Result<Rational, Fault> {
-        let node = class.node()?;
-        match (self, algorithm) {
-            (Self::Table(prices), _) => table::ratio(&node, &prices.fractions()?, stop),
-            (Self::Formula(_), None) => {
-                wrong("a lower bound needs either a table, or a formula and its scale")
-            }
-            (Self::Formula(scale), Some(spec)) => {
-                let scale = scale.clone().map_or(Rational::ONE, |scale| scale.value);
-                match formula::endings(&node, spec, stop) {
-                    Ok(_) if scale <= Rational::ZERO => wrong("its scale must be above 0"),
-                    Ok(endings) => Ok(endings.ratio(&scale)),
-                    Err(Refusal::Tail) => Ok(Rational::ZERO),
-                    Err(Refusal::Form(cause)) => {
-                        wrong(format!("the rule is outside the proof: {cause}"))
-                    }
-                    Err(Refusal::Error(error)) => Err(error.into()),
-                }
-            }
-        }
-    }
-
-    /// It proves something of a named algorithm only if it describes the rule that the name runs.
-    fn check_name(&self, spec: &AlgorithmSpec, class: &Class) -> Result<(), Fault> {
-        let Self::Table(prices) = self else { return Ok(()) };
-        match spec
-            .p_max()?
-            .is_some_and(|p_max| *prices == Prices::of_priced(&p_max, class.capacity))
-        {
-            true => Ok(()),
-            false => wrong(format!("its table is not the one that `{spec}` uses")),
-        }
-    }
 }
 
 impl Guarantee {
@@ -134,7 +71,7 @@ impl Guarantee {
         readable_json(self)
     }
 
-    /// The rule that `lower` is about, or `None` if that is only known by its table.
+    /// The rule that `lower` is about, or `None` if that is only known by its table or constants.
     pub fn algorithm(&self) -> Option<&AlgorithmSpec> {
         self.algorithm.as_ref()
     }
@@ -161,19 +98,28 @@ impl Guarantee {
 
     /// Whether `lower` holds with any weights on the nodes, and not only if all are 1.
     pub fn covers_weights(&self) -> bool {
-        match self.argument {
-            Argument::Table(_) => true,
-            Argument::Formula(_) => {
-                let node = Node::new(Rational::ONE, self.capacity());
-                self.algorithm().is_some_and(|spec| formula::scales_with_weights(&node, spec))
-            }
-        }
+        self.argument.covers_weights(self.algorithm(), &self.class)
     }
 
-    /// The weights that `lower` holds with, in words.
+    /// The one s that `lower` holds for, unless it holds for any.
     #[doc(hidden)]
-    pub fn weights_text(&self) -> &'static str {
-        if self.covers_weights() { "any weights" } else { "no weights" }
+    pub fn s(&self) -> Option<usize> {
+        self.argument.needs_one_slot().then_some(1)
+    }
+
+    /// The instances that it is about, in words that follow "with".
+    #[doc(hidden)]
+    pub fn scope(&self) -> String {
+        let Class { p_max, capacity } = &self.class;
+        let s = if self.s().is_some() { "s = 1" } else { "any s" };
+        let weights = if self.covers_weights() { "any weights" } else { "no weights" };
+        let p = if self.argument.needs_sure_successes() { "0 or" } else { "at most" };
+        let capacities = match (self.argument.covers_larger_capacities(), capacity) {
+            (true, 1) => "any capacities".into(),
+            (true, _) => format!("each capacity at least {capacity}"),
+            (false, _) => format!("each capacity {capacity}"),
+        };
+        format!("{s}, {weights}, each p {p} {p_max} and {capacities}")
     }
 
     /// The rule's table, if it has one: its shares, and what stands for a share of 1.
@@ -191,6 +137,8 @@ impl Guarantee {
             "p_max": self.p_max(),
             "capacity": self.capacity(),
             "covers_weights": self.covers_weights(),
+        "s": self.s(),
+        "scope": self.scope(),
             "lower": self.lower.value.float(),
             "upper": self.upper.value.float(),
             "lower_exact": self.lower.value.to_string(),
@@ -207,6 +155,9 @@ impl Guarantee {
                 "the price is not shown to vanish fast enough as a node fills, so a full node might \
                  go on drawing arrivals, and this proof gives nothing above 0",
             ),
+            ("0", Argument::Ranks(_)) => {
+                Some("the score is not shown to be above 0, so this proof gives nothing")
+            }
             ("0", _) => Some(
                 "the price is too near 0 while a node still has room, so this proof gives nothing \
                  above 0",
@@ -228,19 +179,23 @@ impl Guarantee {
 
 impl Checked for Guarantee {
     fn claim(&self) -> String {
-        let Self { class: Class { p_max, capacity }, lower, upper, .. } = self;
-        let rule =
-            self.algorithm().map_or("the rule with this table".into(), |spec| format!("`{spec}`"));
+        let rule = match (self.algorithm(), &self.argument) {
+            (Some(spec), _) => format!("`{spec}`"),
+            (None, Argument::Table(_)) => "the rule with this table".into(),
+            (None, _) => "the rule with these constants".into(),
+        };
         format!(
-            "with outcomes hidden and against the benchmark `fixed`, on every instance with any s, {}, each \
-             p at most {p_max} and each capacity {capacity}, {rule} has a ratio of at least {lower}; no \
-             online algorithm, randomized or not, has more than {upper} on all of them in the given order",
-            self.weights_text()
+            "with outcomes hidden and against the benchmark `fixed`, on every instance with {}, {rule} has a \
+ratio of at least {}; no online algorithm, randomized or not, has more than {} on all of them \
+in the given order",
+            self.scope(),
+            self.lower,
+            self.upper
         )
     }
 
     fn latex(&self) -> String {
-        theorem::latex(self)
+        appendix::latex(self)
     }
 
     fn check(&self, Checking { stop, .. }: &Checking) -> Result<(bool, String), Fault> {

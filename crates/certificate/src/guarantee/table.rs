@@ -1,7 +1,8 @@
 //! The lower bound of a rule that scores gain × share, with a share for each cell of the value.
 
-use ratiolab_core::algorithms::priced;
-use ratiolab_core::{Probability, Rational, Stop};
+use ratiolab_core::algorithms::split::Split;
+use ratiolab_core::algorithms::{Constants, priced};
+use ratiolab_core::{AlgorithmSpec, Error, Rational, Stop};
 use serde::{Deserialize, Serialize};
 
 use super::cells::{Cell, Endings};
@@ -19,29 +20,39 @@ pub struct Prices {
     cells: usize,
     pub(super) unit: u32,
     pub(super) shares: Vec<u32>,
+    /// K, if the rule cuts each arrival into tickets, as `split` does.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) tickets: Option<u32>,
 }
 
 impl Prices {
-    pub fn of_priced(p_max: &Probability, capacity: u64) -> Self {
-        let shares = priced::shares(p_max, capacity).to_vec();
-        Self { cells: shares.len(), unit: priced::UNIT, shares }
+    /// The table that a rule runs with at a capacity, if it is `priced` or `split`.
+    pub fn of(spec: &AlgorithmSpec, capacity: u64) -> Result<Option<Self>, Error> {
+        let Some(p_max) = spec.p_max()? else { return Ok(None) };
+        let split = (spec.text() == "split").then(|| Split::new(Constants(spec.parameters())));
+        let tickets = split.transpose()?.map(|split| split.tickets);
+        let shares = priced::shares(&p_max, capacity, tickets.unwrap_or(1)).to_vec();
+        Ok(Some(Self { cells: shares.len(), unit: priced::UNIT, shares, tickets }))
     }
 
-    pub(super) fn fractions(&self) -> Result<Vec<Rational>, Fault> {
-        let Self { cells, unit, shares } = self;
+    fn fractions(&self) -> Result<Vec<Rational>, Fault> {
+        let Self { cells, unit, shares, tickets } = self;
         if shares.len() != *cells {
             return wrong(format!("the table has {} shares for {cells} cells", shares.len()));
         }
-        if !(1..=MAX_CELLS).contains(cells) || *unit == 0 {
-            return wrong(format!("a table has 1 to {MAX_CELLS} cells, and a unit above 0"));
+        if !(1..=MAX_CELLS).contains(cells) || *unit == 0 || *tickets == Some(0) {
+            return wrong(format!(
+                "a table has 1 to {MAX_CELLS} cells, and a unit and tickets above 0"
+            ));
         }
         Ok(shares.iter().map(|&share| Rational::from(share) / Rational::from(*unit)).collect())
     }
 }
 
-/// The ratio of the rule with these shares, on equal cells from 0 to the capacity. There is at
-/// least one share, and none is negative.
-pub fn ratio(node: &Node, shares: &[Rational], stop: &Stop) -> Result<Rational, Fault> {
+/// The ratio of the rule with a table, whose equal cells run from 0 to the capacity.
+pub(super) fn ratio(node: &Node, prices: &Prices, stop: &Stop) -> Result<Rational, Fault> {
+    let shares = prices.fractions()?;
+    let largest_trial = &node.p_max / Rational::from(prices.tickets.unwrap_or(1));
     // P[not full] never rises. If the share does not either, a node's last price is its least.
     if let Some(cell) = shares.windows(2).position(|pair| pair[1] > pair[0]) {
         return wrong(format!("the price rises from cell {cell} to the next"));
@@ -52,7 +63,7 @@ pub fn ratio(node: &Node, shares: &[Rational], stop: &Stop) -> Result<Rational, 
     let cell = |(number, share): (usize, &Rational)| {
         let (start, end) = (edge(number), edge(number + 1));
         // A trial adds p × P[not full], and a node that is not full has room for at least 1.
-        let longest_step = &node.p_max * (&node.capacity - &start).min(Rational::ONE);
+        let longest_step = &largest_trial * (&node.capacity - &start).min(Rational::ONE);
         Cell {
             rate: share.clone(),
             reach: &end + longest_step,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::auction::{Amount, Award, Rule, Shadow, Ticket};
 use super::constants::{Constants, TICKETS};
-use super::priced::{CELLS, UNIT, shares_for_tickets};
+use super::priced::{CELLS, UNIT, shares};
 use crate::request::count;
 use crate::{Error, Number, Probability, Turn};
 
@@ -53,7 +53,7 @@ impl Rule for Split {
     }
 
     fn open<A: Amount>(&self, capacity: u64) -> Account<A> {
-        let shares = shares_for_tickets(&self.p_max, capacity, self.tickets);
+        let shares = shares(&self.p_max, capacity, self.tickets);
         Account { shadow: Shadow::new(capacity), price: A::of((shares[0], UNIT)), shares }
     }
 

@@ -14,8 +14,9 @@ from ._show import AsTable
 class Guarantee(AsTable):
     """`algorithm` never does worse than `lower`, and no algorithm does better than `upper`.
 
-    Both are about the instances of any size with each p at most `p_max` and each capacity equal to
-    `capacity`. `certificate` is JSON for `verify`, and `latex` is the theorem with its table.
+    Both are about the instances of any size that `scope` describes: each p is at most `p_max`, the
+    capacities are `capacity` or for some rules more, and `s` is None if it may be anything.
+    `certificate` is JSON for `verify`, and `latex` is the theorem with its proof.
     """
 
     algorithm: str
@@ -28,6 +29,8 @@ class Guarantee(AsTable):
     upper_exact: Fraction
     certificate: str = field(repr=False)
     latex: str = field(repr=False)
+    s: int | None = None
+    scope: str = ""
 
 
 def prove(
@@ -35,17 +38,21 @@ def prove(
     *,
     p_max: Number = 1,
     capacity: int = 1,
+    p: Number | None = None,
+    s: int | None = None,
     constants: Mapping[str, Number] | None = None,
 ) -> Guarantee:
     """Proves a ratio from both sides, as `ratiolab prove` does.
 
-    The algorithm is `priced`, `greedy`, or a formula that is p times a function of `open` or of
-    `mass`, which never rises as the node fills. Any other raises ValueError, with the reason.
+    The algorithm is `best`, `priced`, `discounted`, `split`, `lottery`, `deck`, `greedy`, or p
+    times a falling function of `open` or of `mass`. With p=1 it may be `ranking`,
+    `perturbed-greedy`, or `gain` times a function of `rank`. Any other raises ValueError.
     """
     if not isinstance(algorithm, str):
         raise TypeError("only a name or a formula can be proved; `search` takes a function")
     values = {name: str(value) for name, value in (constants or {}).items()}
-    result = json.loads(_native.prove(algorithm, values, settings(p_max=p_max, capacity=capacity)))
+    request = settings(p_max=p_max, capacity=capacity, p=p, s=s)
+    result = json.loads(_native.prove(algorithm, values, request))
     warn(filter(None, [result.pop("note")]))
     for name in ("p_max", "lower_exact", "upper_exact"):
         result[name] = Fraction(result[name])

@@ -54,13 +54,20 @@ impl Block for ProveBlock {
                 .origin
                 .fault(name.span(), "that is a parameter, and not a constant"));
         }
-        planner.plan.parameters.extend(names.iter().map(|&name| name.to_owned()));
+        planner.plan.parameters.extend(["p-max", "capacity"].map(String::from));
         for mut point in planner.points(&self.parameters, &names, fields.len())? {
             let mut request = common.clone();
             let set = point.iter().try_for_each(|(name, text)| request.set(name, text));
             set.map_err(|cause| planner.fault(cause))?;
             // A theorem's row says what it is about, swept or not.
-            point.entry("p-max".into()).or_insert(request.p_max.to_string());
+            point.entry("p-max".into()).or_insert(request.largest_p().to_string());
+            if let Some(p) = &request.p {
+                planner.plan.parameters.insert("p".into());
+                point.entry("p".into()).or_insert(p.to_string());
+            }
+            if let Some(s) = request.s {
+                point.entry("s".into()).or_insert(s.to_string());
+            }
             point.entry("capacity".into()).or_insert(request.capacity.to_string());
             for (constants, field) in &fields {
                 for (spec, _) in field.iter() {
@@ -91,7 +98,7 @@ impl Job for ProveJob {
         match column {
             "kind" => Some(vec!["prove".into()]),
             "algorithm" => Some(names.map(String::from).collect()),
-            "arrivals" | "nodes" | "s" | "order" => Some(vec![String::new()]),
+            "arrivals" | "nodes" | "order" => Some(vec![String::new()]),
             _ => None,
         }
     }
@@ -119,11 +126,13 @@ impl Job for ProveJob {
     ) -> Result<(), Error> {
         let proofs: Vec<Guarantee> = outcome.read(PROOFS)?;
         let names = proofs.iter().map(|proof| proof.algorithm().map_or("", AlgorithmSpec::text));
-        let ids: Vec<_> = names.clone().map(|name| outputs.id(case, Some(name))).collect();
+        let ids: Vec<_> = names.map(|name| outputs.id(case, Some(name))).collect();
+        // A row of `best` keeps that name, and its id says which rule that is.
+        let names = self.algorithms.iter().map(|(spec, _)| spec.text());
         let lower = (names.zip(&proofs).zip(&ids))
-            .map(|((name, proof), id)| (name, proof.lower(), Status::ProvedLower, id));
-        let upper = (ANY_ALGORITHM, proofs[0].upper(), Status::ProvedUpper, &ids[0]);
-        for (name, bound, status, id) in lower.chain([upper]) {
+            .map(|((name, proof), id)| (name, proof.lower(), Status::ProvedLower, id, proof.s()));
+        let upper = (ANY_ALGORITHM, proofs[0].upper(), Status::ProvedUpper, &ids[0], None);
+        for (name, bound, status, id, s) in lower.chain([upper]) {
             let bound = parse_rational(bound)?;
             let fraction = bound.to_string();
             let cells = outputs
@@ -131,6 +140,7 @@ impl Job for ProveJob {
                 .text("kind", "prove")
                 .text("algorithm", name)
                 .text("id", id)
+                .show("s", s)
                 .ratio(Estimate::point(bound.float()), Some(&fraction), status);
             outputs.results.push(cells.0);
         }

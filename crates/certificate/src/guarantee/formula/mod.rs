@@ -4,10 +4,12 @@
 //! Each cell takes the least price up to it, and so the proof does not rest on f being monotone.
 
 mod price;
+pub mod ranks;
 mod tail;
 
 use std::iter::successors;
 
+use ratiolab_core::formula::Formula;
 use ratiolab_core::{AlgorithmSpec, Error, Rational, Stop};
 
 use super::cells::{Cell, Endings};
@@ -49,7 +51,7 @@ pub fn endings(node: &Node, spec: &AlgorithmSpec, stop: &Stop) -> Result<Endings
     let rule = Rule::read(node, spec)?;
     let (cells, tail) = match rule.variable {
         Variable::Open => rule.cells_by_value(&rule.grid()?)?,
-        Variable::Mass => rule.cells_by_mass(&rule.grid()?)?,
+        _ => rule.cells_by_mass(&rule.grid()?)?,
     };
     Ok(Endings::new(node, &cells, &tail, stop).map_err(Refusal::Error)?.times(&rule.factor))
 }
@@ -65,6 +67,17 @@ pub fn scales_with_weights(node: &Node, spec: &AlgorithmSpec) -> bool {
     Rule::read_as_multiple_of("weight", node, spec).is_ok()
 }
 
+/// The score that a rule takes the highest of, with the names of its variables.
+fn formula_of(spec: &AlgorithmSpec) -> Result<(Formula, Vec<&'static str>), Refusal> {
+    let formula = match spec.text() {
+        "greedy" => "gain".parse().and_then(|spec: AlgorithmSpec| spec.top_formula()),
+        _ => spec.top_formula(),
+    };
+    formula.map_err(Refusal::Error)?.ok_or_else(|| {
+        Refusal::Form("it draws at random, or looks at more than a node's own state".into())
+    })
+}
+
 impl<'a> Rule<'a> {
     fn read(node: &'a Node, spec: &AlgorithmSpec) -> Result<Self, Refusal> {
         Self::read_as_multiple_of("p", node, spec)
@@ -75,13 +88,7 @@ impl<'a> Rule<'a> {
         node: &'a Node,
         spec: &AlgorithmSpec,
     ) -> Result<Self, Refusal> {
-        let formula = match spec.text() {
-            "greedy" => "gain".parse().and_then(|spec: AlgorithmSpec| spec.top_formula()),
-            _ => spec.top_formula(),
-        };
-        let (formula, names) = formula.map_err(Refusal::Error)?.ok_or_else(|| {
-            Refusal::Form("it draws at random, or looks at more than a node's own state".into())
-        })?;
+        let (formula, names) = formula_of(spec)?;
         let mut reader = Reader { names: &names, capacity: &node.capacity, factor, variable: None };
         let (factor, price) = reader.price(formula.tree()).map_err(Refusal::Form)?.factored();
         Ok(Self { node, factor, price, variable: reader.variable.unwrap_or(Variable::Open) })
@@ -110,7 +117,7 @@ impl<'a> Rule<'a> {
         let grow = |&mass: &f64| (mass < far).then_some(mass * 1.05);
         let edges: Vec<_> = match self.variable {
             Variable::Open => successors(Some(1.0), shrink).collect(),
-            Variable::Mass => {
+            _ => {
                 let masses: Vec<_> = self.node.masses(MASS_CELLS).collect();
                 let beyond = successors(masses.last().copied(), grow).skip(1);
                 masses.iter().copied().chain(beyond).collect()

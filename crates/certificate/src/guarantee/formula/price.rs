@@ -23,6 +23,7 @@ fn whole(exponent: &Rational) -> Option<isize> {
 pub(super) enum Variable {
     Open,
     Mass,
+    Rank,
 }
 
 #[derive(Debug)]
@@ -165,7 +166,8 @@ pub(super) struct Reader<'a> {
     /// The formula's variables, by their numbers.
     pub names: &'a [&'a str],
     pub capacity: &'a Rational,
-    /// The variable whose powers are counted: `p`, or else `weight`. The other is taken to be 1.
+    /// The variable whose powers are counted: `p`, `weight`, or in a rule of ranks `open`. The others
+    /// of those are taken to be 1.
     pub factor: &'a str,
     /// The one that has been met so far.
     pub variable: Option<Variable>,
@@ -177,7 +179,11 @@ struct Part {
     price: Price,
 }
 
-const NOT_PROPORTIONAL: &str = "its score is not plainly p times something free of p";
+/// Why a formula has no price.
+enum Misfit {
+    NotProportional,
+    Variable(String),
+}
 
 impl Part {
     fn without_p(price: Price) -> Self {
@@ -188,8 +194,8 @@ impl Part {
         Self { price: function(self.price), ..self }
     }
 
-    fn free_of_p(self) -> Result<Price, String> {
-        self.degree.is_zero().then_some(self.price).ok_or(NOT_PROPORTIONAL.into())
+    fn free_of_p(self) -> Result<Price, Misfit> {
+        self.degree.is_zero().then_some(self.price).ok_or(Misfit::NotProportional)
     }
 
     fn power(self, exponent: Rational) -> Self {
@@ -201,9 +207,9 @@ impl Part {
     }
 
     /// A sum or a maximum. A common power of p comes out of both, and 0 has every power.
-    fn join(self, other: Self, function: fn(Price, Price) -> Price) -> Result<Self, String> {
+    fn join(self, other: Self, function: fn(Price, Price) -> Price) -> Result<Self, Misfit> {
         if self.degree != other.degree && !self.price.is_zero() && !other.price.is_zero() {
-            return Err(NOT_PROPORTIONAL.into());
+            return Err(Misfit::NotProportional);
         }
         let degree = if self.price.is_zero() { other.degree } else { self.degree };
         Ok(Self { degree, price: function(self.price, other.price) })
@@ -212,14 +218,20 @@ impl Part {
 
 impl Reader<'_> {
     pub fn price(&mut self, score: &Tree) -> Result<Price, String> {
-        let Part { degree, price } = self.part(score)?;
+        let factor = if self.variable == Some(Variable::Rank) { "gain" } else { "p" };
+        let Part { degree, price } = self.part(score).map_err(|cause| match cause {
+            Misfit::NotProportional => {
+                format!("its score is not plainly {factor} times something free of {factor}")
+            }
+            Misfit::Variable(cause) => cause,
+        })?;
         match degree.is_one() {
             true => Ok(price),
-            false => Err(format!("its score grows as p^{degree}, and not as p")),
+            false => Err(format!("its score grows as {factor}^{degree}, and not as {factor}")),
         }
     }
 
-    fn part(&mut self, tree: &Tree) -> Result<Part, String> {
+    fn part(&mut self, tree: &Tree) -> Result<Part, Misfit> {
         match tree {
             Tree::Constant(_, value) => Ok(Part::without_p(Price::constant(value.clone()))),
             Tree::Variable(number) => self.named(self.names[*number]),
@@ -228,9 +240,22 @@ impl Reader<'_> {
         }
     }
 
-    fn named(&mut self, name: &str) -> Result<Part, String> {
+    fn named(&mut self, name: &str) -> Result<Part, Misfit> {
+        // At p = c = 1, `open` is 1 or 0, and only says whether a node can be had.
+        if self.variable == Some(Variable::Rank) {
+            return match name {
+                "rank" => Ok(Part::without_p(Price::Variable)),
+                "gain" | "open" | "weight" | "p" | "capacity" => Ok(Part {
+                    degree: i32::from(name == "gain" || name == self.factor).into(),
+                    price: Price::constant(1),
+                }),
+                _ => Err(Misfit::Variable(format!("it uses `{name}` beside `rank`"))),
+            };
+        }
         let mut uses = |variable| match self.variable.replace(variable) {
-            Some(earlier) if earlier != variable => Err("it uses both `open` and `mass`"),
+            Some(earlier) if earlier != variable => {
+                Err(Misfit::Variable("it uses both `open` and `mass`".into()))
+            }
             _ => Ok(Price::Variable),
         };
         let (degree, price) = match name {
@@ -240,13 +265,13 @@ impl Reader<'_> {
             "full" => (0, uses(Variable::Open)?.negated().plus(Price::constant(1))),
             "mass" => (0, uses(Variable::Mass)?),
             "capacity" => (0, Price::constant(self.capacity.clone())),
-            _ => return Err(format!("it uses `{name}`")),
+            _ => return Err(Misfit::Variable(format!("it uses `{name}`"))),
         };
         Ok(Part { degree: degree.into(), price })
     }
 }
 
-fn unary(operator: Unary, x: Part) -> Result<Part, String> {
+fn unary(operator: Unary, x: Part) -> Result<Part, Misfit> {
     Ok(match operator {
         Unary::Group => x,
         Unary::Negate => x.map(Price::negated),
@@ -261,7 +286,7 @@ fn unary(operator: Unary, x: Part) -> Result<Part, String> {
     })
 }
 
-fn binary(operator: Binary, x: Part, y: Part) -> Result<Part, String> {
+fn binary(operator: Binary, x: Part, y: Part) -> Result<Part, Misfit> {
     let negated = |part: Part| part.map(Price::negated);
     Ok(match operator {
         Binary::Add => x.join(y, Price::plus)?,

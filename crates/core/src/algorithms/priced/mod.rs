@@ -44,13 +44,9 @@ fn table_number(capacity: u64) -> usize {
     leading as usize + ((dropped as usize) << DESIGN_BITS)
 }
 
-/// The share of each cell, in units, for a node of this capacity.
-pub fn shares(p_max: &Probability, capacity: u64) -> Arc<[u32]> {
-    shares_for_tickets(p_max, capacity, 1)
-}
-
-/// The same where each arrival is cut into so many tickets, as in `split`.
-pub fn shares_for_tickets(p_max: &Probability, capacity: u64, tickets: u32) -> Arc<[u32]> {
+/// The share of each cell, in units, for a node of this capacity. `priced` has one ticket for each
+/// slot, and `split` more.
+pub fn shares(p_max: &Probability, capacity: u64, tickets: u32) -> Arc<[u32]> {
     static DESIGNED: Mutex<BTreeMap<[u64; 3], Arc<[u32]>>> = Mutex::new(BTreeMap::new());
     let capacity = design_capacity(capacity);
     let mut designed = DESIGNED.lock().unwrap_or_else(PoisonError::into_inner);
@@ -77,7 +73,7 @@ impl Priced {
         if table.get().is_none() && view.ledger.must_stop() {
             return Err(Error::Interrupted);
         }
-        Ok(table.get_or_init(|| shares(&self.p_max, capacity))[cell(view, offer)])
+        Ok(table.get_or_init(|| shares(&self.p_max, capacity, 1))[cell(view, offer)])
     }
 }
 
