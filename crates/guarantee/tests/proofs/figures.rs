@@ -65,7 +65,7 @@ fn a_price_that_a_full_node_keeps_drawing_arrivals_with_gets_nothing() {
 #[test]
 fn any_other_rule_is_refused_with_the_reason_and_the_search_to_run() {
     for (algorithm, reason) in [
-        ("ranking", "at random"),
+        ("ranking", "only with --p 1"),
         ("draw: gain", "at random"),
         ("gain^2", "p^2"),
         ("p + open", "not plainly p times"),

@@ -2,6 +2,7 @@
 
 mod certificates;
 mod figures;
+mod randomized;
 mod reference;
 mod runs;
 

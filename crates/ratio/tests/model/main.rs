@@ -1,6 +1,7 @@
 //! The model as a whole: golden values, the paper's theorems, and the fast paths against the plain.
 
 mod assigner;
+mod auctions;
 mod evaluation;
 mod formulas;
 mod golden;
