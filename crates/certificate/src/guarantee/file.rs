@@ -121,3 +121,11 @@ impl From<Guarantee> for File {
         }
     }
 }
+
+impl Guarantee {
+    /// The version of its file.
+    #[doc(hidden)]
+    pub fn version(&self) -> u32 {
+        File::from(self.clone()).version
+    }
+}

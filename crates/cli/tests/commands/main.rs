@@ -9,7 +9,7 @@ mod faults;
 mod interface;
 #[cfg(target_os = "linux")]
 mod limits;
-mod looks;
+
 mod neighbours;
 mod outputs;
 mod proofs;

@@ -107,7 +107,9 @@ impl Job for ProveJob {
         let proofs: Vec<_> = worker.whole(|stop| {
             self.algorithms.iter().map(|(spec, _)| prove(spec, &self.request, stop)).collect()
         })?;
-        Ok(Outcome::new(2, PROOFS, &proofs))
+        // Records had reached version 2 when guarantees began at 1.
+        let newest = proofs.iter().map(Guarantee::version).max().unwrap_or(1);
+        Ok(Outcome::new(newest + 1, PROOFS, &proofs))
     }
 
     /// Up to revision 2, some formulas were proved to have only 0.

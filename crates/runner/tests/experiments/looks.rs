@@ -53,8 +53,8 @@ panels = ["all", "one"]
 "#;
 
 fn drawn() -> Desk {
-    let desk = Desk::with("a.toml", FIGURES);
-    desk.ok("run a.toml --out out");
+    let desk = Desk::with(FIGURES);
+    desk.run();
     desk
 }
 
@@ -93,7 +93,7 @@ fn font_size_colours_and_legend_come_from_the_config() {
     let desk = drawn();
     let restyled = |style: &str| {
         desk.write("b.toml", format!("{FIGURES}\n[style]\n{style}"));
-        desk.ok("plot out --config b.toml");
+        ratiolab_runner::plot(&desk.path("out"), Some(&desk.path("b.toml"))).unwrap();
         svg(&desk, "all")
     };
     let chosen = restyled(
@@ -118,7 +118,6 @@ fn font_size_colours_and_legend_come_from_the_config() {
         ("palette = ['red']", "#0072b2"),
         ("legend = 'left'", "top-left"),
     ] {
-        desk.write("b.toml", format!("{FIGURES}\n[style]\n{style}"));
-        desk.fails(2, "run b.toml", &["line", cause]);
+        Desk::with(&format!("{FIGURES}\n[style]\n{style}")).refuses(&["line", cause]);
     }
 }
