@@ -8,8 +8,8 @@ from statistics import median
 from common import RELEASE, ratiolab
 
 DENSE = "gen erdos-renyi --nodes 100 --arrivals 100 --density 1 --p-min 0.01 --p-max 1 --out"
-# Each build takes enough samples that they outlast OPT, whose time is taken off.
-SAMPLES = (40_000, 800_000)
+# Enough samples that they outlast OPT, whose time is taken off.
+SAMPLES = 200_000
 SEARCHES = [
     ("greedy", 500_000),
     ("random", 300_000),
@@ -27,12 +27,12 @@ def sampling(binaries: list[Path], path: Path) -> None:
     for algorithm in ("draw:gain^2", "perturbed-greedy"):
         line = f"eval {path} --alg {algorithm} --threads 1 --samples"
         microseconds = []
-        for binary, samples in zip(binaries, SAMPLES, strict=True):
-            few, many = (ratiolab(f"{line} {n}", binary=binary).seconds for n in (2, 2 + samples))
-            microseconds.append((many - few) / samples * 1e6)
+        for binary in binaries:
+            few, many = (ratiolab(f"{line} {n}", binary=binary).seconds for n in (2, 2 + SAMPLES))
+            microseconds.append((many - few) / SAMPLES * 1e6)
         old, new = microseconds
         print(
-            f"{algorithm}: {new:.1f} us a sample against {old:.1f}, {old / new:.0f} times as fast"
+            f"{algorithm}: {new:.1f} us a sample against {old:.1f}, {new / old:.2f} of the other's"
         )
 
 

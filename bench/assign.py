@@ -16,6 +16,8 @@ from common import RELEASE
 
 NODES, DEGREE = 1000, 10
 ALGORITHMS = ["greedy", "ranking", "perturbed-greedy", "priced", "gain*open", "balance-swor"]
+ALGORITHMS += ["discounted", "split", "lottery", "deck"]
+
 RECORD = 0.64450
 
 

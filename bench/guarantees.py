@@ -7,19 +7,22 @@ from common import ratiolab
 
 PROBABILITIES = (1, 0.75, 0.5, 0.25, 0.1, 0.05, 0.01)
 CLASSES = [(p, 1) for p in PROBABILITIES] + [(0.1, 2), (0.1, 10), (0.5, 10), (1, 100), (0.5, 10**6)]
+RULES = [
+    f"{algorithm} --p-max {p} --capacity {capacity}"
+    for p, capacity in CLASSES
+    for algorithm in ("priced", "split", "gain*open", "p*exp(-mass/capacity)")
+]
+RULES += ["discounted", "lottery", "deck", "deck --set tickets=32", "best --s 1"]
+RULES += [f"{algorithm} --p 1" for algorithm in ("ranking", "gain*(1-rank)", "gain*exp(-rank)")]
 
 
 def times(path: Path) -> None:
-    for p, capacity in CLASSES:
-        for algorithm in ("priced", "gain*open", "p*exp(-mass/capacity)"):
-            proof = ratiolab(
-                f"prove --alg {algorithm} --p-max {p} --capacity {capacity} --out", path
-            )
-            check = ratiolab("verify", path)
-            print(
-                f"{algorithm}, P = {p}, c = {capacity}: {proof.result['lower']} to "
-                f"{proof.result['upper']}; {proof.seconds:.1f} s, then {check.seconds:.1f} s"
-            )
+    for rule in RULES:
+        proof, check = ratiolab(f"prove --alg {rule} --out", path), ratiolab("verify", path)
+        print(
+            f"{rule}: {proof.result['lower']} to {proof.result['upper']}; "
+            f"{proof.seconds:.1f} s, then {check.seconds:.1f} s"
+        )
 
 
 if __name__ == "__main__":
