@@ -220,3 +220,18 @@ pub fn claims_table(outcomes: &[ClaimOutcome]) -> Table {
     }
     table
 }
+
+/// How far the verdicts reach.
+pub(crate) fn caveat(outcomes: &[ClaimOutcome]) -> &'static str {
+    let is_proved = |outcome: &ClaimOutcome| {
+        [Status::ProvedLower, Status::ProvedUpper]
+            .iter()
+            .any(|status| outcome.evidence.contains(&status.to_string()))
+    };
+    match outcomes.iter().any(is_proved) {
+        true => {
+            "A case that is proved covers instances of all sizes. Any other is only measured, and proves nothing about others."
+        }
+        false => "A verdict speaks of the cases measured, and proves nothing about others.",
+    }
+}

@@ -54,8 +54,7 @@ pub(crate) fn report(
         html(presentation.description)
     );
     if !rendered.claims.is_empty() {
-        page += "<h2>Claims</h2>\n<p>A verdict speaks of the cases measured, and proves nothing \
-                 about others.</p>\n";
+        page += &format!("<h2>Claims</h2>\n<p>{}</p>\n", crate::claims::caveat(&rendered.claims));
         page += &claims_table(&rendered.claims).html();
     }
     page += if svgs.is_empty() { "" } else { "<h2>Figures</h2>\n" };

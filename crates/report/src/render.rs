@@ -46,11 +46,7 @@ pub fn render(
         );
     }
     if !rendered.claims.is_empty() {
-        write_table(
-            "claims",
-            &claims_table(&rendered.claims),
-            "A verdict speaks of the cases measured, and proves nothing about others.",
-        )?;
+        write_table("claims", &claims_table(&rendered.claims), claims::caveat(&rendered.claims))?;
     }
     let file = |figure: &Figure, extension: &str| {
         folder.join(format!("figures/{}.{extension}", figure.name))

@@ -4,6 +4,7 @@
 //! was stopped by a release that got its formulas wrong. `v2` has certificates that state an order.
 //! `v2-blocks` is like `v1`, with searches over blocks, a sampled certificate and a blueprint.
 //! `v2-proofs` has guarantees, and `v2-models` weights, revealed outcomes and a game on an instance.
+//! `v3` is like `v1`, with guarantees of version 2 and a checkpoint of version 3.
 
 use super::*;
 
@@ -105,4 +106,22 @@ fn stored_guarantees_and_other_models_are_plotted_verified_and_reused() {
         }
         assert_eq!(desk.json("run a.toml --out out")["computed"], 0);
     }
+}
+
+#[test]
+fn guarantees_of_version_2_and_a_checkpoint_of_version_3_open() {
+    let desk = stored("v3");
+    desk.ok("plot out");
+    let certificates = files(&desk.path("out/certificates"));
+    assert_eq!(certificates.len(), 6);
+    for path in certificates {
+        assert!(
+            desk.ok(&format!("verify {} --latex proof.tex", path.display())).starts_with("valid")
+        );
+        assert!(desk.read("proof.tex").contains("What the machine checked"));
+    }
+    let paused = desk.json("status out");
+    assert_eq!(paused["evaluations"], 173_872);
+    assert_eq!(desk.json("run long.toml --out out")["computed"], 1);
+    assert!(desk.json("status out")["best_ratio"].as_f64() <= paused["best_ratio"].as_f64());
 }
