@@ -160,6 +160,7 @@ fn every_help_has_an_example_that_works() {
         let output = Command::new("sh")
             .args(["-ec", examples])
             .env("PATH", path)
+            .env("SLURM_CPUS_PER_TASK", "1")
             .current_dir(desk.path(""))
             .output()
             .unwrap();
