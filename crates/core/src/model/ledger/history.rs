@@ -9,12 +9,15 @@ const REMEMBERED_LOAD: u32 = 64;
 const REMEMBERED_FULL: f64 = 1e-150;
 const REMEMBERED_CAPACITIES: u32 = 16;
 
+/// Notes what it needs of a node's trials.
+type Summariser<'a, N> = &'a dyn Fn(&Ledger<N>, NodeId);
+
 impl<N: Number> Ledger<N> {
     /// Drops the trials of the nodes that have had many. Close calls at those nodes are then settled
     /// as at any whose history is too long to replay.
     /// With `summarise`, it is told of each node before that, and one of large capacity keeps its
     /// trials for longer, since a summary of those is costly.
-    pub(crate) fn forget_long_histories(&mut self, summarise: Option<&dyn Fn(&Self, NodeId)>) {
+    pub(crate) fn forget_long_histories(&mut self, summarise: Option<Summariser<N>>) {
         if self.heaviest <= REMEMBERED_LOAD {
             return;
         }
