@@ -165,6 +165,16 @@ def test_a_guarantee_is_proved_verified_and_kept_by_priced():
     assert found.ratio_exact >= proved.lower_exact
 
 
+def test_the_auctions_and_the_rules_of_ranks_are_proved_and_run():
+    assert ratiolab.prove("best").lower_exact == Fraction(77, 150)
+    deck = ratiolab.prove("deck")
+    assert (deck.lower_exact, deck.s) == (Fraction(267, 500), 1)
+    assert ratiolab.verify(deck.certificate)
+    assert 0.632 < ratiolab.prove("ranking", p=1).lower < 0.6322
+    found = ratiolab.search("discounted", nodes=2, evals=500)
+    assert found.ratio_exact == Fraction(1, 2)
+
+
 def test_priced_warns_of_a_probability_above_its_bound():
     with pytest.warns(UserWarning, match="above its pmax"):
         ratiolab.evaluate(ratiolab.Instance([[0.5]]), "priced", constants={"pmax": 0.25})

@@ -89,3 +89,13 @@ fn a_config_refuses_a_rule_outside_the_proof_before_any_work() {
     desk.fails(2, "run a.toml --out out", &["line 1", "rises"]);
     assert!(!desk.path("out").exists());
 }
+
+#[test]
+fn plain_prove_names_a_better_rule_and_an_auction_warns_outside_its_theorem() {
+    let desk = Desk::with("a.json", r#"{"p": [[0.5, 0.5], [0.5, 0]]}"#);
+    assert!(desk.ok("prove").contains("lottery is proved to have 77/150"));
+    assert!(!desk.ok("prove --alg lottery").contains("--alg best"));
+    desk.fails(2, "prove --alg deck --s 2", &["s = 1", "`lottery`"]);
+    desk.fails(0, "eval a.json --alg lottery --benchmark lp", &["no guarantee here"]);
+    desk.fails(0, "eval a.json --alg split --set pmax=0.25", &["above its pmax"]);
+}
