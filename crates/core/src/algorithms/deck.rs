@@ -5,7 +5,7 @@
 
 use super::auction::{Amount, Award, Fraction, Rule, Ticket, in_sequence};
 use super::constants::{Constants, TICKETS};
-use super::discounted::Discounting;
+use super::discounted::ByCapacity;
 use crate::request::count;
 use crate::{Error, Number, Turn};
 
@@ -50,11 +50,7 @@ impl Deck {
     }
 }
 
-#[derive(Clone)]
-pub(crate) enum Account<A> {
-    Single(State<A>),
-    Larger(Discounting<A>),
-}
+type Account<A> = ByCapacity<State<A>, A>;
 
 /// A node of capacity 1.
 #[derive(Clone)]
@@ -89,15 +85,12 @@ impl Rule for Deck {
     }
 
     fn open<A: Amount>(&self, capacity: u64) -> Account<A> {
-        match capacity {
-            1 => Account::Single(State {
-                open: A::whole(1),
-                open_without_ace: A::whole(1),
-                cards_drawn: 0,
-                covered: A::whole(0),
-            }),
-            _ => Account::Larger(Discounting::new(capacity)),
-        }
+        Account::new(capacity, || State {
+            open: A::whole(1),
+            open_without_ace: A::whole(1),
+            cards_drawn: 0,
+            covered: A::whole(0),
+        })
     }
 
     fn bid<A: Amount>(&self, account: &Account<A>, ticket: &Ticket<A>) -> A {
@@ -200,9 +193,6 @@ impl Rule for Deck {
     }
 
     fn accounted<A: Amount>(&self, account: &Account<A>) -> A {
-        match account {
-            Account::Single(state) => state.open.complement(),
-            Account::Larger(node) => node.shadow.value.clone(),
-        }
+        account.accounted(|state| &state.open)
     }
 }

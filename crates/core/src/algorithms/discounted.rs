@@ -31,6 +31,30 @@ impl<A: Amount> Discounting<A> {
     }
 }
 
+/// A node in `lottery` or `deck`: at capacity 1 it has that rule's own state.
+#[derive(Clone)]
+pub(crate) enum ByCapacity<S, A> {
+    Single(S),
+    Larger(Discounting<A>),
+}
+
+impl<S, A: Amount> ByCapacity<S, A> {
+    pub fn new(capacity: u64, single: impl FnOnce() -> S) -> Self {
+        match capacity {
+            1 => Self::Single(single()),
+            _ => Self::Larger(Discounting::new(capacity)),
+        }
+    }
+
+    /// What the proof counts on it to be worth, given where a state keeps its bound on `open`.
+    pub fn accounted(&self, open: impl FnOnce(&S) -> &A) -> A {
+        match self {
+            Self::Single(state) => open(state).complement(),
+            Self::Larger(node) => node.shadow.value.clone(),
+        }
+    }
+}
+
 impl Rule for Discounted {
     type Account<A: Amount> = Discounting<A>;
     type Role = ();

@@ -4,7 +4,7 @@
 //! 1/2 for any p, s, weights and capacities.
 
 use super::auction::{Amount, Award, Fraction, Rule, Ticket, in_sequence};
-use super::discounted::Discounting;
+use super::discounted::ByCapacity;
 use crate::{Error, Number, Turn};
 
 // Certificates name `lottery` and hold these constants, so a release must never change them. A
@@ -18,11 +18,7 @@ pub const RISE: Fraction = (4, 75);
 
 pub(super) struct Lottery;
 
-#[derive(Clone)]
-pub(super) enum Account<A> {
-    Single(State<A>),
-    Larger(Discounting<A>),
-}
+type Account<A> = ByCapacity<State<A>, A>;
 
 /// A node of capacity 1.
 #[derive(Clone)]
@@ -67,10 +63,7 @@ impl Rule for Lottery {
     }
 
     fn open<A: Amount>(&self, capacity: u64) -> Account<A> {
-        match capacity {
-            1 => Account::Single(State::new(A::whole(1), None)),
-            _ => Account::Larger(Discounting::new(capacity)),
-        }
+        Account::new(capacity, || State::new(A::whole(1), None))
     }
 
     fn bid<A: Amount>(&self, account: &Account<A>, ticket: &Ticket<A>) -> A {
@@ -150,10 +143,7 @@ impl Rule for Lottery {
     }
 
     fn accounted<A: Amount>(&self, account: &Account<A>) -> A {
-        match account {
-            Account::Single(state) => state.open.complement(),
-            Account::Larger(node) => node.shadow.value.clone(),
-        }
+        account.accounted(|state| &state.open)
     }
 }
 
