@@ -222,16 +222,11 @@ pub fn claims_table(outcomes: &[ClaimOutcome]) -> Table {
 }
 
 /// How far the verdicts reach.
-pub(crate) fn caveat(outcomes: &[ClaimOutcome]) -> &'static str {
-    let is_proved = |outcome: &ClaimOutcome| {
-        [Status::ProvedLower, Status::ProvedUpper]
-            .iter()
-            .any(|status| outcome.evidence.contains(&status.to_string()))
+pub(crate) fn caveat(outcomes: &[ClaimOutcome]) -> String {
+    let proved = Status::ProvedLower.to_string();
+    let opening = match outcomes.iter().any(|outcome| outcome.evidence.contains(&proved)) {
+        true => "A proved lower bound covers instances of all sizes. Any other",
+        false => "A",
     };
-    match outcomes.iter().any(is_proved) {
-        true => {
-            "A case that is proved covers instances of all sizes. Any other is only measured, and proves nothing about others."
-        }
-        false => "A verdict speaks of the cases measured, and proves nothing about others.",
-    }
+    format!("{opening} verdict speaks of the cases measured, and proves nothing about others.")
 }

@@ -46,7 +46,7 @@ pub fn render(
         );
     }
     if !rendered.claims.is_empty() {
-        write_table("claims", &claims_table(&rendered.claims), claims::caveat(&rendered.claims))?;
+        write_table("claims", &claims_table(&rendered.claims), &claims::caveat(&rendered.claims))?;
     }
     let file = |figure: &Figure, extension: &str| {
         folder.join(format!("figures/{}.{extension}", figure.name))
