@@ -42,7 +42,7 @@ pub use {
     error::nearest_name,
     evaluator::{Batch, Tuning},
     model::{Draw, LARGE_CAPACITY, Ledger, MatrixBuffer, Model, open_after},
-    shortcuts::lockstep::{LANES, Separable},
+    shortcuts::{lockstep::LANES, separable::Separable, sketch},
     turn::{
         guest::Dice,
         state::{Past, State},

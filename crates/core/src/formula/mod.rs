@@ -1,7 +1,7 @@
 //! Arithmetic formulas, parsed once and evaluated in any of the arithmetics.
 //!
 //! A formula has numbers, names, `+ - * / ^`, parentheses, the constant `e`, and the functions
-//! `exp`, `ln`, `sqrt`, `abs`, `min`, `max` and `pow`. An algorithm's formula can also sum up its row,
+//! `exp`, `ln`, `sqrt`, `abs`, `min`, `max`, `pow` and `steps`. An algorithm's formula can also sum up its row,
 //! and end in a condition.
 
 pub(crate) mod bounded;
@@ -9,6 +9,7 @@ pub(crate) mod condition;
 mod plain;
 mod precise;
 pub(crate) mod slope;
+pub(crate) mod tagged;
 mod tokens;
 pub mod tree;
 
@@ -162,6 +163,9 @@ mod tests {
             ("-abs(x)^2", -9.0),
             ("ln(e) + sqrt(4)", 3.0),
             ("+x", 3.0),
+            ("steps(x / 6, 1, 2, 3, 4)", 3.0),
+            ("steps(x, 1, min(2, k)) + steps(-x, k, 0)", 12.0),
+            ("-steps(0.49, steps(x, 5, 6), 7)^2", -36.0),
         ] {
             assert_eq!(parse(text).unwrap().evaluate(|_| 3.0).unwrap(), value, "{text}");
         }

@@ -17,6 +17,7 @@ pub(super) fn degree(tree: &Tree) -> f64 {
             degree(base) * power.max(1.0) + degree(exponent)
         }
         Tree::Binary(_, left, right) => degree(left) + degree(right),
+        Tree::Steps(x, values) => values.iter().map(degree).fold(degree(x), f64::max),
     }
 }
 
@@ -38,6 +39,14 @@ pub(super) fn evaluate<N: Number>(
         Tree::Unary(operator, operand) => unary(*operator, evaluate(operand, variable)?),
         Tree::Binary(operator, left, right) => {
             binary(*operator, evaluate(left, variable)?, &evaluate(right, variable)?)
+        }
+        Tree::Steps(x, values) => {
+            let place = evaluate(x, variable)? * &N::from_count(values.len() as u64);
+            if place.float().is_nan() {
+                return Ok(place);
+            }
+            let passed = (1..values.len() as u64).filter(|&edge| place >= N::from_count(edge));
+            evaluate(&values[passed.count()], variable)
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::tree::{Binary, Tree, Unary};
 use crate::arithmetic::real::{Calculator, Doubt, Real};
+use crate::{Number, Rational};
 
 pub(super) fn evaluate(
     tree: &Tree,
@@ -22,6 +23,17 @@ pub(super) fn evaluate(
                 Unary::Ln => calculator.ln(&x),
                 Unary::Sqrt => calculator.sqrt(&x),
             }
+        }
+        Tree::Steps(x, values) => {
+            let (x, mut step) = (evaluate(x, calculator, variable)?, 0);
+            for edge in 1..values.len() {
+                let edge = Rational::from_fraction(edge as u128, values.len() as u128);
+                match calculator.compare(&x, &edge.into())? {
+                    None => return Ok(x),
+                    Some(order) => step += usize::from(order.is_ge()),
+                }
+            }
+            evaluate(&values[step], calculator, variable)
         }
         Tree::Binary(operator, left, right) => {
             let x = evaluate(left, calculator, variable)?;

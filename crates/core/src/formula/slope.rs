@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::bounded::{Program, binary, unary};
+use super::bounded::{Program, binary, step_of, unary};
 use super::tree::{Binary, Unary};
 use crate::arithmetic::ball::Ball;
 
@@ -27,7 +27,11 @@ impl Program {
     /// The value and the derivative, by the chain rule. At a kink or a pole the slope is unknown.
     pub fn sloped(&self, variable: &dyn Fn(usize) -> Sloped) -> Sloped {
         match self {
-            Self::Constant(value) => Sloped::constant(*value),
+            Self::Constant(value) => Sloped::constant(value.ball),
+            Self::Steps(x, values) => match step_of(x.sloped(variable).value, values.len()) {
+                Some(step) => values[step].sloped(variable),
+                None => Sloped { value: Ball::UNKNOWN, slope: Ball::UNKNOWN },
+            },
             Self::Variable(index) => variable(*index),
             Self::Unary(operator, operand) => {
                 let x = operand.sloped(variable);

@@ -21,6 +21,9 @@ const FUNCTIONS: [(&str, usize, usize); 7] = [
     ("max", 2, usize::MAX),
 ];
 
+/// One more, whose name a constant may have too.
+const STEPS: (&str, usize, usize) = ("steps", 2, usize::MAX);
+
 /// An open parenthesis.
 struct Open {
     at: usize,
@@ -77,7 +80,8 @@ pub(super) fn check(text: &str, part: Range<usize>, scope: Scope) -> Result<Chec
             wants_value = false;
             continue;
         }
-        let function = FUNCTIONS.into_iter().find(|function| function.0 == token);
+        let mut functions = FUNCTIONS.into_iter().chain(opening.map(|_| STEPS));
+        let function = functions.find(|function| function.0 == token);
         let is_value = token.starts_with(|c: char| c.is_alphanumeric() || c == '_' || c == '.');
         match (token, wants_value) {
             ("+", true) => {}
@@ -171,7 +175,7 @@ fn leaf(token: &str, is_called: bool, scope: Scope) -> Result<Tree, String> {
 fn unknown_function(name: &str, scope: Scope) -> String {
     let summaries = Summary::NAMES.into_iter().filter(|_| scope.has_row).map(|(name, _)| name);
     let functions: Vec<_> =
-        FUNCTIONS.into_iter().map(|function| function.0).chain(summaries).collect();
+        FUNCTIONS.into_iter().chain([STEPS]).map(|function| function.0).chain(summaries).collect();
     let remedy = match name.to_lowercase().strip_prefix("log") {
         Some("") => "write the natural logarithm as `ln`".into(),
         Some("1p") => "write it as `ln(1 + x)`".into(),

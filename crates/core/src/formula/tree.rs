@@ -39,6 +39,9 @@ pub enum Tree {
     Variable(usize),
     Unary(Unary, Box<Tree>),
     Binary(Binary, Box<Tree>, Box<Tree>),
+    /// `steps(x, …)`: one of k values, by which k-th of [0, 1] holds x. A step includes its left end,
+    /// and the outer two go on for ever.
+    Steps(Box<Tree>, Vec<Tree>),
 }
 
 impl Tree {
@@ -48,6 +51,7 @@ impl Tree {
             || match self {
                 Self::Unary(_, operand) => operand.any(test),
                 Self::Binary(_, left, right) => left.any(test) || right.any(test),
+                Self::Steps(x, values) => x.any(test) || values.iter().any(|value| value.any(test)),
                 _ => false,
             }
     }
@@ -61,6 +65,10 @@ impl Tree {
             }
             Self::Binary(operator, left, right) => {
                 (operator, left.without_cancellation(pair), right.without_cancellation(pair))
+            }
+            Self::Steps(x, values) => {
+                let values = values.into_iter().map(|value| value.without_cancellation(pair));
+                return Self::Steps(x.without_cancellation(pair).into(), values.collect());
             }
             leaf => return leaf,
         };
@@ -112,6 +120,16 @@ impl Tree {
             argument => argument,
         }
     }
+
+    /// The step function whose arguments commas join.
+    fn steps(mut self) -> Self {
+        let mut values = Vec::new();
+        while let Self::Binary(Binary::Comma, earlier, last) = self {
+            values.insert(0, *last);
+            self = *earlier;
+        }
+        Self::Steps(self.into(), values)
+    }
 }
 
 impl Default for Tree {
@@ -153,6 +171,7 @@ impl MakeOperators<Tree> for Operators {
             Operator::make_unary("min", |a| a.call(Binary::Min)),
             Operator::make_unary("max", |a| a.call(Binary::Max)),
             Operator::make_unary("pow", |a| a.call(Binary::Power)),
+            Operator::make_unary("steps", Tree::steps),
         ]
     }
 }

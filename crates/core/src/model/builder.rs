@@ -85,6 +85,7 @@ impl InstanceBuilder {
             fractions,
             labels: Labels::default(),
             is_matching: false,
+            suggested: Default::default(),
         };
         instance.classify();
         for arrival in instance.arrivals() {

@@ -29,6 +29,17 @@ pub struct Instance {
     pub(crate) labels: Labels,
     /// Set by `classify` whenever the rest changes.
     pub(crate) is_matching: bool,
+    pub(crate) suggested: Suggested,
+}
+
+/// An assignment that came with an instance. It is no part of what the instance is.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Suggested(Option<Box<Assignment>>);
+
+impl PartialEq for Suggested {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl Instance {
@@ -120,6 +131,20 @@ impl Instance {
             true => Cow::Borrowed(self),
             false => Cow::Owned(self.clone().with_outcomes(outcomes)),
         }
+    }
+
+    /// The same instance, with an assignment that no offline solver will fall below. One that does
+    /// not fit is dropped.
+    #[doc(hidden)]
+    pub fn suggesting(self, assignment: Assignment) -> Self {
+        let fits = self.value::<f64>(&assignment).is_ok();
+        Self { suggested: Suggested(fits.then(|| assignment.into())), ..self }
+    }
+
+    /// That assignment.
+    #[doc(hidden)]
+    pub fn suggested(&self) -> Option<&Assignment> {
+        self.suggested.0.as_deref()
     }
 
     /// The arrivals in their given order.
@@ -257,6 +282,7 @@ impl Instance {
             fractions,
             labels: Labels::default(),
             is_matching: false,
+            suggested: Suggested::default(),
         };
         selected.classify();
         selected

@@ -4,6 +4,8 @@ pub(crate) mod lockstep;
 mod random_unit_capacity;
 mod ranking_matching;
 mod ranking_run;
+pub(crate) mod separable;
+pub mod sketch;
 
 pub(crate) use random_unit_capacity::random_unit_capacity;
 pub(crate) use ranking_matching::ranking_matching;

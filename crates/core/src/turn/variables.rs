@@ -2,6 +2,7 @@
 
 use crate::arithmetic::ball::Ball;
 use crate::arithmetic::real::{Doubt, Real};
+use crate::formula::tagged::{Tagged, joined};
 use crate::model::LEAST_OPEN;
 use crate::turn::history::Round;
 use crate::{Error, Number, Offer, Rational, View, Weight};
@@ -91,6 +92,31 @@ impl Variable {
         let middle = weight.float();
         let is_exact = weight.is_short_decimal() && middle.fract() == 0.0;
         Ball { middle, radius: if is_exact { 0.0 } else { middle * f64::EPSILON } }
+    }
+
+    /// A hash that two nodes share only if their weights are equal.
+    pub fn weight_tag(weight: &Weight) -> u64 {
+        match weight.is_short_decimal() {
+            true => weight.float().to_bits(),
+            false => Tagged::fraction(&weight.exact()).tag,
+        }
+    }
+
+    /// [`Variable::ball`], with a hash of all that the value depends on.
+    pub fn tagged<N: Number>(self, view: &View<N>, offer: Offer) -> Tagged {
+        let trials = view.ledger.signature(offer.node);
+        let state = if view.can_be_full(offer) { joined(trials, view.capacity(offer)) } else { 0 };
+        let weight = || Self::weight_tag(view.instance.weight(offer.node));
+        let source = match self {
+            Self::P => offer.p.to_bits(),
+            Self::Gain => joined(joined(offer.p.to_bits(), weight()), state),
+            Self::Full | Self::Open => state,
+            Self::Mass => trials,
+            Self::Weight => weight(),
+            // These are exact, but for a capacity past 2^53.
+            _ => view.capacity(offer),
+        };
+        Tagged::new(self.ball(view, offer), joined(source, self as u64))
     }
 
     /// The ball around an offer's p times its weight.

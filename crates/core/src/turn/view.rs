@@ -51,6 +51,18 @@ pub struct View<'a, N> {
 }
 
 impl<'a, N: Number> View<'a, N> {
+    /// A view of the nodes' states between two arrivals.
+    #[inline]
+    pub(crate) fn of_nodes(
+        instance: &'a Instance,
+        ledger: &'a Ledger<N>,
+        memory: &'a mut Memory<N>,
+        stream: Option<Stream>,
+    ) -> Self {
+        let (arrival, row) = (ArrivalId(0), (&[][..], &[][..]));
+        Self { instance, ledger, memory, arrival, row, remaining: 0, stream }
+    }
+
     /// Every feasible node, in ascending order. If outcomes are revealed, none is full.
     #[inline]
     pub fn offers(&self) -> impl ExactSizeIterator<Item = Offer> + use<'a, N> {

@@ -5,7 +5,7 @@ use ratiolab_core::{Batch, Outcomes, Stream, Tuning};
 use super::*;
 
 /// Rules that the kernel takes: drawn and ranked, with ties, and with each kind of node state.
-const RULES: [&str; 8] = [
+const RULES: [&str; 13] = [
     "uniform",
     "ranking",
     "perturbed-greedy",
@@ -14,6 +14,12 @@ const RULES: [&str; 8] = [
     "draw: exp(-mass) * sqrt(p)",
     "p * open * (1 - 0.5 * exp(rank - 1))",
     "gain * rank",
+    "gain * (1 - min(0.72, 0.38 * exp(0.9 * rank)))",
+    "gain * min(1, 2 - 2 * rank)",
+    "gain * steps(rank, 1, 0.7, 0.7, 0)",
+    "p * steps(rank, steps(open, 0.1, 0.6, 1), steps(open, 0, 0.3, 0.6))",
+    // Most of these round to 1, and none is.
+    "gain * min(2, 1 - 1e-30 * rank)",
 ];
 /// More than one batch, and not a whole number of them.
 const RUNS: u64 = 41;

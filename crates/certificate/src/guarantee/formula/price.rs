@@ -39,6 +39,8 @@ pub(super) enum Price {
     Abs(Box<Price>),
     Exp(Box<Price>),
     Ln(Box<Price>),
+    /// One of some values, by which equal part of [0, 1] holds the first.
+    Steps(Box<Price>, Vec<Price>),
 }
 
 impl Price {
@@ -102,6 +104,7 @@ impl Price {
                 | Price::Abs(x)
                 | Price::Exp(x)
                 | Price::Ln(x) => varies(x),
+                Price::Steps(x, values) => varies(x) || values.iter().any(varies),
             }
         }
         (!varies(self)).then(|| self.over(Interval::ZERO)).flatten()
@@ -157,8 +160,19 @@ impl Price {
             Self::Abs(x) => x.over(range)?.abs(),
             Self::Exp(x) => x.over(range)?.exp(),
             Self::Ln(x) => x.over(range).filter(|x| x.low > 0.0)?.ln(),
+            Self::Steps(x, values) => {
+                let met = steps_met(x.over(range)?, values).iter().map(|value| value.over(range));
+                met.reduce(|a, b| Some(a?.hull(b?)))??
+            }
         })
     }
+}
+
+/// The steps on which a number of this range may be.
+pub(super) fn steps_met(range: Interval, values: &[Price]) -> &[Price] {
+    let place = range * Interval::from(values.len() as f64);
+    let step = |end: f64| (end as usize).min(values.len() - 1);
+    &values[step(place.low)..=step(place.high)]
 }
 
 /// Takes p out of a formula, or says why that cannot be done.
@@ -237,6 +251,11 @@ impl Reader<'_> {
             Tree::Variable(number) => self.named(self.names[*number]),
             Tree::Unary(operator, x) => unary(*operator, self.part(x)?),
             Tree::Binary(operator, x, y) => binary(*operator, self.part(x)?, self.part(y)?),
+            Tree::Steps(x, values) => {
+                let x = self.part(x)?.free_of_p()?;
+                let values = values.iter().map(|value| self.part(value)?.free_of_p());
+                Ok(Part::without_p(Price::Steps(x.into(), values.collect::<Result<_, _>>()?)))
+            }
         }
     }
 

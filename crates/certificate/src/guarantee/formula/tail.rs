@@ -5,7 +5,7 @@
 
 use ratiolab_core::Rational;
 
-use super::price::{Price, Variable};
+use super::price::{Price, Variable, steps_met};
 use crate::interval::Interval;
 
 /// e^y ≥ (y/n)^n for y ≥ 0. This is the n by which an exponential is taken for a power.
@@ -106,6 +106,10 @@ impl Tail {
             Price::Abs(x) => self.expand(x).and_then(|x| self.max(negated(&x), x)),
             Price::Exp(x) => self.exp(&self.expand(x)?),
             Price::Ln(x) => self.ln(&self.expand(x)?),
+            Price::Steps(x, values) => match steps_met(self.range(&self.expand(x)?)?, values) {
+                [only] => self.expand(only),
+                _ => None,
+            },
         }
     }
 

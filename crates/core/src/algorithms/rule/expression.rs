@@ -19,6 +19,7 @@ pub(super) struct Expression {
     /// The variables outside its summaries, which are all that can tell two offers apart.
     pub used: Vec<Variable>,
     summaries: Vec<(Summary, Expression)>,
+    has_plateaus: bool,
 }
 
 impl Expression {
@@ -27,9 +28,11 @@ impl Expression {
             formula.without_cancellation(Variable::Full as usize, Variable::Open as usize);
         let summaries = std::mem::take(&mut formula.summaries).into_iter();
         let variables = VARIABLES.into_iter().map(|(variable, _)| variable);
+        let program = formula.program();
         Self {
             used: variables.filter(|&variable| formula.uses(variable as usize)).collect(),
-            program: formula.program(),
+            has_plateaus: program.has_plateaus(),
+            program,
             summaries: summaries.map(|(summary, inner)| (summary, Self::new(inner))).collect(),
             formula,
         }
@@ -43,6 +46,14 @@ impl Expression {
     pub fn reads(&self, variable: Variable) -> bool {
         self.used.contains(&variable)
             || self.summaries.iter().any(|(_, inner)| inner.reads(variable))
+    }
+
+    /// Whether it has the same value at two offers, as far as is plain to see without long floats.
+    #[inline]
+    pub fn is_shared<N: Number>(&self, view: &View<N>, a: Offer, b: Offer) -> bool {
+        let tag = |offer| self.program.tagged(&|index| VARIABLES[index].0.tagged(view, offer)).tag;
+        self.used.iter().all(|variable| variable.is_shared(view, a, b))
+            || (self.has_plateaus && !self.sees_the_row() && tag(a) == tag(b))
     }
 
     /// Its values at some offers, in the run's own arithmetic.

@@ -109,9 +109,7 @@ impl Rule {
         turn.keep_best(slots, Ties::LowestIndex, |view, a, b| {
             match scores[a.position()].order(scores[b.position()]) {
                 Some(order) => order,
-                None if self.score.used.iter().all(|variable| variable.is_shared(view, a, b)) => {
-                    Ordering::Equal
-                }
+                None if self.score.is_shared(view, a, b) => Ordering::Equal,
                 None => self.settle_order(view, a, b).unwrap_or_else(|error| {
                     failure.get_or_init(|| error);
                     Ordering::Equal

@@ -98,7 +98,10 @@ impl<const LANES: usize> Lanes<LANES> {
             factors: &kernel.edge_factors[instance.edges(arrival)],
             weights: instance.weights(),
         };
-        let places = if kernel.separable.draws { self.draw(row) } else { self.take_highest(row) };
+        let places = match kernel.separable.draws {
+            true => self.draw(row),
+            false => self.take_highest(row, kernel.edge_tags.get(instance.edges(arrival))),
+        };
         for (lane, (run, place)) in self.runs.iter_mut().zip(places).enumerate() {
             let Some(place) = place.filter(|_| run.is_sound) else { continue };
             let offer = Offer { p: p[place], node: nodes[place], position: 0 };
@@ -110,8 +113,14 @@ impl<const LANES: usize> Lanes<LANES> {
     }
 
     /// The place in the row that each run takes.
-    fn take_highest(&mut self, row: Row) -> [Option<usize>; LANES] {
-        let highest = dispatch!(self.level, _ => scan::highest(row, &self.nodes.factors));
+    fn take_highest(&mut self, row: Row, edge_tags: Option<&[u64]>) -> [Option<usize>; LANES] {
+        let Nodes { factors, tags, .. } = &self.nodes;
+        let highest = match edge_tags {
+            None => dispatch!(self.level, _ => scan::highest(row, factors)),
+            Some(edges) => {
+                dispatch!(self.level, _ => scan::highest_with_ties(row, edges, factors, tags))
+            }
+        };
         for (lane, run) in self.runs.iter_mut().enumerate() {
             // Scores of 0 are exact, so if all are, the first wins the tie.
             run.is_sound &= highest.second[lane] <= highest.best[lane] * (1.0 - run.margin());

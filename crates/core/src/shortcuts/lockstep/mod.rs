@@ -4,17 +4,17 @@
 //! as on the general path. Wherever rounding could make it choose otherwise, it gives the run up,
 //! and the general path does that run instead. So the values are the same to the last bit.
 
-mod factors;
 mod lanes;
 mod nodes;
 mod scan;
 
-pub use factors::Separable;
 pub(crate) use lanes::Lanes;
 
 use std::sync::Arc;
 
+use super::separable::{Separable, multiply};
 use crate::arithmetic::ball::Ball;
+use crate::formula::tagged::joined;
 use crate::turn::variables::Variable;
 use crate::{Instance, Order};
 
@@ -33,6 +33,8 @@ const FIXED_ERROR: f64 = 1e-11;
 pub(crate) struct Kernel {
     separable: Arc<Separable>,
     edge_factors: Vec<f64>,
+    /// Their tags, if the rule has plateaus.
+    edge_tags: Vec<u64>,
     /// The power, if all capacities are 1 and a node's state enters the score as a power of `open`.
     open_power: Option<u32>,
 }
@@ -47,7 +49,9 @@ fn usable(factor: Ball, error: f64) -> Option<f64> {
 impl Kernel {
     pub fn new(instance: &Instance, separable: Arc<Separable>, order: Order) -> Option<Self> {
         let is_ordered = separable.needs_given_order;
-        if instance.s() != 1
+        // A rule that leaves nothing to chance needs one run.
+        if !(separable.draws || separable.has_ranks)
+            || instance.s() != 1
             || !instance.outcomes().is_hidden()
             || (is_ordered && order != Order::Given)
         {
@@ -56,7 +60,7 @@ impl Kernel {
         let mut seen = vec![0u32; if is_ordered { instance.node_count() } else { 0 }];
         let mut edge_factors = Vec::with_capacity(instance.edge_count());
         // Neighbouring edges often have the same inputs, and so the same factor.
-        let mut last = ([f64::NAN; 5], 0.0);
+        let (mut last, mut edge_tags) = (([f64::NAN; 5], 0.0), Vec::new());
         for arrival in instance.arrivals() {
             let remaining =
                 if is_ordered { instance.arrival_count() - arrival.index() - 1 } else { 0 };
@@ -69,24 +73,26 @@ impl Kernel {
                 let inputs = [p, times_seen.into(), remaining as f64, weight.middle, weight.radius];
                 if inputs != last.0 {
                     let factor =
-                        factors::multiply(&separable.edge, Ball::exact(1.0), &|variable| {
-                            match variable {
-                                Variable::P => Variable::probability(p),
-                                Variable::Weight => weight,
-                                Variable::Seen => Ball::exact(inputs[1]),
-                                Variable::Remaining => Ball::exact(inputs[2]),
-                                _ => Ball::exact(instance.s() as f64),
-                            }
+                        multiply(&separable.edge, Ball::exact(1.0), &|variable| match variable {
+                            Variable::P => Variable::probability(p),
+                            Variable::Weight => weight,
+                            Variable::Seen => Ball::exact(inputs[1]),
+                            Variable::Remaining => Ball::exact(inputs[2]),
+                            _ => Ball::exact(instance.s() as f64),
                         });
                     last = (inputs, usable(factor, FIXED_ERROR)?);
                 }
                 edge_factors.push(last.1);
+                if separable.has_plateaus {
+                    let weight = Variable::weight_tag(instance.weight(node));
+                    edge_tags.push(joined(joined(p.to_bits(), weight), times_seen.into()));
+                }
             }
         }
         let open_power = separable
             .open_power()
             .filter(|_| instance.capacities().iter().all(|&capacity| capacity == 1));
-        Some(Self { separable, edge_factors, open_power })
+        Some(Self { separable, edge_factors, edge_tags, open_power })
     }
 
     /// Whether a run needs no ledger, which makes each assignment several times as fast.

@@ -2,14 +2,16 @@
 
 use rustc_hash::FxHashMap;
 
-use super::factors::multiply;
 use super::{FACTOR_RANGE, FIXED_ERROR, Kernel, usable};
 use crate::arithmetic::ball::Ball;
+use crate::control::stream::mix;
+use crate::formula::tagged::Tagged;
 use crate::model::LEAST_OPEN;
+use crate::shortcuts::separable::{multiply, tag};
 use crate::turn::Memory;
 use crate::turn::ties::weight_tolerance;
 use crate::turn::variables::Variable;
-use crate::{ArrivalId, Instance, Ledger, NodeId, Number, Offer, Stream, View};
+use crate::{Instance, Ledger, NodeId, Number, Offer, Separable, Stream, View};
 
 /// The most rank factors that are remembered.
 const MAX_REMEMBERED: usize = 1 << 21;
@@ -17,14 +19,45 @@ const MAX_REMEMBERED: usize = 1 << 21;
 /// Per node, a number in each lane.
 type Columns<const LANES: usize> = Vec<[f64; LANES]>;
 
+/// The same for tags, which only a rule with plateaus has.
+type Tags<const LANES: usize> = Vec<[u64; LANES]>;
+
+/// What lasts for a run: the part of each node's factor that its rank gives.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Ranked<const LANES: usize> {
+    factors: Columns<LANES>,
+    tags: Tags<LANES>,
+}
+
+impl<const LANES: usize> Ranked<LANES> {
+    /// Works it out for the nodes that it lacks.
+    fn complete(&mut self, rule: &Separable, instance: &Instance, streams: [Stream; LANES]) {
+        for node in self.factors.len()..instance.node_count() {
+            let input = |stream: Stream, variable| match variable {
+                Variable::Rank => Ball::exact(stream.rank(NodeId(node as u32))),
+                Variable::Capacity => Ball::whole(instance.capacities()[node]),
+                _ => Ball::exact(instance.s() as f64),
+            };
+            self.factors.push(streams.map(|stream| {
+                let factor = multiply(&rule.rank, Ball::exact(1.0), &|name| input(stream, name));
+                usable(factor, FIXED_ERROR).unwrap_or(f64::NAN)
+            }));
+            if rule.has_plateaus {
+                let tagged = |stream, name| Tagged::new(input(stream, name), node as u64);
+                self.tags.push(streams.map(|stream| tag(&rule.rank, &|name| tagged(stream, name))));
+            }
+        }
+    }
+}
+
 #[derive(Debug, Clone, Default)]
 pub(super) struct Nodes<const LANES: usize> {
     /// Each node's factor of the score. NaN stands for one that cannot be trusted.
     pub factors: Columns<LANES>,
-    /// The part of that which lasts for the run.
-    rank_factors: Columns<LANES>,
-    /// Rank factors by their runs' streams, if they are kept for a later instance.
-    pub remembered: Option<FxHashMap<[Stream; LANES], Columns<LANES>>>,
+    pub tags: Tags<LANES>,
+    ranked: Ranked<LANES>,
+    /// Those of earlier runs by their streams, if they are kept for a later instance.
+    pub remembered: Option<FxHashMap<[Stream; LANES], Ranked<LANES>>>,
     pub open: Columns<LANES>,
     /// Where the kernel has an `open_power`, these and `open` are the whole state.
     loads: Vec<[u32; LANES]>,
@@ -48,7 +81,8 @@ impl<const LANES: usize> Nodes<LANES> {
         self.open.resize(count, [1.0; LANES]);
         self.loads.clear();
         self.loads.resize(count, [0; LANES]);
-        self.factors.clone_from(&self.rank_factors);
+        self.factors.clone_from(&self.ranked.factors);
+        self.tags.clone_from(&self.ranked.tags);
         if kernel.open_power.is_none() {
             self.ledgers.resize_with(LANES, Ledger::default);
             for (lane, stream) in streams.into_iter().enumerate() {
@@ -67,30 +101,23 @@ impl<const LANES: usize> Nodes<LANES> {
     }
 
     fn set_rank_factors(&mut self, kernel: &Kernel, instance: &Instance, streams: [Stream; LANES]) {
-        let (count, rule) = (instance.node_count(), &kernel.separable);
-        self.rank_factors.clear();
+        let (count, rule, ranked) = (instance.node_count(), &kernel.separable, &mut self.ranked);
+        ranked.factors.clear();
+        ranked.tags.clear();
         if rule.rank.is_empty() {
-            return self.rank_factors.resize(count, [1.0; LANES]);
+            ranked.tags.resize(if rule.has_plateaus { count } else { 0 }, [0; LANES]);
+            return ranked.factors.resize(count, [1.0; LANES]);
         }
-        let of_node = |node: usize| {
-            streams.map(|stream| {
-                let factor = multiply(&rule.rank, Ball::exact(1.0), &|variable| match variable {
-                    Variable::Rank => Ball::exact(stream.rank(NodeId(node as u32))),
-                    Variable::Capacity => Ball::whole(instance.capacities()[node]),
-                    _ => Ball::exact(instance.s() as f64),
-                });
-                usable(factor, FIXED_ERROR).unwrap_or(f64::NAN)
-            })
-        };
         let Some(remembered) = self.remembered.as_mut().filter(|_| !rule.needs_capacity) else {
-            return self.rank_factors.extend((0..count).map(of_node));
+            return ranked.complete(rule, instance, streams);
         };
         if remembered.len() * count * LANES > MAX_REMEMBERED {
             remembered.clear();
         }
         let kept = remembered.entry(streams).or_default();
-        kept.extend((kept.len()..count).map(of_node));
-        self.rank_factors.extend_from_slice(&kept[..count]);
+        kept.complete(rule, instance, streams);
+        ranked.factors.extend_from_slice(&kept.factors[..count]);
+        ranked.tags.extend(kept.tags.iter().take(count));
     }
 
     /// Gives a node a trial in one lane, as [`Ledger::assign`] would. Returns the gain and the load.
@@ -115,7 +142,10 @@ impl<const LANES: usize> Nodes<LANES> {
                     0.0
                 };
                 self.open[node][lane] = open;
-                let rank_factor = self.rank_factors[node][lane];
+                if let Some(tags) = self.tags.get_mut(node).filter(|_| power > 0) {
+                    tags[lane] = tags[lane].wrapping_add(mix(p.to_bits()));
+                }
+                let rank_factor = self.ranked.factors[node][lane];
                 let factor = (0..power).fold(rank_factor, |product, _| product * open);
                 let is_zero = (rank_factor == 0.0)
                     | (!has_room & ((power > 0) | kernel.separable.needs_room));
@@ -140,21 +170,17 @@ impl<const LANES: usize> Nodes<LANES> {
         node: NodeId,
     ) -> f64 {
         let (ledger, memory) = (&self.ledgers[lane], &mut self.memory);
-        let view = View {
-            instance,
-            ledger,
-            memory,
-            arrival: ArrivalId(0),
-            row: (&[], &[]),
-            remaining: 0,
-            stream: Some(stream),
-        };
+        let view = View::of_nodes(instance, ledger, memory, Some(stream));
         let offer = Offer { node, ..Offer::default() };
         if kernel.separable.needs_room && !view.is_free(offer) {
             return 0.0;
         }
+        if let Some(tags) = self.tags.get_mut(node.index()) {
+            let state = tag(&kernel.separable.state, &|variable| variable.tagged(&view, offer));
+            tags[lane] = self.ranked.tags[node.index()][lane].wrapping_add(mix(state));
+        }
         // The rank factor's own error is in the margin of each choice.
-        let rank_factor = Ball::exact(self.rank_factors[node.index()][lane]);
+        let rank_factor = Ball::exact(self.ranked.factors[node.index()][lane]);
         let factor =
             multiply(&kernel.separable.state, rank_factor, &|variable| variable.ball(&view, offer));
         usable(factor, weight_tolerance(ledger.heaviest_load())).unwrap_or(f64::NAN)

@@ -40,6 +40,33 @@ pub(super) fn highest<const LANES: usize>(row: Row, nodes: &[[f64; LANES]]) -> H
     Highest { best, second, place: places }
 }
 
+/// The same for a rule with plateaus. A score with the leader's tag ties with it and comes later, so
+/// it is passed over.
+#[inline(always)]
+pub(super) fn highest_with_ties<const LANES: usize>(
+    row: Row,
+    edge_tags: &[u64],
+    nodes: &[[f64; LANES]],
+    node_tags: &[[u64; LANES]],
+) -> Highest<LANES> {
+    let (mut best, mut second, mut places) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
+    let (mut place, mut leaders) = (0.0, [u64::MAX; LANES]);
+    for ((node, &factor), &edge_tag) in row.nodes.iter().zip(row.factors).zip(edge_tags) {
+        let (node, tags) = (&nodes[node.index()], &node_tags[node.index()]);
+        for lane in 0..LANES {
+            let tag = tags[lane].wrapping_add(edge_tag);
+            let score = if tag == leaders[lane] { 0.0 } else { factor * node[lane] };
+            let loser = if score < best[lane] { score } else { best[lane] };
+            second[lane] = if loser > second[lane] { loser } else { second[lane] };
+            places[lane] = if score > best[lane] { place } else { places[lane] };
+            leaders[lane] = if score > best[lane] { tag } else { leaders[lane] };
+            best[lane] = if score > best[lane] { score } else { best[lane] };
+        }
+        place += 1.0;
+    }
+    Highest { best, second, place: places }
+}
+
 /// Writes each lane's running total of the scores, and returns how many are above 0.
 #[inline(always)]
 pub(super) fn accumulate<const LANES: usize>(

@@ -5,6 +5,7 @@
 
 use crate::arithmetic::ball::Ball;
 use crate::formula::bounded::Program;
+use crate::formula::tagged::{Tagged, joined};
 use crate::formula::tree::{Binary, Unary};
 use crate::turn::variables::{VARIABLES, Variable};
 
@@ -42,6 +43,10 @@ pub struct Separable {
     pub(super) needs_given_order: bool,
     /// Whether any factor depends on a capacity.
     pub(super) needs_capacity: bool,
+    /// Whether any factor depends on a rank.
+    pub(super) has_ranks: bool,
+    /// Whether it takes the highest score, and nodes of different ranks can tie.
+    pub(super) has_plateaus: bool,
 }
 
 impl Separable {
@@ -60,8 +65,28 @@ impl Separable {
         self.state.iter().map(power).sum::<Option<u32>>().filter(|&power| power <= MAX_OPEN_POWER)
     }
 
-    /// The factors of a rule, if it has that form. A rule that takes the highest score and has no
-    /// rank is left out: it needs one run, or meets ties at every turn.
+    /// The powers of p and of the weight, if an edge's factors are just those.
+    pub(super) fn edge_powers(&self) -> Option<[f64; 2]> {
+        self.edge.iter().try_fold([0.0; 2], |[p, weight], Factor { base, exponent }| match base {
+            Program::Constant(value) if value.ball.low() > 0.0 => Some([p, weight]),
+            Program::Binary(Binary::Power, base, power) => match (&**base, &**power) {
+                (Program::Variable(index), Program::Constant(power))
+                    if *index == Variable::P as usize =>
+                {
+                    Some([p + exponent.middle * power.ball.middle, weight])
+                }
+                _ => None,
+            },
+            Program::Variable(index) => match VARIABLES[*index].0 {
+                Variable::P => Some([p + exponent.middle, weight]),
+                Variable::Weight => Some([p, weight + exponent.middle]),
+                _ => None,
+            },
+            _ => None,
+        })
+    }
+
+    /// The factors of a rule, if it has that form.
     pub(crate) fn of(program: &Program, draws: bool) -> Option<Self> {
         let uses = |variable: Variable| program.uses(&|index| index == variable as usize);
         let needs_given_order = uses(Variable::Seen) || uses(Variable::Remaining);
@@ -69,10 +94,12 @@ impl Separable {
             draws,
             needs_given_order,
             needs_capacity: uses(Variable::Capacity),
+            has_ranks: uses(Variable::Rank),
+            has_plateaus: !draws && program.has_plateaus(),
             ..Self::default()
         };
         separable.split(program, Ball::exact(1.0))?;
-        (draws || uses(Variable::Rank)).then_some(separable)
+        Some(separable)
     }
 
     fn split(&mut self, part: &Program, exponent: Ball) -> Option<()> {
@@ -80,7 +107,9 @@ impl Separable {
         let variable = |variable: Variable| Program::Variable(variable as usize);
         match part {
             Program::Binary(Binary::Multiply, left, right)
-                if !has_one_owner || mixes_rank(part) =>
+                if !has_one_owner
+                    || mixes_rank(part)
+                    || owner(part) == Some(Owner::Edge) && is_monomial(part) =>
             {
                 self.split(left, exponent)?;
                 self.split(right, exponent)
@@ -105,7 +134,7 @@ impl Separable {
                 self.split(right, exponent.negated())
             }
             Program::Binary(Binary::Power, base, power) => match **power {
-                Program::Constant(power) => self.split(base, product(exponent, power)),
+                Program::Constant(power) => self.split(base, product(exponent, power.ball)),
                 _ => None,
             },
             Program::Unary(Unary::Sqrt, base) => {
@@ -138,6 +167,21 @@ fn owner(part: &Program) -> Option<Owner> {
 /// Whether a part has both a rank and a state, so that splitting it would save computing the first.
 fn mixes_rank(part: &Program) -> bool {
     owner(part) == Some(Owner::State) && part.uses(&|index| index == Variable::Rank as usize)
+}
+
+/// Whether a part only multiplies variables and positive constants, so that none can be negative.
+fn is_monomial(part: &Program) -> bool {
+    !part.any(&|part| match part {
+        Program::Constant(value) => value.ball.low() <= 0.0,
+        Program::Variable(_) | Program::Binary(Binary::Multiply, ..) => false,
+        _ => true,
+    })
+}
+
+/// A tag for the product of some factors.
+pub(super) fn tag(factors: &[Factor], variable: &impl Fn(Variable) -> Tagged) -> u64 {
+    let of = |factor: &Factor| factor.base.tagged(&|index| variable(VARIABLES[index].0)).tag;
+    factors.iter().map(of).fold(0, joined)
 }
 
 /// The product of some factors. It is unknown if a base may be negative, since the powers were then
