@@ -9,9 +9,9 @@ use crate::reading::runnable;
 use crate::upper::{Distribution, Enumerated, Example, Outcome, Sampled, Shuffled, WrittenShares};
 use crate::{Numeral, Proof};
 
-/// Version 2 adds the order of arrival, samples, blueprints, weights, outcomes and benchmarks. A
-/// certificate is written in the least version that holds it.
-pub(super) const VERSION: u32 = 2;
+/// Version 2 adds the order of arrival, samples, blueprints, weights, outcomes and benchmarks.
+/// Version 3 adds blueprints of version 2. A certificate is written in the least version that holds it.
+pub(super) const VERSION: u32 = 3;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -161,7 +161,10 @@ impl File {
         let is_plain = blueprint.is_none() && instance.weights().is_empty();
         let is_written = blueprint.is_none() || instance.edge_count() <= edges;
         Self {
-            version: if is_plain { self.version } else { 2 },
+            version: match blueprint {
+                Some(blueprint) if blueprint.is_of_version_2() => 3,
+                _ => self.version.max(if is_plain { 1 } else { 2 }),
+            },
             blueprint: blueprint.clone(),
             instance: is_written.then(|| StrictInstance(instance.clone())),
             assignment: Some(assignment.clone()),

@@ -163,7 +163,9 @@ impl Needs {
     pub fn without_forecasts(self, name: &str) -> Result<(), Error> {
         match self.forecasts {
             true => Err(Error::Invalid(format!(
-                "`{name}` learns forecasts from the types of an instance, so it can only be evaluated with order iid"
+                "`{name}` learns forecasts from the types of an instance, so it runs only where \
+                 one instance is evaluated with order iid. A search, a trace or a stream of arrivals \
+                 has no forecasts to give it"
             ))),
             false => Ok(()),
         }

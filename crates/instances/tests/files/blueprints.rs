@@ -88,3 +88,30 @@ fn a_size_that_cannot_be_built_is_refused() {
         assert!(blueprint.instance(Size { arrivals: side, nodes: side }).is_err());
     }
 }
+
+#[test]
+fn a_geometric_ramp_has_the_same_ends_and_square_blocks_at_every_size() {
+    let text = r#"version = 2
+        groups = [{ name = "a" }, { name = "b" }]
+        [[phase]]
+        meets = [{ group = "b", pattern = "triangle", p = 0.8, last-p = 0.2, ramp = "geometric", own-p = 1, last-own-p = 0.25 }]
+        [[phase]]
+        meets = [{ group = "a", pattern = "diagonal" }]"#;
+    let blueprint = Blueprint::from_text(text).unwrap();
+    assert_eq!(Blueprint::from_text(&blueprint.to_toml()).unwrap(), blueprint);
+    let five = blueprint.instance(blueprint.size_with(5)).unwrap();
+    assert_eq!(five.probabilities(), [0.8, 0.8, 1.0, 0.4, 0.5, 0.25, 1.0, 1.0]);
+    for nodes in [7, 40, 333] {
+        let (rows, widths) = blueprint.part_sizes(blueprint.size_with(nodes)).unwrap();
+        assert_eq!((rows[0], rows[1]), (widths[1], widths[0]));
+    }
+    for (from, to, cause) in [
+        ("version = 2", "version = 1", "need version = 2"),
+        ("last-p = 0.2, ramp = \"geometric\"", "decay = 0.9", "has no `decay`"),
+        ("last-p = 0.2", "last-p = 0", "cannot start or end at 0"),
+        ("own-p = 1, ", "", "needs an own-p"),
+    ] {
+        let message = Blueprint::from_text(&text.replace(from, to)).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}

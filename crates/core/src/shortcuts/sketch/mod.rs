@@ -4,15 +4,17 @@
 //! A row then costs a step for each block, and not for each edge. Close calls are not settled, and the
 //! caller chooses the ranks, so no figure from here may be reported.
 
+mod states;
 mod tournament;
 
 use std::sync::Arc;
 
 use super::separable::{Separable, multiply};
 use crate::arithmetic::ball::Ball;
-use crate::turn::Memory;
+
 use crate::turn::variables::Variable;
-use crate::{Algorithm, Assignment, Instance, InstanceBuilder, Ledger, NodeId, Offer, View};
+use crate::{Algorithm, Assignment, Instance, InstanceBuilder, NodeId};
+use states::States;
 use tournament::{Entry, Tournament};
 
 /// No node's factor is taken to be less, since arithmetic is slow near underflow.
@@ -59,7 +61,7 @@ impl Group {
     /// The place in the group of a row's own node, as a blueprint has it.
     #[inline(always)]
     fn own(&self, row: usize, rows: usize) -> usize {
-        self.nodes - 1 - (row * self.nodes) / rows
+        self.nodes - 1 - if rows == self.nodes { row } else { row * self.nodes / rows }
     }
 
     fn holds(&self, node: usize, part: Part, own: usize) -> bool {
@@ -77,17 +79,16 @@ impl Group {
 /// One run's ranks, and what follows from them before any arrival.
 #[derive(Default)]
 struct Start {
-    ranks: Vec<f64>,
-    rank_factors: Vec<f64>,
+    /// Each node's rank, and the part of its factor that follows from that.
+    ranks: Vec<[f64; 2]>,
     matches: Vec<Entry>,
 }
 
 /// One rule on one outline.
 pub struct Sketch {
     rule: Arc<Separable>,
-    /// The powers of p and of the weight in a score, and of `open` if that is all the state it reads.
+    /// The powers of p and of the weight in a score.
     edge_powers: [f64; 2],
-    open_power: Option<u32>,
     groups: Vec<Group>,
     phases: Vec<(usize, Vec<Stretch>)>,
     /// The nodes, with no arrivals and no weights.
@@ -99,8 +100,7 @@ pub struct Sketch {
     p: Vec<f64>,
     edge_factors: Vec<f64>,
     matches: Vec<Entry>,
-    ledger: Ledger<f64>,
-    memory: Memory<f64>,
+    states: States,
 }
 
 impl Sketch {
@@ -138,27 +138,26 @@ impl Sketch {
                 at += stretches.len();
             }
         }
+        let nodes = InstanceBuilder::new().build(1, capacities).ok()?;
         Some(Self {
             edge_powers: rule.edge_powers()?,
-            open_power: rule.open_power(),
+            states: States::new(&rule, &nodes),
             rule,
             groups,
             phases: outline.phases,
-            nodes: InstanceBuilder::new().build(1, capacities).ok()?,
+            nodes,
             offline,
             starts: Vec::new(),
             p: Vec::new(),
             edge_factors: Vec::new(),
             matches: vec![Entry::default(); end],
-            ledger: Ledger::default(),
-            memory: Memory::default(),
         })
     }
 
     /// Sets the runs that each ratio is the mean of. `rank` is given the run and the node.
     pub fn set_ranks(&mut self, runs: usize, rank: impl Fn(usize, NodeId) -> f64) {
         self.starts.clear();
-        self.ledger.reset(&self.nodes, false);
+        self.states.reset(&self.nodes);
         for run in 0..if self.rule.has_ranks { runs } else { 1 } {
             let mut start =
                 Start { matches: vec![Entry::default(); self.matches.len()], ..Start::default() };
@@ -171,10 +170,9 @@ impl Sketch {
                         Variable::Capacity => Ball::whole(self.nodes.capacities()[node.index()]),
                         _ => Ball::exact(1.0),
                     };
-                    start.ranks.push(rank);
                     start
-                        .rank_factors
-                        .push(multiply(&self.rule.rank, Ball::exact(1.0), &input).middle);
+                        .ranks
+                        .push([rank, multiply(&self.rule.rank, Ball::exact(1.0), &input).middle]);
                     let entry = self.entry(&start, node);
                     Tournament(&mut start.matches[self.groups[group].matches.clone()])
                         .set(place, entry);
@@ -187,38 +185,31 @@ impl Sketch {
     /// A node with its factor of the score.
     #[inline(always)]
     fn entry(&mut self, start: &Start, node: NodeId) -> Entry {
-        let (rank_factor, open) =
-            (start.rank_factors[node.index()], self.ledger.open()[node.index()]);
-        let factor = match self.open_power {
-            Some(power) => (0..power).fold(rank_factor, |product, _| product * open),
-            None => {
-                let view = View::of_nodes(&self.nodes, &self.ledger, &mut self.memory, None);
-                let input = |variable| match variable {
-                    Variable::Rank => Ball::exact(start.ranks[node.index()]),
-                    _ => {
-                        Ball::exact(variable.ball(&view, Offer { node, ..Offer::default() }).middle)
-                    }
-                };
-                multiply(&self.rule.state, Ball::exact(rank_factor), &input).middle
-            }
-        };
+        let factor = self.states.factor(&self.rule, &self.nodes, node, start.ranks[node.index()]);
         Entry::new(if factor > LEAST_FACTOR { factor } else { LEAST_FACTOR }, node.index())
     }
 
     /// The ratio with these numbers, all as logarithms: each ramp's first and last p, and each
-    /// group's weight.
-    pub fn ratio(&mut self, ramps: &[[f64; 2]], log_weights: &[f64]) -> f64 {
+    /// group's weight. It is the mean of every `stride`-th run from `first` on.
+    pub fn ratio(
+        &mut self,
+        ramps: &[[f64; 2]],
+        log_weights: &[f64],
+        (first, stride): (usize, usize),
+    ) -> f64 {
         self.tabulate(ramps, log_weights);
         let weights: Vec<_> = log_weights.iter().map(|&weight| libm::exp(weight)).collect();
-        self.ledger.reset(&self.nodes, false);
+        self.states.reset(&self.nodes);
         let gain = |&(at, node, group): &(usize, NodeId, usize)| {
-            weights[group] * self.ledger.assign(&self.nodes, node, self.p[at])
+            weights[group] * self.states.assign(&self.nodes, node, self.p[at])
         };
         let offline: f64 = self.offline.iter().map(gain).sum();
         let (starts, phases) = (std::mem::take(&mut self.starts), std::mem::take(&mut self.phases));
-        let total: f64 = starts.iter().map(|start| self.run(start, &phases, &weights)).sum();
+        let chosen = starts[first % starts.len()..].iter().step_by(stride);
+        let runs = chosen.len() as f64;
+        let total: f64 = chosen.map(|start| self.run(start, &phases, &weights)).sum();
         (self.starts, self.phases) = (starts, phases);
-        if offline > 0.0 { total / self.starts.len() as f64 / offline } else { 1.0 }
+        if offline > 0.0 { total / runs / offline } else { 1.0 }
     }
 
     fn tabulate(&mut self, ramps: &[[f64; 2]], log_weights: &[f64]) {
@@ -249,7 +240,7 @@ impl Sketch {
     }
 
     fn run(&mut self, start: &Start, phases: &[(usize, Vec<Stretch>)], weights: &[f64]) -> f64 {
-        self.ledger.reset(&self.nodes, false);
+        self.states.reset(&self.nodes);
         self.matches.copy_from_slice(&start.matches);
         let (mut value, mut at, mut leaders, mut moving) = (0.0, 0, Vec::new(), Vec::new());
         for (rows, stretches) in phases.iter().filter(|phase| !phase.1.is_empty()) {
@@ -273,7 +264,7 @@ impl Sketch {
                 if leaders[place] != Entry::default() {
                     let (node, stretch) = (leaders[place].place(), &stretches[place]);
                     let gain =
-                        self.ledger.assign(&self.nodes, NodeId(node as u32), self.p[at + place]);
+                        self.states.assign(&self.nodes, NodeId(node as u32), self.p[at + place]);
                     value += weights[stretch.group] * gain;
                     let entry = self.entry(start, NodeId(node as u32));
                     let player = node - self.groups[stretch.group].first;

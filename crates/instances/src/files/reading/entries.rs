@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use ratiolab_core::{Instance, InstanceBuilder, Labels, Names, NodeId, Probability, Weight};
+use ratiolab_core::{
+    Assignment, Instance, InstanceBuilder, Labels, Names, NodeId, Probability, Weight,
+};
 use rustc_hash::FxHashMap;
 
 use crate::files::reading::account::{Account, Handle};
@@ -30,6 +32,8 @@ pub(crate) struct Parsed {
     pub weights: Vec<Weight>,
     /// Whether its reader has already seen to `--transpose`.
     pub is_transposed: bool,
+    /// The offline assignment, if the file is a certificate or a search's result.
+    pub assignment: Option<Assignment>,
 }
 
 impl Parsed {
@@ -43,6 +47,7 @@ impl Parsed {
             capacities: None,
             weights: Vec::new(),
             is_transposed: false,
+            assignment: None,
         }
     }
 
@@ -50,9 +55,10 @@ impl Parsed {
     pub fn into_instance(self) -> Result<Instance, Fault> {
         let capacities = self.capacities.unwrap_or_else(|| vec![1; self.nodes]);
         let instance = self.builder.build(self.s.unwrap_or(1), capacities);
-        instance
+        let instance = instance
             .and_then(|instance| instance.with_labels(self.labels)?.with_weights(self.weights))
-            .map_err(Fault::whole)
+            .map_err(Fault::whole)?;
+        Ok(self.assignment.into_iter().fold(instance, Instance::suggesting))
     }
 }
 

@@ -43,9 +43,21 @@ impl Block {
             Some(Ramp::Decay(factor)) if row > 0 => {
                 short_probability(first * libm::pow(factor, row as f64))
             }
+            Some(Ramp::Geometric(last)) if row > 0 => geometric(first, last, row, rows),
             _ => self.p.clone(),
         }
     }
+
+    /// The probability at that row's own node, if it has one of its own.
+    pub fn own_p_at(&self, row: usize, rows: usize) -> Option<Probability> {
+        let first = self.own_p.as_ref()?;
+        let last = self.last_own_p.filter(|_| row > 0);
+        Some(last.map_or_else(|| first.clone(), |last| geometric(first.float(), last, row, rows)))
+    }
+}
+
+fn geometric(first: f64, last: f64, row: usize, rows: usize) -> Probability {
+    short_probability(first * libm::pow(last / first, row as f64 / (rows - 1) as f64))
 }
 
 impl Phase {
@@ -70,7 +82,7 @@ impl Blueprint {
     pub const PARAMETERS: [&str; 5] = ["nodes", "arrivals", "s", "capacity", "copies"];
 
     /// The size with this many nodes, and rows in the usual proportion.
-    fn size_with(&self, nodes: usize) -> Size {
+    pub fn size_with(&self, nodes: usize) -> Size {
         let arrivals = (nodes as f64 * self.size.arrivals as f64 / self.size.nodes as f64).round();
         Size { arrivals: (arrivals as usize).max(1), nodes }
     }
@@ -78,7 +90,13 @@ impl Blueprint {
     /// The rows of each phase and the nodes of each group.
     pub fn part_sizes(&self, size: Size) -> Result<(Vec<usize>, Vec<usize>), Error> {
         let phases = apportion(self.phases.iter().map(|phase| phase.extent), size.arrivals);
-        let groups = apportion(self.groups.iter().map(|group| group.extent), size.nodes);
+        let extents = self.groups.iter().map(|group| group.extent);
+        let groups = match self.is_mirrored {
+            true => {
+                apportion(extents.rev(), size.nodes).map(|sizes| sizes.into_iter().rev().collect())
+            }
+            false => apportion(extents, size.nodes),
+        };
         phases.zip(groups).ok_or_else(|| {
             Error::Invalid(format!("the blueprint's counts do not fit in {size}; ask for more"))
         })
@@ -138,8 +156,8 @@ impl Blueprint {
                         Pattern::Diagonal => own..own + 1,
                         Pattern::Triangle => start..own + 1,
                     };
-                    let p = block.p_at(row, rows);
-                    let own_p = block.own_p.as_ref().unwrap_or(&p);
+                    let (p, own_p) = (block.p_at(row, rows), block.own_p_at(row, rows));
+                    let own_p = own_p.as_ref().unwrap_or(&p);
                     reached.for_each(|node| {
                         builder.add(NodeId(node as u32), if node == own { own_p } else { &p })
                     });

@@ -1,23 +1,21 @@
-//! A blueprint as it is written, in TOML or JSON.
+//! The keys of a written blueprint, in TOML or JSON, and what they may hold.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
-use std::path::Path;
 
 use ratiolab_core::{Probability, Weight, nearest_name};
 use serde::{Deserialize, Deserializer, Serialize};
-use serde_json::Value;
 
 use super::{Block, Blueprint, Extent, Group, Pattern, Phase, Ramp, Size, group_name};
-use crate::text::error::Fault;
-use crate::{ReadError, read_text};
 
-const VERSION: u32 = 1;
+/// Version 2 has the geometric ramps, and no `decay`, so it means the same at every size. A file that
+/// names no version may have both.
+const VERSIONS: [u32; 2] = [1, 2];
 const DEFAULT_NODES: usize = 100;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct File {
+    #[serde(skip_serializing_if = "Option::is_none")]
     version: Option<u32>,
     #[serde(default, skip_serializing_if = "String::is_empty")]
     about: String,
@@ -71,9 +69,20 @@ struct BlockEntry {
     #[serde(default, deserialize_with = "not_null", skip_serializing_if = "Option::is_none")]
     last_p: Option<Written>,
     #[serde(default, deserialize_with = "not_null", skip_serializing_if = "Option::is_none")]
+    ramp: Option<RampKind>,
+    #[serde(default, deserialize_with = "not_null", skip_serializing_if = "Option::is_none")]
     decay: Option<Written>,
     #[serde(default, deserialize_with = "not_null", skip_serializing_if = "Option::is_none")]
     own_p: Option<Written>,
+    #[serde(default, deserialize_with = "not_null", skip_serializing_if = "Option::is_none")]
+    last_own_p: Option<Written>,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum RampKind {
+    Linear,
+    Geometric,
 }
 
 /// A key may be left out. A null is more likely a lost number, so it does not get the default.
@@ -174,14 +183,29 @@ impl BlockEntry {
         })?;
         let read =
             |written: &Option<Written>| written.as_ref().map(Written::probability).transpose();
-        let ramp = match (read(&self.last_p)?, read(&self.decay)?) {
-            (Some(_), Some(_)) => return Err("a block has last-p and decay; give one".into()),
-            (last, decay) => {
-                last.map(|p| Ramp::To(p.float())).or(decay.map(|p| Ramp::Decay(p.float())))
+        let (p, own_p) = (read(&self.p)?.unwrap_or(Probability::ONE), read(&self.own_p)?);
+        let geometric =
+            |first: &Probability, last: Probability| match first.float().min(last.float()) {
+                0.0 => Err("a geometric ramp cannot start or end at 0".to_owned()),
+                _ => Ok(last.float()),
+            };
+        let ramp = match (read(&self.last_p)?, read(&self.decay)?, self.ramp) {
+            (Some(_), Some(_), _) => return Err("a block has last-p and decay; give one".into()),
+            (None, _, Some(_)) => {
+                return Err("`ramp` says how p gets to last-p, which is missing".into());
             }
+            (Some(last), _, Some(RampKind::Geometric)) => {
+                Some(Ramp::Geometric(geometric(&p, last)?))
+            }
+            (Some(last), ..) => Some(Ramp::To(last.float())),
+            (None, decay, None) => decay.map(|factor| Ramp::Decay(factor.float())),
         };
-        let p = read(&self.p)?.unwrap_or(Probability::ONE);
-        Ok(Block { group, pattern: self.pattern, p, ramp, own_p: read(&self.own_p)? })
+        let last_own_p = match (&own_p, read(&self.last_own_p)?) {
+            (None, Some(_)) => return Err("last-own-p needs an own-p to start from".into()),
+            (Some(first), Some(last)) => Some(geometric(first, last)?),
+            (_, None) => None,
+        };
+        Ok(Block { group, pattern: self.pattern, p, ramp, own_p, last_own_p })
     }
 }
 
@@ -203,10 +227,19 @@ impl TryFrom<File> for Blueprint {
     type Error = String;
 
     fn try_from(file: File) -> Result<Self, String> {
-        if let Some(version) = file.version.filter(|&version| version != VERSION) {
+        if let Some(version) = file.version.filter(|version| !VERSIONS.contains(version)) {
             return Err(format!(
-                "blueprint version {version} is unknown to this release, which reads {VERSION}"
+                "blueprint version {version} is unknown to this release, which reads 1 and 2"
             ));
+        }
+        let blocks = || file.phases.iter().flat_map(|phase| &phase.meets);
+        if file.version == Some(2) && blocks().any(|block| block.decay.is_some()) {
+            return Err("version 2 has no `decay`, which is per row and so changes its meaning with the size; give last-p, with ramp = \"geometric\"".into());
+        }
+        let has_new_keys = blocks().any(|block| block.ramp.is_some() || block.last_own_p.is_some());
+        let is_mirrored = has_new_keys || file.version == Some(2);
+        if file.version == Some(1) && has_new_keys {
+            return Err("`ramp` and last-own-p need version = 2".into());
         }
         if file.groups.is_empty() || file.phases.is_empty() {
             return Err("a blueprint needs at least one group and one phase".into());
@@ -234,7 +267,14 @@ impl TryFrom<File> for Blueprint {
         let phases = file.phases.iter().zip(1..).map(phase).collect::<Result<_, _>>()?;
         let nodes = at_least_one(file.nodes, DEFAULT_NODES, "nodes")?;
         let size = Size { arrivals: at_least_one(file.arrivals, nodes, "arrivals")?, nodes };
-        Ok(Self { about: file.about, size, s: at_least_one(file.s, 1, "s")?, groups, phases })
+        Ok(Self {
+            is_mirrored,
+            about: file.about,
+            size,
+            s: at_least_one(file.s, 1, "s")?,
+            groups,
+            phases,
+        })
     }
 }
 
@@ -254,13 +294,18 @@ impl From<Blueprint> for File {
             group: group_name(block.group),
             pattern: block.pattern,
             p: Some((&block.p).into()),
-            last_p: if let Some(Ramp::To(last)) = block.ramp { Some(last.into()) } else { None },
+            last_p: match block.ramp {
+                Some(Ramp::To(last) | Ramp::Geometric(last)) => Some(last.into()),
+                _ => None,
+            },
+            ramp: matches!(block.ramp, Some(Ramp::Geometric(_))).then_some(RampKind::Geometric),
             decay: if let Some(Ramp::Decay(factor)) = block.ramp {
                 Some(factor.into())
             } else {
                 None
             },
             own_p: block.own_p.as_ref().map(Into::into),
+            last_own_p: block.last_own_p.map(Into::into),
         };
         let phase = |phase: &Phase| PhaseEntry {
             count: count(phase.extent),
@@ -269,8 +314,9 @@ impl From<Blueprint> for File {
             last_copies: (phase.copies[1] != phase.copies[0]).then_some(phase.copies[1]),
             meets: phase.blocks.iter().map(block).collect(),
         };
+        let decays = blueprint.blocks().any(|block| matches!(block.ramp, Some(Ramp::Decay(_))));
         Self {
-            version: Some(VERSION),
+            version: if blueprint.is_of_version_2() { (!decays).then_some(2) } else { Some(1) },
             nodes: Some(blueprint.size.nodes),
             arrivals: Some(blueprint.size.arrivals),
             s: Some(blueprint.s),
@@ -279,72 +325,4 @@ impl From<Blueprint> for File {
             about: blueprint.about,
         }
     }
-}
-
-impl Blueprint {
-    /// Reads a file that holds a blueprint: as TOML, as JSON, or inside a certificate or a result.
-    pub fn read(path: &Path) -> Result<Self, ReadError> {
-        Self::parse(&read_text(path)?).map_err(|fault| fault.in_file(&path.display().to_string()))
-    }
-
-    /// As [`Blueprint::read`], from text.
-    pub fn from_text(text: &str) -> Result<Self, ReadError> {
-        Self::parse(text).map_err(|fault| fault.in_file("the blueprint"))
-    }
-
-    fn parse(text: &str) -> Result<Self, Fault> {
-        #[derive(Deserialize)]
-        struct Holder {
-            blueprint: Option<Blueprint>,
-        }
-        if text.trim_start().starts_with('{') {
-            let fault = |error: serde_json::Error| {
-                Fault::whole(format!("this is not a blueprint: {error}"))
-            };
-            let holder: Holder = serde_json::from_str(text).map_err(fault)?;
-            return holder.blueprint.map_or_else(|| serde_json::from_str(text).map_err(fault), Ok);
-        }
-        let file: File = toml::from_str(text).map_err(|error| {
-            let before =
-                &text.as_bytes()[..error.span().map_or(0, |span| span.start.min(text.len()))];
-            Fault::at(
-                before.iter().filter(|&&byte| byte == b'\n').count() as u64 + 1,
-                error.message(),
-            )
-        })?;
-        file.try_into().map_err(Fault::whole)
-    }
-
-    /// The blueprint as TOML, with each group and each block on one line.
-    pub fn to_toml(&self) -> String {
-        let Ok(Value::Object(mut file)) = serde_json::to_value(self) else {
-            unreachable!("a blueprint is a table")
-        };
-        let phases = file.shift_remove("phase").unwrap_or_default();
-        let mut text = lines(&Value::Object(file));
-        for phase in phases.as_array().into_iter().flatten() {
-            text += &format!("\n[[phase]]\n{}", lines(phase));
-        }
-        text
-    }
-}
-
-/// A table's keys, one to a line. A list of tables gets a line for each.
-fn lines(table: &Value) -> String {
-    let mut text = String::new();
-    for (key, value) in table.as_object().into_iter().flatten() {
-        let _ = match value.as_array().filter(|items| !items.is_empty()) {
-            Some(items) => {
-                let items: String = items
-                    .iter()
-                    .map(|item| {
-                        format!("  {{ {} }},\n", lines(item).trim_end().replace('\n', ", "))
-                    })
-                    .collect();
-                writeln!(text, "{key} = [\n{items}]")
-            }
-            None => writeln!(text, "{key} = {value}"),
-        };
-    }
-    text
 }

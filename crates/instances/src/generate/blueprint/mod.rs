@@ -5,6 +5,7 @@
 
 mod build;
 mod file;
+mod text;
 
 use ratiolab_core::{Probability, Weight};
 use serde::{Deserialize, Serialize};
@@ -15,6 +16,9 @@ pub use build::apportion;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "file::File", into = "file::File")]
 pub struct Blueprint {
+    /// Whether it is of version 2, in which equal shares leave their spare nodes to the last groups.
+    /// Those are the groups of the first phases, which get the spare rows, so square blocks stay square.
+    pub is_mirrored: bool,
     /// What it is, for people.
     pub about: String,
     /// The nodes and the rows of its usual size. At another size they keep their proportion.
@@ -94,8 +98,10 @@ pub struct Block {
     pub p: Probability,
     /// How that changes along the phase.
     pub ramp: Option<Ramp>,
-    /// The probability at a row's own node, if it differs. It does not ramp.
+    /// The probability at the first row's own node, if it differs.
     pub own_p: Option<Probability>,
+    /// That of the last row, if it differs again. Those between change in equal factors.
+    pub last_own_p: Option<f64>,
 }
 
 /// Which of a group's nodes a row reaches.
@@ -115,14 +121,31 @@ pub enum Pattern {
 pub enum Ramp {
     /// In equal steps, to this in the last row.
     To(f64),
-    /// By this factor from each row to the next.
+    /// In equal factors, to this in the last row.
+    Geometric(f64),
+    /// By this factor from each row to the next. A longer phase therefore falls further.
     Decay(f64),
 }
 
 impl Block {
     /// A block with one probability throughout.
     pub fn new(group: usize, pattern: Pattern, p: Probability) -> Self {
-        Self { group, pattern, p, ramp: None, own_p: None }
+        Self { group, pattern, p, ramp: None, own_p: None, last_own_p: None }
+    }
+}
+
+impl Blueprint {
+    /// Every block, phase by phase.
+    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
+        self.phases.iter().flat_map(|phase| &phase.blocks)
+    }
+
+    /// Whether version 1 of the format cannot hold it.
+    pub fn is_of_version_2(&self) -> bool {
+        let is_new = |block: &Block| {
+            matches!(block.ramp, Some(Ramp::Geometric(_))) || block.last_own_p.is_some()
+        };
+        self.is_mirrored || self.blocks().any(is_new)
     }
 }
 

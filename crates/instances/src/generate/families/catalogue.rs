@@ -17,6 +17,7 @@ fn blueprint(
 ) -> Result<Blueprint, Error> {
     let nodes = arguments.size("nodes")?;
     Ok(Blueprint {
+        is_mirrored: false,
         about: arguments.family.about.into(),
         size: Size { arrivals: nodes, nodes },
         s: arguments.count("s")? as usize,
@@ -78,6 +79,7 @@ pub(super) fn b_matching(arguments: &Arguments) -> Result<Blueprint, Error> {
     let nodes =
         if arguments.given("nodes") { arguments.size("nodes")? } else { power(b + 1, b) as usize };
     Ok(Blueprint {
+        is_mirrored: false,
         about: arguments.family.about.into(),
         size: Size { arrivals: b * nodes, nodes },
         s: 1,

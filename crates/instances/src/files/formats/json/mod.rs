@@ -244,6 +244,8 @@ pub(crate) fn read(
             return nested::read(&document, outer, options, account);
         }
     }
+    let assignment = outer.iter().flat_map(|outer| &outer.0).find(|(key, _)| key == "assignment");
+    let assignment = assignment.and_then(|(_, value)| serde_json::from_str(value.get()).ok());
     let members = document.members(root, outer)?;
     let get = |name: &str| {
         members
@@ -254,7 +256,7 @@ pub(crate) fn read(
     };
     if let Some(value) = get("blueprint") {
         let written = written_out(value.get()).map_err(|cause| document.fault(value, cause))?;
-        return read(&written, options, account);
+        return Ok(Parsed { assignment, ..read(&written, options, account)? });
     }
     if let Some(version) = get("version").filter(|version| version.get() != "1") {
         return Err(document.fault(
@@ -372,7 +374,13 @@ pub(crate) fn read(
         builder.end_arrival();
     }
     let weights = node_weights.map(|(_, weights)| weights).unwrap_or_default();
-    Ok(Parsed { s, capacities, weights, ..Parsed::new(Format::Json, builder, nodes, labels) })
+    Ok(Parsed {
+        s,
+        capacities,
+        weights,
+        assignment,
+        ..Parsed::new(Format::Json, builder, nodes, labels)
+    })
 }
 
 /// One arrival's row on its own: a list with an entry for each node, or an object from node index to
