@@ -8,6 +8,7 @@ use ratiolab_core::{Rng, Stream};
 
 use crate::bounds::node_problem::Precision;
 use crate::bounds::relaxation::Relaxation;
+use crate::bounds::smoothing::Smoothed;
 use crate::budget::Budget;
 use crate::columns::{self, Tree};
 use crate::exact::branch::{self, Incumbent};
@@ -15,11 +16,14 @@ use crate::heuristics::local_search::{self, Placement};
 use crate::heuristics::{greedy, seats};
 use crate::market::graph::Graph;
 use crate::market::twins::Twins;
+use crate::scarcest_first;
 
 /// Price updates, chains per arrival, and steps of exact search in the first round.
 const FIRST_UPDATES: u64 = 40;
 const FIRST_CHAINS: u64 = 20;
 const FIRST_SEARCH: u64 = 20_000_000;
+/// Smoothing makes this many times the updates.
+const SMOOTHED_FACTOR: u64 = 4;
 /// The last round that is longer than the one before.
 const LAST_DOUBLING: u32 = 14;
 /// The work for branch and price in a round, for each step of annealing.
@@ -46,6 +50,8 @@ struct Solver<'a> {
     tree: Option<Tree<'a>>,
     /// Whether the prices are that LP's, which steps cannot improve on.
     has_best_prices: bool,
+    /// Whether many nodes want the same arrivals, so that the prices need smoothing.
+    is_crowded: bool,
 }
 
 /// Narrows the bracket from the assignment `start` and the bound `upper`. With `exact`, a proof
@@ -74,6 +80,7 @@ pub(crate) fn solve(
         rng: Stream::new(0).rng(),
         tree: None,
         has_best_prices: false,
+        is_crowded: false,
     };
     let mut proved = false;
     for round in 0.. {
@@ -88,6 +95,7 @@ pub(crate) fn solve(
         let scale = 1 << round.min(LAST_DOUBLING);
         if round == 1 {
             solver.try_seats(budget);
+            solver.try_scarcest_first(budget);
             if solver.upper <= solver.incumbent.cutoff() {
                 continue;
             }
@@ -137,6 +145,18 @@ impl<'a> Solver<'a> {
         let first_step = 0.1 * libm::pow(0.5, f64::from(round.min(8)));
         let typical = self.prices.iter().sum::<f64>() / graph.arrivals() as f64;
         let floor = 0.05 * typical.max(1e-3 * self.incumbent.value / graph.arrivals() as f64);
+        if round > 0 && self.is_crowded {
+            let (start, length) =
+                ((self.prices.clone(), floor), (SMOOTHED_FACTOR * updates, first_step));
+            let Smoothed { prices, bound, usage } =
+                self.relaxation.smooth(start, length, precision, budget);
+            if bound < self.upper {
+                (self.upper, self.prices, self.usage) = (bound, prices, usage);
+                return;
+            }
+            // It did not help, so plain steps take over.
+            self.is_crowded = false;
+        }
         let (mut prices, mut best) = (self.prices.clone(), f64::INFINITY);
         let mut counted = 0.0;
         self.usage.fill(0.0);
@@ -147,6 +167,9 @@ impl<'a> Solver<'a> {
             if bound < best {
                 best = bound;
                 self.prices.clone_from(&prices);
+                if round == 0 {
+                    self.is_crowded = self.relaxation.is_crowded();
+                }
             }
             self.relaxation.chosen().for_each(|edge| self.usage[edge] += update as f32 + 1.0);
             counted += update as f32 + 1.0;
@@ -192,6 +215,23 @@ impl<'a> Solver<'a> {
                 (self.upper, self.prices) = (bound, prices);
             }
         }
+    }
+
+    /// Tries the assignment that a search steers by, which suits the instances that it finds.
+    fn try_scarcest_first(&mut self, budget: &mut Budget) {
+        if !self.is_crowded {
+            return;
+        }
+        let instance = self.graph.instance;
+        let (assignment, _) = scarcest_first(instance, &Vec::from_iter(instance.arrivals()));
+        let mut chosen = vec![false; self.graph.edges()];
+        for (arrival, nodes) in instance.arrivals().zip(assignment) {
+            nodes
+                .iter()
+                .filter_map(|&node| instance.edge(arrival, node))
+                .for_each(|edge| chosen[edge] = true);
+        }
+        self.incumbent.consider(self.graph, &chosen, budget);
     }
 
     /// Solves the configuration LP, if that is affordable.

@@ -80,11 +80,18 @@ fn solve_in<N: Number>(instance: &Instance, work: u64, stop: &Stop) -> Optimum {
         }
     }
     assignment.resize(instance.arrival_count(), Vec::new());
-    let lower: f64 = instance.value(&assignment).expect("solvers return valid assignments");
+    let value = |chosen: &Assignment| instance.value::<f64>(chosen).expect("it has been checked");
+    let mut lower = value(&assignment);
+    let upper = gap.map(|gap| (lower + gap) * (1.0 + ROUNDING));
+    if let Some(suggested) =
+        instance.suggested().filter(|known| gap.is_some() && value(known) > lower)
+    {
+        (assignment, lower) = (suggested.clone(), value(suggested));
+    }
     let methods = Methods(if methods.is_empty() { ["separable"].into() } else { methods });
     Optimum {
         lower,
-        upper: gap.map_or(lower, |gap| (lower + gap) * (1.0 + ROUNDING)),
+        upper: upper.map_or(lower, |upper| upper.max(lower)),
         optimal: gap.is_none(),
         exact: None,
         method: methods.to_string(),

@@ -3,3 +3,4 @@
 pub(crate) mod hull;
 pub(crate) mod node_problem;
 pub(crate) mod relaxation;
+pub(crate) mod smoothing;

@@ -6,6 +6,7 @@
 use rayon::prelude::*;
 
 use crate::bounds::node_problem::{NodeProblem, Precision};
+use crate::bounds::smoothing::Noise;
 use crate::budget::Budget;
 use crate::market::graph::Graph;
 
@@ -37,6 +38,8 @@ pub(crate) struct Relaxation<'a> {
     pub terms: Vec<f64>,
     /// Per arrival, how many nodes chose it in the last bound, less its slots.
     pub excess: Vec<f64>,
+    /// While there is any, a "bound" is none, and only shows the demand.
+    pub(super) noise: Noise,
     runs: Vec<Run>,
 }
 
@@ -48,6 +51,7 @@ impl<'a> Relaxation<'a> {
             slots: (0..graph.arrivals()).map(|arrival| graph.slots(arrival) as u32).collect(),
             terms: vec![0.0; graph.nodes()],
             excess: vec![0.0; graph.arrivals()],
+            noise: Noise::default(),
             runs: vec![Run::default(); if graph.edges() < PARALLEL_EDGES { 1 } else { RUNS }],
         }
     }
@@ -60,13 +64,14 @@ impl<'a> Relaxation<'a> {
     /// The bound at these prices.
     pub fn bound(&mut self, prices: &[f64], precision: Precision, budget: &mut Budget) -> f64 {
         let (graph, status) = (self.graph, &self.status[..]);
-        let stop = &budget.stop;
+        let (stop, noise) = (&budget.stop, &self.noise);
         let length = graph.nodes().div_ceil(self.runs.len());
         let solve_run = |(index, (run, terms)): (usize, (&mut Run, &mut [f64]))| {
             run.chosen.clear();
             run.problem.obey(stop);
             for (node, term) in (index * length..).zip(terms) {
-                *term = node_term(graph, status, node, prices, precision, &mut run.problem);
+                *term =
+                    node_term(graph, status, node, (prices, noise), precision, &mut run.problem);
                 run.chosen.extend_from_slice(&run.problem.chosen);
             }
             run.problem.take_work()
@@ -104,7 +109,8 @@ impl<'a> Relaxation<'a> {
         let (node, problem) = (self.graph.node_of(edge) as usize, &mut self.runs[0].problem);
         self.status[edge] = status;
         problem.obey(&budget.stop);
-        let term = node_term(self.graph, &self.status, node, prices, precision, problem);
+        let term =
+            node_term(self.graph, &self.status, node, (prices, &self.noise), precision, problem);
         self.status[edge] = Status::Free;
         budget.spend(problem.take_work());
         let price =
@@ -118,7 +124,7 @@ fn node_term(
     graph: &Graph,
     status: &[Status],
     node: usize,
-    prices: &[f64],
+    (prices, noise): (&[f64], &Noise),
     precision: Precision,
     problem: &mut NodeProblem,
 ) -> f64 {
@@ -127,7 +133,8 @@ fn node_term(
         let p = graph.p[edge as usize];
         match status[edge as usize] {
             Status::Free => {
-                problem.offer(edge, p, prices[graph.arrival_of[edge as usize] as usize])
+                let price = prices[graph.arrival_of[edge as usize] as usize];
+                problem.offer(edge, p, price * noise.factor(edge))
             }
             Status::In => problem.force(p),
             Status::Out => {}
