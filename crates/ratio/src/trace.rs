@@ -99,7 +99,8 @@ pub fn trace(
 ) -> Result<Trace, Error> {
     if instance.edge_count() > MAX_EDGES {
         return Err(Error::Invalid(format!(
-            "a trace is limited to {MAX_EDGES} edges, and this instance has {}",
+            "a trace is limited to {MAX_EDGES} edges, and this instance has {}; `ratiolab explain` shows \
+             where a larger one loses its value",
             instance.edge_count()
         )));
     }

@@ -8,6 +8,7 @@ use crate::interval::margin;
 /// Only sizes from this on are fitted, if there are enough of them.
 const LEAST_SIZE: f64 = 12.0;
 const FEWEST_POINTS: usize = 4;
+const LARGE_SIZE: f64 = 100.0;
 /// A ratio is still falling if it lost more than this, and more than its error, over the last
 /// factor of `LAST_STRETCH` in size.
 const NOTICEABLE: f64 = 0.002;
@@ -57,6 +58,11 @@ impl Trend {
         fits.filter(|(misfit, _)| misfit.is_finite())
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .map(|(_, trend)| trend)
+    }
+
+    /// Whether some points go far enough for a curve through them to speak of large sizes.
+    pub fn has_a_large_size(points: &[(f64, Estimate)]) -> bool {
+        points.iter().any(|point| point.0 >= LARGE_SIZE)
     }
 
     /// The curve's value at a size.

@@ -30,6 +30,9 @@ const SINGLE_RUN_WORK: u64 = 90_000_000;
 /// Samples are taken for about this many nanoseconds of one core, within these bounds.
 const SAMPLING_COST: u64 = 1_000_000_000;
 const SAMPLES: (u64, u64) = (2000, 400_000);
+/// An estimate takes as few as this, on an instance of more edges than that.
+const QUICK_SAMPLES: u64 = 32;
+const QUICK_EDGES: usize = 2000;
 /// The share of the time left that each way of measuring may use, before samples get the rest.
 const SHARE: f64 = 0.3;
 /// How long after a stop each way of measuring gives way to the next.
@@ -107,6 +110,35 @@ impl Witnessed {
         Ok(witnessed)
     }
 
+    /// The same in a fraction of a second, even with millions of edges. It divides by a quick
+    /// assignment, so only the upper end of its ratio means much.
+    pub fn estimate(
+        instance: &Instance,
+        contender: &Contender,
+        model: Model,
+        stream: Stream,
+        stop: &Stop,
+    ) -> Result<Self, Error> {
+        if instance.edge_count() <= QUICK_EDGES || model.order == Order::Iid {
+            return Self::measure(instance, contender, model, stream, stop);
+        }
+        let (instance, algorithm) = (&*instance.under(model.outcomes), &contender.build()?);
+        let measurement = Measurement { instance, contender, algorithm, model, stop };
+        let rows = Vec::from_iter(instance.arrivals());
+        let lower = Denominator::Witness(model.benchmark).rough(instance, &rows);
+        let optimum = Known::bracket(lower, measurement.all_gains());
+        let probe = Enumerator::new(instance, algorithm, model.order, stop)?.probe;
+        match probe.paths {
+            Some(1.0) => Ok(measurement.with_value(probe.value, &optimum)),
+            _ => measurement.sampled(Some(&optimum), stream, QUICK_SAMPLES),
+        }
+    }
+
+    /// The ratio with its sampling error alone, as if the assignment were optimal.
+    pub fn ratio_to_assignment(&self) -> Estimate {
+        Estimate { low: (2.0 * self.ratio.estimate - self.ratio.high).max(0.0), ..self.ratio }
+    }
+
     /// Refuses a search's own figure for the same instance if it cannot be squared with this one.
     pub fn check_against(&self, own: &Quotient, order: Order) -> Result<(), Error> {
         // Hoeffding's inequality, which needs nothing of a run but its range.
@@ -160,14 +192,14 @@ impl Measurement<'_> {
         let assignment = own_rows.witnesses[0].1.assignment.clone();
         let optimum = match order {
             Order::Iid if instance.arrival_count() > MAX_TYPES => {
-                return Ok(Witnessed { assignment, ..self.sampled(None, stream)? });
+                return Ok(Witnessed { assignment, ..self.sampled(None, stream, SAMPLES.0)? });
             }
             Order::Iid => self.optimum(order, false)?,
             _ => own_rows,
         };
         let witnessed = match self.enumerated(&optimum)? {
             Some(witnessed) => witnessed,
-            None => self.sampled(Some(&optimum), stream)?,
+            None => self.sampled(Some(&optimum), stream, SAMPLES.0)?,
         };
         Ok(if order == Order::Iid { Witnessed { assignment, ..witnessed } } else { witnessed })
     }
@@ -188,7 +220,8 @@ impl Measurement<'_> {
     fn with_value(&self, value: f64, optimum: &Known) -> Witnessed {
         let over = |offline: f64| if optimum.lower > 0.0 { value / offline } else { 1.0 };
         let mut draws: Vec<_> = optimum.witnesses.iter().map(|(_, draw)| draw.clone()).collect();
-        let own_rows = (self.model.order != Order::Iid).then(|| draws.remove(0).assignment);
+        let has_own_rows = self.model.order != Order::Iid && !draws.is_empty();
+        let own_rows = has_own_rows.then(|| draws.remove(0).assignment);
         Witnessed {
             value,
             opt_lower: optimum.lower,
@@ -214,6 +247,11 @@ impl Measurement<'_> {
         if self.model.order != Order::Iid && self.model.outcomes.is_hidden() {
             return upper;
         }
+        self.all_gains()
+    }
+
+    /// What the arrivals would give if each had the largest stake in every slot.
+    fn all_gains(&self) -> f64 {
         let edges = self.instance.edge_nodes().iter().zip(self.instance.probabilities());
         let largest =
             edges.map(|(&node, p)| p * self.instance.weight(node).float()).fold(0.0, f64::max);
@@ -267,9 +305,14 @@ impl Measurement<'_> {
     }
 
     /// With no `optimum`, each draw of the arrivals is solved too.
-    fn sampled(&self, optimum: Option<&Known>, stream: Stream) -> Result<Witnessed, Error> {
+    fn sampled(
+        &self,
+        optimum: Option<&Known>,
+        stream: Stream,
+        fewest: u64,
+    ) -> Result<Witnessed, Error> {
         let cost = Tuning::new(self.instance, &**self.algorithm, self.model.order).cost();
-        let mut count = (SAMPLING_COST / cost).clamp(SAMPLES.0, SAMPLES.1);
+        let mut count = (SAMPLING_COST / cost).clamp(fewest, SAMPLES.1);
         let stop = self.stop.overtime(SAMPLING_OVERTIME);
         let mut study = Study::new(
             self.instance,

@@ -97,9 +97,19 @@ impl Checkpoint {
         (self.stream, self.budget) == (stream, budget)
     }
 
-    /// The most nodes of any blueprint that it has judged.
+    /// The least ratio of each line, ascending. How far they are apart shows the search's own error.
+    pub fn least_ratios(lines: &[Self]) -> Vec<f64> {
+        let mut ratios =
+            Vec::from_iter(lines.iter().filter_map(|line| Some(line.progress.last()?.1)));
+        ratios.sort_by(f64::total_cmp);
+        ratios
+    }
+
+    /// The longest side of any instance that it has judged.
     pub(crate) fn largest_side(&self) -> usize {
-        self.blueprints.iter().flatten().map(|find| find.design.size.nodes).max().unwrap_or(0)
+        let blueprints = self.blueprints.iter().flatten().map(|find| find.design.size);
+        let sides = blueprints.map(|size| size.nodes.max(size.arrivals));
+        sides.chain(self.matrices.iter().map(|find| find.matrix.nodes())).max().unwrap_or(0)
     }
 }
 

@@ -131,6 +131,7 @@ impl<'a> Exhaustive<'a> {
             .with_max_len(1)
             .try_for_each(|scan| self.advance_until(scan, stop, stop))?;
         Ok(SearchReport {
+            searches: Vec::new(),
             finding: self.conclude(&scans, stop)?,
             evaluations: scans.iter().map(Scan::evaluations).sum(),
             is_complete: scans.iter().all(Scan::is_done),

@@ -21,6 +21,9 @@ pub struct SearchReport {
     pub evaluations: u64,
     /// Whether those were all the instances of the space, so that none is worse.
     pub is_complete: bool,
+    /// The least ratio of each independent line of the search, ascending, as that line judged it.
+    #[doc(hidden)]
+    pub searches: Vec<f64>,
 }
 
 impl SearchReport {
@@ -135,6 +138,12 @@ impl Finding {
         };
         let padding = self.assignment.len().checked_sub(blueprint.size.arrivals)?;
         Some((blueprint.instance(blueprint.size).ok()?, self.assignment[padding..].to_vec()))
+    }
+
+    /// Whether its ratio is below another's, and neither is sampled.
+    pub(crate) fn is_surely_below(&self, other: &Self) -> bool {
+        let is_exact = self.evidence.samples().or(other.evidence.samples()).is_none();
+        is_exact && self.ratio.estimate < other.ratio.estimate - 1e-9
     }
 
     /// What a proof of it rests on.

@@ -6,7 +6,7 @@ use super::{Chain, Climb};
 use crate::{Checkpoint, Finding, Search};
 
 /// Raise this with any change to what a line holds or does. A stored line then goes on from its finds.
-const STATE_REVISION: u32 = 1;
+const STATE_REVISION: u32 = 2;
 
 /// A line of search, with all that is needed to take it up again.
 #[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -72,15 +72,15 @@ impl Line {
 
 #[doc(hidden)]
 impl Search {
-    /// Whether it searches blocks: in a large space, or from a start of the user's.
+    /// Whether it searches blocks: in a large space, or from finds of the user's.
     pub fn searches_blocks(&self) -> bool {
-        self.space.is_large() || self.start.is_some()
+        self.space.is_large() || self.start.is_some() || self.pool.own > 0
     }
 
     /// A line that will make `evaluations` evaluations with the randomness of `stream`.
     pub fn line(&self, stream: Stream, evaluations: u64) -> Line {
         match self.searches_blocks() {
-            true => Line::Blocks(Box::new(Climb::new(stream, evaluations, self.start.clone()))),
+            true => Line::Blocks(Box::new(Climb::new(self, stream, evaluations))),
             false => Line::Cells(Box::new(Chain::new(stream, evaluations))),
         }
     }

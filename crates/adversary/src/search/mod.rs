@@ -1,12 +1,13 @@
 //! The hunt for one algorithm's worst instance.
 
-mod blocks;
+pub(crate) mod blocks;
 mod cells;
 mod checkpoint;
 mod exhaustive;
 mod finding;
 mod line;
-mod objective;
+pub(crate) mod objective;
+pub(crate) mod pool;
 mod request;
 mod start;
 mod survey;
@@ -20,11 +21,13 @@ use ratiolab_ratio::Contender;
 use rayon::prelude::*;
 
 use blocks::Climb;
+use blocks::design::{is_coarse, published};
 pub use cells::{Chain, Tactics};
 pub use checkpoint::{Checkpoint, EarlierChain, EarlierClimb};
 pub use exhaustive::{Exhaustive, Scan};
 pub use finding::{Finding, SearchReport};
 pub use line::Line;
+pub use pool::Pool;
 pub use request::SearchRequest;
 pub use start::Start;
 pub use survey::Survey;
@@ -50,12 +53,14 @@ fn found_nothing() -> Error {
 /// A hunt for an algorithm's worst instance in a space.
 #[derive(Clone)]
 pub struct Search {
-    contender: Contender,
+    pub(crate) contender: Contender,
     pub(crate) algorithm: Arc<dyn Online>,
     pub(crate) space: Space,
     /// The user's start, as a design.
     start: Option<Blueprint>,
     uses_catalogue: bool,
+    /// The finds that it measures first.
+    pool: Pool,
     /// The ratio at which to stop early.
     goal: Option<f64>,
 }
@@ -73,11 +78,16 @@ impl Search {
     }
 
     pub(crate) fn of(contender: Contender, space: &Space) -> Result<Self, Error> {
-        space.buffer()?;
         let contender = match contender {
             Contender::Spec(spec) => Contender::Spec(spec.for_p_up_to(&space.values.largest())),
             custom => custom,
         };
+        Ok(Self::as_it_is(contender, space)?.with_pool(&Pool::default()))
+    }
+
+    /// The same, with no pool yet, and without telling the algorithm the largest p of the space.
+    pub(crate) fn as_it_is(contender: Contender, space: &Space) -> Result<Self, Error> {
+        space.buffer()?;
         let algorithm = contender.build()?;
         Ok(Self {
             contender,
@@ -85,15 +95,26 @@ impl Search {
             space: space.clone(),
             start: None,
             uses_catalogue: true,
+            pool: Pool::default(),
             goal: None,
         })
     }
 
-    /// The same search, which also starts from `start`, and from the catalogue only if told to.
+    /// The same search, which also starts from `start`, and from the catalogue and the shipped pool
+    /// only if told to.
     #[doc(hidden)]
     pub fn starting_from(self, start: Option<&Start>, uses_catalogue: bool) -> Result<Self, Error> {
-        let start = start.map(|start| blocks::fitted_start(start, &self.space)).transpose()?;
-        Ok(Self { start, uses_catalogue, ..self })
+        let design = start.map(|start| blocks::fitted_start(start, &self.space)).transpose()?;
+        Ok(Self { start: design, uses_catalogue, ..self }.with_pool(&Pool::default()))
+    }
+
+    /// The same search, which first measures these finds. It comes after [`Search::starting_from`].
+    #[doc(hidden)]
+    pub fn with_pool(self, pool: &Pool) -> Self {
+        // Annealing can do nothing with a start of many blocks, but a descent can.
+        let fine = self.start.iter().filter(|start| !is_coarse(start)).map(published);
+        let all: Pool = fine.chain(pool.members().iter().cloned()).collect();
+        Self { pool: all.within(&self.space, self.uses_catalogue), ..self }
     }
 
     /// Searches in parallel for `evaluations`, or with `None` until `stop` fires. A budget in
@@ -119,6 +140,7 @@ impl Search {
             finding: self.conclude_lines(lines, stop)?,
             evaluations: lines.iter().map(|line| line.evaluations).sum(),
             is_complete: false,
+            searches: Checkpoint::least_ratios(lines),
         })
     }
 

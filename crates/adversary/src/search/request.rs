@@ -8,7 +8,9 @@ use ratiolab_core::{Algorithm, Benchmark, Error, Order, Outcomes, Probability, S
 use ratiolab_ratio::Contender;
 
 use super::survey::SIDES;
-use crate::{Checkpoint, Exhaustive, Search, SearchReport, Space, Start, Survey, Values};
+use crate::{
+    Checkpoint, Exhaustive, Finding, Pool, Search, SearchReport, Space, Start, Survey, Values,
+};
 
 /// The time for one size, and for all.
 const DEFAULT_TIME: Duration = Duration::from_secs(3);
@@ -31,6 +33,7 @@ pub struct SearchRequest {
     pub outcomes: Outcomes,
     pub benchmark: Option<Benchmark>,
     pub start: Option<PathBuf>,
+    pub pool: Option<PathBuf>,
     pub no_catalogue: bool,
     pub exhaustive: bool,
     pub until: Option<f64>,
@@ -123,9 +126,15 @@ impl Request for SearchRequest {
             apply: |request, text| parsed(text).map(|path| request.start = Some(path)),
         },
         Setting {
+            name: "pool",
+            placeholder: "DIR",
+            help: "First measure the finds in this folder, go on from the worst, and add the new one",
+            apply: |request, text| parsed(text).map(|path| request.pool = Some(path)),
+        },
+        Setting {
             name: "no-catalogue",
             placeholder: "",
-            help: "Do not start from the known hard families",
+            help: "Do not start from the known hard families, or from the finds that are shipped",
             apply: |request, text| yes_or_no(text).map(|without| request.no_catalogue = without),
         },
         Setting {
@@ -150,8 +159,8 @@ impl Request for SearchRequest {
         Setting {
             name: "evals",
             placeholder: "N",
-            help: "How many instances to evaluate; the result then repeats on any number of \
-                   threads",
+            help: "How many instances to evaluate, or steps of a descent to make; the result then repeats \
+                   on any number of threads",
             apply: |request, text| count(text).map(|evals| request.evals = Some(evals)),
         },
     ];
@@ -163,8 +172,11 @@ impl SearchRequest {
         if self.evals.is_some() && (self.exhaustive || self.time.is_some()) {
             return Err(Error::Invalid("evals cannot go with exhaustive or time".into()));
         }
-        if self.exhaustive && (self.start.is_some() || self.until.is_some()) {
-            return Err(Error::Invalid("an exhaustive search takes no start, and no until".into()));
+        if self.exhaustive && (self.start.is_some() || self.pool.is_some() || self.until.is_some())
+        {
+            return Err(Error::Invalid(
+                "an exhaustive search takes no start, pool or until".into(),
+            ));
         }
         if self.nodes.is_none() && (self.arrivals.is_some() || self.exhaustive) {
             return Err(Error::Invalid(
@@ -194,7 +206,25 @@ impl SearchRequest {
     fn search(&self, contender: &Contender) -> Result<Search, Error> {
         let start = self.start.as_deref().map(Start::read).transpose()?;
         let search = Search::of(contender.clone(), &self.space()?)?;
-        Search { goal: self.until, ..search }.starting_from(start.as_ref(), !self.no_catalogue)
+        let search = Search { goal: self.until, ..search };
+        Ok(search
+            .starting_from(start.as_ref(), !self.no_catalogue)?
+            .with_pool(&self.read_pool()?.0))
+    }
+
+    /// The user's pool, and a note on each file that is left out of it.
+    pub fn read_pool(&self) -> Result<(Pool, Vec<String>), Error> {
+        Ok(Pool::read(&self.pool.as_deref().map_or(Ok(Vec::new()), Pool::files)?))
+    }
+
+    /// Adds a find to the user's pool, if there is one. Returns its file.
+    pub fn add_to_pool(&self, finding: &Finding) -> Result<Option<PathBuf>, Error> {
+        let Some(folder) = &self.pool else { return Ok(None) };
+        let is_of_results = folder.join("results.csv").exists();
+        let home = if is_of_results { folder.join("pool") } else { folder.clone() };
+        let fault =
+            |error| Error::Invalid(format!("cannot add to the pool {}: {error}", home.display()));
+        Pool::save(&home, &finding.as_member()).map(Some).map_err(fault)
     }
 
     fn deadline(&self, stop: &Stop, default: Duration) -> Stop {

@@ -6,48 +6,55 @@ use ratiolab_core::{Error, Stop};
 use ratiolab_instances::blueprint::Size;
 use ratiolab_ratio::Trend;
 
-use crate::Checkpoint;
-use crate::{Finding, Search, SearchReport};
+use crate::{Checkpoint, Finding, Pool, Search, SearchReport};
 
 /// The sides that a survey reports.
 pub(crate) const SIDES: [usize; 13] = [2, 3, 4, 5, 6, 8, 12, 20, 40, 100, 200, 400, 1000];
 /// The least share of the time for searching. Measuring each size's find has the rest, up to this.
 const SEARCH_SHARE: f64 = 0.55;
 const MEASURING: Duration = Duration::from_secs(12);
-/// A curve through smaller sizes alone says too little of large ones.
-const LEAST_FITTED_SIDE: usize = 100;
 /// The evaluations for 2 × 2, which is below the ladder of any larger search.
 const SMALLEST_EVALUATIONS: u64 = 4000;
 
 /// The worst find at each size.
 #[derive(Debug, Clone)]
 pub struct Survey {
-    /// By ascending size. Unless a larger instance was worse, a size repeats the find before it.
+    /// The sizes that were tried, ascending. Unless a larger instance was worse, a size repeats the find before it.
     pub sizes: Vec<(Size, Finding)>,
     /// The largest side that the search had the time to try.
     pub largest_tried: usize,
     /// How many instances were evaluated.
     pub evaluations: u64,
+    /// The least ratio of each independent line.
+    pub searches: Vec<f64>,
 }
 
 impl Survey {
     /// The worst find of all, as a search of the largest size would report it.
     pub fn worst(&self) -> SearchReport {
         let (_, finding) = self.sizes.last().expect("a survey has sizes");
-        SearchReport { finding: finding.clone(), evaluations: self.evaluations, is_complete: false }
+        let (evaluations, searches) = (self.evaluations, self.searches.clone());
+        SearchReport { finding: finding.clone(), evaluations, searches, is_complete: false }
     }
 
     /// Whether every size was tried.
     pub fn is_whole(&self) -> bool {
-        self.sizes.iter().all(|(size, _)| size.nodes <= self.largest_tried)
+        self.largest_tried >= SIDES[SIDES.len() - 1]
     }
 
-    /// The curve through the larger of the sizes that were tried.
+    /// The sizes at which something worse was found than at any smaller one.
+    pub fn reached(&self) -> impl Iterator<Item = &(Size, Finding)> {
+        let is_new = |&place: &usize| {
+            place == 0 || self.sizes[place].1.ratio != self.sizes[place - 1].1.ratio
+        };
+        (0..self.sizes.len()).filter(is_new).map(|place| &self.sizes[place])
+    }
+
+    /// The curve through the larger of those.
     pub fn trend(&self) -> Option<Trend> {
-        let tried = self.sizes.iter().filter(|(size, _)| size.nodes <= self.largest_tried);
         let points: Vec<_> =
-            tried.map(|(size, finding)| (size.nodes as f64, finding.ratio)).collect();
-        Trend::fit(&points).filter(|_| self.largest_tried >= LEAST_FITTED_SIDE)
+            self.reached().map(|(size, finding)| (size.nodes as f64, finding.ratio)).collect();
+        Trend::fit(&points).filter(|_| Trend::has_a_large_size(&points))
     }
 }
 
@@ -60,8 +67,8 @@ impl Search {
         stop: &Stop,
     ) -> Result<Survey, Error> {
         let mut smallest = self.clone();
-        (smallest.space.arrivals, smallest.space.nodes, smallest.start) =
-            (SIDES[0], SIDES[0], None);
+        (smallest.space.arrivals, smallest.space.nodes) = (SIDES[0], SIDES[0]);
+        (smallest.start, smallest.pool) = (None, Pool::default());
         let first = smallest.run(seed, Some(SMALLEST_EVALUATIONS), &stop.share(0.02))?;
         let time = stop
             .remaining()
@@ -74,12 +81,14 @@ impl Search {
             let worse = found.filter(|found| found.ratio.estimate < smaller.ratio.estimate);
             sizes.push((square(*side), worse.unwrap_or_else(|| smaller.clone())));
         }
+        let largest_tried =
+            climbs.iter().map(|climb| climb.largest_side()).fold(SIDES[0], usize::max);
+        let beyond = sizes.iter().position(|(size, _)| size.nodes >= largest_tried);
+        sizes.truncate(beyond.map_or(sizes.len(), |last| last + 1));
         Ok(Survey {
             sizes,
-            largest_tried: climbs
-                .iter()
-                .map(|climb| climb.largest_side())
-                .fold(SIDES[0], usize::max),
+            largest_tried,
+            searches: Checkpoint::least_ratios(&lines),
             evaluations: first.evaluations + lines.iter().map(|line| line.evaluations).sum::<u64>(),
         })
     }

@@ -76,3 +76,12 @@ fn a_sampled_certificate_holds_as_written_and_fails_below_the_truth() {
     written["claim"]["ratio_at_most"] = "0.722".into();
     assert!(!is_valid(&written));
 }
+
+#[test]
+fn descents_take_a_rule_of_ranks_below_where_annealing_stops() {
+    let search = search("perturbed-greedy", 100, |_| {}).starting_from(None, false).unwrap();
+    let finding = search.run(1, Some(9000), &Stop::default()).unwrap().finding;
+    // Annealing alone reached 0.5429 here, with 150,000 evaluations.
+    assert!(finding.ratio.high < 0.541, "{:?}", finding.ratio);
+    assert!(!finding.blueprint.unwrap().to_toml().contains("decay"));
+}

@@ -110,3 +110,21 @@ fn discounting_luck_keeps_the_mean() {
     let mean = values.iter().sum::<f64>() / values.len() as f64;
     assert!((mean - float(&instance, "draw: gain^2")).abs() < 0.004);
 }
+
+#[test]
+fn ties_on_a_plateau_are_settled_without_the_general_path() {
+    let instance = generate("triangle", &[("nodes", "60"), ("p", "0.3")]);
+    let arrivals: Vec<_> = instance.arrivals().collect();
+    let streams: Vec<_> = (0..160).map(|run| Stream::new(5).child(run)).collect();
+    // The general path counts every offer of a run, and the kernel a quarter of those of a batch.
+    let work = |name: &str| {
+        let (algorithm, mut evaluator) = (&*algorithm(name), Evaluator::<f64>::default());
+        let tuning = Tuning::new(&instance, algorithm, Order::Given);
+        let batch = Batch { instance: &instance, algorithm, tuning: &tuning, arrivals: &arrivals };
+        evaluator.sample_many(batch, &streams, &mut [0.0; 160]).unwrap();
+        evaluator.work()
+    };
+    for name in &RULES[8..12] {
+        assert_eq!(work(name), work("perturbed-greedy"), "{name}");
+    }
+}

@@ -12,7 +12,7 @@ use crate::weights::WeightRange;
 /// The least probability in a block, as a share of the greatest.
 const LEAST_SHARE: f64 = 1e-6;
 
-pub(super) struct AllowedValues {
+pub(crate) struct AllowedValues {
     /// The nonzero values of a discrete space, ascending. Empty for an interval.
     levels: Vec<Probability>,
     pub top: Probability,
@@ -45,6 +45,11 @@ impl AllowedValues {
         }
         let step = (target / top * self.levels.len() as f64).round() as usize;
         self.levels[step.clamp(1, self.levels.len()) - 1].clone()
+    }
+
+    /// The same, to so many significant digits.
+    pub fn rounded(&self, target: f64, digits: usize) -> Probability {
+        self.nearest(format!("{target:.*e}", digits - 1).parse().expect("a float reads back"))
     }
 
     /// A value that is a hair below `p`, so that a tie is broken the other way.
@@ -84,6 +89,6 @@ pub(super) fn nudge(rng: &mut Rng) -> f64 {
 }
 
 /// A number from a [`WeightRange`] as a weight.
-pub(super) fn weight(value: f64) -> Weight {
+pub(crate) fn weight(value: f64) -> Weight {
     Weight::from_f64(value).expect("the space has checked its range")
 }

@@ -7,6 +7,7 @@ use ratiolab_ratio::{Entrant, Finish, Racer};
 use serde::{Deserialize, Serialize};
 
 use super::allowed::AllowedValues;
+use super::descent::Gauge;
 use super::design::complexity;
 use super::moves::neighbour;
 
@@ -22,17 +23,31 @@ const STEPS_PER_DRAW: u64 = 24;
 const RACE_SHARE: u64 = 40;
 
 /// What an annealing run works with, and need not store.
-pub(super) struct Track {
+pub(crate) struct Track {
     pub racer: Racer,
     pub allowed: AllowedValues,
     /// The current design with its runs. They follow from the design and the stream, so a resumed
     /// search makes the same ones again.
     pub holder: Option<Entrant>,
+    /// That of the descent in hand, which follows from its start.
+    pub gauge: Option<Gauge>,
 }
 
 impl Track {
     pub fn enter(&mut self, design: &Blueprint) -> Result<Entrant, Error> {
         self.racer.enter(design.instance(design.size)?)
+    }
+
+    /// A design with the runs that `work` nanoseconds allow, up to `most`.
+    pub fn judge(
+        &mut self,
+        design: &Blueprint,
+        stream: Stream,
+        (work, most): (u64, usize),
+    ) -> Result<Entrant, Error> {
+        let mut entrant = self.enter(design)?;
+        let runs = entrant.runs_within(work).min(most);
+        self.racer.run(&mut entrant, stream, runs).map(|()| entrant)
     }
 }
 

@@ -3,30 +3,32 @@
 //! Small instances are cheap to try and large ones are not, so it works on a ladder of sizes. A new
 //! blueprint is first tried at a small size, and is carried up one rung at a time for as long as it
 //! stays near the best that is known there. Between such climbs it reheats the best designs. Beside
-//! all this, a search over cells looks after the smallest sizes.
+//! this annealing, a search over cells looks after the smallest sizes, and `refining.rs` after the
+//! designs of many blocks.
 
 use ratiolab_core::{Error, Rng, Stop, Stream};
 use ratiolab_instances::blueprint::{Blueprint, Size};
-use ratiolab_ratio::Racer;
+
 use serde::{Deserialize, Serialize};
 
-use super::allowed::AllowedValues;
 use super::annealing::{AnnealingRun, Track};
-use super::design::{padded, scalings};
+use super::design::{is_coarse, scalings};
 use super::opening::{Known, Opening, is_small};
+use super::refining::{Bench, Refining};
 use super::seeds::{catalogue, is_within};
 use crate::search::cells::Tools;
 use crate::search::checkpoint::{BlueprintFind, Checkpoint, RESUMED, UNJUDGED};
 use crate::search::objective::unless_stopped;
 use crate::{Chain, Search};
 
-/// The sides of the rungs. The space's own size is one more.
-const SIDES: [usize; 8] = [8, 12, 20, 40, 100, 200, 400, 1000];
-/// Cells are searched up to this side.
-const CELL_SIDE: usize = 8;
 /// Cells get one in this many evaluations of a budget, or of the nanoseconds without one.
 const CELL_EVALUATIONS: u64 = 3;
 const CELL_WORK: u64 = 6;
+/// In a small space, cells get this many times the work of blocks.
+const SMALL_CELL_WORK: u64 = 3;
+/// Descents get this many times the work of annealing: for a rule of ranks that is sketched, and for
+/// any other.
+const DESCENT_WORK: [f64; 2] = [6.0, 0.25];
 /// About the nanoseconds that it takes to make one candidate in a search over cells.
 const CANDIDATE_COST: u64 = 2000;
 /// An annealing run's work at first and at most, in nanoseconds. It grows by the first in so many
@@ -52,7 +54,9 @@ pub struct Climb {
     /// The evaluations allowed for designs, and those made.
     budget: u64,
     evaluations: u64,
-    /// About the nanoseconds spent on cells, and on designs.
+    /// Those of them that were steps of a descent.
+    descent_steps: u64,
+    /// About the nanoseconds spent on cells, and on annealing designs.
     cell_work: u64,
     block_work: u64,
     runs_done: u64,
@@ -61,64 +65,33 @@ pub struct Climb {
     run: Option<AnnealingRun>,
     /// The design that goes up to the next rung.
     carried: Option<Blueprint>,
-    /// The best design on each rung.
+    /// The best annealed design on each rung.
     ladder: Vec<Option<BlueprintFind>>,
+    refining: Refining,
     progress: Vec<(u64, f64)>,
-}
-
-impl Search {
-    /// The sizes of the ladder, ascending. The user's start has a rung of its own size.
-    fn rungs(&self) -> Vec<Size> {
-        let whole = self.space.size();
-        let rung = |side: usize| Size {
-            arrivals: side.min(whole.arrivals),
-            nodes: side.max(self.space.s).min(whole.nodes),
-        };
-        let mut rungs: Vec<_> = SIDES.into_iter().map(rung).chain([whole]).collect();
-        rungs.extend(self.start.as_ref().map(|start| self.with_enough_nodes(start).size));
-        rungs.sort_by_key(|size| (size.arrivals * size.nodes, size.nodes));
-        rungs.dedup();
-        rungs
-    }
-
-    /// A design with idle nodes added if it has fewer than s, since s would act as their number.
-    pub(super) fn with_enough_nodes(&self, design: &Blueprint) -> Blueprint {
-        let size = Size { arrivals: 0, nodes: self.space.s.min(self.space.nodes) };
-        padded(design, size, self.space.capacity)
-    }
-
-    /// The same search on the corner of its space where cells are searched.
-    fn corner(&self) -> Self {
-        let mut corner = self.clone();
-        corner.space.arrivals = self.space.arrivals.min(CELL_SIDE);
-        corner.space.nodes = self.space.nodes.min(CELL_SIDE);
-        corner
-    }
-
-    pub(super) fn track(&self, stop: &Stop) -> Result<Track, Error> {
-        let racer = Racer::new(self.algorithm.clone(), self.space.model(), stop);
-        Ok(Track { racer, allowed: AllowedValues::new(&self.space)?, holder: None })
-    }
 }
 
 impl Climb {
     /// A climb that will make `evaluations` evaluations with the randomness of `stream`.
-    pub(crate) fn new(stream: Stream, evaluations: u64, start: Option<Blueprint>) -> Self {
+    pub(crate) fn new(search: &Search, stream: Stream, evaluations: u64) -> Self {
+        let rungs = search.rungs();
         let for_cells = evaluations.div_ceil(CELL_EVALUATIONS);
         Self {
             stream,
             rng: stream.child(4).rng(),
             cells: Chain::new(stream.child(5), for_cells),
-            start,
+            start: search.start.clone(),
             budget: evaluations - for_cells,
             evaluations: 0,
+            descent_steps: 0,
             cell_work: 0,
             block_work: 0,
             runs_done: 0,
             rung: 0,
             run: None,
             carried: None,
-            ladder: Vec::new(),
+            ladder: vec![None; rungs.len()],
+            refining: Refining::new(search, &rungs),
             progress: Vec::new(),
         }
     }
@@ -134,7 +107,8 @@ impl Climb {
     }
 
     fn has_finished_designs(&self) -> bool {
-        self.evaluations >= self.budget && self.run.is_none()
+        let is_idle = self.run.is_none() && self.refining.descent().is_none();
+        self.evaluations >= self.budget && is_idle && !self.refining.is_measuring()
     }
 
     /// Each new record at any size, after how many evaluations, as the search itself judged it.
@@ -145,6 +119,7 @@ impl Climb {
     /// Its finds and its count of work. The design in hand counts only for a line that will go on.
     pub(crate) fn checkpoint(&self, is_paused: bool) -> Checkpoint {
         let cells = self.cells.checkpoint();
+        let finds = self.ladder.iter().chain(&self.refining.ladder).flatten();
         let in_hand = self
             .run
             .iter()
@@ -155,7 +130,7 @@ impl Climb {
             budget: self.budget.saturating_add(cells.budget),
             evaluations: self.evaluations(),
             progress: self.progress.clone(),
-            blueprints: Some(self.ladder.iter().flatten().cloned().chain(in_hand).collect()),
+            blueprints: Some(finds.cloned().chain(in_hand).collect()),
             start: self.start.clone(),
             ..cells
         }
@@ -163,18 +138,25 @@ impl Climb {
 
     /// A climb that goes on from the finds of a checkpoint, which are judged again.
     pub(crate) fn inherit(saved: &Checkpoint, search: &Search, stop: &Stop) -> Result<Self, Error> {
-        let mut climb = Self::new(saved.stream, saved.budget, saved.start.clone());
+        let mut climb =
+            Self { start: saved.start.clone(), ..Self::new(search, saved.stream, saved.budget) };
         let of_cells = saved.evaluations.div_ceil(CELL_EVALUATIONS);
         climb.cells = climb.cells.inherit(of_cells, &saved.matrices, &search.corner(), stop)?;
         climb.evaluations = saved.evaluations - of_cells;
         climb.rng = saved.stream.child(RESUMED).child(saved.evaluations).rng();
         climb.progress = saved.progress.clone();
         let (rungs, mut track) = (search.rungs(), search.track(stop)?);
-        climb.ladder.resize(rungs.len(), None);
+
         for BlueprintFind { design, .. } in saved.blueprints.iter().flatten() {
             let holding = rungs.iter().position(|&rung| is_within(design.size, rung));
             climb.rung = holding.unwrap_or(rungs.len() - 1);
-            climb.end_run(design.clone(), &mut track)?;
+            if is_coarse(design) {
+                climb.end_run(design.clone(), &mut track)?;
+            } else {
+                let (stream, effort) = climb.judging();
+                let ratio = track.judge(design, stream, effort)?.ratio();
+                climb.refining.keep(design.clone(), ratio, climb.rung);
+            }
         }
         Ok(climb)
     }
@@ -189,17 +171,26 @@ impl Climb {
     ) -> Result<(), Error> {
         let (rungs, mut track) = (search.rungs(), search.track(abandon)?);
         let mut tools = self.cells.tools(&search.corner(), abandon)?;
-        self.ladder.resize(rungs.len(), None);
+
         while !self.is_done() {
             let (rng, evaluations) = (self.rng.clone(), self.evaluations());
-            let outcome = match self.is_turn_of_cells() {
-                true => self.step_cells(&mut tools),
-                false => self.step_designs(search, &rungs, &mut track),
+            let mut bench =
+                Bench { search, rungs: &rungs, track: &mut track, judging: self.judging() };
+            let outcome = if self.refining.is_measuring() {
+                self.refining.measure(&mut bench)
+            } else if self.is_turn_of_cells(search) {
+                self.step_cells(&mut tools)
+            } else if self.is_turn_of_descents(&bench) {
+                self.step_descents(&mut bench)
+            } else {
+                self.step_designs(search, &rungs, &mut track)
             };
             if unless_stopped(outcome)?.is_none() {
                 self.rng = rng;
                 break;
             }
+            let refined = self.refining.ladder.iter().flatten().map(|find| find.ratio);
+            refined.reduce(f64::min).into_iter().for_each(|least| self.record(least));
             pause.progress().add(self.evaluations() - evaluations);
             if pause.fired() {
                 break;
@@ -210,12 +201,53 @@ impl Climb {
 
     /// Cells have their share of the work. With a budget they also finish halfway through it, so
     /// that their finds can still be enlarged.
-    fn is_turn_of_cells(&self) -> bool {
+    fn is_turn_of_cells(&self, search: &Search) -> bool {
         let lags = self.cells.evaluations() <= self.evaluations && self.budget < u64::MAX / 2;
-        !self.cells.is_done()
-            && (self.has_finished_designs()
-                || lags
-                || CELL_WORK * self.cell_work <= self.cell_work + self.block_work)
+        let is_due = match search.space.is_large() {
+            true => CELL_WORK * self.cell_work <= self.cell_work + self.block_work,
+            false => self.cell_work <= SMALL_CELL_WORK * self.block_work,
+        };
+        !self.cells.is_done() && (self.has_finished_designs() || lags || is_due)
+    }
+
+    fn is_turn_of_descents(&self, bench: &Bench) -> bool {
+        if self.evaluations >= self.budget {
+            return self.refining.descent().is_some();
+        }
+        let has_ranks = bench.search.sketches() == Some(true);
+        // Against other rules annealing is the better, so it first has the top of the ladder to itself.
+        let has_begun = has_ranks || self.ladder.last().is_some_and(Option::is_some);
+        let share = DESCENT_WORK[usize::from(!has_ranks)];
+        let lags = match self.budget < u64::MAX / 2 {
+            true => {
+                self.descent_steps as f64 <= share * (self.evaluations - self.descent_steps) as f64
+            }
+            false => self.refining.work as f64 <= share * self.block_work as f64,
+        };
+        Refining::applies(bench.search, bench.track) && has_begun && lags
+    }
+
+    /// One step of a descent counts as one evaluation, since it takes about as long as a race.
+    fn step_descents(&mut self, bench: &mut Bench) -> Result<(), Error> {
+        let budget = (self.evaluations < self.budget).then_some(self.budget);
+        match self.refining.descent() {
+            None => self.refining.start(&self.ladder, self.budget, bench, &mut self.rng),
+            Some(descent) if descent.is_over() || budget.is_none() => {
+                self.refining.finish(budget, bench, &mut self.rng)?;
+            }
+            Some(_) => {
+                self.refining.step(bench)?;
+                self.evaluations += 1;
+                self.descent_steps += 1;
+            }
+        }
+        Ok(())
+    }
+
+    /// What has fitted its own random numbers is judged on others: these, for so long and so many runs.
+    fn judging(&self) -> (Stream, (u64, usize)) {
+        let work = (self.run_work() / JUDGING_SHARE).max(LEAST_JUDGING);
+        (self.stream.child(1), (work, 4 * self.budget.min(1 << 13) as usize + 64))
     }
 
     fn step_cells(&mut self, tools: &mut Tools) -> Result<(), Error> {
@@ -276,7 +308,9 @@ impl Climb {
             if search.uses_catalogue {
                 starts.extend(catalogue(size, &search.space, &track.allowed));
             }
-            if let Some(start) = &search.start {
+            let refined = self.refining.ladder[rung].iter().map(|find| find.design.clone());
+            starts.extend(refined.filter(|design| is_coarse(design) && design.size == size));
+            if let Some(start) = search.start.as_ref().filter(|start| is_coarse(start)) {
                 starts
                     .splice(..0, scalings(&search.with_enough_nodes(start), size, &track.allowed));
             }
@@ -295,18 +329,14 @@ impl Climb {
         Ok(())
     }
 
-    /// An annealing run has fitted its own random numbers, so its result is judged on others.
     fn end_run(&mut self, design: Blueprint, track: &mut Track) -> Result<(), Error> {
-        let mut entrant = track.enter(&design)?;
-        let runs = entrant
-            .runs_within((self.run_work() / JUDGING_SHARE).max(LEAST_JUDGING))
-            .min(4 * self.budget.min(1 << 13) as usize + 64);
-        track.racer.run(&mut entrant, self.stream.child(1), runs)?;
+        let (stream, effort) = self.judging();
+        let entrant = track.judge(&design, stream, effort)?;
         let (ratio, best) = (
             entrant.ratio(),
             self.ladder[self.rung].as_ref().map_or(f64::INFINITY, |best| best.ratio),
         );
-        self.block_work += entrant.cost(runs);
+        self.block_work += entrant.cost(entrant.runs());
         self.runs_done += 1;
         self.run = None;
         let climbs_on = self

@@ -117,6 +117,9 @@ fn change_ramp(design: &mut Blueprint, allowed: &AllowedValues, rng: &mut Rng) {
         (None | Some(Ramp::To(_)), 3) if last < block.p.float() => {
             decay(libm::pow(last / block.p.float(), 1.0 / (rows - 1) as f64))
         }
+        (Some(Ramp::Geometric(_)), 3..9) => {
+            Some(Ramp::Geometric(allowed.nudged(last, rng).float()))
+        }
         (None, 4) => Some(Ramp::To(allowed.random(rng).float())),
         (None, 5 | 6) => {
             block.p = allowed.nudged(last, rng);
@@ -140,7 +143,8 @@ fn scale_many(design: &mut Blueprint, allowed: &AllowedValues, rng: &mut Rng) {
         for block in blocks.iter_mut().filter(is_chosen) {
             block.p = allowed.nearest(block.p.float() * factor);
             block.own_p = block.own_p.as_ref().map(|p| allowed.nearest(p.float() * factor));
-            if let Some(Ramp::To(last)) = &mut block.ramp {
+            block.last_own_p = block.last_own_p.map(|p| allowed.nearest(p * factor).float());
+            if let Some(Ramp::To(last) | Ramp::Geometric(last)) = &mut block.ramp {
                 *last = allowed.nearest(*last * factor).float();
             }
         }

@@ -99,8 +99,18 @@ fn split_phase(design: &mut Blueprint, phase: usize, early: usize) {
     let (all, mut late) = (rows(design, phase), design.phases[phase].clone());
     for (first, second) in design.phases[phase].blocks.iter_mut().zip(&mut late.blocks) {
         second.p = first.p_at(early, all);
-        if let Some(Ramp::To(_)) = first.ramp {
-            first.ramp = Some(Ramp::To(first.p_at(early - 1, all).float()));
+        second.own_p = first.own_p_at(early, all);
+        let own_end = first.own_p_at(early - 1, all).map(|p| p.float());
+        first.last_own_p = first.last_own_p.and(own_end);
+        let end = first.p_at(early - 1, all).float();
+        match &mut first.ramp {
+            Some(Ramp::To(last)) => *last = end,
+            // Past the least probability, a geometric ramp has nothing to go on from.
+            Some(Ramp::Geometric(_)) if second.p.float() == 0.0 => {
+                (first.ramp, second.ramp) = (None, None)
+            }
+            Some(Ramp::Geometric(last)) => *last = end,
+            _ => {}
         }
     }
     (design.phases[phase].extent, late.extent) = (Extent::Count(early), Extent::Count(all - early));

@@ -19,7 +19,7 @@ const B_MATCHING_LIMIT: u64 = 4;
 const FOR_REVEALED_OUTCOMES: [&str; 2] = ["cut-triangle", "lopsided"];
 
 /// Whether something of this size fits in the other.
-pub(super) fn is_within(size: Size, room: Size) -> bool {
+pub(crate) fn is_within(size: Size, room: Size) -> bool {
     size.arrivals <= room.arrivals && size.nodes <= room.nodes
 }
 
@@ -57,8 +57,25 @@ pub(super) fn random_design(
     let is_short = rng.random_bool(0.2);
     phases.iter_mut().filter(|_| is_short).for_each(|phase| phase.extent = Extent::Count(1));
     phases.push(Phase::new(Extent::Share(1e-9), Vec::new()));
-    let blueprint = Blueprint { about: String::new(), size, s, groups, phases };
+    let blueprint = Blueprint { is_mirrored: false, about: String::new(), size, s, groups, phases };
     at_size(&blueprint, size).unwrap_or_else(|| single_block(size, s, allowed))
+}
+
+/// A triangle in a few equal phases and groups, in which each phase is lured away from its own nodes
+/// to those of later phases. How strongly is for a descent to find.
+pub(super) fn cascade(size: Size, s: usize, allowed: &AllowedValues, rng: &mut Rng) -> Blueprint {
+    let parts = [3, 4, 5, 6, 8, 8, 8, 8][rng.random_range(0..8)].min(size.arrivals.min(size.nodes));
+    let top = allowed.top.float();
+    let phase = |own: usize| {
+        let lure = |group| Block::new(group, Pattern::All, allowed.nearest(0.45 * top));
+        let own_p = Some(allowed.nearest(0.82 * top));
+        let own_block = Block { pattern: Pattern::Triangle, own_p, ..lure(own) };
+        Phase::new(Extent::Share(1.0), (0..own).map(lure).chain([own_block]).collect())
+    };
+    let phases = (0..parts).rev().map(phase).collect();
+    let groups = (0..parts).map(|_| allowed.random_group(Extent::Share(1.0), rng)).collect();
+    let blueprint = Blueprint { is_mirrored: true, about: String::new(), size, s, groups, phases };
+    at_size(&blueprint, size).expect("it has no counts")
 }
 
 fn single_block(size: Size, s: usize, allowed: &AllowedValues) -> Blueprint {
@@ -113,7 +130,7 @@ fn confined(mut design: Blueprint, space: &Space, allowed: &AllowedValues) -> Bl
 
 /// The ways to enlarge a small find: each cell becomes a block. The cells of the offline assignment
 /// become diagonals or triangles, so that it stays an assignment, and the others the same or full.
-pub(super) fn enlargements(find: &Instance) -> Vec<Blueprint> {
+pub(crate) fn enlargements(find: &Instance) -> Vec<Blueprint> {
     let (assignment, _) =
         ratiolab_offline::scarcest_first(find, &find.arrivals().collect::<Vec<_>>());
     let enlarged = |(assigned, other): (Pattern, Pattern)| {

@@ -16,22 +16,33 @@ const WORK: u64 = 600_000_000;
 const RACE_WORK: u64 = 15_000_000;
 
 /// Ways to make a block simpler, the boldest first. `None` removes it.
-fn simpler(block: &Block, allowed: &AllowedValues) -> Vec<Option<Block>> {
-    let mut blocks =
-        vec![Block { ramp: None, ..block.clone() }, Block { own_p: None, ..block.clone() }];
-    for digits in [1, 2, 3].into_iter().filter(|_| allowed.is_interval()) {
-        let round = |p: f64| {
-            allowed.nearest(format!("{p:.*e}", digits - 1).parse().expect("a float reads back"))
-        };
-        let ramp = block.ramp.map(|ramp| match ramp {
-            Ramp::To(last) => Ramp::To(round(last).float()),
-            decay => decay,
-        });
-        let own_p = block.own_p.as_ref().map(Probability::float).map(round);
-        blocks.push(Block { p: round(block.p.float()), ramp, own_p, ..block.clone() });
-    }
+pub(crate) fn simpler(block: &Block, allowed: &AllowedValues) -> Vec<Option<Block>> {
+    let mut blocks = vec![
+        Block { ramp: None, ..block.clone() },
+        Block { own_p: None, last_own_p: None, ..block.clone() },
+        Block { last_own_p: None, ..block.clone() },
+    ];
+    let digits = [1, 2, 3].into_iter().filter(|_| allowed.is_interval());
+    blocks.extend(digits.map(|digits| rounded(block, digits, allowed)));
     blocks.retain(|changed| changed != block);
     std::iter::once(None).chain(blocks.into_iter().map(Some)).collect()
+}
+
+/// A block whose probabilities have so many digits.
+pub(crate) fn rounded(block: &Block, digits: usize, allowed: &AllowedValues) -> Block {
+    let round = |p: f64| allowed.rounded(p, digits);
+    let ramp = block.ramp.map(|ramp| match ramp {
+        Ramp::To(last) => Ramp::To(round(last).float()),
+        Ramp::Geometric(last) => Ramp::Geometric(round(last).float()),
+        decay => decay,
+    });
+    Block {
+        p: round(block.p.float()),
+        ramp,
+        own_p: block.own_p.as_ref().map(Probability::float).map(round),
+        last_own_p: block.last_own_p.map(|last| round(last).float()),
+        ..block.clone()
+    }
 }
 
 /// Removes blocks and shortens decimals, one at a time, until `stop` fires.
