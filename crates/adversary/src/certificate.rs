@@ -71,6 +71,10 @@ impl Certificate {
         }
     }
 
+    pub(crate) fn example(&self) -> Option<&Example> {
+        self.parts().2
+    }
+
     /// The algorithm that the claim is about, or `None` if it is about all.
     pub fn algorithm(&self) -> Option<&AlgorithmSpec> {
         self.parts().0

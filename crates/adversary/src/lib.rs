@@ -6,6 +6,9 @@
 //! checked in rationals by code that shares nothing with them but the model.
 
 mod certificate;
+#[allow(missing_docs, reason = "it is outside the promise of compatibility")]
+#[doc(hidden)]
+pub mod explain;
 pub mod game;
 mod search;
 mod space;
@@ -21,6 +24,6 @@ pub use space::{Space, Values};
 pub use certificate::checking;
 #[doc(hidden)]
 pub use search::{
-    Chain, Checkpoint, EarlierChain, EarlierClimb, Line, Scan, SearchRequest, Start, Survey,
+    Chain, Checkpoint, EarlierChain, EarlierClimb, Line, Pool, Scan, SearchRequest, Start, Survey,
     Tactics,
 };

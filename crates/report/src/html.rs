@@ -10,6 +10,8 @@ use crate::{Presentation, Rendered, Results, WorstCase, claims_table, matrix_tab
 /// The most worst instances shown, and the most cells in one.
 const MAX_INSTANCES: usize = 200;
 const MAX_CELLS: usize = 400;
+/// The most blocks of a blueprint that is written out.
+const MAX_BLOCKS: usize = 60;
 
 const STYLE: &str = "
 body { font: 15px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 72rem; \
@@ -31,7 +33,8 @@ pre { background: #f4f4f4; padding: .8rem }
 
 /// How to read the cells of a table of ratios.
 pub const KEY: &str = "A fraction or a plain decimal is exact. a ± b is sampled, with a 95% \
-                       interval. [a, b] is a bracket. ≤ a is the worst that a search found.";
+                       interval. [a, b] is a bracket. ≤ a is the worst that a search found; \
+                       its ± is sampling error alone, and a longer search may go far lower.";
 
 pub(crate) fn report(
     presentation: &Presentation,
@@ -86,6 +89,9 @@ pub(crate) fn report(
         let is_small =
             |instance: &Instance| instance.arrival_count() * instance.node_count() <= MAX_CELLS;
         let matrix = match case.large_blueprint() {
+            Some(blueprint) if blueprint.blocks().count() > MAX_BLOCKS => {
+                format!("<p>It is {}; see worst.json.</p>", crate::blueprint_line(blueprint))
+            }
             Some(blueprint) => format!("<pre>{}</pre>", html(&blueprint.to_toml())),
             None => match case.unpadded() {
                 Ok((instance, assignment)) if is_small(&instance) => {

@@ -38,7 +38,7 @@ pub use {
     scalar::Scalar,
     spec::{Claim, Figure},
     style::Style,
-    worst::{WorstCase, finding_layout, matrix_table},
+    worst::{WorstCase, blueprint_line, finding_layout, matrix_table},
 };
 
 /// A certificate's claim as a sentence, and its instances as matrices. It needs no LaTeX package.

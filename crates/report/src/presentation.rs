@@ -1,6 +1,9 @@
 //! What a rendering is given, and what it gives back.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
+
+use ratiolab_instances::blueprint::Blueprint;
 
 use crate::{Claim, ClaimOutcome, Figure, Style, Table};
 
@@ -15,6 +18,8 @@ pub struct Presentation<'a> {
     pub claims: &'a [Claim],
     /// The figures to draw.
     pub figures: &'a [Figure],
+    /// The user's blueprints, by the names of their files.
+    pub blueprints: &'a BTreeMap<String, Blueprint>,
     /// What holds for all of them.
     pub style: &'a Style,
     /// The command that reproduces the results.

@@ -53,7 +53,7 @@ pub fn render(
     };
     let styled =
         Vec::from_iter(presentation.figures.iter().map(|one| one.styled(presentation.style)));
-    let sources = figures::Sources::new(&styled, presentation.style, results, worst);
+    let sources = figures::Sources::new(&styled, presentation, results, worst);
     let draw = |figure: &Figure| {
         let drawn = sources
             .draw(figure)

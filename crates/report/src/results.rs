@@ -75,14 +75,21 @@ impl Results {
     /// The columns that a table with a search over blocks has last: the size of each find.
     pub const REACHED: [&str; 2] = ["reached_arrivals", "reached_nodes"];
 
+    /// The column after those: how much higher the weakest line of a search ended than the best. It is
+    /// no name that a formula's constant could have.
+    pub const DISAGREEMENT: &str = "lines-disagree-by";
+
     /// Whether a column says what came out.
     pub fn is_outcome(column: &str) -> bool {
-        Self::TRAILING.contains(&column) || Self::REACHED.contains(&column)
+        Self::TRAILING.contains(&column)
+            || Self::REACHED.contains(&column)
+            || column == Self::DISAGREEMENT
     }
 
-    /// The same empty table, with the columns of [`Results::REACHED`] too.
+    /// The same empty table, with the columns of a search over blocks too.
     pub fn with_reached(mut self) -> Self {
-        self.columns.extend(Self::REACHED.map(String::from));
+        self.columns
+            .extend(Self::REACHED.into_iter().chain([Self::DISAGREEMENT]).map(String::from));
         self
     }
 
@@ -243,11 +250,18 @@ impl<'a> Row<'a> {
         self.text("status").parse().unwrap_or(Status::SampledAndBounded)
     }
 
+    fn longer_side(&self, columns: [&str; 2]) -> Option<f64> {
+        Some(self.number(columns[0])?.max(self.number(columns[1])?))
+    }
+
+    /// The longer side of its find, without padding.
+    pub(crate) fn reached_side(&self) -> Option<f64> {
+        self.longer_side(Results::REACHED)
+    }
+
     /// Its ratio, and the size of its find if that is under half of what was searched.
     pub(crate) fn table_cell(&self) -> String {
-        let sides =
-            |columns: [&str; 2]| Some(self.number(columns[0])?.max(self.number(columns[1])?));
-        match sides(Results::REACHED).zip(sides(["arrivals", "nodes"])) {
+        match self.reached_side().zip(self.longer_side(["arrivals", "nodes"])) {
             Some((reached, side)) if 2.0 * reached < side => {
                 let [arrivals, nodes] = Results::REACHED.map(|column| self.text(column));
                 format!("{} at {arrivals} × {nodes}", self.ratio_text())

@@ -56,6 +56,8 @@ pub(crate) enum Kind {
     Progress,
     Instance,
     Blueprint,
+    /// Where a find loses its value, which `explain` works out.
+    Losses,
     /// Other figures, side by side.
     Panels,
 }
@@ -91,6 +93,8 @@ pub struct Figure {
     /// The names of the figures that it is made of.
     #[serde(default, deserialize_with = "names")]
     pub(crate) panels: Vec<String>,
+    /// A blueprint of the user's, to draw in place of a find.
+    pub file: Option<String>,
     pub(crate) x: Option<String>,
     pub(crate) y: Option<String>,
     #[serde(default, deserialize_with = "names")]
@@ -190,6 +194,10 @@ impl Figure {
             (
                 bad_range(self.x_range, self.log_x) || bad_range(self.y_range, self.log_y),
                 "a range is [low, high], and above 0 on a log axis",
+            ),
+            (
+                self.file.is_some() && self.kind != Kind::Blueprint,
+                "`file` goes with `kind = \"blueprint\"`",
             ),
             (self.fit && self.kind != Kind::Line, "`fit` goes with a line figure"),
             (

@@ -12,7 +12,7 @@ use crate::Table;
 const MAX_CELLS: usize = 150;
 
 /// The worst instance of one search.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct WorstCase {
     /// The `id` of its row in the results.
     pub id: String,
@@ -28,6 +28,9 @@ pub struct WorstCase {
     pub chosen: Vec<f64>,
     /// The record after so many evaluations, as the search itself judged it.
     pub progress: Vec<(u64, f64)>,
+    /// Where its value is lost, if it has been explained.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub losses: Option<ratiolab_adversary::explain::Losses>,
 }
 
 impl WorstCase {
@@ -58,12 +61,10 @@ pub(crate) fn is_large(blueprint: &Blueprint) -> bool {
     blueprint.size.arrivals.saturating_mul(blueprint.size.nodes) > MAX_CELLS
 }
 
-/// A find as a matrix, or if it is large, as its blueprint.
+/// A find as a matrix, or if it is large, in a line. Its blueprint is for a file.
 pub fn finding_layout(finding: &Finding) -> String {
     match (finding.blueprint.as_ref().filter(|blueprint| is_large(blueprint)), finding.measured()) {
-        (Some(blueprint), _) => {
-            format!("# A blueprint, which `ratiolab gen` reads.\n{}", blueprint.to_toml())
-        }
+        (Some(blueprint), _) => format!("The find is {}.", blueprint_line(blueprint)),
         (None, Some((instance, assignment))) => {
             let marked = if finding.benchmark.is_fixed() {
                 "the offline assignment"
@@ -74,6 +75,18 @@ pub fn finding_layout(finding: &Finding) -> String {
         }
         (None, None) => String::new(),
     }
+}
+
+/// How much there is to a blueprint.
+pub fn blueprint_line(blueprint: &Blueprint) -> String {
+    let counted =
+        |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+    format!(
+        "a blueprint of {}, {} and {}",
+        counted(blueprint.phases.len(), "phase"),
+        counted(blueprint.groups.len(), "group"),
+        counted(blueprint.blocks().count(), "block")
+    )
 }
 
 /// An instance as a matrix, with `*` on the pairs of an assignment.

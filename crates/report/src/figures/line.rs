@@ -10,7 +10,7 @@ use super::looks::{Group, LINE_WIDTH, Look};
 use super::scale::Scale;
 use super::series;
 use super::stripes::{self, Path};
-use crate::results::{Row, cell_number, group_by};
+use crate::results::{Row, cell_number, group_by, worst_row};
 use crate::spec::formula;
 use crate::{Figure, Results, number_cell};
 
@@ -25,6 +25,8 @@ pub(super) struct Series {
     pub look: Look,
     /// The ratios, by ascending x.
     pub points: Vec<(f64, Estimate)>,
+    /// The sizes whose find would fit in the size before. They are neither marked nor fitted.
+    pub unreached: Vec<f64>,
 }
 
 pub(super) fn draw(
@@ -51,7 +53,7 @@ pub(super) fn draw(
             .map(|(cell, rows)| (position(cell).unwrap_or(0.0), cell, rows))
             .collect();
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let mut line = Vec::new();
+        let (mut line, mut unreached) = (Vec::<(f64, Estimate)>::new(), Vec::new());
         for (x, cell, rows) in points {
             let ratio = series::reduce(figure, &rows);
             combined |= rows.len() > 1;
@@ -63,9 +65,14 @@ pub(super) fn draw(
                     .into_iter()
                     .chain(numbers),
             );
+            let reached =
+                worst_row(&rows).reached_side().filter(|_| ["nodes", "arrivals"].contains(&column));
+            unreached.extend(
+                reached.zip(line.last()).filter(|(side, before)| *side <= before.0).map(|_| x),
+            );
             line.push((x, ratio));
         }
-        all.push(Series { name, look, points: line });
+        all.push(Series { name, look, points: line, unreached });
     }
     let categories =
         (!numeric).then(|| levels.iter().map(|level| figure.label(level).to_owned()).collect());
@@ -93,7 +100,13 @@ impl Plot<'_> {
 
     pub fn draw(&self, canvas: &Canvas, room: Rect) -> Result<(), String> {
         let is_fitted = self.figure.fit && self.is_joined();
-        let fit = |series: &Series| Trend::fit(&series.points).filter(|_| is_fitted);
+        let fit = |series: &Series| {
+            let reached = series.points.iter().filter(|point| !series.unreached.contains(&point.0));
+            let reached = Vec::from_iter(reached.copied());
+            Trend::fit(&reached).filter(|_| {
+                is_fitted && (series.unreached.is_empty() || Trend::has_a_large_size(&reached))
+            })
+        };
         let trends: Vec<_> = self.all.iter().map(fit).collect();
         let (entries, place) = (self.legend(&trends), self.figure.style.legend.unwrap_or_default());
         let axes = self.axes(canvas, legend::beside(canvas, room, &entries, place), &trends)?;
@@ -110,13 +123,13 @@ impl Plot<'_> {
     fn legend(&self, trends: &[Option<Trend>]) -> Vec<Entry> {
         let key = if self.is_joined() { Key::Series } else { Key::Marker };
         let names = self.all.iter().zip(trends).map(|(Series { name, look, .. }, trend)| {
-            let limit = trend.as_ref().map(|trend| format!(" → {:.2}?", trend.limit));
+            let limit = trend.as_ref().map(|trend| format!(" (fit tends to {:.2})", trend.limit));
             (format!("{name}{}", limit.unwrap_or_default()), key(*look))
         });
         let curves = self.figure.curves.iter().enumerate().map(|(number, curve)| {
             (curve.label.as_ref().unwrap_or(&curve.formula).clone(), Key::Curve(number))
         });
-        let fit = ("fit; → its limit, an extrapolation".to_owned(), Key::Fit);
+        let fit = ("fit, an extrapolation".to_owned(), Key::Fit);
         names.chain(curves).chain(trends.iter().any(Option::is_some).then_some(fit)).collect()
     }
 
@@ -182,14 +195,18 @@ impl Plot<'_> {
 
     /// The markers, with an error bar on each point that has no band.
     fn markers(&self, canvas: &Canvas, axes: &Axes) {
-        for (place, Series { look, points, .. }) in self.all.iter().enumerate() {
+        for (place, Series { look, points, unreached, .. }) in self.all.iter().enumerate() {
             let (shift, stride) = match self.is_joined() {
                 true => (0.0, points.len().div_ceil(MAX_MARKERS).max(1)),
                 false => (0.7 * ((place as f64 + 0.5) / self.all.len() as f64 - 0.5), 1),
             };
             // On a stepped line a marker at each step would bury the steps.
             let unmarked = if self.is_stepped { points.len().saturating_sub(1) } else { 0 };
-            for &(x, ratio) in points[unmarked..].iter().step_by(stride) {
+            for &(x, ratio) in points[unmarked..]
+                .iter()
+                .filter(|point| !unreached.contains(&point.0))
+                .step_by(stride)
+            {
                 let x = x + shift;
                 if (!self.is_joined() || points.len() == 1) && axes.x.contains(x) {
                     let bar = [ratio.low, ratio.high].map(|end| axes.clamped((x, end)));

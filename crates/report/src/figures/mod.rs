@@ -11,23 +11,26 @@ mod instance;
 mod legend;
 mod line;
 mod looks;
+mod losses;
+mod parts;
 mod picture;
 mod progress;
 mod scale;
 mod series;
 mod stripes;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ratiolab_core::{Assignment, Instance};
 
 use crate::results::Row;
 use crate::selection::select;
 use crate::spec::Kind;
-use crate::{Figure, Results, Style, WorstCase};
+use crate::{Figure, Presentation, Results, Style, WorstCase};
 use canvas::{Canvas, Rect};
 use font::Font;
 use looks::Looks;
+use ratiolab_instances::blueprint::Blueprint;
 
 /// The widths of one column and of two in a usual two-column paper, in millimetres.
 const COLUMN_WIDTHS: [f64; 2] = [84.0, 174.0];
@@ -69,6 +72,7 @@ pub(crate) struct Sources<'a> {
     all: &'a [Figure],
     results: &'a Results,
     worst: &'a [WorstCase],
+    blueprints: &'a BTreeMap<String, Blueprint>,
     looks: Looks<'a>,
 }
 
@@ -79,7 +83,7 @@ fn rows_of<'a>(figure: &Figure, results: &'a Results) -> Result<Vec<Row<'a>>, St
 impl<'a> Sources<'a> {
     pub fn new(
         all: &'a [Figure],
-        style: &Style,
+        presentation: &Presentation<'a>,
         results: &'a Results,
         worst: &'a [WorstCase],
     ) -> Self {
@@ -90,7 +94,9 @@ impl<'a> Sources<'a> {
         let groups =
             |figure| Some((figure, series::groups(figure, &rows_of(figure, results).ok()?)));
         let groups: Vec<_> = all.iter().filter(has_series).filter_map(groups).collect();
-        Self { all, results, worst, looks: Looks::deal(&groups, style) }
+        let (looks, blueprints) =
+            (Looks::deal(&groups, presentation.style), presentation.blueprints);
+        Self { all, results, worst, blueprints, looks }
     }
 
     pub fn draw(&self, figure: &Figure) -> Result<Drawn, String> {
@@ -138,7 +144,11 @@ impl<'a> Sources<'a> {
             Kind::Heatmap => heatmap::draw(canvas, room, figure, &rows),
             Kind::Distribution => distribution::draw(canvas, room, figure, &rows, groups()),
             Kind::Progress => progress::draw(canvas, room, figure, &searches()?, groups()),
-            Kind::Blueprint => blueprint::draw(canvas, room, least(searches()?)),
+            Kind::Blueprint => {
+                let (blueprint, verdict) = self.blueprint(figure, &rows)?;
+                blueprint::draw(canvas, room, &blueprint, &verdict)
+            }
+            Kind::Losses => losses::draw(canvas, room, least(searches()?)),
             Kind::Instance => match least(searches()?) {
                 find @ (_, case) if case.large_blueprint().is_some() || case.chosen.is_empty() => {
                     picture::draw(canvas, room, find)
@@ -147,6 +157,37 @@ impl<'a> Sources<'a> {
             },
             Kind::Panels => self.panels(canvas, room, &figure.panels(self.all)?),
         }
+    }
+
+    /// The blueprint that a figure shows, and the line under it: its file's, or that of the worst of
+    /// its rows that was found by a search or made from a file.
+    fn blueprint(&self, figure: &Figure, rows: &[Row<'a>]) -> Result<(Blueprint, String), String> {
+        if let Some(file) = &figure.file {
+            let blueprint = self
+                .blueprints
+                .get(file)
+                .ok_or_else(|| format!("this folder does not hold {file}"))?;
+            return Ok((blueprint.clone(), blueprint.about.clone()));
+        }
+        let of_row = |row: &Row<'a>| {
+            let found = self.worst.iter().find(|case| case.id == row.text("id"));
+            let made = || {
+                let (blueprint, nodes) =
+                    (self.blueprints.get(row.text("instance"))?, row.number("nodes")?);
+                Some(Blueprint { size: blueprint.size_with(nodes as usize), ..blueprint.clone() })
+            };
+            found
+                .map_or_else(made, |case| case.blueprint.clone())
+                .map(|blueprint| (*row, blueprint))
+        };
+        let worst = rows
+            .iter()
+            .filter_map(of_row)
+            .min_by(|a, b| a.0.ratio().estimate.total_cmp(&b.0.ratio().estimate));
+        let (row, blueprint) = worst.ok_or(
+            "this kind of figure needs a `file`, or rows from a search over blocks or from a blueprint",
+        )?;
+        Ok((blueprint, picture::verdict(row)))
     }
 
     /// Draws figures side by side. Each has its numbers in a file of its own, which this lists.

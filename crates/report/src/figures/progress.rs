@@ -46,7 +46,7 @@ pub(super) fn draw(
                 ("ratio", number_cell(ratio.estimate)),
             ]);
         }
-        all.push(Series { name, look, points: steps });
+        all.push(Series { unreached: Vec::new(), name, look, points: steps });
     }
     let labels = ("instances evaluated", "worst ratio found");
     Plot { figure, all: &all, categories: None, labels, is_stepped: true }.draw(canvas, room)?;
