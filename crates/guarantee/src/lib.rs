@@ -26,4 +26,7 @@ pub use request::ProveRequest;
 pub use solve::prove;
 // For the runner, and outside the promise of compatibility.
 #[doc(hidden)]
-pub use {propose::screen, solve::better_rule};
+pub use {
+    propose::screen,
+    solve::{better_rule, lower_bound},
+};

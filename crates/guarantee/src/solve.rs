@@ -42,6 +42,15 @@ pub fn prove(
     Ok(Guarantee::new(algorithm, class, [lower, upper], argument, triangle))
 }
 
+/// The lower bound that [`prove`] would give, without the work of the upper one.
+pub fn lower_bound(
+    algorithm: &AlgorithmSpec,
+    request: &ProveRequest,
+    stop: &Stop,
+) -> Result<Rational, Error> {
+    Ok(propose(algorithm, request, stop)?.lower.value().clone())
+}
+
 /// The built-in rule with the highest ratio. Of equals, it is the one listed first.
 fn best(request: &ProveRequest, stop: &Stop) -> Result<Proposal, Error> {
     let largest_deck = [("tickets".into(), "32".into())].into();

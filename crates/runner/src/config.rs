@@ -28,6 +28,8 @@ pub(crate) struct Config {
     pub data: Option<String>,
     /// The time between checkpoints.
     pub checkpoint: Option<Time>,
+    /// Whether each search ends by trying the others' finds, as it does unless this says no.
+    pub share_finds: Option<bool>,
     /// The blocks in the order of the file. Each kind reads its own, so serde only stands in for them.
     #[serde(skip)]
     blocks: Vec<Spanned<Box<dyn Block>>>,
@@ -119,6 +121,10 @@ impl Config {
         names.clear();
         let figures: Vec<_> = self.figure.iter().map(|figure| figure.get_ref().clone()).collect();
         for figure in &self.figure {
+            let file = figure.get_ref().file.as_deref();
+            file.map(|name| inputs.blueprint(name))
+                .transpose()
+                .map_err(|cause| origin.fault(figure.span(), cause))?;
             let checked = claim_file_name(figure.get_ref().name(), &mut names)
                 .and_then(|()| figure.get_ref().check(&columns, &blocks))
                 .and_then(|()| figure.get_ref().panels(&figures).map(drop));

@@ -5,7 +5,7 @@ use toml::Spanned;
 
 use crate::Error;
 use crate::config::Config;
-use crate::inputs::{Digests, Inputs};
+use crate::inputs::Inputs;
 use crate::manifest::Manifest;
 use crate::plan::Plan;
 use crate::syntax::Origin;
@@ -43,8 +43,7 @@ impl Experiment {
         let beside =
             path.parent().unwrap_or(Path::new("")).join(config.data.as_deref().unwrap_or("."));
         let data = data.map_or(beside, Path::to_owned);
-        let mut inputs =
-            Inputs { folder: Some(&data), digests: Digests::new(), sources: Default::default() };
+        let mut inputs = Inputs { folder: Some(&data), ..Inputs::default() };
         let plan = config.plan(origin, &mut inputs)?;
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let mut warnings = config.check_selections(origin, &plan)?;
@@ -96,6 +95,8 @@ impl Experiment {
             folder: None,
             digests: manifest.inputs.clone(),
             sources: manifest.sources.clone(),
+            blueprints: manifest.blueprints.clone(),
+            pools: manifest.pools.clone(),
         };
         Ok(Self {
             plan: config.plan(origin, &mut inputs)?,
@@ -161,6 +162,7 @@ impl Experiment {
             description: &self.config.description,
             claims: &claims,
             figures: &figures,
+            blueprints: &source.blueprints,
             style: &self.style(),
             command: &format!(
                 "ratiolab run {} --seed {}{data}",

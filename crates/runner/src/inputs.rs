@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use glob::{MatchOptions, Pattern};
+use ratiolab_adversary::Pool;
+use ratiolab_instances::blueprint::Blueprint;
 use serde::Serialize;
 
 use crate::files;
@@ -33,12 +35,17 @@ pub(crate) fn hash_file(path: &Path) -> std::io::Result<String> {
     })
 }
 
+#[derive(Default)]
 pub(crate) struct Inputs<'a> {
     /// The folder that holds the files, or `None` if only `digests` are known.
     pub folder: Option<&'a Path>,
     pub digests: Digests,
     /// The text of each Python file. A manifest keeps it, since a search ends by running the class.
     pub sources: BTreeMap<String, String>,
+    /// Each blueprint, which a manifest keeps too, since a figure may draw it.
+    pub blueprints: BTreeMap<String, Blueprint>,
+    /// The files of each pool.
+    pub pools: BTreeMap<String, Vec<String>>,
 }
 
 impl Inputs<'_> {
@@ -71,6 +78,38 @@ impl Inputs<'_> {
             .get(name)
             .map(String::as_str)
             .ok_or_else(|| format!("the manifest does not hold {name}"))
+    }
+
+    /// A blueprint, unless only a manifest is at hand, and that does not hold it.
+    pub fn blueprint(&mut self, name: &str) -> Result<Option<Blueprint>, String> {
+        self.file(name)?;
+        if let Some(folder) = self.folder {
+            let blueprint =
+                Blueprint::read(&folder.join(name)).map_err(|error| error.to_string())?;
+            self.blueprints.insert(name.into(), blueprint);
+        }
+        Ok(self.blueprints.get(name).cloned())
+    }
+
+    /// The files of a pool, in order of name.
+    pub fn pool(&mut self, name: &str) -> Result<Vec<Input>, String> {
+        let prefix = format!("{}/", name.trim_end_matches('/'));
+        let mut names: Vec<String> = match self.folder.map(|folder| folder.join(name)) {
+            Some(pool) if !pool.is_dir() => {
+                return Err(format!("there is no pool {}", pool.display()));
+            }
+            Some(pool) => {
+                let named = |path: &std::path::PathBuf| {
+                    let inside = path.strip_prefix(&pool).unwrap_or(path).to_string_lossy();
+                    prefix.clone() + &inside.replace(std::path::MAIN_SEPARATOR, "/")
+                };
+                Pool::files(&pool).map_err(|error| error.to_string())?.iter().map(named).collect()
+            }
+            None => self.pools.get(name).cloned().unwrap_or_default(),
+        };
+        names.sort();
+        self.pools.insert(name.into(), names.clone());
+        names.iter().map(|name| self.file(name)).collect()
     }
 
     /// The file of this name, or else those that it matches as a pattern, in order of name.

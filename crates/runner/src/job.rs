@@ -1,6 +1,8 @@
 //! What a kind of task must provide. Each kind is a file in `tasks/`.
 
+use ratiolab_adversary::Pool;
 use ratiolab_core::{Model, Stop};
+use ratiolab_instances::blueprint::Blueprint;
 
 use crate::Error;
 use crate::key::Key;
@@ -53,6 +55,21 @@ pub(crate) trait Job: Send + Sync + 'static {
     /// That outcome.
     fn conclude(&self, parts: &[&Outcome], _stop: &Stop) -> Result<Outcome, Error> {
         Ok(parts[0].clone())
+    }
+
+    /// The instance that its conclusion has found, for the other cases to try.
+    fn find(&self, _conclusion: &Outcome) -> Option<Blueprint> {
+        None
+    }
+
+    /// A better conclusion, if one of those finds gives it. The flag says whether they may be rescaled.
+    fn improve(
+        &self,
+        _conclusion: &Outcome,
+        _finds: (&Pool, bool),
+        _stop: &Stop,
+    ) -> Result<Option<Outcome>, Error> {
+        Ok(None)
     }
 
     /// Adds its case's rows, and whatever is saved beside them.

@@ -9,21 +9,24 @@ mod error;
 mod execute;
 mod experiment;
 mod files;
+mod folders;
 mod inputs;
 mod job;
 mod key;
+mod known;
 mod manifest;
 mod merge;
 mod plan;
 mod publish;
 mod rows;
 mod shard;
+mod sharing;
 mod shell;
 pub mod slurm;
 mod source;
 mod status;
 mod store;
-mod survey;
+
 mod syntax;
 mod tasks;
 mod threads;
@@ -45,7 +48,8 @@ pub use ratiolab_ratio::{
 // For the command line, and outside the promise of compatibility.
 #[doc(hidden)]
 pub use {
+    folders::{default_folder, save_explanation, save_survey},
+    known::{Known, class_of},
     shell::command_line,
-    survey::save_survey,
     threads::{alone_if, thread_pool},
 };

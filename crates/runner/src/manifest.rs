@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use ratiolab_instances::blueprint::Blueprint;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -11,8 +12,8 @@ use crate::inputs::{Digests, Inputs};
 use crate::key::Key;
 
 /// In version 2, `worst.json` may give an instance by its blueprint alone, and a row may be a proof or be about
-/// another model.
-const VERSIONS: [u32; 2] = [1, 2];
+/// another model. In version 3, that blueprint may be of version 2.
+const VERSIONS: [u32; 3] = [1, 2, 3];
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Manifest {
@@ -32,6 +33,12 @@ pub(crate) struct Manifest {
     /// The Python files that hold its classes.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub sources: BTreeMap<String, String>,
+    /// The blueprints that it names.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub blueprints: BTreeMap<String, Blueprint>,
+    /// The files of each pool that it names.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub pools: BTreeMap<String, Vec<String>>,
 }
 
 impl Manifest {
@@ -44,8 +51,11 @@ impl Manifest {
     ) -> Self {
         let (version, tasks) = (env!("CARGO_PKG_VERSION").into(), plan.tasks.len());
         Self {
-            format_version: VERSIONS
-                [usize::from(plan.searches_blocks || plan.has_proofs || plan.names_model)],
+            format_version: if plan.searches_blocks {
+                3
+            } else {
+                1 + u32::from(plan.has_proofs || plan.names_model)
+            },
             version,
             config_name: config_name.into(),
             seed,
@@ -53,6 +63,8 @@ impl Manifest {
             plan: plan.digest(0..tasks),
             inputs: inputs.digests,
             sources: inputs.sources,
+            blueprints: inputs.blueprints,
+            pools: inputs.pools,
             config: config.into(),
         }
     }

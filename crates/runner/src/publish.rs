@@ -29,6 +29,39 @@ impl Experiment {
         }
     }
 
+    /// Works out and stores the outcome of each of some cases under a key, unless it is there. Returns
+    /// whether all are there now.
+    pub(crate) fn conclude(
+        &self,
+        wanted: &[(usize, Key)],
+        work: impl Fn(usize, &Contents) -> Result<Outcome, Error> + Sync,
+        (store, contents): (&Store, &mut Contents),
+        report: &mut RunReport,
+    ) -> Result<bool, Error> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let open = Vec::from_iter(
+            wanted.iter().filter(|(_, key)| contents.done(key).is_none() && seen.insert(key)),
+        );
+        let conclude = |(case, key): &&(usize, Key)| match work(*case, contents) {
+            Ok(outcome) => store.append(key, &outcome).map(|()| Ok(outcome)),
+            Err(error) => Ok(Err(error)),
+        };
+        let concluded =
+            open.par_iter().with_max_len(1).map(conclude).collect::<Result<Vec<_>, _>>()?;
+        store.sync()?;
+        for (&(case, key), outcome) in open.into_iter().zip(concluded) {
+            match outcome {
+                Ok(outcome) => contents.insert(key, outcome),
+                Err(Error::Core(ratiolab_core::Error::Interrupted)) => report.unfinished += 1,
+                Err(error) => report.failed.push(FailedTask {
+                    task: self.plan.label(self.plan.cases[case].tasks.start),
+                    reason: error.to_string(),
+                }),
+            }
+        }
+        Ok(report.unfinished == 0 && report.failed.is_empty())
+    }
+
     /// Writes everything, given that `contents` has every task done.
     pub(crate) fn publish(
         &self,
@@ -39,7 +72,7 @@ impl Experiment {
         report: &mut RunReport,
     ) -> Result<(), Error> {
         let (cases, stop) = (&self.plan.cases, stop.without_deadline());
-        let keys: Vec<_> = cases.iter().map(|case| self.conclusion_key(case)).collect();
+        let mut keys: Vec<_> = cases.iter().map(|case| self.conclusion_key(case)).collect();
         for (case, key) in cases.iter().zip(&keys) {
             let job = self.plan.job(case);
             if job.has_conclusion()
@@ -48,28 +81,12 @@ impl Experiment {
                 contents.outcomes.remove(key);
             }
         }
-        let open: Vec<_> =
-            cases.iter().zip(&keys).filter(|(_, key)| contents.done(key).is_none()).collect();
-        let conclude = |&(case, key): &(&Case, &Key)| match self
-            .plan
-            .job(case)
-            .conclude(&self.parts(case, &contents), &stop)
-        {
-            Ok(outcome) => store.append(key, &outcome).map(|()| Ok(outcome)),
-            Err(error) => Ok(Err(error)),
+        let conclude = |case: usize, contents: &Contents| {
+            self.plan.job(&cases[case]).conclude(&self.parts(&cases[case], contents), &stop)
         };
-        let concluded =
-            open.par_iter().with_max_len(1).map(conclude).collect::<Result<Vec<_>, _>>()?;
-        store.sync()?;
-        for ((case, key), outcome) in open.into_iter().zip(concluded) {
-            match outcome {
-                Ok(outcome) => contents.insert(*key, outcome),
-                Err(Error::Core(ratiolab_core::Error::Interrupted)) => report.unfinished += 1,
-                Err(error) => report.failed.push(FailedTask {
-                    task: self.plan.label(case.tasks.start),
-                    reason: error.to_string(),
-                }),
-            }
+        let wanted = Vec::from_iter(keys.iter().copied().enumerate());
+        if self.conclude(&wanted, conclude, (store, &mut contents), report)? {
+            self.share_finds(&mut keys, (store, &mut contents), &stop, report)?;
         }
         if report.unfinished > 0 || !report.failed.is_empty() {
             return Ok(());

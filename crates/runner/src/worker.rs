@@ -15,6 +15,7 @@ use crate::inputs::{Input, hash_file};
 use crate::key::Key;
 use crate::source::{FileSource, Source};
 use crate::store::{Checkpoint, Outcome, Store, Stored};
+use ratiolab_adversary::Pool;
 
 /// How many files stay loaded. Tasks on one file are neighbours, so a few are enough.
 const LOADED_FILES: usize = 2;
@@ -139,6 +140,15 @@ impl<'a> Worker<'a> {
             }
             Source::File(_) => Ok(None),
         }
+    }
+
+    /// The finds in some input files.
+    pub fn pool(&self, files: &[Input]) -> Result<Pool, Error> {
+        let (pool, notes) =
+            Pool::read(&Vec::from_iter(files.iter().map(|file| self.data.join(&file.name))));
+        files.iter().try_for_each(|file| self.read_unchanged(file, |_| Ok(())))?;
+        self.warn(notes);
+        Ok(pool)
     }
 
     /// Reads an input file, and then checks that it is still the one that was planned with.

@@ -163,10 +163,7 @@ impl Planner<'_> {
                 let file = inputs
                     .file(name.get_ref())
                     .map_err(|cause| origin.fault(name.span(), cause))?;
-                let blueprint = inputs
-                    .folder
-                    .map(|folder| Blueprint::read(&folder.join(&file.name)))
-                    .transpose()?;
+                let blueprint = inputs.blueprint(&file.name).map_err(Error::Invalid)?;
                 for parameters in self.points(block.parameters, &Blueprint::PARAMETERS, copies)? {
                     blueprint
                         .iter()

@@ -1,7 +1,7 @@
 //! One part of a search, and the find that all the parts come to.
 
 use ratiolab_adversary::{
-    Checkpoint, EarlierChain, EarlierClimb, Exhaustive, Finding, Scan, Search, Space, Start,
+    Checkpoint, EarlierChain, EarlierClimb, Exhaustive, Finding, Pool, Scan, Search, Space, Start,
 };
 use ratiolab_core::{AlgorithmSpec, Evaluator, Model, Stop, Stream};
 use ratiolab_ratio::ASSUMED_TIE;
@@ -17,12 +17,15 @@ use crate::rows::{Case, Outputs};
 use crate::store::{Outcome, Stored};
 use crate::tasks::{lacks_its_flag, was_misjudged};
 use crate::worker::Worker;
+use ratiolab_instances::blueprint::Blueprint;
 
 const LINE: &str = "line";
 const SCAN: &str = "scan";
 const FINDING: &str = "finding";
 /// The work allowed for enumerating an algorithm's choices on its worst instance.
 const TALLY_WORK: u64 = 5_000_000;
+/// The child of a search's stream for the finds of others. No line has this number.
+const SHARING: u64 = u64::MAX;
 
 #[derive(Serialize)]
 pub(super) struct SearchJob {
@@ -41,6 +44,8 @@ pub(super) enum Part {
         evaluations: u64,
         #[serde(skip_serializing_if = "Option::is_none")]
         start: Option<Input>,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        pool: Vec<Input>,
         #[serde(skip_serializing_if = "std::ops::Not::not")]
         no_catalogue: bool,
     },
@@ -67,6 +72,32 @@ fn line(outcome: &Outcome) -> Option<Checkpoint> {
 impl SearchJob {
     fn seed(&self) -> Option<u64> {
         if let Part::Line { seed, .. } = self.part { Some(seed) } else { None }
+    }
+
+    /// A finding as an outcome.
+    fn found(&self, finding: Finding, stop: &Stop) -> Result<Outcome, Error> {
+        let Self { algorithm: (spec, _), space, .. } = self;
+        let mut chosen = Vec::new();
+        if let Some((instance, _)) =
+            finding.measured().filter(|(instance, _)| is_written_out(instance))
+        {
+            let (tally, _) = Evaluator::<f64>::new(stop.clone()).tally_in_order(
+                &instance.with_outcomes(space.outcomes),
+                &*spec.build()?,
+                space.order,
+                TALLY_WORK,
+            )?;
+            chosen.extend(tally.iter().map(|edge| (edge.chosen * 1e6).round() / 1e6));
+        }
+        if stop.interrupted() {
+            return Err(ratiolab_core::Error::Interrupted.into());
+        }
+        let is_plain = finding.blueprint.is_none()
+            && finding.model().is_papers()
+            && finding.instance.0.weights().is_empty();
+        let is_new = finding.blueprint.as_ref().is_some_and(Blueprint::is_of_version_2);
+        let version = if is_new { 4 } else { 2 - u32::from(is_plain) };
+        Ok(Outcome::new(version, FINDING, &Found { finding, chosen }))
     }
 }
 
@@ -99,17 +130,23 @@ impl Job for SearchJob {
         let saved =
             saved.as_ref().or_else(|| self.adopt(&worker.stranded)).map(|saved| &saved.outcome);
         match self.part {
-            Part::Line { seed, chain, evaluations, ref start, no_catalogue } => {
+            Part::Line { seed, chain, evaluations, ref start, ref pool, no_catalogue } => {
                 let read = |file| worker.read_unchanged(file, |path| Ok(Start::read(path)?));
                 let start = start.as_ref().map(read).transpose()?;
-                let search = search.starting_from(start.as_ref(), !no_catalogue)?;
+                let search = search
+                    .starting_from(start.as_ref(), !no_catalogue)?
+                    .with_pool(&worker.pool(pool)?);
                 let mut line = match saved.and_then(line) {
                     Some(saved) => worker.whole(|stop| search.resume(&saved, stop))?,
                     None => search.line(Stream::new(seed).child(chain), evaluations),
                 };
                 worker.in_slices(key, |slice| {
                     line.advance(&search, slice)?;
-                    Ok((line.is_done(), Outcome::new(3, LINE, &line.checkpoint(!line.is_done()))))
+                    let saved = line.checkpoint(!line.is_done());
+                    Ok((
+                        line.is_done(),
+                        Outcome::new(if saved.has_blocks() { 4 } else { 3 }, LINE, &saved),
+                    ))
                 })
             }
             Part::Scan { part, parts } => {
@@ -183,25 +220,26 @@ impl Job for SearchJob {
                 Exhaustive::new(&search)?.conclude(&scans, stop)?
             }
         };
-        let mut chosen = Vec::new();
-        if let Some((instance, _)) =
-            finding.measured().filter(|(instance, _)| is_written_out(instance))
-        {
-            let (tally, _) = Evaluator::<f64>::new(stop.clone()).tally_in_order(
-                &instance.with_outcomes(space.outcomes),
-                &*spec.build()?,
-                space.order,
-                TALLY_WORK,
-            )?;
-            chosen.extend(tally.iter().map(|edge| (edge.chosen * 1e6).round() / 1e6));
-        }
-        if stop.interrupted() {
-            return Err(ratiolab_core::Error::Interrupted.into());
-        }
-        let is_plain = finding.blueprint.is_none()
-            && finding.model().is_papers()
-            && finding.instance.0.weights().is_empty();
-        Ok(Outcome::new(if is_plain { 1 } else { 2 }, FINDING, &Found { finding, chosen }))
+        self.found(finding, stop)
+    }
+
+    fn find(&self, conclusion: &Outcome) -> Option<Blueprint> {
+        conclusion.get(FINDING).map(|found: Found| found.finding.as_member())
+    }
+
+    fn improve(
+        &self,
+        conclusion: &Outcome,
+        (pool, rescales): (&Pool, bool),
+        stop: &Stop,
+    ) -> Result<Option<Outcome>, Error> {
+        // An enumeration has seen its whole space.
+        let Some(seed) = self.seed() else { return Ok(None) };
+        let (search, own) =
+            (Search::new(&self.algorithm.0, &self.space)?, conclusion.read::<Found>(FINDING)?);
+        let stream = Stream::new(seed).child(SHARING).child(rescales.into());
+        let worse = search.worse_in(pool, &own.finding, rescales, stream, stop)?;
+        worse.map(|finding| self.found(finding, stop)).transpose()
     }
 
     fn add_rows(

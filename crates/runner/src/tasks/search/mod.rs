@@ -16,7 +16,8 @@ use crate::syntax::{Point, Settings, Sweeps, request, whole};
 use job::{Part, SearchJob};
 
 /// The settings of a search that say how it goes. The others describe its space, and can be swept.
-const UNSWEPT: [&str; 6] = ["start", "no-catalogue", "exhaustive", "until", "evals", "time"];
+const UNSWEPT: [&str; 7] =
+    ["start", "pool", "no-catalogue", "exhaustive", "until", "evals", "time"];
 const DEFAULT_EVALS: u64 = 200_000;
 const DEFAULT_CHAINS: u64 = 2;
 /// An enumeration is split into tasks of about this many instances unless the config says.
@@ -60,6 +61,8 @@ impl Block for SearchBlock {
             .zip(inputs.folder)
             .map(|(file, folder)| Start::read(&folder.join(&file.name)));
         let read = read.transpose().map_err(|error| planner.fault(error))?;
+        let pool = request.pool.as_ref().map(|folder| inputs.pool(&folder.to_string_lossy()));
+        let pool = pool.transpose().map_err(|cause| planner.fault(cause))?.unwrap_or_default();
         let mut sweepable = SearchRequest::names();
         sweepable.retain(|name| !UNSWEPT.contains(name));
         for point in planner.points(&self.parameters, &sweepable, copies)? {
@@ -84,7 +87,8 @@ impl Block for SearchBlock {
                         planner.add(cells, None, (0..parts).map(scan))?;
                         continue;
                     }
-                    planner.plan.searches_blocks |= search.searches_blocks() || start.is_some();
+                    planner.plan.searches_blocks |=
+                        search.searches_blocks() || start.is_some() || !pool.is_empty();
                     let chains = self.tasks.unwrap_or(DEFAULT_CHAINS);
                     let seed = derive_seed(&(planner.seed, algorithm().0, space()));
                     let evaluations = request.evals.unwrap_or(DEFAULT_EVALS).div_ceil(chains);
@@ -96,6 +100,7 @@ impl Block for SearchBlock {
                             chain,
                             evaluations,
                             start: start.clone(),
+                            pool: pool.clone(),
                             no_catalogue: request.no_catalogue,
                         },
                     };

@@ -34,6 +34,10 @@ pub(crate) fn add_row(case: &Case, searched: Searched, finding: &Finding, output
     let (id, samples) = (outputs.id(case, Some(algorithm)), finding.evidence.samples());
     let values = [finding.value, finding.opt_lower, finding.opt_upper];
     let reached = outputs.has_reached.then(|| finding.reached());
+    let disagreement = match Checkpoint::least_ratios(lines)[..] {
+        [least, .., most] if outputs.has_reached => Some(most - least),
+        _ => None,
+    };
     let cells = outputs
         .cells(case, finding.model())
         .size(if is_exhaustive { "exhaustive" } else { "search" }, size.arrivals, size.nodes, s)
@@ -46,6 +50,7 @@ pub(crate) fn add_row(case: &Case, searched: Searched, finding: &Finding, output
         .show("evaluations", evaluations)
         .show(Results::REACHED[0], reached.map(|size| size.arrivals))
         .show(Results::REACHED[1], reached.map(|size| size.nodes))
+        .show(Results::DISAGREEMENT, disagreement.map(|gap| format!("{gap:.4}")))
         .text("id", &id)
         .ratio(finding.ratio, finding.ratio_exact.as_deref(), Status::of_search(is_exhaustive));
     outputs.results.push(cells.0);
@@ -58,6 +63,7 @@ pub(crate) fn add_row(case: &Case, searched: Searched, finding: &Finding, output
         assignment: finding.assignment.clone(),
         chosen: chosen.to_vec(),
         progress: progress(lines),
+        losses: None,
     });
 }
 
