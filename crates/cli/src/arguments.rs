@@ -54,6 +54,47 @@ impl AlgorithmArgs {
     }
 }
 
+/// The same, for a command that takes one.
+#[derive(Args)]
+pub struct OneAlgorithm {
+    /// A name or a formula; `ratiolab algorithms` lists both
+    #[arg(long, value_name = "A", required = true, allow_hyphen_values = true)]
+    pub alg: Vec<String>,
+    /// A formula's named parameter
+    #[arg(long = "set", value_name = "NAME=X")]
+    pub settings: Vec<String>,
+}
+
+impl OneAlgorithm {
+    pub fn spec(&self, command: &str) -> Result<AlgorithmSpec, Failure> {
+        let all: Result<[AlgorithmSpec; 1], _> = specs(&self.alg, &self.settings)?.try_into();
+        all.map(|[spec]| spec).map_err(|_| {
+            Failure::bad_input(format!(
+                "{command} takes one algorithm at a time; a config can sweep several"
+            ))
+        })
+    }
+}
+
+/// The command that repeats this one. The words before its name may be an interpreter's, so of those
+/// only the seed is kept.
+pub fn command_as_typed(name: &str, seed: Option<u64>) -> String {
+    let mut words: Vec<_> = std::env::args().skip_while(|word| word != name).collect();
+    if !words.iter().any(|word| word.starts_with("--seed")) {
+        words.extend(seed.into_iter().flat_map(|seed| ["--seed".into(), seed.to_string()]));
+    }
+    ratiolab_runner::command_line(words.into_iter())
+}
+
+/// The words of a command that name an algorithm.
+pub fn algorithm_words(spec: &AlgorithmSpec) -> Vec<String> {
+    let settings = spec
+        .parameters()
+        .iter()
+        .flat_map(|(name, value)| ["--set".into(), format!("{name}={value}")]);
+    ["--alg".into(), spec.text().into()].into_iter().chain(settings).collect()
+}
+
 /// Each algorithm in some lists, once for every combination of the parameters that it uses.
 pub fn specs(lists: &[String], settings: &[String]) -> Result<Vec<AlgorithmSpec>, Failure> {
     let constant = |setting: &String| {

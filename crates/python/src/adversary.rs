@@ -49,7 +49,8 @@ pub fn search(
     let lines = parts.collect::<Result<Vec<_>, _>>().map_err(invalid)?.concat();
     let job = job.running(std::slice::from_ref(&contender));
     let space = request.space().map_err(invalid)?;
-    let warning = contender.spec().and_then(|spec| space.warning(spec));
+    let mut warnings = request.read_pool().map_err(invalid)?.1;
+    warnings.extend(contender.spec().and_then(|spec| space.warning(spec)));
     let (report, survey) = job.run(py, |stop| match request.nodes {
         Some(_) if !lines.is_empty() => {
             request.conclude(&contender, &lines, stop).map(|report| (report, None))
@@ -58,9 +59,11 @@ pub fn search(
         None => request.survey(&contender, seed, stop).map(|survey| (survey.worst(), Some(survey))),
     })?;
     if let Some((survey, folder)) = survey.as_ref().zip(folder) {
-        ratiolab_runner::save_survey(&folder, survey, space.s, "ratiolab.search(…), in Python")
+        ratiolab_runner::save_survey(&folder, survey, "ratiolab.search(…), in Python")
             .map_err(invalid)?;
     }
+    request.add_to_pool(&report.finding).map_err(invalid)?;
+    let searches = report.searches.clone();
     let (status, evaluations, finding) = (report.status(), report.evaluations, report.finding);
     // A class can see the number of nodes, so padding could change its ratio.
     let is_class = Needs::of(&*contender.build().map_err(invalid)?).is_foreign;
@@ -80,7 +83,8 @@ pub fn search(
         "outcomes": finding.outcomes,
         "benchmark": finding.benchmark,
         "note": finding.note,
-        "warnings": warning.as_slice(),
+        "warnings": warnings,
+    "searches": searches,
         "evaluations": evaluations,
         "samples": finding.evidence.samples(),
         "status": status.to_string(),

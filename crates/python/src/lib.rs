@@ -8,6 +8,7 @@ mod background;
 mod error;
 mod evaluate;
 mod experiment;
+mod explain;
 mod instance;
 
 use std::collections::BTreeMap;
@@ -48,6 +49,7 @@ mod _native {
         assigner::Assigner,
         evaluate::{evaluate, optimum, run_once},
         experiment::Config,
+        explain::explain,
         instance::Instance,
         main,
     };

@@ -5,6 +5,7 @@ mod assign;
 mod completions;
 mod convert;
 mod eval;
+mod explain;
 mod game;
 mod generate;
 mod info;
@@ -30,6 +31,7 @@ pub enum Command {
     #[command(name = "gen")]
     Generate(generate::Generate),
     Search(search::Search),
+    Explain(explain::Explain),
     Prove(prove::Prove),
     Game(game::Game),
     Verify(verify::Verify),
@@ -70,6 +72,7 @@ impl Command {
             Self::Opt(command) => command.run(console),
             Self::Generate(command) => command.run(console),
             Self::Search(command) => command.run(console),
+            Self::Explain(command) => command.run(console),
             Self::Prove(command) => command.run(console),
             Self::Game(command) => command.run(console),
             Self::Verify(command) => command.run(console),

@@ -6,6 +6,7 @@ mod configs;
 mod deadlines;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod faults;
+mod finds;
 mod interface;
 #[cfg(target_os = "linux")]
 mod limits;

@@ -10,6 +10,7 @@ from ._adversary import Finding, Game, ShuffledGame, Verdict, game, search, veri
 from ._algorithm import Draw
 from ._assign import Assigner, OneRun, assign
 from ._evaluate import Difference, Evaluation, Measured, Optimum, Ratio, evaluate, optimum
+from ._explain import Explanation, explain
 from ._guarantee import Guarantee, prove
 from ._instance import Instance
 from ._native import VERSION as __version__
@@ -21,6 +22,7 @@ __all__ = [
     "Difference",
     "Draw",
     "Evaluation",
+    "Explanation",
     "Figure",
     "Finding",
     "Game",
@@ -39,6 +41,7 @@ __all__ = [
     "assign",
     "command",
     "evaluate",
+    "explain",
     "game",
     "optimum",
     "prove",

@@ -23,6 +23,8 @@ class Finding:
     `certificate` is JSON for `verify`; a function or a class has none. `reached` is the arrivals
     and nodes that are not padding, and `blueprint` is the TOML of a large find. A search of every
     size also has `sizes`, the worst ratio by side, and the `extrapolation` fitted to them.
+    `searches` is where each separate line of search ended; the interval of `ratio` is sampling
+    error alone.
     """
 
     instance: Instance
@@ -42,6 +44,7 @@ class Finding:
     extrapolation: dict[str, float] | None = None
     outcomes: str = "hidden"
     benchmark: str = "fixed"
+    searches: tuple[float, ...] = ()
 
     def __repr__(self) -> str:
         return self.text
@@ -117,6 +120,7 @@ def search(
     outcomes: Outcomes = "hidden",
     benchmark: Benchmark | None = None,
     start: Path | None = None,
+    pool: Path | None = None,
     no_catalogue: bool = False,
     exhaustive: bool = False,
     until: float | None = None,
@@ -147,6 +151,7 @@ def search(
         outcomes=outcomes,
         benchmark=benchmark,
         start=start,
+        pool=pool,
         no_catalogue=no_catalogue,
         until=until,
         exhaustive=exhaustive,
@@ -167,7 +172,7 @@ def search(
     warn(result.pop("warnings"))
     result["ratio"] = Ratio(**result["ratio"])
     result["ratio_exact"] = optional_fraction(result["ratio_exact"])
-    result["reached"] = tuple(result["reached"])
+    result["reached"], result["searches"] = tuple(result["reached"]), tuple(result["searches"])
     result["sizes"] = {side: Ratio(**ratio) for side, ratio in result["sizes"]}
     return Finding(instance=Instance._wrap(instance), order=order, **result)
 

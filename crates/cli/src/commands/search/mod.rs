@@ -1,17 +1,21 @@
-mod text;
+pub mod text;
 
 use std::path::PathBuf;
 
 use ratiolab_adversary::{Finding, SearchReport, SearchRequest};
-use ratiolab_core::AlgorithmSpec;
+use ratiolab_core::{AlgorithmSpec, Model};
 use ratiolab_ratio::Contender;
+use ratiolab_runner::{Known, default_folder};
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::arguments::AlgorithmArgs;
+use crate::arguments::{OneAlgorithm, algorithm_words, command_as_typed};
 use crate::console::{note, save, stop_on_signals, warn};
 use crate::options::Options;
 use crate::{Console, Failure};
+
+/// A find that is this close to a proved ratio has met it.
+const MET: f64 = 1e-4;
 
 /// Search for an algorithm's worst instance, at every size or at one
 ///
@@ -24,7 +28,7 @@ use crate::{Console, Failure};
     ratiolab search --alg ranking --nodes 4 --arrivals 4 --p 1 --exhaustive")]
 pub struct Search {
     #[command(flatten)]
-    algorithm: AlgorithmArgs,
+    algorithm: OneAlgorithm,
     #[command(flatten)]
     request: Options<SearchRequest>,
     /// Save the worst find as a certificate, which `verify` checks and `eval` reads as an instance
@@ -47,14 +51,11 @@ struct Output<'a> {
 
 impl Search {
     pub fn run(&self, console: &Console) -> Result<(), Failure> {
-        let [spec] = &self.algorithm.specs()?[..] else {
-            return Err(Failure::bad_input(
-                "search attacks one algorithm at a time; a config can sweep several",
-            ));
-        };
+        let spec = self.algorithm.spec("search")?;
         let space = self.request.0.space()?;
         let spec = &spec.for_p_up_to(&space.values.largest());
         warn(space.warning(spec).as_slice());
+        warn(&self.request.0.read_pool()?.1);
         // Each shows its find before it saves it, so that a bad path does not lose it.
         if spec.is_class() && self.out.is_some() {
             return Err(Failure::bad_input(
@@ -80,18 +81,30 @@ impl Search {
         let mut output = output(spec, &report);
         output.summary["instances"] = json!(instances);
         console.show(&output, || {
-            let found = text::finding(&report.finding, report.status());
-            format!("{spec} on {space}: {} instances evaluated\n\n{found}", report.evaluations)
+            let headline = text::Headline {
+                spec,
+                space: &space,
+                report: &report,
+                known: &Known::of(spec, &space),
+            };
+            let next = self.next_command(spec, &report.finding, None);
+            format!("{headline}\n\n{}\n\n{next}", text::finding(&report.finding))
         })?;
-        self.save_certificate(&report.finding)
+        self.save(&report.finding)
     }
 
     fn every_size(&self, spec: &AlgorithmSpec, console: &Console) -> Result<(), Failure> {
-        let (request, seed) = (&self.request.0, console.seed.unwrap_or(0));
+        let (mut request, seed) = (self.request.0.clone(), console.seed.unwrap_or(0));
         let (space, contender) = (request.space()?, Contender::Spec(spec.clone()));
+        // No instance is below what is proved, so one that meets it ends the search.
+        let known = Known::of(spec, &space);
+        let floor = known.lower.filter(|_| request.evals.is_none());
+        request.until = request.until.or(floor.map(|lower| lower + MET));
         let survey = request.survey(&contender, seed, &stop_on_signals())?;
-        let (report, folder) =
-            (survey.worst(), self.folder.clone().unwrap_or_else(|| default_folder(spec)));
+        let (report, folder) = (
+            survey.worst(),
+            self.folder.clone().unwrap_or_else(|| default_folder("search", &spec.to_string())),
+        );
         let mut output = output(spec, &report);
         let entry = |(size, finding): &(ratiolab_instances::blueprint::Size, Finding)| {
             let mut entry = measurement(finding);
@@ -104,20 +117,52 @@ impl Search {
         output.summary["folder"] = json!(folder.to_string_lossy());
         console.show(&output, || {
             format!(
-                "{spec} on up to {space}: {} instances evaluated\n\n{}\n\n{}\n\n\
-                 The figures, certificates and blueprints are in {}; start with report.html.",
-                report.evaluations,
-                text::finding(&report.finding, report.status()),
-                text::survey(&survey),
-                folder.display()
+                "{}\n\n{}\n\n{}\n\nThe figures and each size's find are in {}; start with report.html.\n{}",
+                text::Headline { spec, space: &space, report: &report, known: &known },
+                text::finding(&report.finding),
+                text::survey(&survey, request.until),
+                folder.display(),
+                self.next_command(spec, &report.finding, Some(folder.join("worst.toml"))),
             )
         })?;
-        self.save_certificate(&report.finding)?;
-        let command = command_as_typed(console.seed);
-        Ok(ratiolab_runner::save_survey(&folder, &survey, space.s, &command).map(drop)?)
+        self.save(&report.finding)?;
+        let command = command_as_typed("search", console.seed);
+        Ok(ratiolab_runner::save_survey(&folder, &survey, &command).map(drop)?)
     }
 
-    fn save_certificate(&self, finding: &Finding) -> Result<(), Failure> {
+    /// The one command that is most worth running next, given a file that the find is `saved` in.
+    fn next_command(
+        &self,
+        spec: &AlgorithmSpec,
+        finding: &Finding,
+        saved: Option<PathBuf>,
+    ) -> String {
+        let Some(file) = self.out.clone().or(saved) else {
+            return "Next: keep the find with --out find.json, and run `ratiolab explain find.json`.".into();
+        };
+        let mut words = vec!["explain".into(), file.to_string_lossy().into_owned()];
+        if self.out.is_none() || spec.is_class() {
+            let Model { order, outcomes, benchmark } = finding.model();
+            words.extend(algorithm_words(spec));
+            let options = [
+                ("--order", order.to_string(), order.is_given()),
+                ("--outcomes", outcomes.to_string(), outcomes.is_hidden()),
+                ("--benchmark", benchmark.to_string(), benchmark == outcomes.usual_benchmark()),
+            ];
+            words.extend(
+                options
+                    .into_iter()
+                    .filter(|option| !option.2)
+                    .flat_map(|(name, value, _)| [name.into(), value]),
+            );
+        }
+        format!("Next: {}", ratiolab_runner::command_line(words.into_iter()))
+    }
+
+    fn save(&self, finding: &Finding) -> Result<(), Failure> {
+        if let Some(path) = self.request.0.add_to_pool(finding)? {
+            note(format_args!("The find is in the pool, as {}.", path.display()));
+        }
         let Some(path) = &self.out else { return Ok(()) };
         let certificate = finding.exact_or_sampled_certificate().expect("the algorithm has a name");
         if certificate.is_sampled() {
@@ -130,25 +175,6 @@ impl Search {
         }
         save(path, &certificate.to_json())
     }
-}
-
-/// The command that repeats this search. The words before `search` may be an interpreter's, so of
-/// those only the seed is kept.
-fn command_as_typed(seed: Option<u64>) -> String {
-    let mut words: Vec<_> = std::env::args().skip_while(|word| word != "search").collect();
-    if !words.iter().any(|word| word.starts_with("--seed")) {
-        words.extend(seed.into_iter().flat_map(|seed| ["--seed".into(), seed.to_string()]));
-    }
-    ratiolab_runner::command_line(words.into_iter())
-}
-
-fn default_folder(spec: &AlgorithmSpec) -> PathBuf {
-    let name = spec.to_string().to_lowercase();
-    let words = name
-        .split(|c: char| !c.is_ascii_alphanumeric() && c != '.')
-        .filter(|word| !word.is_empty());
-    let stem: String = words.collect::<Vec<_>>().join("-").chars().take(80).collect();
-    PathBuf::from(format!("results/search-{stem}"))
 }
 
 /// What is known of a find's ratio.
@@ -179,5 +205,6 @@ fn output<'a>(spec: &AlgorithmSpec, report: &'a SearchReport) -> Output<'a> {
     summary["benchmark"] = json!(finding.benchmark);
     summary["status"] = report.status().to_string().into();
     summary["evaluations"] = report.evaluations.into();
+    summary["searches"] = json!(report.searches);
     Output { summary, instance: &finding.instance, assignment: &finding.assignment }
 }
