@@ -69,6 +69,13 @@ impl fmt::Display for Numeral {
 /// The algorithm as a user would name it. One that does not exist, or has a parameter that it never
 /// reads, is refused.
 pub(crate) fn runnable(stored: AlgorithmSpec) -> Result<AlgorithmSpec, String> {
+    let is_hash =
+        |hash: &str| hash.len() == 64 && hash.bytes().all(|digit| digit.is_ascii_hexdigit());
+    match (stored.is_class(), stored.seal()) {
+        (true, Some(hash)) if is_hash(hash) => return Ok(stored),
+        (false, None) => {}
+        _ => return Err("a Python class, and nothing else, has a `hash`, of 64 digits".into()),
+    }
     let spec = AlgorithmSpec::new(stored.text(), stored.parameters());
     let spec = spec.map_err(|error| error.to_string())?;
     match stored.parameters().keys().find(|name| !spec.parameters().contains_key(*name)) {

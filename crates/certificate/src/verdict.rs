@@ -1,6 +1,6 @@
 //! What a check is given, and what it comes to.
 
-use ratiolab_core::{Assignment, Error, Instance, Stop};
+use ratiolab_core::{AlgorithmSpec, Assignment, Error, Instance, Stop};
 use serde::Serialize;
 
 use crate::reading::printable;
@@ -33,6 +33,18 @@ pub struct Checking {
     pub propose: fn(&Instance) -> Assignment,
     /// When to give up.
     pub stop: Stop,
+    /// The text of the file that the user has named for a claim about a Python class.
+    pub class: Option<String>,
+}
+
+impl Checking {
+    /// The algorithm of a claim, ready to run. A class must be the one that the user has named.
+    pub(crate) fn runnable(&self, algorithm: &AlgorithmSpec) -> Result<AlgorithmSpec, Fault> {
+        let spec = algorithm.unsealed(self.class.as_deref()).map_err(Fault::Unchecked)?;
+        // That a class cannot be loaded here says nothing of the claim.
+        spec.is_class().then(|| spec.build()).transpose().map_err(Fault::Unchecked)?;
+        Ok(spec)
+    }
 }
 
 /// Why a proof gives no bound.

@@ -55,6 +55,8 @@ impl Quotient {
 pub struct QuickRatio {
     sampler: Sampler,
     solver: SmallSolver,
+    /// What measures the algorithm that ratios divide by, if they do.
+    rival: Option<Box<QuickRatio>>,
     /// By number of types, every draw with its probability.
     draws: [Vec<(Vec<ArrivalId>, f64)>; MAX_TYPES + 1],
     cost: u64,
@@ -77,6 +79,7 @@ impl QuickRatio {
         Self {
             sampler,
             solver: SmallSolver::new(Denominator::Witness(benchmark), stop),
+            rival: None,
             draws: Default::default(),
             cost: 0,
             sampling: None,
@@ -84,9 +87,14 @@ impl QuickRatio {
         }
     }
 
+    /// The same, dividing by what `rival` measures if there is one.
+    pub fn against(self, rival: Option<Self>) -> Self {
+        Self { rival: rival.map(Box::new), ..self }
+    }
+
     /// About the nanoseconds that it has spent. This is counted, so it is the same on any machine.
     pub fn cost(&self) -> u64 {
-        self.cost + self.solver.cost
+        self.cost + self.solver.cost + self.rival.as_ref().map_or(0, |rival| rival.cost())
     }
 
     /// The ratio, if it is below `threshold`. Most candidates' are not, and showing that OPT is too
@@ -96,12 +104,15 @@ impl QuickRatio {
         instance: &Instance,
         threshold: f64,
     ) -> Result<Option<Quotient>, Error> {
-        let (value, sampling) = match (self.enumerate(instance), self.sampling) {
-            (Err(Error::TooLarge | Error::NoExactValue(_)), Some(sampling)) => {
-                (self.sample(instance, sampling)?, Some(sampling))
-            }
-            (value, _) => (value?, None),
-        };
+        let (value, sampling) = self.value(instance)?;
+        if let Some(rival) = &mut self.rival {
+            rival.sampling = self.sampling;
+            let (offline, sampled) = rival.value(instance)?;
+            self.has_sampled |= sampled.is_some();
+            let samples = sampling.or(sampled).map(|used| used.samples);
+            return Ok(Some(Quotient { value, offline, samples })
+                .filter(|found| found.ratio() < threshold));
+        }
         let quotient =
             |offline| Quotient { value, offline, samples: sampling.map(|used| used.samples) };
         if instance.edge_count() == 0 || threshold <= 0.0 {
@@ -119,6 +130,16 @@ impl QuickRatio {
         };
         let quotient = offline.map(quotient);
         Ok(quotient.filter(|quotient| quotient.offline > floor || quotient.ratio() < threshold))
+    }
+
+    /// The algorithm's expected value, and how it was sampled if it was.
+    fn value(&mut self, instance: &Instance) -> Result<(f64, Option<Sampling>), Error> {
+        Ok(match (self.enumerate(instance), self.sampling) {
+            (Err(Error::TooLarge | Error::NoExactValue(_)), Some(sampling)) => {
+                (self.sample(instance, sampling)?, Some(sampling))
+            }
+            (value, _) => (value?, None),
+        })
     }
 
     fn enumerate(&mut self, instance: &Instance) -> Result<f64, Error> {

@@ -11,6 +11,7 @@ use ratiolab_core::{Error, Instance, LANES, Model, Online, Order, Stop, Stream, 
 use crate::Quotient;
 use crate::denominator::Denominator;
 use crate::sampler::{Sampler, Streams};
+use ratiolab_core::statistics::{Estimate, ratio_of_means};
 
 /// The standard errors by which a challenger must trail to be dropped, and lead to be taken.
 const DROP_AT: f64 = 1.0;
@@ -24,14 +25,17 @@ const FEWEST_RUNS: usize = 4;
 
 /// An instance with the runs made on it so far.
 pub struct Entrant {
-    instance: Instance,
+    instance: Arc<Instance>,
     tuning: Tuning,
+    /// That of the algorithm that its ratio divides by, unless that has one value.
+    rival_tuning: Option<Tuning>,
     /// Whether every run has the same value.
     is_deterministic: bool,
     /// The source of its runs.
     stream: Stream,
     values: Vec<f64>,
-    /// The value of an offline assignment: one for each run if arrivals are drawn, or else one.
+    /// The value of an offline assignment: one for each run if arrivals are drawn, or else one. Against
+    /// another algorithm it is the value of that.
     offline: Vec<f64>,
     run_cost: u64,
 }
@@ -50,6 +54,14 @@ impl Entrant {
             offline,
             samples: (!self.is_deterministic).then_some(self.runs() as u64),
         }
+    }
+
+    /// Its ratio with a 95% interval, if its runs have not been chosen by.
+    pub fn interval(&self) -> Estimate {
+        let offline = self.offline.iter().copied().cycle();
+        let pairs = Vec::from_iter(self.values.iter().copied().zip(offline));
+        let sampled = (pairs.len() > 1).then(|| ratio_of_means(pairs.iter().copied())).flatten();
+        sampled.unwrap_or(Estimate::point(self.ratio()))
     }
 
     /// Whether its ratio has no sampling error.
@@ -116,6 +128,8 @@ pub struct Finish {
 /// Runs one algorithm on one entrant after another.
 pub struct Racer {
     sampler: Sampler,
+    /// What runs the algorithm that ratios divide by, if they do.
+    rival: Option<Sampler>,
     denominator: Denominator,
     model: Model,
     stop: Stop,
@@ -129,29 +143,69 @@ impl Racer {
         sampler.evaluator.remember_ranks();
         Self {
             sampler,
+            rival: None,
             denominator: Denominator::Witness(model.benchmark),
             model,
             stop: stop.clone(),
         }
     }
 
+    /// The same, dividing by what `rival` runs if there is one.
+    pub fn against(self, rival: Option<Self>) -> Self {
+        Self { rival: rival.map(|rival| rival.sampler), ..self }
+    }
+
     /// Readies an instance for races.
     pub fn enter(&mut self, instance: Instance) -> Result<Entrant, Error> {
-        let instance = instance.with_outcomes(self.model.outcomes);
-        let (tuning, stream) = (self.sampler.tuning(&instance), Stream::new(0));
-        let (mut values, mut offline, mut run_cost) = (Vec::new(), Vec::new(), tuning.cost());
-        match self.model.order {
-            Order::Iid => run_cost += setup_cost(&instance),
-            _ => offline
-                .push(self.denominator.rough(&instance, &Vec::from_iter(instance.arrivals()))),
+        let instance = Arc::new(instance.with_outcomes(self.model.outcomes));
+        let (mut offline, mut rival_tuning) = (Vec::new(), None);
+        if let Some(rival) = &mut self.rival {
+            let tuning = rival.tuning(&instance);
+            offline.extend(rival.only_value(&instance, &tuning)?);
+            rival_tuning = offline.is_empty().then_some(tuning);
+        } else if self.model.order != Order::Iid {
+            offline.push(self.denominator.rough(&instance, &Vec::from_iter(instance.arrivals())));
         }
-        // The tuned paths are for algorithms that leave something to chance.
-        if self.model.order == Order::Given && !tuning.is_tuned() {
-            let probe = self.sampler.probe(&instance, stream)?;
-            values.extend((probe.paths == Some(1.0)).then_some(probe.value));
-        }
-        let is_deterministic = !values.is_empty();
-        Ok(Entrant { instance, tuning, is_deterministic, stream, values, offline, run_cost })
+        self.entrant(instance, offline, rival_tuning)
+    }
+
+    /// The same for the instance of another racer's entrant, whose denominator it shares.
+    pub fn enter_again(&mut self, other: &Entrant) -> Result<Entrant, Error> {
+        let offline = other.offline[..usize::from(!self.varies(other))].to_vec();
+        self.entrant(other.instance.clone(), offline, other.rival_tuning.clone())
+    }
+
+    /// Whether each run has a denominator of its own.
+    fn varies(&self, entrant: &Entrant) -> bool {
+        self.model.order == Order::Iid || entrant.rival_tuning.is_some()
+    }
+
+    fn entrant(
+        &mut self,
+        instance: Arc<Instance>,
+        offline: Vec<f64>,
+        rival_tuning: Option<Tuning>,
+    ) -> Result<Entrant, Error> {
+        let tuning = self.sampler.tuning(&instance);
+        let run_cost = tuning.cost()
+            + match &rival_tuning {
+                Some(tuning) => tuning.cost(),
+                None if offline.is_empty() => setup_cost(&instance),
+                None => 0,
+            };
+        let only = (!offline.is_empty()).then(|| self.sampler.only_value(&instance, &tuning));
+        let values = Vec::from_iter(only.transpose()?.flatten());
+        let (is_deterministic, stream) = (!values.is_empty(), Stream::new(0));
+        Ok(Entrant {
+            instance,
+            tuning,
+            rival_tuning,
+            is_deterministic,
+            stream,
+            values,
+            offline,
+            run_cost,
+        })
     }
 
     /// Gives an entrant at least `runs` runs from `stream`, in place of any from another.
@@ -161,12 +215,19 @@ impl Racer {
         }
         if std::mem::replace(&mut entrant.stream, stream) != stream {
             entrant.values.clear();
-            entrant.offline.truncate(usize::from(self.model.order != Order::Iid));
+            entrant.offline.truncate(usize::from(!self.varies(entrant)));
         }
-        let Entrant { instance, tuning, values, offline, .. } = entrant;
+        let Entrant { instance, tuning, rival_tuning, values, offline, .. } = entrant;
         let missing = values.len() as u64..runs as u64;
+        if let Some((rival, tuning)) = self.rival.as_mut().zip(rival_tuning.as_ref()) {
+            let missing = offline.len() as u64..runs as u64;
+            rival.sample(instance, tuning, Streams::Steering(stream), missing, |found, _| {
+                offline.extend_from_slice(found);
+                Ok(())
+            })?;
+        }
         self.sampler.sample(instance, tuning, Streams::Steering(stream), missing, |found, rows| {
-            if self.model.order == Order::Iid {
+            if self.model.order == Order::Iid && self.rival.is_none() {
                 if self.stop.fired() {
                     return Err(Error::Interrupted);
                 }

@@ -71,6 +71,20 @@ impl Sampler {
         Ok(Probe { value, paths })
     }
 
+    /// The value of every run, if they are all the same.
+    pub fn only_value(
+        &mut self,
+        instance: &Instance,
+        tuning: &Tuning,
+    ) -> Result<Option<f64>, Error> {
+        // The tuned paths are for algorithms that leave something to chance.
+        if self.order != Order::Given || tuning.is_tuned() {
+            return Ok(None);
+        }
+        let probe = self.probe(instance, Stream::new(0))?;
+        Ok((probe.paths == Some(1.0)).then_some(probe.value))
+    }
+
     /// Makes some runs. `each` hears of the values of those that share their arrivals, and of those.
     #[inline]
     pub fn sample(

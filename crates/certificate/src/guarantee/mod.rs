@@ -169,6 +169,7 @@ impl Guarantee {
     /// Checks both claims. An error means that they could not be checked, not that one is wrong.
     pub fn verify(&self, stop: &Stop) -> Result<Verdict, Error> {
         self.verdict(&Checking {
+            class: None,
             seed: None,
             work: None,
             propose: |_| Vec::new(),

@@ -10,7 +10,8 @@ use crate::upper::{Distribution, Enumerated, Example, Outcome, Sampled, Shuffled
 use crate::{Numeral, Proof};
 
 /// Version 2 adds the order of arrival, samples, blueprints, weights, outcomes and benchmarks.
-/// Version 3 adds blueprints of version 2. A certificate is written in the least version that holds it.
+/// Version 3 adds blueprints of version 2, another algorithm to divide by, and classes. A certificate
+/// is written in the least version that holds it.
 pub(super) const VERSION: u32 = 3;
 
 #[derive(Serialize, Deserialize)]
@@ -41,6 +42,8 @@ pub(super) struct File {
 struct Claim {
     /// `None` stands for every online algorithm.
     algorithm: Option<AlgorithmSpec>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    against: Option<AlgorithmSpec>,
     #[serde(default, skip_serializing_if = "Order::is_given")]
     order: Order,
     #[serde(default, skip_serializing_if = "Outcomes::is_hidden")]
@@ -67,10 +70,12 @@ impl TryFrom<File> for Read {
 
     fn try_from(file: File) -> Result<Self, String> {
         let File { samples, blueprint, instance, assignment, shares, draws, .. } = file;
-        let Claim { algorithm, order, outcomes, benchmark, ratio_at_most: bound } = file.claim;
+        let Claim { algorithm, against, order, outcomes, benchmark, ratio_at_most: bound } =
+            file.claim;
         let model = Model { order, outcomes, benchmark };
         if let Some(Mixture { shuffle_nodes, outcomes }) = file.distribution {
             let has_more = samples.is_some()
+                || against.is_some()
                 || blueprint.is_some()
                 || instance.is_some()
                 || assignment.is_some()
@@ -86,11 +91,22 @@ impl TryFrom<File> for Read {
             (None, Some(plan)) => plan.instance(plan.size).map_err(|error| error.to_string())?,
             (None, None) => return Err("it has no instance, blueprint or distribution".into()),
         };
-        let assignment = assignment.ok_or("its instance has no assignment")?;
+        let against = against.map(runnable).transpose()?;
+        let has_offline = assignment.is_some()
+            || !shares.is_empty()
+            || !draws.is_empty()
+            || !benchmark.is_fixed();
+        let assignment = match &against {
+            Some(rival) if has_offline || algorithm.is_none() || rival.is_class() => {
+                return Err("a claim `against` an algorithm is about one other, and has no benchmark and no offline solution. The one that it divides by is no class".into());
+            }
+            Some(_) => vec![Vec::new(); instance.arrival_count()],
+            None => assignment.ok_or("its instance has no assignment")?,
+        };
         if !draws.is_empty() && (order != Order::Iid || samples.is_some()) {
             return Err("only an exact claim about i.i.d. arrivals has draws".into());
         }
-        let example = Example { instance, blueprint, model, assignment, shares };
+        let example = Example { instance, blueprint, model, assignment, shares, against };
         Ok(Self(match (algorithm.map(runnable).transpose()?, samples) {
             (Some(algorithm), None) => {
                 Proof::Enumerated(Enumerated { algorithm, example, draws, bound })
@@ -141,6 +157,7 @@ impl File {
             version: if model == Model::default() { 1 } else { 2 },
             claim: Claim {
                 algorithm: algorithm.cloned(),
+                against: None,
                 order,
                 outcomes,
                 benchmark,
@@ -157,17 +174,20 @@ impl File {
     }
 
     fn by(self, example: &Example, edges: usize) -> Self {
-        let Example { instance, blueprint, assignment, shares, .. } = example;
+        let Example { instance, blueprint, assignment, shares, against, .. } = example;
+        let is_class = self.claim.algorithm.as_ref().is_some_and(AlgorithmSpec::is_class);
         let is_plain = blueprint.is_none() && instance.weights().is_empty();
         let is_written = blueprint.is_none() || instance.edge_count() <= edges;
         Self {
             version: match blueprint {
+                _ if against.is_some() || is_class => 3,
                 Some(blueprint) if blueprint.is_of_version_2() => 3,
                 _ => self.version.max(if is_plain { 1 } else { 2 }),
             },
             blueprint: blueprint.clone(),
             instance: is_written.then(|| StrictInstance(instance.clone())),
-            assignment: Some(assignment.clone()),
+            claim: Claim { against: against.clone(), ..self.claim },
+            assignment: against.is_none().then(|| assignment.clone()),
             shares: shares.clone(),
             ..self
         }

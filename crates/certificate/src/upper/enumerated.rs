@@ -6,7 +6,7 @@ use ratiolab_core::{
     AlgorithmSpec, Draw, Error, Evaluator, Instance, Number, Order, Rational, Stop,
 };
 
-use super::example::{Example, claim, compare};
+use super::example::{Example, compare};
 use super::latex;
 use crate::verdict::{Checked, wrong};
 use crate::{Checking, Fault, Numeral};
@@ -25,7 +25,7 @@ pub struct Enumerated {
 
 impl Checked for Enumerated {
     fn claim(&self) -> String {
-        claim(Some(&self.algorithm), &self.bound, &[&self.example.instance], self.example.model)
+        self.example.claim(&self.algorithm, &self.bound)
     }
 
     fn latex(&self) -> String {
@@ -35,12 +35,14 @@ impl Checked for Enumerated {
     fn check(&self, checking: &Checking) -> Result<(bool, String), Fault> {
         let Self { algorithm, example, draws, bound } = self;
         example.check()?;
-        let offline = match example.model.order {
-            Order::Iid => expected_offline(&example.instance, draws)?,
-            _ => example.offline()?,
+        let (played, order) = (example.instance.under(example.model.outcomes), example.model.order);
+        let algorithm = checking.runnable(algorithm)?;
+        let offline = match (&example.against, order) {
+            (Some(rival), _) => expected_value(rival, &played, order, &checking.stop)?,
+            (None, Order::Iid) => expected_offline(&example.instance, draws)?,
+            (None, _) => example.offline()?,
         };
-        let played = example.instance.under(example.model.outcomes);
-        let value = expected_value(algorithm, &played, example.model.order, &checking.stop)?;
+        let value = expected_value(&algorithm, &played, order, &checking.stop)?;
         Ok(compare(&example.ratio(value, offline)?, bound))
     }
 }

@@ -23,13 +23,18 @@ pub struct Example {
     pub assignment: Assignment,
     /// For the benchmark `lp`, a fractional assignment, unless the whole one is as good.
     pub shares: WrittenShares,
+    /// The algorithm that the ratio divides by, in place of the benchmark. There is then no assignment.
+    pub against: Option<AlgorithmSpec>,
 }
 
 impl Example {
     /// Refuses parts that are not what a reader would take them for.
     pub(super) fn check(&self) -> Result<(), Fault> {
         self.model.check()?;
-        if self.model.order == Order::Iid && !self.model.benchmark.is_fixed() {
+        if self.against.is_none()
+            && self.model.order == Order::Iid
+            && !self.model.benchmark.is_fixed()
+        {
             return wrong("a claim about drawn arrivals needs the benchmark `fixed`");
         }
         if let Some(blueprint) = &self.blueprint
@@ -43,6 +48,18 @@ impl Example {
         Ok(self.instance.value::<f64>(&self.assignment).map(drop)?)
     }
 
+    /// The claim that an algorithm has at most `bound` on it.
+    pub(super) fn claim(&self, algorithm: &AlgorithmSpec, bound: &Numeral) -> String {
+        let Some(rival) = &self.against else {
+            return claim(Some(algorithm), bound, &[&self.instance], self.model);
+        };
+        let scope = scope(&[&self.instance], self.model, "");
+        format!(
+            "{} gets at most {bound} times what `{rival}` gets, in expectation,{scope}",
+            named(algorithm)
+        )
+    }
+
     /// What the benchmark is at least, on the instance's own rows.
     pub(super) fn offline(&self) -> Result<Rational, Error> {
         benchmark::value(&self.instance, self.model.benchmark, &self.assignment, &self.shares)
@@ -52,6 +69,7 @@ impl Example {
     /// nothing of the benchmark.
     pub(super) fn ratio(&self, value: Rational, offline: Rational) -> Result<Rational, Fault> {
         match offline.is_zero() {
+            true if self.against.is_some() => wrong("the algorithm that it divides by gets 0"),
             true if self.model.highest_ratio() > 1.0 && !value.is_zero() => {
                 wrong("its assignment is worth 0")
             }
@@ -91,10 +109,23 @@ pub(super) fn claim(
     instances: &[&Instance],
     model: Model,
 ) -> String {
-    let subject = algorithm
-        .map_or("every online algorithm, randomized or not,".into(), |spec| format!("`{spec}`"));
-    let sentence = format!("{subject} has a competitive ratio of at most {bound}");
-    let Some(first) = instances.first() else { return sentence };
+    let subject = algorithm.map_or("every online algorithm, randomized or not,".into(), named);
+    let scope =
+        scope(instances, model, &format!(" and against the benchmark `{}`", model.benchmark));
+    format!("{subject} has a competitive ratio of at most {bound}{scope}")
+}
+
+/// An algorithm, and for a class the file that it is in.
+fn named(spec: &AlgorithmSpec) -> String {
+    format!(
+        "`{spec}`{}",
+        spec.seal().map_or(String::new(), |hash| format!(" (of the file with the hash {hash})"))
+    )
+}
+
+/// What a claim says of its instances and its model.
+fn scope(instances: &[&Instance], model: Model, benchmark: &str) -> String {
+    let Some(first) = instances.first() else { return String::new() };
 
     let ends = |instance: &&Instance| {
         let all = || instance.probabilities().iter().copied();
@@ -117,13 +148,12 @@ pub(super) fn claim(
         Order::Iid => "with arrivals drawn i.i.d.",
     };
     format!(
-        "{sentence} on {} arrivals and {} nodes with s = {}, {order}, with outcomes {} and against \
-         the benchmark `{}`, given capacities {}, {weights}, and edges with p {}",
+        " on {} arrivals and {} nodes with s = {}, {order}, with outcomes {}{benchmark}, \
+         given capacities {}, {weights}, and edges with p {}",
         first.arrival_count(),
         first.node_count(),
         first.s(),
         model.outcomes,
-        model.benchmark,
         span([first.capacities().iter().min(), first.capacities().iter().max()]),
         span([p.first(), p.last()]),
     )

@@ -60,17 +60,23 @@ pub(super) fn example(
     basis: &str,
     example: &Example,
 ) -> String {
-    let Example { instance, blueprint, model, assignment, shares } = example;
+    let Example { instance, blueprint, model, assignment, shares, against } = example;
     let claim = match algorithm {
         Some(spec) => format!("The competitive ratio of {} is at most", code(spec)),
         None => "No online algorithm has a competitive ratio above".into(),
     };
-    let mut text = format!(
-        "{claim} ${}${basis}, with outcomes {} and against the benchmark ``{}'', by the instance\n",
-        math(bound),
-        model.outcomes,
-        model.benchmark
-    );
+    let (bound, outcomes) = (math(bound), model.outcomes);
+    let mut text = match algorithm.zip(against.as_ref()) {
+        Some((spec, rival)) => format!(
+            "The expected value of {} is at most ${bound}$ times that of {}{basis}, with outcomes {outcomes}, on the instance\n",
+            code(spec),
+            code(rival)
+        ),
+        None => format!(
+            "{claim} ${bound}${basis}, with outcomes {outcomes} and against the benchmark ``{}'', by the instance\n",
+            model.benchmark
+        ),
+    };
     let order = match model.order {
         Order::Given => "Rows are arrivals, from the top.",
         Order::Random => "Rows arrive in uniformly random order.",
@@ -83,6 +89,7 @@ pub(super) fn example(
         return text + &format!("of this blueprint{shuffled}:\n{}{order}\n", verbatim(blueprint));
     }
     let (bold, offline) = match (model.order, model.benchmark) {
+        _ if against.is_some() => (false, "No offline solution is involved."),
         (Order::Iid, _) => (false, "Each draw has an offline assignment of its own."),
         _ if !shares.is_empty() => {
             (false, "The offline solution is the fractional assignment $x$.")

@@ -6,7 +6,7 @@ use std::time::Duration;
 use ratiolab_core::statistics::Estimate;
 use ratiolab_core::{AlgorithmSpec, Error, Number, Rational, Stream};
 
-use super::example::{Example, claim};
+use super::example::Example;
 use super::latex;
 use super::trial::{ERROR, Trial};
 use crate::verdict::Checked;
@@ -14,6 +14,8 @@ use crate::{Checking, Fault, Numeral};
 
 /// A claim is rounded up to a multiple of one over this.
 const CLAIM_STEPS: u128 = 10_000;
+/// No ratio to a benchmark is above 2, but one to another algorithm can be.
+const MOST_CLAIMED: f64 = 1e9;
 /// The steps allowed unless the user says, and about how many a core takes in a second.
 const WORK: u64 = 2_000_000_000_000;
 const WORK_PER_SECOND: f64 = 3e8;
@@ -38,21 +40,27 @@ impl Sampled {
         samples: u64,
     ) -> Result<Self, Error> {
         let (samples, claim) = Trial::new(&algorithm, &example, offline)?.plan(ratio, samples);
-        let steps = (claim.min(2.0) * CLAIM_STEPS as f64).ceil() as u128;
+        let steps = (claim.min(if example.against.is_some() { MOST_CLAIMED } else { 2.0 })
+            * CLAIM_STEPS as f64)
+            .ceil() as u128;
         let bound = Numeral::decimal(Rational::from_fraction(steps, CLAIM_STEPS));
         Ok(Self { algorithm, example, samples, bound })
     }
 
     /// About the processor time of all its runs.
     pub fn cost(&self) -> Duration {
-        let run = Trial::new(&self.algorithm, &self.example, 1.0).map_or(0, |trial| trial.cost());
+        self.cost_of(&self.algorithm)
+    }
+
+    fn cost_of(&self, algorithm: &AlgorithmSpec) -> Duration {
+        let run = Trial::new(algorithm, &self.example, 1.0).map_or(0, |trial| trial.cost());
         Duration::from_nanos(run.saturating_mul(self.samples))
     }
 }
 
 impl Checked for Sampled {
     fn claim(&self) -> String {
-        claim(Some(&self.algorithm), &self.bound, &[&self.example.instance], self.example.model)
+        self.example.claim(&self.algorithm, &self.bound)
     }
 
     fn latex(&self) -> String {
@@ -68,7 +76,9 @@ impl Checked for Sampled {
         let Self { algorithm, example, samples, bound } = self;
         example.check()?;
         Trial::check_count(*samples)?;
-        let (seconds, allowed) = (self.cost().as_secs_f64(), checking.work.unwrap_or(WORK));
+        let algorithm = &checking.runnable(algorithm)?;
+        let (seconds, allowed) =
+            (self.cost_of(algorithm).as_secs_f64(), checking.work.unwrap_or(WORK));
         if seconds * WORK_PER_SECOND > allowed as f64 {
             return Err(Fault::Unchecked(Error::Invalid(format!(
                 "its {samples} samples would cost about {:.1e} steps, or {:.1} hours of one core, which \
@@ -78,6 +88,8 @@ impl Checked for Sampled {
             ))));
         }
         let offline = match example.model.benchmark.is_fixed() {
+            // Each run then has a figure of its own.
+            _ if example.against.is_some() => 1.0,
             true => example.instance.value(&example.assignment)?,
             false => example.offline()?.float(),
         };

@@ -1,7 +1,7 @@
 //! The check of a claim that rests on samples. It is never exact, and errs with a stated chance.
 //!
 //! The claim is E[ALG] ≤ r · E[OFF], where OFF is the value of an offline assignment and so at most
-//! OPT. Each run gives one X = ALG − r · OFF, and the claim is E[X] ≤ 0. For N independent values in
+//! OPT, or else the value of another algorithm in the same run. Each run gives one X = ALG − r · OFF, and the claim is E[X] ≤ 0. For N independent values in
 //! a range of width R with sample variance V, the empirical Bernstein bound (Maurer and Pontil, 2009,
 //! Theorem 4) says that except with probability δ,
 //!
@@ -39,9 +39,9 @@ const ROUNDING: f64 = 1e-9;
 
 /// An algorithm on an instance, and the value of an offline solution to hold it to.
 pub(super) struct Trial<'a> {
-    algorithm: Arc<dyn Online>,
+    /// The algorithm, and the one that it is divided by if there is one.
+    players: Vec<(Arc<dyn Online>, Tuning)>,
     instance: Cow<'a, Instance>,
-    tuning: Tuning,
     offline: f64,
     order: Order,
 }
@@ -64,21 +64,27 @@ fn bernstein(variance: f64, range: f64, runs: f64) -> f64 {
 
 impl<'a> Trial<'a> {
     pub fn new(spec: &AlgorithmSpec, example: &'a Example, offline: f64) -> Result<Self, Error> {
-        let (algorithm, order) = (spec.build()?, example.model.order);
-        let instance = example.instance.under(example.model.outcomes);
-        Ok(Self {
-            tuning: Tuning::new(&instance, &*algorithm, order),
-            algorithm,
-            instance,
-            offline,
-            order,
-        })
+        let (instance, order) =
+            (example.instance.under(example.model.outcomes), example.model.order);
+        let player = |spec: &AlgorithmSpec| {
+            spec.build()
+                .map(|algorithm| (algorithm.clone(), Tuning::new(&instance, &*algorithm, order)))
+        };
+        let players =
+            [spec].into_iter().chain(&example.against).map(player).collect::<Result<_, _>>()?;
+        Ok(Self { players, instance, offline, order })
+    }
+
+    /// Whether each run needs an assignment of its own.
+    fn proposes(&self) -> bool {
+        self.order == Order::Iid && self.players.len() == 1
     }
 
     /// About the nanoseconds of one run.
     pub fn cost(&self) -> u64 {
-        let edges = if self.order == Order::Iid { self.instance.edge_count() } else { 0 };
-        self.tuning.cost() + PROPOSING[usize::from(!self.instance.is_matching())] * edges as u64
+        let edges = if self.proposes() { self.instance.edge_count() } else { 0 };
+        let runs: u64 = self.players.iter().map(|(_, tuning)| tuning.cost()).sum();
+        runs + PROPOSING[usize::from(!self.instance.is_matching())] * edges as u64
     }
 
     pub fn check_count(samples: u64) -> Result<(), Fault> {
@@ -120,7 +126,8 @@ impl<'a> Trial<'a> {
 
     /// The width of the range of X.
     fn range(&self, claim: f64) -> f64 {
-        self.ceiling() * if self.order == Order::Iid { 1.0 + claim } else { 1.0 }
+        self.ceiling()
+            * if self.order == Order::Iid || self.players.len() > 1 { 1.0 + claim } else { 1.0 }
     }
 
     /// The runs to ask for, and a claim that they will all but surely accept. The finder measured
@@ -133,6 +140,7 @@ impl<'a> Trial<'a> {
         let range = self.range(ratio) / self.offline;
         // A figure that was enumerated says nothing of the variance, which the range then bounds.
         let variance = match samples {
+            0 if self.players.len() > 1 => range * range / 4.0,
             0 => ratio * (range - ratio).max(0.0),
             _ => (margin / 1.96).powi(2) * samples as f64,
         };
@@ -171,7 +179,9 @@ impl<'a> Trial<'a> {
             let mean = excesses().sum::<f64>() / count;
             let variance = excesses().map(|excess| (excess - mean) * (excess - mean)).sum::<f64>()
                 / (count - 1.0);
-            if mean + bernstein(variance, range, count) <= 0.0 {
+            if mean + bernstein(variance, range, count) <= 0.0
+                && runs.iter().any(|run| run[1] > 0.0)
+            {
                 return Ok(outcome(true, &runs));
             }
         }
@@ -188,30 +198,32 @@ impl<'a> Trial<'a> {
         first: usize,
         runs: &mut [[f64; 2]],
     ) -> Result<(), Error> {
-        let Self { tuning, order, .. } = self;
-        let (instance, algorithm) = (&*self.instance, &*self.algorithm);
+        let (instance, order) = (&*self.instance, self.order);
         let mut arrivals = Vec::new();
         order.draw(instance, stream.child(0).child(first as u64), &mut arrivals);
         let streams: Vec<_> =
             (first..first + runs.len()).map(|run| stream.child(1).child(run as u64)).collect();
         let mut values = vec![0.0; runs.len()];
-        evaluator.sample_many(
-            Batch { instance, algorithm, tuning, arrivals: &arrivals },
-            &streams,
-            &mut values,
-        )?;
-        // The search used the tuned paths too, so a sample of their runs is repeated on the plain one.
-        if tuning.is_tuned()
-            && first.is_multiple_of(256)
-            && evaluator.sample(instance, algorithm, &arrivals, streams[0], |_, _, _| {})?
-                != values[0]
-        {
-            return Err(Error::Algorithm(
-                "the tuned and the plain path disagree, which is a bug".into(),
-            ));
+        for (side, (algorithm, tuning)) in self.players.iter().enumerate() {
+            let algorithm = &**algorithm;
+            evaluator.sample_many(
+                Batch { instance, algorithm, tuning, arrivals: &arrivals },
+                &streams,
+                &mut values,
+            )?;
+            // The search used the tuned paths too, so a sample of their runs is repeated on the plain one.
+            if tuning.is_tuned()
+                && first.is_multiple_of(256)
+                && evaluator.sample(instance, algorithm, &arrivals, streams[0], |_, _, _| {})?
+                    != values[0]
+            {
+                return Err(Error::Algorithm(
+                    "the tuned and the plain path disagree, which is a bug".into(),
+                ));
+            }
+            runs.iter_mut().zip(&values).for_each(|(run, value)| run[side] = *value);
         }
-        runs.iter_mut().zip(values).for_each(|(run, value)| run[0] = value);
-        if *order == Order::Iid {
+        if self.proposes() {
             let drawn = instance.select(&arrivals);
             runs[0][1] = drawn.value(&(checking.propose)(&drawn))?;
         }

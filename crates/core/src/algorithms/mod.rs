@@ -18,6 +18,7 @@ mod perturbed_greedy;
 #[doc(hidden)]
 pub mod priced;
 mod random;
+mod ranges;
 mod ranking;
 mod ranking_load;
 mod registry;
@@ -40,6 +41,7 @@ pub use {
     class::{ClassLoader, ClassSource, set_class_loader},
     constants::Constants,
     forecast::with_forecasts,
+    ranges::Ranges,
     sweep::{MAX_ALGORITHMS, split_list, sweep},
 };
 

@@ -25,6 +25,9 @@ pub struct AlgorithmSpec {
     rule: String,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     parameters: BTreeMap<String, String>,
+    /// In a certificate about a Python class, the BLAKE3 hash of its file.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    hash: Option<String>,
     /// The text of a Python class's file. It is never stored, so no certificate can make us run code.
     #[serde(skip)]
     source: Option<Arc<str>>,
@@ -45,7 +48,12 @@ impl AlgorithmSpec {
         parameters: &BTreeMap<String, String>,
     ) -> Result<Self, Error> {
         let rule = text.trim().to_owned();
-        let mut spec = Self { rule, parameters: parameters.clone(), source: source.map(Arc::from) };
+        let mut spec = Self {
+            rule,
+            parameters: parameters.clone(),
+            hash: None,
+            source: source.map(Arc::from),
+        };
         if let Some(source) = source {
             spec.parameters.retain(|name, _| has_word(source, name));
         } else if spec.is_best() {
@@ -72,6 +80,64 @@ impl AlgorithmSpec {
     #[doc(hidden)]
     pub fn is_class(&self) -> bool {
         Self::class_file(&self.rule).is_some()
+    }
+
+    /// The same algorithm as evidence names it: a class, by the hash of its file too.
+    #[doc(hidden)]
+    pub fn sealed(&self) -> Self {
+        Self { hash: self.source.as_deref().map(hash_of).or(self.hash.clone()), ..self.clone() }
+    }
+
+    /// That hash.
+    #[doc(hidden)]
+    pub fn seal(&self) -> Option<&str> {
+        self.hash.as_deref()
+    }
+
+    /// A sealed class made runnable by the text of its file, which the user must have named.
+    #[doc(hidden)]
+    pub fn unsealed(&self, source: Option<&str>) -> Result<Self, Error> {
+        let Some(hash) = self.hash.as_deref().filter(|_| self.is_class()) else {
+            return Ok(self.clone());
+        };
+        match source {
+            Some(source) if hash_of(source) == hash => {
+                Ok(Self { source: Some(source.into()), ..self.clone() })
+            }
+            Some(_) => Err(Error::Invalid(format!(
+                "that file is not the one that `{}` was found against: its hash differs, so it was not run",
+                self.rule
+            ))),
+            None => Err(Error::Invalid(format!(
+                "`{}` is a Python class, and a certificate holds no code. If you trust the file, name it with --class FILE",
+                self.rule
+            ))),
+        }
+    }
+
+    /// The same rule or class, with further constants.
+    #[doc(hidden)]
+    pub fn with_constants(&self, constants: &BTreeMap<String, String>) -> Result<Self, Error> {
+        let all = self.parameters.clone().into_iter().chain(constants.clone()).collect();
+        Self::with_source(&self.rule, self.source.as_deref(), &all)
+    }
+
+    /// An algorithm as it is printed, with any constants after it in brackets: `deck [tickets=32]`.
+    #[doc(hidden)]
+    pub fn as_printed(text: &str) -> Result<Self, Error> {
+        let (mut parts, mut constants) = (text.split('['), BTreeMap::new());
+        let rule = parts.next().unwrap_or_default();
+        for part in parts {
+            let pair = part.trim().strip_suffix(']').and_then(|pair| pair.split_once('='));
+            let (name, value) =
+                pair.ok_or_else(|| Error::Invalid("write a constant as [NAME=VALUE]".into()))?;
+            constants.insert(name.trim().to_owned(), value.trim().to_owned());
+        }
+        let spec = Self::new(rule, &constants)?;
+        match constants.keys().find(|name| !spec.parameters.contains_key(*name)) {
+            Some(name) => Err(Error::Invalid(format!("`{}` has no constant `{name}`", spec.rule))),
+            None => Ok(spec),
+        }
     }
 
     /// Whether the algorithm `text` reads a constant of this name.
@@ -232,6 +298,11 @@ format!("`{self}` is proved with hidden outcomes against the benchmark `fixed`, 
             }
         })
     }
+}
+
+/// Line endings are left out of it, since they change as a file passes between systems.
+fn hash_of(source: &str) -> String {
+    blake3::hash(source.replace("\r\n", "\n").as_bytes()).to_hex().to_string()
 }
 
 fn has_word(text: &str, name: &str) -> bool {

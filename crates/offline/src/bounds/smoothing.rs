@@ -16,7 +16,9 @@ const CROWD: f64 = 20.0;
 /// The noise at the end, as a share of that at the start.
 const COOLING: f64 = 0.02;
 /// How far a price moves for each node too many, as a share of the noise.
-const RATE: f64 = 0.5;
+const RATE: f64 = 0.25;
+/// How much of its last move a price keeps. Without this, a whole phase's prices take long to move together.
+const MOMENTUM: f64 = 0.9;
 /// The prices of so many updates are averaged before their bound is taken.
 const WINDOW: u64 = 20;
 /// How many different values the noise takes.
@@ -72,6 +74,7 @@ impl Relaxation<'_> {
             usage: vec![0.0; self.graph.edges()],
         };
         let (mut sums, mut counted, share_left) = (vec![0.0; prices.len()], 0.0, budget.gauge());
+        let mut speeds = vec![0.0; prices.len()];
         for update in 1..=updates {
             let progress = (update as f64 / updates as f64).max(1.0 - share_left(budget));
             let size = first_noise * libm::pow(COOLING, progress);
@@ -84,10 +87,11 @@ impl Relaxation<'_> {
             let weight = (update * update) as f32;
             self.chosen().for_each(|edge| best.usage[edge] += weight);
             counted += weight;
-            for ((price, sum), &excess) in prices.iter_mut().zip(&mut sums).zip(&self.excess) {
+            for (arrival, (price, &excess)) in prices.iter_mut().zip(&self.excess).enumerate() {
                 let push = if excess > 2.0 { 2.0 + libm::log(excess - 1.0) } else { excess };
-                *price = (*price + RATE * size * (*price + floor) * push).max(0.0);
-                *sum += *price;
+                speeds[arrival] = MOMENTUM * speeds[arrival] + push;
+                *price = (*price + RATE * size * (*price + floor) * speeds[arrival]).max(0.0);
+                sums[arrival] += *price;
             }
             if update.is_multiple_of(WINDOW) {
                 let mean =

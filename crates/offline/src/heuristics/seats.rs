@@ -29,7 +29,10 @@ pub(crate) fn solve(graph: &Graph, budget: &mut Budget) -> (Vec<bool>, Option<Ve
         distances: vec![f64::INFINITY; ends],
         reached_by: vec![0; ends],
     };
-    for arrival in 0..graph.arrivals() {
+    // Those with the fewest options go first, which keeps the paths short on a triangle.
+    let mut order = Vec::from_iter(0..graph.arrivals());
+    order.sort_by_key(|&arrival| graph.row(arrival).len());
+    for arrival in order {
         let surplus = |edge| graph.stake(edge) - market.prices[market.node_end(edge)];
         market.prices[arrival] = graph.row(arrival).map(surplus).fold(0.0, f64::max);
         for _ in 0..graph.slots(arrival) {

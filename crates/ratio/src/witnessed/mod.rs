@@ -3,6 +3,8 @@
 //! This is the last word on a search's find. It divides by the value of those assignments, which is
 //! at most OPT, so the competitive ratio is at most what it says.
 
+mod rivalry;
+
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -15,8 +17,7 @@ use ratiolab_offline::Shares;
 use serde::{Deserialize, Serialize};
 
 use crate::denominator::{Denominator, Known, MAX_TYPES, exact_value};
-use crate::expectation::Allowance;
-use crate::expectation::Enumerator;
+use crate::expectation::{Allowance, Enumerator, Expectation};
 use crate::interval::{reach, sampled_ratio};
 use crate::samples::{OptimumBudget, Study};
 use crate::{Contender, Quotient};
@@ -90,6 +91,8 @@ pub struct Witnessed {
     pub has_assumed_a_tie: bool,
     /// No run is worth more than this.
     ceiling: f64,
+    /// Whether it divides by another algorithm, whose value may be sampled too.
+    has_rival: bool,
 }
 
 impl Witnessed {
@@ -150,7 +153,7 @@ impl Witnessed {
         let tolerance =
             self.ceiling * (ROUNDING + (spread * libm::log(2.0 / FALSE_ALARM) / 2.0).sqrt());
         let offline_tolerance =
-            if order == Order::Iid { tolerance } else { self.ceiling * ROUNDING };
+            if order == Order::Iid || self.has_rival { tolerance } else { self.ceiling * ROUNDING };
         if (own.value - self.value).abs() <= tolerance
             && own.offline <= self.opt_upper + offline_tolerance
         {
@@ -238,6 +241,7 @@ impl Measurement<'_> {
             shares: optimum.shares.clone(),
             has_assumed_a_tie: false,
             ceiling: self.ceiling(optimum.upper),
+            has_rival: false,
         }
     }
 
@@ -259,20 +263,40 @@ impl Measurement<'_> {
         largest * (slots * self.instance.arrival_count()) as f64
     }
 
-    fn enumerated(&self, optimum: &Known) -> Result<Option<Witnessed>, Error> {
+    /// The algorithm's expectation, as far as it can be enumerated.
+    fn expectation(&self) -> Result<Expectation, Error> {
         let until_floats = self.stop.share(2.0 * SHARE).overtime(FLOAT_OVERTIME);
         let enumerator =
             match Enumerator::new(self.instance, self.algorithm, self.model.order, &until_floats) {
-                Err(Error::NoExactValue(_) | Error::Interrupted) => return Ok(None),
+                Err(error @ (Error::NoExactValue(_) | Error::Interrupted)) => {
+                    return Ok(Expectation::sampled(error));
+                }
                 other => other?,
             };
-        // An algorithm of another language was searched in floats, and may not take fractions.
-        let rationals = (!Needs::of(&**self.algorithm).is_foreign).then(|| Allowance {
-            work: if enumerator.probe.paths == Some(1.0) { SINGLE_RUN_WORK } else { RATIONAL_WORK },
+        let (needs, is_single) =
+            (Needs::of(&**self.algorithm), enumerator.probe.paths == Some(1.0));
+        let rationals = Allowance {
+            work: needs.afford(if is_single { SINGLE_RUN_WORK } else { RATIONAL_WORK }),
             stop: self.stop.share(SHARE).overtime(RATIONAL_OVERTIME),
-        });
-        let found = enumerator
-            .expectation(rationals, Some(Allowance { work: FLOAT_WORK, stop: until_floats }))?;
+        };
+        let floats = Allowance { work: FLOAT_WORK, stop: until_floats };
+        if !needs.is_foreign {
+            return enumerator.expectation(Some(rationals), Some(floats));
+        }
+        // An algorithm of another language was searched in floats, and may fail on fractions or choose
+        // otherwise. They count only for a class that can have a certificate, and only if they agree.
+        let found = enumerator.expectation(None, Some(floats))?;
+        let exact = found.value.as_ref().ok().filter(|_| self.contender.spec().is_some()).and_then(
+            |value| {
+                let exact = enumerator.expectation(Some(rationals), None).ok()?.rational?.ok()?;
+                ((exact.float() - value).abs() <= ROUNDING * value).then_some(Ok(exact))
+            },
+        );
+        Ok(Expectation { rational: exact, ..found })
+    }
+
+    fn enumerated(&self, optimum: &Known) -> Result<Option<Witnessed>, Error> {
+        let found = self.expectation()?;
         if let Some(Ok(value)) = found.rational {
             return self.in_rationals(&value, optimum).map(Some);
         }
