@@ -16,7 +16,7 @@ pub fn checking(seed: Option<u64>, stop: &Stop) -> Checking {
         let work = WORK_PER_EDGE * drawn.edge_count() as u64;
         ratiolab_offline::solve(drawn, work, &Stop::default()).assignment
     };
-    Checking { seed, work: None, propose, stop: stop.clone() }
+    Checking { seed, work: None, class: None, propose, stop: stop.clone() }
 }
 
 /// A claim that a competitive ratio is at most some number, with the proof.

@@ -12,6 +12,9 @@ pub mod explain;
 pub mod game;
 mod search;
 mod space;
+#[allow(missing_docs, reason = "it is outside the promise of compatibility")]
+#[doc(hidden)]
+pub mod tuning;
 mod weights;
 
 pub use certificate::Certificate;

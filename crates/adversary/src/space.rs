@@ -135,6 +135,9 @@ pub struct Space {
     /// The denominator. By default it is `fixed` if outcomes are hidden, and `lp` if not.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub benchmark: Option<Benchmark>,
+    /// An algorithm whose expected value is the denominator, in place of any benchmark.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub against: Option<AlgorithmSpec>,
 }
 
 impl Space {
@@ -151,12 +154,15 @@ impl Space {
             weight_max: None,
             outcomes: Outcomes::Hidden,
             benchmark: None,
+            against: None,
         }
     }
 
     #[doc(hidden)]
     pub fn model(&self) -> Model {
-        Model::new(self.order, self.outcomes, self.benchmark)
+        // Against an algorithm no benchmark is used, and the default stands for none.
+        let unused = self.against.as_ref().map(|_| Benchmark::Fixed);
+        Model::new(self.order, self.outcomes, unused.or(self.benchmark))
     }
 
     /// The weights that a node may have, if there is a choice.
@@ -210,6 +216,11 @@ impl Space {
         if self.weight_max.is_some_and(|most| !(1.0..=MAX_WEIGHT).contains(&most)) {
             return Err(Error::Invalid(format!("weight-max must be from 1 to {MAX_WEIGHT:e}")));
         }
+        if self.against.is_some() && self.benchmark.is_some() {
+            return Err(Error::Invalid(
+                "give against or benchmark, but not both: each says what to divide by".into(),
+            ));
+        }
         self.model().check()?;
         if self.order == Order::Iid && !self.model().benchmark.is_fixed() {
             return Err(Error::Invalid(
@@ -233,7 +244,11 @@ impl fmt::Display for Space {
             "{arrivals} arrivals × {nodes} nodes over {values}, s = {s}, c = {capacity}{most}"
         )?;
         self.weights().iter().try_for_each(|range| write!(f, ", weights 1 to {}", range.0))?;
+        self.against.iter().try_for_each(|rival| write!(f, ", divided by {rival}"))?;
         match self.model() {
+            model if self.against.is_some() && !model.outcomes.is_hidden() => {
+                write!(f, ", order {}, outcomes revealed", self.order)
+            }
             model if !model.is_papers() => write!(f, ", {model}"),
             _ if self.order.is_given() => Ok(()),
             _ => write!(f, ", order {}", self.order),

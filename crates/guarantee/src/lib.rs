@@ -20,6 +20,8 @@ mod propose;
 mod request;
 mod scale;
 mod solve;
+#[doc(hidden)]
+pub mod tune;
 
 pub use ratiolab_certificate::Guarantee;
 pub use request::ProveRequest;

@@ -4,12 +4,13 @@ use ratiolab_core::{Error, Evaluator, Ledger, Online, Stop};
 use serde::{Deserialize, Serialize};
 
 use super::fitting::Cuts;
-use crate::Finding;
+use crate::{Finding, Search};
 
 /// The offers that may be looked at to enumerate the algorithm, or else to sample it.
 const WORK: u64 = 60_000_000;
 
-/// The gains made in one block. Phases and groups are counted from 0.
+/// The gains made in one block. Phases and groups are counted from 0. Against another algorithm,
+/// `optimum` is what that one gets.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[allow(missing_docs, reason = "the line above says what each is")]
 pub struct BlockValue {
@@ -35,28 +36,29 @@ pub struct Losses {
 impl Losses {
     pub(super) fn of(
         find: &Finding,
-        algorithm: &dyn Online,
+        search: &Search,
         cuts: Cuts,
         stop: &Stop,
     ) -> Result<Self, Error> {
         let instance = &find.instance.0;
-        let (tally, samples) = Evaluator::<f64>::new(stop.clone()).tally_in_order(
-            &instance.under(find.outcomes),
-            algorithm,
-            find.order,
-            WORK,
-        )?;
+        let tally_of = |algorithm: &dyn Online| {
+            let played = instance.under(find.outcomes);
+            Evaluator::<f64>::new(stop.clone()).tally_in_order(&played, algorithm, find.order, WORK)
+        };
+        let (tally, samples) = tally_of(&*search.algorithm)?;
+        let (rivals, rival_samples) =
+            search.rival.as_deref().map(tally_of).transpose()?.unwrap_or_default();
+        let samples = samples.or(rival_samples);
         let (phases, groups) = (Cuts::owners(&cuts.rows), Cuts::owners(&cuts.nodes));
         let mut blocks = vec![None; cuts.rows.len() * cuts.nodes.len()];
         let mut ledger = Ledger::<f64>::for_values(instance);
         for (arrival, assigned) in instance.arrivals().zip(&find.assignment) {
-            for (edge, (node, p)) in
-                tally[instance.edges(arrival)].iter().zip(instance.entries(arrival))
-            {
+            for (edge, (node, p)) in instance.edges(arrival).zip(instance.entries(arrival)) {
                 let (phase, group) = (phases[arrival.index()], groups[node.index()]);
                 let empty = BlockValue { phase, group, algorithm: 0.0, optimum: 0.0 };
                 let block = blocks[phase * cuts.nodes.len() + group].get_or_insert(empty);
-                block.algorithm += edge.value;
+                block.algorithm += tally[edge].value;
+                block.optimum += rivals.get(edge).map_or(0.0, |rival| rival.value);
                 if assigned.contains(&node) {
                     block.optimum += ledger.assign(instance, node, p);
                 }

@@ -7,7 +7,7 @@ mod losses;
 mod request;
 mod shortening;
 
-use ratiolab_core::{Error, Instance, Model, Stop, Stream};
+use ratiolab_core::{Error, Model, Stop, Stream};
 use ratiolab_instances::blueprint::{Blueprint, Size, group_name};
 use ratiolab_ratio::{Contender, Witnessed};
 use serde_json::json;
@@ -60,7 +60,8 @@ impl Explanation {
             })
         };
         json!({
-            "ratio": self.find.ratio.estimate,
+            "against": self.find.against.as_ref().map(ToString::to_string),
+        "ratio": self.find.ratio.estimate,
             "ratio_low": self.find.ratio.low,
             "ratio_high": self.find.ratio.high,
             "ratio_exact": self.find.ratio_exact,
@@ -83,7 +84,7 @@ impl Explanation {
 
 /// The search in whose space an instance's simpler forms are sought.
 fn search_around(
-    instance: &Instance,
+    Subject { instance, against, .. }: &Subject,
     contender: &Contender,
     model: Model,
 ) -> Result<Search, Error> {
@@ -103,7 +104,8 @@ fn search_around(
             .filter(|_| weights().all(|w| (1.0..=1e9).contains(&w))),
         order: model.order,
         outcomes: model.outcomes,
-        benchmark: Some(model.benchmark),
+        benchmark: against.is_none().then_some(model.benchmark),
+        against: against.clone(),
         ..Space::new(arrivals.min(LARGEST_SIDE), nodes.min(LARGEST_SIDE))
     };
     Search::as_it_is(contender.clone(), &space)
@@ -117,11 +119,10 @@ fn explain(
     stop: &Stop,
 ) -> Result<Explanation, Error> {
     let Subject { instance, blueprint, .. } = subject;
-    let search = search_around(instance, contender, model)?;
+    let search = search_around(subject, contender, model)?;
     stop.progress().begin("measuring the find", None);
-    let measured =
-        Witnessed::measure(instance, contender, model, stream.child(0), &stop.share(0.2))?;
-    let mut find = Finding::new(contender.spec(), instance.clone(), model, measured);
+    let measured = search.witness(instance, false, stream.child(0), &stop.share(0.2))?;
+    let mut find = search.found(instance.clone(), measured);
     let is_plain =
         |blueprint: &&Blueprint| blueprint.phases.iter().all(|phase| phase.copies == [1, 1]);
     let given = blueprint.as_ref().filter(is_plain);
@@ -135,7 +136,7 @@ fn explain(
         None => fitting::blocks_of(instance),
     };
     stop.progress().begin("finding where the value is lost", None);
-    let losses = Losses::of(&find, &*search.algorithm, cuts, stop)?;
+    let losses = Losses::of(&find, &search, cuts, stop)?;
 
     stop.progress().begin("simplifying the blueprint", None);
     let design =
@@ -143,7 +144,7 @@ fn explain(
     let bar = find.ratio.estimate + SPENDABLE * loss;
     let stages = shortening::shorten(&search, design, bar, stream.child(1), &stop.share(0.55))?;
     let measure = |blueprint: &Blueprint, size: Size, stop: &Stop| {
-        Witnessed::estimate(&blueprint.instance(size)?, contender, model, stream.child(2), stop)
+        search.witness(&blueprint.instance(size)?, true, stream.child(2), stop)
     };
     let is_close = |found: &Witnessed| found.ratio.estimate <= find.ratio.estimate + loss;
     let mut chosen = None;

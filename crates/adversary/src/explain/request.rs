@@ -24,11 +24,12 @@ pub struct Subject {
     /// The algorithm and the model of a certificate.
     pub algorithm: Option<AlgorithmSpec>,
     pub model: Option<Model>,
+    pub against: Option<AlgorithmSpec>,
 }
 
 impl From<Instance> for Subject {
     fn from(instance: Instance) -> Self {
-        Self { instance, blueprint: None, algorithm: None, model: None }
+        Self { instance, blueprint: None, algorithm: None, model: None, against: None }
     }
 }
 
@@ -66,6 +67,7 @@ impl Subject {
             blueprint: example.blueprint.clone().filter(gives_it),
             algorithm: certificate.algorithm().cloned(),
             model: Some(example.model),
+            against: example.against.clone(),
         })
     }
 }
@@ -75,6 +77,7 @@ impl Subject {
 #[allow(missing_docs, reason = "the settings below describe each field")]
 pub struct ExplainRequest {
     pub loss: Option<f64>,
+    pub against: Option<AlgorithmSpec>,
     pub order: Option<Order>,
     pub outcomes: Option<Outcomes>,
     pub benchmark: Option<Benchmark>,
@@ -91,6 +94,15 @@ impl Request for ExplainRequest {
                 let loss = parsed(text).ok().filter(|loss| (0.0..=1.0).contains(loss));
                 loss.map(|loss| request.loss = Some(loss))
                     .ok_or_else(|| "it must be from 0 to 1".into())
+            },
+        },
+        Setting {
+            name: "against",
+            placeholder: "B",
+            help: "Divide by this algorithm's expected value, and not by the optimum",
+            apply: |request, text| {
+                let rival = AlgorithmSpec::as_printed(text).map_err(|error| error.to_string());
+                rival.map(|rival| request.against = Some(rival))
             },
         },
         Setting {
@@ -138,6 +150,9 @@ impl ExplainRequest {
             self.outcomes.unwrap_or(stated.outcomes),
             benchmark,
         );
+        let against =
+            self.against.clone().or(subject.against.clone().filter(|_| self.benchmark.is_none()));
+        let subject = &Subject { against, ..subject.clone() };
         let stop = stop.within(Some(self.time.unwrap_or(DEFAULT_TIME)));
         let terms = (model, self.loss.unwrap_or(DEFAULT_LOSS));
         explain(subject, contender, terms, Stream::new(seed), &stop).map_err(|error| match error {

@@ -46,8 +46,14 @@ pub fn solve_shuffled_within(
     stop.progress().begin("finding the optimum", None);
     let witness = Witness::find(instance, model.benchmark, &stop.share(0.3))?;
     let (assignment, shares) = (witness.assignment, upper::written(&witness.shares));
-    let example =
-        upper::Example { instance: instance.clone(), blueprint: None, model, assignment, shares };
+    let example = upper::Example {
+        instance: instance.clone(),
+        blueprint: None,
+        model,
+        assignment,
+        shares,
+        against: None,
+    };
     let proof = upper::Shuffled::new(example, work, stop).map_err(|error| match error {
         Error::Interrupted if !stop.interrupted() => {
             Error::Invalid("the time ran out before the game was solved; allow more".into())

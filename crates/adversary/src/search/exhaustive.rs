@@ -82,7 +82,8 @@ impl<'a> Exhaustive<'a> {
                 "an exhaustive search needs a finite space, so it takes no weight-max".into(),
             ));
         }
-        let symmetric = Algorithm::<f64>::ignores_node_indices(&*search.algorithm);
+        let mut players = search.rival.iter().chain([&search.algorithm]);
+        let symmetric = players.all(|player| Algorithm::<f64>::ignores_node_indices(&**player));
         let counts = || {
             let columns = (levels.len() as u64)
                 .checked_pow(space.arrivals as u32)?

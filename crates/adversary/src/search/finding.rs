@@ -39,6 +39,10 @@ impl SearchReport {
 pub struct Finding {
     /// The algorithm attacked, unless it was the caller's own.
     pub algorithm: Option<AlgorithmSpec>,
+    /// The algorithm that the ratio divides by, if it does. Both bounds on OPT are then its value, and
+    /// the assignment is empty.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub against: Option<AlgorithmSpec>,
     /// The instance.
     pub instance: InstanceJson,
     /// The best offline assignment known. The ratio divides by its value, unless arrivals are drawn.
@@ -92,7 +96,8 @@ impl Finding {
         measured: Witnessed,
     ) -> Self {
         Self {
-            algorithm: algorithm.cloned(),
+            algorithm: algorithm.map(AlgorithmSpec::sealed),
+            against: None,
             instance: InstanceJson(instance.with_outcomes(Outcomes::Hidden)),
             assignment: measured.assignment,
             opt_lower: measured.opt_lower,
@@ -150,7 +155,14 @@ impl Finding {
     fn example(&self) -> Option<Example> {
         let (instance, assignment) = self.measured()?;
         let (blueprint, shares) = (self.blueprint.clone(), self.shares.clone());
-        Some(Example { instance, blueprint, model: self.model(), assignment, shares })
+        Some(Example {
+            instance,
+            blueprint,
+            model: self.model(),
+            assignment,
+            shares,
+            against: self.against.clone(),
+        })
     }
 
     /// The proof of the finding, if its ratio is known in rationals.
@@ -169,7 +181,8 @@ impl Finding {
         if self.ratio_exact.is_some() {
             return self.certificate();
         }
-        let algorithm = self.algorithm.clone().filter(|spec| !spec.is_class())?;
+        let algorithm =
+            self.algorithm.clone().filter(|_| self.opt_lower > 0.0 || self.against.is_none())?;
         let samples = self.evidence.samples().unwrap_or(0);
         let proof = Sampled::new(algorithm, self.example()?, self.opt_lower, self.ratio, samples);
         Some(Certificate(Proof::Sampled(proof.ok()?)))

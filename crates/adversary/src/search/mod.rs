@@ -6,6 +6,7 @@ mod checkpoint;
 mod exhaustive;
 mod finding;
 mod line;
+mod measuring;
 pub(crate) mod objective;
 pub(crate) mod pool;
 mod request;
@@ -55,12 +56,14 @@ fn found_nothing() -> Error {
 pub struct Search {
     pub(crate) contender: Contender,
     pub(crate) algorithm: Arc<dyn Online>,
+    /// The algorithm that ratios divide by, if they do.
+    pub(crate) rival: Option<Arc<dyn Online>>,
     pub(crate) space: Space,
     /// The user's start, as a design.
     start: Option<Blueprint>,
     uses_catalogue: bool,
     /// The finds that it measures first.
-    pool: Pool,
+    pub(crate) pool: Pool,
     /// The ratio at which to stop early.
     goal: Option<f64>,
 }
@@ -78,20 +81,34 @@ impl Search {
     }
 
     pub(crate) fn of(contender: Contender, space: &Space) -> Result<Self, Error> {
+        Ok(Self::without_pool(contender, space, true)?.with_pool(&Pool::default()))
+    }
+
+    pub(crate) fn without_pool(
+        contender: Contender,
+        space: &Space,
+        uses_catalogue: bool,
+    ) -> Result<Self, Error> {
         let contender = match contender {
             Contender::Spec(spec) => Contender::Spec(spec.for_p_up_to(&space.values.largest())),
             custom => custom,
         };
-        Ok(Self::as_it_is(contender, space)?.with_pool(&Pool::default()))
+        let against = space.against.as_ref().map(|spec| spec.for_p_up_to(&space.values.largest()));
+        Ok(Self {
+            uses_catalogue,
+            ..Self::as_it_is(contender, &Space { against, ..space.clone() })?
+        })
     }
 
-    /// The same, with no pool yet, and without telling the algorithm the largest p of the space.
+    /// The same, without telling the algorithm the largest p of the space.
     pub(crate) fn as_it_is(contender: Contender, space: &Space) -> Result<Self, Error> {
         space.buffer()?;
         let algorithm = contender.build()?;
+        let rival = space.against.as_ref().map(AlgorithmSpec::build).transpose()?;
         Ok(Self {
             contender,
             algorithm,
+            rival,
             space: space.clone(),
             start: None,
             uses_catalogue: true,

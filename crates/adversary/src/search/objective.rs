@@ -14,8 +14,7 @@ pub(crate) struct Objective {
 impl Objective {
     /// Once `stop` fires, a long measurement ends in [`Error::Interrupted`].
     pub fn new(search: &Search, stop: &Stop) -> Result<Self, Error> {
-        let quick = QuickRatio::new(search.algorithm.clone(), search.space.model(), stop);
-        Ok(Self { buffer: search.space.buffer()?, quick })
+        Ok(Self { buffer: search.space.buffer()?, quick: search.quick(stop) })
     }
 
     pub fn instance(&mut self, matrix: &Matrix) -> &Instance {

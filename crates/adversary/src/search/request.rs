@@ -4,13 +4,14 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use ratiolab_core::request::{Request, Setting, count, duration, parsed, whole, yes_or_no};
-use ratiolab_core::{Algorithm, Benchmark, Error, Order, Outcomes, Probability, Stop, Weight};
+use ratiolab_core::{
+    Algorithm, AlgorithmSpec, Benchmark, Error, Order, Outcomes, Probability, Stop, Weight,
+};
 use ratiolab_ratio::Contender;
 
 use super::survey::SIDES;
-use crate::{
-    Checkpoint, Exhaustive, Finding, Pool, Search, SearchReport, Space, Start, Survey, Values,
-};
+use crate::{Checkpoint, Exhaustive, Pool, Search, SearchReport, Space, Start, Survey, Values};
+use ratiolab_instances::blueprint::Blueprint;
 
 /// The time for one size, and for all.
 const DEFAULT_TIME: Duration = Duration::from_secs(3);
@@ -32,6 +33,7 @@ pub struct SearchRequest {
     pub order: Order,
     pub outcomes: Outcomes,
     pub benchmark: Option<Benchmark>,
+    pub against: Option<AlgorithmSpec>,
     pub start: Option<PathBuf>,
     pub pool: Option<PathBuf>,
     pub no_catalogue: bool,
@@ -120,6 +122,16 @@ impl Request for SearchRequest {
             },
         },
         Setting {
+            name: "against",
+            placeholder: "B",
+            help: "Divide by this algorithm's expected value, and not by the optimum; write its constants \
+                   as in 'deck [tickets=32]'",
+            apply: |request, text| {
+                let rival = AlgorithmSpec::as_printed(text).map_err(|error| error.to_string());
+                rival.map(|rival| request.against = Some(rival))
+            },
+        },
+        Setting {
             name: "start",
             placeholder: "FILE",
             help: "Start from this instance, blueprint or certificate too",
@@ -200,10 +212,11 @@ impl SearchRequest {
             weight_max: self.weight_max,
             outcomes: self.outcomes,
             benchmark: self.benchmark,
+            against: self.against.clone(),
         })
     }
 
-    fn search(&self, contender: &Contender) -> Result<Search, Error> {
+    pub(crate) fn search(&self, contender: &Contender) -> Result<Search, Error> {
         let start = self.start.as_deref().map(Start::read).transpose()?;
         let search = Search::of(contender.clone(), &self.space()?)?;
         let search = Search { goal: self.until, ..search };
@@ -218,13 +231,13 @@ impl SearchRequest {
     }
 
     /// Adds a find to the user's pool, if there is one. Returns its file.
-    pub fn add_to_pool(&self, finding: &Finding) -> Result<Option<PathBuf>, Error> {
+    pub fn add_to_pool(&self, find: &Blueprint) -> Result<Option<PathBuf>, Error> {
         let Some(folder) = &self.pool else { return Ok(None) };
         let is_of_results = folder.join("results.csv").exists();
         let home = if is_of_results { folder.join("pool") } else { folder.clone() };
         let fault =
             |error| Error::Invalid(format!("cannot add to the pool {}: {error}", home.display()));
-        Pool::save(&home, &finding.as_member()).map(Some).map_err(fault)
+        Pool::save(&home, find).map(Some).map_err(fault)
     }
 
     fn deadline(&self, stop: &Stop, default: Duration) -> Stop {

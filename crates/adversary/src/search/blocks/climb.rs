@@ -26,9 +26,9 @@ const CELL_EVALUATIONS: u64 = 3;
 const CELL_WORK: u64 = 6;
 /// In a small space, cells get this many times the work of blocks.
 const SMALL_CELL_WORK: u64 = 3;
-/// Descents get this many times the work of annealing: for a rule of ranks that is sketched, and for
-/// any other.
-const DESCENT_WORK: [f64; 2] = [6.0, 0.25];
+/// Descents get this many times the work of annealing: for a rule of ranks that is sketched, for one
+/// against which a few blocks do about as well as many, and for any other.
+const DESCENT_WORK: [f64; 3] = [6.0, 1.0, 0.25];
 /// About the nanoseconds that it takes to make one candidate in a search over cells.
 const CANDIDATE_COST: u64 = 2000;
 /// An annealing run's work at first and at most, in nanoseconds. It grows by the first in so many
@@ -217,7 +217,8 @@ impl Climb {
         let has_ranks = bench.search.sketches() == Some(true);
         // Against other rules annealing is the better, so it first has the top of the ladder to itself.
         let has_begun = has_ranks || self.ladder.last().is_some_and(Option::is_some);
-        let share = DESCENT_WORK[usize::from(!has_ranks)];
+        let share =
+            DESCENT_WORK[if has_ranks { usize::from(self.do_few_blocks_suffice()) } else { 2 }];
         let lags = match self.budget < u64::MAX / 2 {
             true => {
                 self.descent_steps as f64 <= share * (self.evaluations - self.descent_steps) as f64
@@ -225,6 +226,18 @@ impl Climb {
             false => self.refining.work as f64 <= share * self.block_work as f64,
         };
         Refining::applies(bench.search, bench.track) && has_begun && lags
+    }
+
+    /// Whether a design that annealing can work on is near the best, once there is one that it cannot.
+    fn do_few_blocks_suffice(&self) -> bool {
+        let least = |coarse: bool| {
+            let finds = self.ladder.iter().chain(&self.refining.ladder).flatten();
+            finds
+                .filter(|find| is_coarse(&find.design) == coarse)
+                .map(|find| find.ratio)
+                .reduce(f64::min)
+        };
+        least(true).zip(least(false)).is_some_and(|(few, many)| few < many + PROMISING)
     }
 
     /// One step of a descent counts as one evaluation, since it takes about as long as a race.
@@ -308,13 +321,21 @@ impl Climb {
             if search.uses_catalogue {
                 starts.extend(catalogue(size, &search.space, &track.allowed));
             }
-            let refined = self.refining.ladder[rung].iter().map(|find| find.design.clone());
-            starts.extend(refined.filter(|design| is_coarse(design) && design.size == size));
+
             if let Some(start) = search.start.as_ref().filter(|start| is_coarse(start)) {
                 starts
                     .splice(..0, scalings(&search.with_enough_nodes(start), size, &track.allowed));
             }
         }
+        // What a descent or the pool has given is annealed too, unless that would crowd out a new blueprint.
+        let is_ahead = |find: &&BlueprintFind| {
+            self.ladder[rung].as_ref().is_none_or(|own| find.ratio < own.ratio)
+        };
+        let refined =
+            self.refining.ladder[rung].iter().filter(is_ahead).map(|find| find.design.clone());
+        starts.extend(
+            refined.filter(|design| is_coarse(design) && design.size == size && !is_small(size)),
+        );
         let work = self.run_work() * if is_small(size) { 1 } else { 2 };
         // A small budget must still reach the top of the ladder, and a few times.
         let steps = (self.budget / (4 * rungs.len() as u64)).max(1);

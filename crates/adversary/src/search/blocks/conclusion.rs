@@ -3,7 +3,7 @@
 use ratiolab_core::{Error, Needs, Order, Stop, Stream};
 use ratiolab_instances::InstanceJson;
 use ratiolab_instances::blueprint::{Blueprint, Size};
-use ratiolab_ratio::{Quotient, Witnessed};
+use ratiolab_ratio::Quotient;
 
 use super::annealing::Track;
 use super::design::{
@@ -91,10 +91,9 @@ impl Search {
         let (instance, model) = (design.instance(design.size)?, self.space.model());
         let own = track.map(|track| unless_stopped(quotient(&design, track, stream.child(2))));
         let own = own.transpose()?.flatten();
-        let measured =
-            Witnessed::measure(&instance, &self.contender, model, stream.child(3), stop)?;
+        let measured = self.witness(&instance, false, stream.child(3), stop)?;
         own.iter().try_for_each(|own| measured.check_against(own, model.order))?;
-        let mut finding = Finding::new(self.contender.spec(), instance, model, measured);
+        let mut finding = self.found(instance, measured);
         finding.blueprint = Some(published(&design));
         // An empty type would be drawn like any other, so there a smaller find stays as it is.
         if model.order != Order::Iid && design.size != room {
@@ -103,6 +102,12 @@ impl Search {
             finding.assignment.splice(..0, vec![Vec::new(); room.arrivals - design.size.arrivals]);
         }
         Ok(finding)
+    }
+
+    /// The worst find of a line, as the line itself judged it.
+    pub(crate) fn best_of_line(&self, line: &Checkpoint) -> Result<Option<Blueprint>, Error> {
+        let best = self.finalists(&[line], self.space.size())?.into_iter().next();
+        Ok(best.map(|find| published(&without_decays(&find.design))))
     }
 
     /// The least ratio among the finds that fit in `room`, as the climbs themselves judged it.

@@ -2,7 +2,6 @@
 
 use ratiolab_core::{Error, Stop};
 use ratiolab_instances::blueprint::{Blueprint, Size};
-use ratiolab_ratio::Racer;
 
 use super::allowed::AllowedValues;
 use super::annealing::Track;
@@ -30,7 +29,7 @@ impl Search {
     }
 
     /// A design with idle nodes added if it has fewer than s, since s would act as their number.
-    pub(super) fn with_enough_nodes(&self, design: &Blueprint) -> Blueprint {
+    pub(crate) fn with_enough_nodes(&self, design: &Blueprint) -> Blueprint {
         let size = Size { arrivals: 0, nodes: self.space.s.min(self.space.nodes) };
         padded(design, size, self.space.capacity)
     }
@@ -44,7 +43,11 @@ impl Search {
     }
 
     pub(crate) fn track(&self, stop: &Stop) -> Result<Track, Error> {
-        let racer = Racer::new(self.algorithm.clone(), self.space.model(), stop);
-        Ok(Track { racer, allowed: AllowedValues::new(&self.space)?, holder: None, gauge: None })
+        Ok(Track {
+            racer: self.racer(stop),
+            allowed: AllowedValues::new(&self.space)?,
+            holder: None,
+            gauge: None,
+        })
     }
 }

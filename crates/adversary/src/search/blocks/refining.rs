@@ -18,7 +18,9 @@ use super::seeds::{cascade, is_within};
 use crate::Search;
 use crate::search::checkpoint::{BlueprintFind, UNJUDGED};
 
-/// The steps of the first descents. They grow by as many in so many trials, up to this factor.
+/// The steps of the first descents. With more parts than `COARSE`, they grow by as many in so many
+/// trials, up to this factor.
+const COARSE: usize = 20;
 const FIRST_STEPS: f64 = 700.0;
 const GROWTH: f64 = 6.0;
 const MOST_GROWTH: f64 = 6.0;
@@ -212,7 +214,9 @@ impl Refining {
     }
 
     fn descend(&mut self, design: Blueprint, rung: usize, spread: f64, budget: u64, rng: &mut Rng) {
-        let steps = FIRST_STEPS * (1.0 + self.trials as f64 / GROWTH).min(MOST_GROWTH);
+        // Coarse descents stay short, since it is many of those that find the best basin.
+        let growth = if parts(&design) > COARSE { 1.0 + self.trials as f64 / GROWTH } else { 1.0 };
+        let steps = FIRST_STEPS * growth.min(MOST_GROWTH);
         // A small budget must still see a trial to its end.
         let steps = (steps as u64).min(budget / 8).max(1);
         self.descent = Some((Descent::new(design, Stream::new(rng.random()), spread, steps), rung));

@@ -2,7 +2,7 @@
 
 use ratiolab_core::{Error, Stop, Stream};
 use ratiolab_instances::blueprint::Blueprint;
-use ratiolab_ratio::{QuickRatio, Quotient, Sampling};
+use ratiolab_ratio::{Quotient, Sampling};
 
 use super::annealing::Track;
 use super::conclusion::quotient;
@@ -89,7 +89,7 @@ impl Search {
                 false => Ok(track.judge(design, stream, GLANCE)?.quotient()),
             };
         }
-        let mut quick = QuickRatio::new(self.algorithm.clone(), self.space.model(), stop);
+        let mut quick = self.quick(stop);
         let samples =
             ratiolab_core::Needs::of(&*self.algorithm).afford(SAMPLES[usize::from(is_close)]);
         quick.sampling = Some(Sampling { stream, samples: samples.max(64), enumerates: true });

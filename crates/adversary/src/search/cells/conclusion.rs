@@ -51,13 +51,7 @@ impl Search {
     ) -> Result<Witnessed, Error> {
         stop.progress().begin("measuring the worst find", None);
         let (own, order) = (unless_stopped(objective.quotient(matrix))?, self.space.order);
-        let measured = Witnessed::measure(
-            objective.instance(matrix),
-            &self.contender,
-            self.space.model(),
-            fresh,
-            stop,
-        )?;
+        let measured = self.witness(objective.instance(matrix), false, fresh, stop)?;
         own.iter().try_for_each(|own| measured.check_against(own, order))?;
         Ok(measured)
     }
@@ -69,7 +63,7 @@ impl Search {
         measured: Witnessed,
     ) -> Finding {
         let instance = objective.instance(matrix).clone();
-        Finding::new(self.contender.spec(), instance, self.space.model(), measured)
+        self.found(instance, measured)
     }
 
     /// The matrix at full size. Empty arrivals go first, where they change no one's count of

@@ -40,7 +40,10 @@ impl Search {
     /// Whether its designs can be sketched, and if so whether the algorithm has ranks.
     pub(crate) fn sketches(&self) -> Option<bool> {
         let model = self.space.model();
-        let is_plain = self.space.s == 1 && model.is_papers() && model.order.is_given();
+        let is_plain = self.space.s == 1
+            && self.rival.is_none()
+            && model.is_papers()
+            && model.order.is_given();
         Sketch::suits(&*self.algorithm).filter(|_| is_plain)
     }
 }
