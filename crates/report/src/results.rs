@@ -250,6 +250,11 @@ impl<'a> Row<'a> {
         self.text("status").parse().unwrap_or(Status::SampledAndBounded)
     }
 
+    /// Whether its ratio divides by another algorithm.
+    pub(crate) fn is_against(&self) -> bool {
+        !self.text("against").is_empty() && self.number("against").is_none()
+    }
+
     fn longer_side(&self, columns: [&str; 2]) -> Option<f64> {
         Some(self.number(columns[0])?.max(self.number(columns[1])?))
     }

@@ -38,6 +38,11 @@ impl Table {
         if varying.contains(&"instance") {
             varying.retain(|column| !["arrivals", "nodes"].contains(column));
         }
+        if rows[0].text("kind") == "tune" {
+            varying.extend(
+                rows[0].constants().filter(|name| !varying.contains(name)).collect::<Vec<_>>(),
+            );
+        }
         if varying.is_empty() {
             let has_no_size = rows[0].text("kind") == "prove";
             varying =

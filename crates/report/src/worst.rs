@@ -65,6 +65,9 @@ pub(crate) fn is_large(blueprint: &Blueprint) -> bool {
 pub fn finding_layout(finding: &Finding) -> String {
     match (finding.blueprint.as_ref().filter(|blueprint| is_large(blueprint)), finding.measured()) {
         (Some(blueprint), _) => format!("The find is {}.", blueprint_line(blueprint)),
+        (None, Some((instance, assignment))) if finding.against.is_some() => {
+            matrix_table(&instance, &assignment).to_string().trim_end().into()
+        }
         (None, Some((instance, assignment))) => {
             let marked = if finding.benchmark.is_fixed() {
                 "the offline assignment"

@@ -101,17 +101,24 @@ impl Config {
             )));
         }
         let (mut plan, mut names) = (Plan::default(), BTreeSet::from(["claims".to_owned()]));
+        let mut further_blocks = Vec::new();
         for block in &self.blocks {
             let (span, name) = (block.span(), block.get_ref().name());
             claim_file_name(name, &mut names).map_err(|cause| origin.fault(span.clone(), cause))?;
+            for further in block.get_ref().further_blocks() {
+                claim_file_name(&further, &mut names)
+                    .map_err(|cause| origin.fault(span.clone(), cause))?;
+                further_blocks.push(further);
+            }
             plan.blocks.push(name.into());
             block
                 .get_ref()
                 .plan(&mut Planner { plan: &mut plan, origin, span, seed: self.seed }, inputs)?;
         }
         plan.finish();
-        let (columns, blocks) =
-            (plan.empty_results(), plan.blocks.iter().map(|name| &**name).collect::<Vec<_>>());
+        let blocks =
+            plan.blocks.iter().map(|name| &**name).chain(further_blocks.iter().map(String::as_str));
+        let (columns, blocks) = (plan.empty_results(), Vec::from_iter(blocks));
         for claim in &self.claim {
             claim
                 .get_ref()

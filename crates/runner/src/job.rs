@@ -31,6 +31,11 @@ pub(crate) trait Job: Send + Sync + 'static {
     /// do not settle.
     fn cells_ahead(&self, column: &str) -> Option<Vec<String>>;
 
+    /// Whether only computing will show its cells in this column, though its case might have had one.
+    fn chooses(&self, _column: &str) -> bool {
+        false
+    }
+
     /// Does it.
     fn compute(&self, key: &Key, worker: &Worker) -> Result<Outcome, Error>;
 

@@ -41,6 +41,9 @@ impl Known {
             lower: Some(lower),
             sentence: format!("Proved: at least {rest}."),
         };
+        if space.against.is_some() {
+            return nothing("against that one");
+        }
         if !space.model().is_papers() {
             return nothing("in this model");
         }

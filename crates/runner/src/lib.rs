@@ -30,6 +30,7 @@ mod store;
 mod syntax;
 mod tasks;
 mod threads;
+mod tuning;
 mod upgrade;
 mod worker;
 
@@ -48,8 +49,9 @@ pub use ratiolab_ratio::{
 // For the command line, and outside the promise of compatibility.
 #[doc(hidden)]
 pub use {
-    folders::{default_folder, save_explanation, save_survey},
+    folders::{default_folder, save_explanation, save_survey, save_tuning},
     known::{Known, class_of},
     shell::command_line,
     threads::{alone_if, thread_pool},
+    tuning::{TuneOptions, TuneRequest, Tuning},
 };

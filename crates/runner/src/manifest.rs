@@ -12,7 +12,8 @@ use crate::inputs::{Digests, Inputs};
 use crate::key::Key;
 
 /// In version 2, `worst.json` may give an instance by its blueprint alone, and a row may be a proof or be about
-/// another model. In version 3, that blueprint may be of version 2.
+/// another model. In version 3, that blueprint may be of version 2, and a ratio may divide by
+/// another algorithm.
 const VERSIONS: [u32; 3] = [1, 2, 3];
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -51,7 +52,7 @@ impl Manifest {
     ) -> Self {
         let (version, tasks) = (env!("CARGO_PKG_VERSION").into(), plan.tasks.len());
         Self {
-            format_version: if plan.searches_blocks {
+            format_version: if plan.searches_blocks || plan.has_rivals {
                 3
             } else {
                 1 + u32::from(plan.has_proofs || plan.names_model)

@@ -112,7 +112,9 @@ pub(super) fn paint(
 
 /// What a search's row says.
 pub(super) fn verdict(row: Row) -> String {
-    format!("{}: {}", row.text("algorithm"), row.ratio_text())
+    let rival =
+        if row.is_against() { format!(" over {}", row.text("against")) } else { String::new() };
+    format!("{}{rival}: {}", row.text("algorithm"), row.ratio_text())
 }
 
 /// Two lines at the foot of a drawing of a find: how to read it, and its ratio.

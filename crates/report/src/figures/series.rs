@@ -32,7 +32,7 @@ pub(super) fn caption(figure: &Figure, rows: &[Row]) -> Option<String> {
             if ratio.high - ratio.low < INVISIBLE {
                 continue;
             }
-            let is_sampled = !row.text("samples").is_empty();
+            let is_sampled = !row.text("samples").is_empty() || row.text("method") == "sampled";
             shapes.insert(if is_numeric && points.len() > 1 { "Bands" } else { "Bars" });
             meanings.insert(match row.status() {
                 _ if figure.reduce == Reduce::Mean && rows.len() > 1 => {
@@ -103,6 +103,7 @@ pub(super) fn statuses(rows: &[Row]) -> String {
 pub(super) fn ratio_label(figure: &Figure, rows: &[Row], combined: bool) -> &'static str {
     match figure.reduce {
         Reduce::Mean if combined => "mean ratio",
+        _ if rows.iter().any(|row| row.is_against()) => "worst ratio found to the other algorithm",
         _ if rows.iter().any(|row| row.status().is_proved()) => "competitive ratio",
         _ if rows.iter().any(|row| row.status() == Status::WorstFound) => "worst ratio found",
         Reduce::Worst if combined => "worst ratio measured",

@@ -7,6 +7,7 @@ use ratiolab_instances::blueprint::Size;
 use ratiolab_report::{Rendered, Status, WorstCase};
 
 use super::{Page, add_find, at_size, case, outputs_for, save_blueprint};
+use crate::tasks::search::rows::AGAINST;
 use crate::{Error, Method};
 
 const LOSSES: &str = "name = \"losses\"\nkind = \"losses\"\nblocks = \"find\"\nheight = 84";
@@ -37,6 +38,7 @@ pub fn save_explanation(
             .size("eval", size.arrivals, size.nodes, blueprint.s)
             .text("algorithm", algorithm)
             .show("order", Some(find.order))
+            .show(AGAINST, find.against.as_ref())
             .numbers(["value", "opt_lower"], [measured.value, measured.opt_lower])
             .show("method", Some(samples.map_or(Method::Exact, |_| Method::Sampled)))
             .show("samples", samples)

@@ -2,6 +2,7 @@
 
 mod explanation;
 mod survey;
+mod tuning;
 
 use std::path::Path;
 
@@ -11,12 +12,13 @@ use ratiolab_report::{Figure, Presentation, Rendered, write_atomically};
 
 pub use explanation::save_explanation;
 pub use survey::save_survey;
+pub use tuning::save_tuning;
 
 use crate::Error;
 use crate::plan::Plan;
 use crate::rows::{Case, Outputs};
 use crate::syntax::Point;
-use crate::tasks::search::rows::{Searched, add_row};
+use crate::tasks::search::rows::{AGAINST, Searched, add_row};
 
 /// The name of a folder of results for a command about an algorithm.
 pub fn default_folder(command: &str, algorithm: &str) -> std::path::PathBuf {
@@ -32,6 +34,7 @@ pub fn default_folder(command: &str, algorithm: &str) -> std::path::PathBuf {
 fn outputs_for<'a>(finding: &Finding, columns: impl IntoIterator<Item = &'a str>) -> Outputs {
     let mut plan = Plan { searches_blocks: true, ..Plan::default() };
     plan.parameters.extend(columns.into_iter().map(String::from));
+    plan.parameters.extend(finding.against.as_ref().map(|_| AGAINST.into()));
     if !finding.model().is_papers() {
         plan.name_model();
     }
@@ -49,10 +52,10 @@ fn at_size(block: &str, size: Size) -> Case {
 fn add_find(case: &Case, size: Size, finding: &Finding, outputs: &mut Outputs) {
     let s = finding.instance.0.s();
     let searched = Searched {
+        kind: "search",
         size,
         s,
         seed: None,
-        is_exhaustive: false,
         evaluations: None,
         lines: &[],
         chosen: &[],

@@ -7,6 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
+use ratiolab_adversary::Space;
 use ratiolab_report::Results;
 use rayon::prelude::*;
 
@@ -15,6 +16,8 @@ pub(crate) use planner::{Block, Field, InstanceKeys, Planner, for_checking, join
 use crate::job::Job;
 use crate::key::{Key, digest};
 use crate::rows::{Case, Outputs};
+use crate::syntax::Sweeps;
+use crate::tasks::search::rows::AGAINST;
 
 pub(crate) struct Task {
     pub key: Key,
@@ -32,6 +35,8 @@ pub(crate) struct Plan {
     /// Whether any task has other outcomes or another benchmark than the paper, so that every row
     /// says which it has.
     pub names_model: bool,
+    /// Whether any ratio divides by another algorithm.
+    pub has_rivals: bool,
     /// Whether any row is a proof.
     pub has_proofs: bool,
     /// By block, those of the parameters that are its formulas' constants.
@@ -54,6 +59,20 @@ impl Plan {
 
     pub fn empty_outputs(&self) -> Outputs {
         Outputs::new(self.empty_results(), &self.parameters, self.searches_blocks, self.names_model)
+    }
+
+    /// Adds the column of the algorithm that a space's ratios divide by, if they do.
+    pub fn name_rival(&mut self, space: &Space, constants: &Sweeps) -> Result<(), String> {
+        if space.against.is_some() {
+            self.parameters.insert(AGAINST.into());
+            self.has_rivals = true;
+            if constants.keys().any(|name| name.get_ref() == AGAINST) {
+                return Err(format!(
+                    "`{AGAINST}` names a column here, so a constant needs another name"
+                ));
+            }
+        }
+        Ok(())
     }
 
     /// Adds the columns `outcomes` and `benchmark`.

@@ -14,6 +14,10 @@ impl Plan {
     pub fn cells_ahead(&self, blocks: &[String], column: &str) -> Option<BTreeSet<String>> {
         let is_selected =
             |case: &&Case| blocks.is_empty() || blocks.iter().any(|block| **block == *case.block);
+        // The slices of a tuning have no cases of their own.
+        if blocks.iter().any(|block| self.cases.iter().all(|case| **block != *case.block)) {
+            return None;
+        }
         let mut cells = BTreeSet::new();
         for case in self.cases.iter().filter(is_selected) {
             cells.extend(cells_of(case, self.job(case), column)?);
@@ -23,6 +27,9 @@ impl Plan {
 }
 
 fn cells_of(case: &Case, job: &dyn Job, column: &str) -> Option<Vec<String>> {
+    if job.chooses(column) {
+        return None;
+    }
     if let Some(cells) = job.cells_ahead(column) {
         return Some(cells);
     }
@@ -31,6 +38,7 @@ fn cells_of(case: &Case, job: &dyn Job, column: &str) -> Option<Vec<String>> {
         "outcomes" => job.model().outcomes.to_string(),
         "benchmark" => job.model().benchmark.to_string(),
         "block" => case.block.to_string(),
+        "against" if !case.cells.contains_key(column) => return None,
         "repeat" => case.repeat.map(|repeat| repeat.to_string()).unwrap_or_default(),
         "arrivals" | "nodes" | "s" => case.cells.get(column)?.clone(),
         _ if Results::is_outcome(column) => return None,

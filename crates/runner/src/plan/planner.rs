@@ -26,6 +26,11 @@ const FILE_PARAMETERS: [&str; 3] = ["p", "capacity", "s"];
 pub(crate) trait Block: Send + Sync {
     fn name(&self) -> &str;
 
+    /// The names that some of its rows have in place of its own.
+    fn further_blocks(&self) -> Vec<String> {
+        Vec::new()
+    }
+
     /// Adds its tasks, and refuses whatever is wrong with it.
     fn plan(&self, planner: &mut Planner, inputs: &mut Inputs) -> Result<(), Error>;
 }

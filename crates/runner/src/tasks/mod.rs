@@ -4,6 +4,7 @@ mod eval;
 mod game;
 mod prove;
 pub(crate) mod search;
+pub(crate) mod tune;
 
 use ratiolab_core::AlgorithmSpec;
 use ratiolab_core::request::Request;
@@ -25,7 +26,7 @@ pub(crate) struct Kind {
     pub read: fn(ValueDeserializer) -> Result<Blocks, toml::de::Error>,
 }
 
-pub(crate) const KINDS: [Kind; 4] = [
+pub(crate) const KINDS: [Kind; 5] = [
     Kind { key: "eval", settings: crate::EvalOptions::names, read: read::<eval::EvalBlock> },
     Kind {
         key: "search",
@@ -38,6 +39,7 @@ pub(crate) const KINDS: [Kind; 4] = [
         settings: ratiolab_guarantee::ProveRequest::names,
         read: read::<prove::ProveBlock>,
     },
+    Kind { key: "tune", settings: tune::settings, read: read::<tune::TuneBlock> },
 ];
 
 fn read<B: Block + DeserializeOwned + 'static>(

@@ -74,6 +74,10 @@ impl SearchJob {
         if let Part::Line { seed, .. } = self.part { Some(seed) } else { None }
     }
 
+    fn kind(&self) -> &'static str {
+        if self.seed().is_some() { "search" } else { "exhaustive" }
+    }
+
     /// A finding as an outcome.
     fn found(&self, finding: Finding, stop: &Stop) -> Result<Outcome, Error> {
         let Self { algorithm: (spec, _), space, .. } = self;
@@ -95,7 +99,9 @@ impl SearchJob {
         let is_plain = finding.blueprint.is_none()
             && finding.model().is_papers()
             && finding.instance.0.weights().is_empty();
-        let is_new = finding.blueprint.as_ref().is_some_and(Blueprint::is_of_version_2);
+        let is_new = finding.against.is_some()
+            || spec.is_class()
+            || finding.blueprint.as_ref().is_some_and(Blueprint::is_of_version_2);
         let version = if is_new { 4 } else { 2 - u32::from(is_plain) };
         Ok(Outcome::new(version, FINDING, &Found { finding, chosen }))
     }
@@ -112,9 +118,7 @@ impl Job for SearchJob {
 
     fn cells_ahead(&self, column: &str) -> Option<Vec<String>> {
         match column {
-            "kind" => {
-                Some(vec![if self.seed().is_some() { "search" } else { "exhaustive" }.into()])
-            }
+            "kind" => Some(vec![self.kind().into()]),
             "algorithm" => Some(vec![self.algorithm.0.text().into()]),
             _ => size_ahead(&self.space, column),
         }
@@ -249,7 +253,11 @@ impl Job for SearchJob {
         conclusion: &Outcome,
         outputs: &mut Outputs,
     ) -> Result<(), Error> {
-        let Found { finding, chosen } = conclusion.read(FINDING)?;
+        let Found { mut finding, chosen } = conclusion.read(FINDING)?;
+        // The store does not hold a class's text, which its certificate is planned with.
+        if self.algorithm.0.is_class() {
+            finding.algorithm = Some(self.algorithm.0.sealed());
+        }
         let lines: Vec<_> = parts.iter().copied().filter_map(line).collect();
         if self.space.is_large() && !lines.iter().all(Checkpoint::has_blocks) {
             outputs.warnings.push("an earlier release began this search, which sees no further than about 8 × 8; change `evals` to search it again".into());
@@ -259,7 +267,7 @@ impl Job for SearchJob {
             size: self.space.size(),
             s: self.space.s,
             seed: self.seed(),
-            is_exhaustive: self.seed().is_none(),
+            kind: self.kind(),
             evaluations: Some(parts.iter().map(|part| self.headway(part).evaluations).sum()),
             lines: &lines,
             chosen: &chosen,

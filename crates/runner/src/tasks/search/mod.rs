@@ -16,7 +16,7 @@ use crate::syntax::{Point, Settings, Sweeps, request, whole};
 use job::{Part, SearchJob};
 
 /// The settings of a search that say how it goes. The others describe its space, and can be swept.
-const UNSWEPT: [&str; 7] =
+pub(super) const UNSWEPT: [&str; 7] =
     ["start", "pool", "no-catalogue", "exhaustive", "until", "evals", "time"];
 const DEFAULT_EVALS: u64 = 200_000;
 const DEFAULT_CHAINS: u64 = 2;
@@ -67,6 +67,10 @@ impl Block for SearchBlock {
         sweepable.retain(|name| !UNSWEPT.contains(name));
         for point in planner.points(&self.parameters, &sweepable, copies)? {
             let space = space(&request, &point).map_err(|cause| planner.fault(cause))?;
+            planner
+                .plan
+                .name_rival(&space, &self.constants)
+                .map_err(|cause| planner.fault(cause))?;
             for (constants, field) in &fields {
                 for algorithm in field.iter() {
                     let search = Search::new(&for_checking(&algorithm.0, inputs), &space)

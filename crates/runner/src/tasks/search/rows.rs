@@ -12,23 +12,28 @@ use crate::rows::{Case, Outputs};
 /// 815df8a could search.
 const MAX_WRITTEN_CELLS: usize = 10_000;
 
+/// The column of the algorithm that a ratio divides by.
+pub(crate) const AGAINST: &str = "against";
+
 pub(crate) fn is_written_out(instance: &Instance) -> bool {
     instance.arrival_count() * instance.node_count() <= MAX_WRITTEN_CELLS
 }
 
 /// What a search's row says besides its finding.
 pub(crate) struct Searched<'a> {
+    /// `search`, `exhaustive` or `tune`.
+    pub kind: &'a str,
     pub size: Size,
     pub s: usize,
     pub seed: Option<u64>,
-    pub is_exhaustive: bool,
+
     pub evaluations: Option<u64>,
     pub lines: &'a [Checkpoint],
     pub chosen: &'a [f64],
 }
 
 pub(crate) fn add_row(case: &Case, searched: Searched, finding: &Finding, outputs: &mut Outputs) {
-    let Searched { size, s, seed, is_exhaustive, evaluations, lines, chosen } = searched;
+    let Searched { kind, size, s, seed, evaluations, lines, chosen } = searched;
 
     let algorithm = finding.algorithm.as_ref().map_or("", AlgorithmSpec::text);
     let (id, samples) = (outputs.id(case, Some(algorithm)), finding.evidence.samples());
@@ -40,9 +45,10 @@ pub(crate) fn add_row(case: &Case, searched: Searched, finding: &Finding, output
     };
     let cells = outputs
         .cells(case, finding.model())
-        .size(if is_exhaustive { "exhaustive" } else { "search" }, size.arrivals, size.nodes, s)
+        .size(kind, size.arrivals, size.nodes, s)
         .text("algorithm", algorithm)
         .show("order", Some(finding.order))
+        .show(AGAINST, finding.against.as_ref())
         .show("seed", seed)
         .numbers(["value", "opt_lower", "opt_upper"], values)
         .show("method", Some(samples.map_or(Method::Exact, |_| Method::Sampled)))
@@ -52,7 +58,11 @@ pub(crate) fn add_row(case: &Case, searched: Searched, finding: &Finding, output
         .show(Results::REACHED[1], reached.map(|size| size.nodes))
         .show(Results::DISAGREEMENT, disagreement.map(|gap| format!("{gap:.4}")))
         .text("id", &id)
-        .ratio(finding.ratio, finding.ratio_exact.as_deref(), Status::of_search(is_exhaustive));
+        .ratio(
+            finding.ratio,
+            finding.ratio_exact.as_deref(),
+            Status::of_search(kind == "exhaustive"),
+        );
     outputs.results.push(cells.0);
     let certificate = finding.exact_or_sampled_certificate();
     outputs.proofs.extend(certificate.map(|certificate| (id.clone(), certificate.proof().clone())));
