@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use ratiolab_core::algorithms::{MAX_ALGORITHMS, split_list, sweep};
+use ratiolab_core::algorithms::{MAX_ALGORITHMS, Ranges, split_list, sweep};
 use ratiolab_core::{AlgorithmSpec, Error};
 use ratiolab_instances::{Loaded, ReadOptions};
 
@@ -66,6 +66,29 @@ pub struct OneAlgorithm {
 }
 
 impl OneAlgorithm {
+    /// The algorithm, with the middle of each range for its constant.
+    pub fn with_ranges(&self, ranges: &Ranges) -> Result<AlgorithmSpec, Failure> {
+        let mut settings = self.settings.clone();
+        for (name, value) in ranges.at(&ranges.centre()) {
+            if self
+                .settings
+                .iter()
+                .any(|setting| setting.split('=').next().map(str::trim) == Some(&name))
+            {
+                return Err(Failure::bad_input(format!("`{name}` has both --set and --range")));
+            }
+            if !self.alg.iter().any(|text| {
+                AlgorithmSpec::class_file(text).is_some() || AlgorithmSpec::uses(text, &name)
+            }) {
+                return Err(Failure::bad_input(format!(
+                    "--range {name}: the algorithm has no such constant"
+                )));
+            }
+            settings.push(format!("{name}={value}"));
+        }
+        Self { alg: self.alg.clone(), settings }.spec("tune")
+    }
+
     pub fn spec(&self, command: &str) -> Result<AlgorithmSpec, Failure> {
         let all: Result<[AlgorithmSpec; 1], _> = specs(&self.alg, &self.settings)?.try_into();
         all.map(|[spec]| spec).map_err(|_| {

@@ -62,7 +62,7 @@ pub fn search(
         ratiolab_runner::save_survey(&folder, survey, "ratiolab.search(…), in Python")
             .map_err(invalid)?;
     }
-    request.add_to_pool(&report.finding).map_err(invalid)?;
+    request.add_to_pool(&report.finding.as_member()).map_err(invalid)?;
     let searches = report.searches.clone();
     let (status, evaluations, finding) = (report.status(), report.evaluations, report.finding);
     // A class can see the number of nodes, so padding could change its ratio.
@@ -82,7 +82,8 @@ pub fn search(
         "ratio_exact": finding.ratio_exact,
         "outcomes": finding.outcomes,
         "benchmark": finding.benchmark,
-        "note": finding.note,
+        "against": finding.against.as_ref().map(ToString::to_string),
+    "note": finding.note,
         "warnings": warnings,
     "searches": searches,
         "evaluations": evaluations,
@@ -170,9 +171,10 @@ pub fn verify(
     certificate: &str,
     seed: Option<u64>,
     work: Option<u64>,
+    class: Option<String>,
 ) -> PyResult<String> {
     let verdict = Job::new(1).run(py, |stop| {
-        Proof::from_json(certificate)?.verify(&Checking { work, ..checking(seed, stop) })
+        Proof::from_json(certificate)?.verify(&Checking { work, class, ..checking(seed, stop) })
     })?;
     Ok(json!(verdict).to_string())
 }

@@ -32,6 +32,11 @@ impl Job {
         Self { threads: if contenders.iter().any(is_python) { 1 } else { self.threads }, ..self }
     }
 
+    /// The same job, on one thread.
+    pub fn alone(self) -> Self {
+        Self { threads: 1, ..self }
+    }
+
     /// Runs `work` on other threads. Python handles signals only on this one, so it waits and
     /// looks.
     pub fn run<T: Send, E: Display + Send>(

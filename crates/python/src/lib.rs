@@ -10,6 +10,7 @@ mod evaluate;
 mod experiment;
 mod explain;
 mod instance;
+mod tune;
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -52,6 +53,7 @@ mod _native {
         explain::explain,
         instance::Instance,
         main,
+        tune::tune,
     };
 
     #[pymodule_export]

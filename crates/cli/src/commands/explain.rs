@@ -90,8 +90,9 @@ fn values([algorithm, optimum]: [f64; 2]) -> [String; 3] {
 
 fn losses(Explanation { find, losses, .. }: &Explanation) -> String {
     let Losses { rows, nodes, blocks, samples } = losses;
+    let other = find.against.as_ref().map_or("optimum".into(), ToString::to_string);
     let table = |header: [&str; 2], lines: Vec<([String; 2], [f64; 2])>| {
-        let mut table = Table::new(header.into_iter().chain(["algorithm", "optimum", "lost"]));
+        let mut table = Table::new(header.into_iter().chain(["algorithm", &other, "lost"]));
         lines
             .into_iter()
             .for_each(|(names, pair)| table.push(names.into_iter().chain(values(pair))));
@@ -109,7 +110,9 @@ fn losses(Explanation { find, losses, .. }: &Explanation) -> String {
     let named = blocks.iter().map(|block| {
         ([(block.phase + 1).to_string(), group_name(block.group)], [block.algorithm, block.optimum])
     });
-    let caveat = match find.order == Order::Iid || !find.benchmark.is_fixed() {
+    let caveat = match find.against.is_none()
+        && (find.order == Order::Iid || !find.benchmark.is_fixed())
+    {
         true => {
             " `optimum` is one assignment of the rows as they are, and not what the ratio divides by."
         }

@@ -18,6 +18,7 @@ mod run;
 mod search;
 mod status;
 mod submit;
+mod tune;
 mod verify;
 
 use crate::{Console, Failure};
@@ -32,6 +33,7 @@ pub enum Command {
     Generate(generate::Generate),
     Search(search::Search),
     Explain(explain::Explain),
+    Tune(tune::Tune),
     Prove(prove::Prove),
     Game(game::Game),
     Verify(verify::Verify),
@@ -73,6 +75,7 @@ impl Command {
             Self::Generate(command) => command.run(console),
             Self::Search(command) => command.run(console),
             Self::Explain(command) => command.run(console),
+            Self::Tune(command) => command.run(console),
             Self::Prove(command) => command.run(console),
             Self::Game(command) => command.run(console),
             Self::Verify(command) => command.run(console),

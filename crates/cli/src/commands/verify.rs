@@ -28,6 +28,9 @@ pub struct Verify {
     /// 1e10 for a shuffled instance]
     #[arg(long, value_name = "N", value_parser = whole::<u64>)]
     work: Option<u64>,
+    /// For a claim about a Python class, its file. That is run only if it has the claim's hash
+    #[arg(long, value_name = "FILE")]
+    class: Option<PathBuf>,
 }
 
 impl Verify {
@@ -42,8 +45,12 @@ impl Verify {
         {
             note(format_args!("note: its samples cost up to {seconds} s of one core"));
         }
-        let checking =
-            Checking { work: self.work, ..ratiolab_adversary::checking(console.seed, &stop) };
+        let class = self.class.as_deref().map(ratiolab_instances::read_text).transpose()?;
+        let checking = Checking {
+            work: self.work,
+            class,
+            ..ratiolab_adversary::checking(console.seed, &stop)
+        };
         let verdict = proof.verify(&checking).map_err(in_file)?;
         console.show(&verdict, || {
             format!(

@@ -16,6 +16,7 @@ from ._instance import Instance
 from ._native import VERSION as __version__
 from ._native import Offer, Turn
 from ._run import Figure, Run, command, run
+from ._tune import Tuning, tune
 
 __all__ = [
     "Assigner",
@@ -35,6 +36,7 @@ __all__ = [
     "Ratio",
     "Run",
     "ShuffledGame",
+    "Tuning",
     "Turn",
     "Verdict",
     "__version__",
@@ -47,5 +49,6 @@ __all__ = [
     "prove",
     "run",
     "search",
+    "tune",
     "verify",
 ]

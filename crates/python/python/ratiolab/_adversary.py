@@ -20,7 +20,7 @@ from ._show import AsTable
 class Finding:
     """The worst instance of a search. `status` is worst-found, or worst-possible if exhaustive.
 
-    `certificate` is JSON for `verify`; a function or a class has none. `reached` is the arrivals
+    `certificate` is JSON for `verify`; an object of Python has none. `reached` is the arrivals
     and nodes that are not padding, and `blueprint` is the TOML of a large find. A search of every
     size also has `sizes`, the worst ratio by side, and the `extrapolation` fitted to them.
     `searches` is where each separate line of search ended; the interval of `ratio` is sampling
@@ -45,6 +45,7 @@ class Finding:
     outcomes: str = "hidden"
     benchmark: str = "fixed"
     searches: tuple[float, ...] = ()
+    against: str | None = None
 
     def __repr__(self) -> str:
         return self.text
@@ -119,6 +120,7 @@ def search(
     order: Literal["given", "random", "iid"] = "given",
     outcomes: Outcomes = "hidden",
     benchmark: Benchmark | None = None,
+    against: str | None = None,
     start: Path | None = None,
     pool: Path | None = None,
     no_catalogue: bool = False,
@@ -150,6 +152,7 @@ def search(
         order=order,
         outcomes=outcomes,
         benchmark=benchmark,
+        against=against,
         start=start,
         pool=pool,
         no_catalogue=no_catalogue,
@@ -231,16 +234,27 @@ def game(
     )
 
 
-def verify(certificate: Any, *, seed: int | None = None, work: int | None = None) -> Verdict:
+def verify(
+    certificate: Any,
+    *,
+    seed: int | None = None,
+    work: int | None = None,
+    class_file: Path | None = None,
+) -> Verdict:
     """Checks a certificate, in rational arithmetic or by sampling.
 
-    It takes the text, the file that holds it, or a result that has one.
+    It takes the text, the file that holds it, or a result that has one. A claim about a class is
+    checked only if `class_file` names its file, which is then run.
     """
     text = getattr(certificate, "certificate", certificate)
     if text is None:
-        raise ValueError("there is no certificate: a find against a function or a class has none")
+        raise ValueError(
+            "there is no certificate: a find against a function or a class has none, "
+            "unless the class is named as 'file.py:Name'"
+        )
     if isinstance(text, dict):
         text = json.dumps(text)
     elif isinstance(text, os.PathLike) or (isinstance(text, str) and os.path.isfile(text)):
         text = pathlib.Path(text).read_text(encoding="utf-8-sig")
-    return Verdict(**json.loads(_native.verify(text, seed, work and int(work))))
+    source = class_file and pathlib.Path(class_file).read_text(encoding="utf-8-sig")
+    return Verdict(**json.loads(_native.verify(text, seed, work and int(work), source)))

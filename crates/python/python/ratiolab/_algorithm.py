@@ -112,6 +112,11 @@ def load_class(file: str, text: str, name: str, constants: dict[str, str]) -> tu
     chooser = getattr(_module(file, text), name, None)
     if not isinstance(chooser, type) or not is_class(chooser):
         raise ValueError(f"{file} has no class {name} with a method `choose`")
-    numbers = {key: Fraction(given) for key, given in _accepted(chooser, constants).items()}
+    return with_constants(chooser, _accepted(chooser, constants)), _kind(chooser) != "class"
+
+
+def with_constants(maker: Any, constants: Mapping[str, str]) -> Any:
+    """The maker of a class's objects, given constants that are decimals or fractions."""
+    numbers = {key: Fraction(given) for key, given in constants.items()}
     plain = {key: int(x) if x.denominator == 1 else float(x) for key, x in numbers.items()}
-    return functools.partial(chooser, **plain), _kind(chooser) != "class"
+    return functools.partial(maker, **plain)

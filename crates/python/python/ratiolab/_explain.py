@@ -35,6 +35,7 @@ def explain(
     algorithm: Algorithm | None = None,
     *,
     loss: float | None = None,
+    against: str | None = None,
     order: Literal["given", "random", "iid"] | None = None,
     outcomes: Outcomes | None = None,
     benchmark: Benchmark | None = None,
@@ -49,10 +50,13 @@ def explain(
     A find or a file with a certificate names its own algorithm. The figures are saved in `folder`.
     """
     request = settings(loss=loss, order=order, outcomes=outcomes, benchmark=benchmark, time=time)
+    request |= settings(against=against)
     source: tuple[str, Any]
     if isinstance(subject, Finding):
         model = settings(order=subject.order, outcomes=subject.outcomes)
-        request = model | settings(benchmark=None if outcomes else subject.benchmark) | request
+        if subject.against is None and against is None and outcomes is None:
+            model |= settings(benchmark=subject.benchmark)
+        request = model | settings(against=subject.against) | request
         text = subject.certificate or subject.blueprint
         source = ("text", text) if text else ("instance", subject.instance._inner)
     elif isinstance(subject, str | os.PathLike):

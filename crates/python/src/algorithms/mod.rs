@@ -6,6 +6,7 @@ mod numbers;
 mod row;
 mod turn;
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
 use pyo3::exceptions::PyValueError;
@@ -49,6 +50,22 @@ impl Algorithm {
             _ => Arc::new(Class::new(object, kind == "forecasting class", caller.clone())),
         };
         Ok(vec![Contender::Custom(name, algorithm)])
+    }
+
+    /// A maker of objects, given these constants too.
+    pub fn with_constants(
+        &self,
+        constants: &BTreeMap<String, String>,
+        caller: &Caller,
+    ) -> Result<Contender, Error> {
+        let Self::Object(name, maker, kind) = self else { unreachable!("text has a spec") };
+        // This is also needed to make a result after an interrupt, which `caller` would refuse.
+        let bound = Caller { stop: Stop::default(), ..caller.clone() }.call(|py| {
+            let module = py.import("ratiolab._algorithm")?;
+            Ok(module.call_method1("with_constants", (maker, constants))?.unbind())
+        })?;
+        let class = Class::new(bound, kind == "forecasting class", caller.clone());
+        Ok(Contender::Custom(name.clone(), Arc::new(class)))
     }
 
     /// The same, for a call that takes one algorithm.

@@ -57,11 +57,7 @@ impl Search {
         warn(space.warning(spec).as_slice());
         warn(&self.request.0.read_pool()?.1);
         // Each shows its find before it saves it, so that a bad path does not lose it.
-        if spec.is_class() && self.out.is_some() {
-            return Err(Failure::bad_input(
-                "a Python class has no certificate to save with --out; --json gives the instance",
-            ));
-        }
+
         ratiolab_runner::alone_if(spec.is_class(), || match self.request.0.nodes {
             Some(_) => self.one_size(spec, console),
             None => self.every_size(spec, console),
@@ -144,10 +140,17 @@ impl Search {
         if self.out.is_none() || spec.is_class() {
             let Model { order, outcomes, benchmark } = finding.model();
             words.extend(algorithm_words(spec));
+            words.extend(
+                finding.against.iter().flat_map(|rival| ["--against".into(), rival.to_string()]),
+            );
             let options = [
                 ("--order", order.to_string(), order.is_given()),
                 ("--outcomes", outcomes.to_string(), outcomes.is_hidden()),
-                ("--benchmark", benchmark.to_string(), benchmark == outcomes.usual_benchmark()),
+                (
+                    "--benchmark",
+                    benchmark.to_string(),
+                    benchmark == outcomes.usual_benchmark() || finding.against.is_some(),
+                ),
             ];
             words.extend(
                 options
@@ -160,11 +163,13 @@ impl Search {
     }
 
     fn save(&self, finding: &Finding) -> Result<(), Failure> {
-        if let Some(path) = self.request.0.add_to_pool(finding)? {
+        if let Some(path) = self.request.0.add_to_pool(&finding.as_member())? {
             note(format_args!("The find is in the pool, as {}.", path.display()));
         }
         let Some(path) = &self.out else { return Ok(()) };
-        let certificate = finding.exact_or_sampled_certificate().expect("the algorithm has a name");
+        let certificate = finding.exact_or_sampled_certificate().ok_or_else(|| {
+            Failure::bad_input("the find shows nothing, so there is no certificate to save")
+        })?;
         if certificate.is_sampled() {
             note(format_args!(
                 "note: the ratio is not known in rationals, so {} claims {}, which `verify` checks \
@@ -200,6 +205,7 @@ fn output<'a>(spec: &AlgorithmSpec, report: &'a SearchReport) -> Output<'a> {
     let finding = &report.finding;
     let mut summary = measurement(finding);
     summary["algorithm"] = spec.to_string().into();
+    summary["against"] = json!(finding.against.as_ref().map(ToString::to_string));
     summary["order"] = json!(finding.order);
     summary["outcomes"] = json!(finding.outcomes);
     summary["benchmark"] = json!(finding.benchmark);

@@ -55,6 +55,7 @@ impl fmt::Display for Headline<'_> {
 /// How a find's ratio is known.
 pub fn basis(finding: &Finding) -> String {
     match finding.evidence {
+        Evidence::Rational if finding.against.is_some() => "Proved in rationals.".into(),
         Evidence::Rational => "Proved in rationals: the competitive ratio is at most this.".into(),
         Evidence::Sampled(samples) => format!(
             "Not proved: sampled from {samples} fresh runs. The ± is this one instance's sampling error \
@@ -66,6 +67,7 @@ pub fn basis(finding: &Finding) -> String {
 
 pub fn finding(finding: &Finding) -> String {
     let offline = match finding.order {
+        _ if let Some(rival) = &finding.against => format!("The runs of {rival} are"),
         Order::Iid => "Over all draws, the offline assignments are on average".into(),
         _ if finding.opt_lower == finding.opt_upper => format!("{} is", finding.benchmark.symbol()),
         _ => "The best offline assignment found is".into(),
