@@ -171,10 +171,14 @@ pub fn verify(
     certificate: &str,
     seed: Option<u64>,
     work: Option<u64>,
-    class: Option<String>,
+    source: Option<String>,
 ) -> PyResult<String> {
     let verdict = Job::new(1).run(py, |stop| {
-        Proof::from_json(certificate)?.verify(&Checking { work, class, ..checking(seed, stop) })
+        Proof::from_json(certificate)?.verify(&Checking {
+            work,
+            class: source,
+            ..checking(seed, stop)
+        })
     })?;
     Ok(json!(verdict).to_string())
 }

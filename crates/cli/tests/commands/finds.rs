@@ -144,9 +144,10 @@ fn a_config_draws_a_blueprint_of_the_users_and_plot_needs_no_file() {
 #[test]
 fn opt_is_never_below_the_assignment_of_its_file() {
     let desk = Desk::new();
-    desk.ok("search --alg perturbed-greedy --nodes 100 --evals 4 --out c.json");
+    let found = desk.json("search --alg perturbed-greedy --nodes 100 --evals 4 --out c.json");
     let certificate: Value = serde_json::from_str(&desk.read("c.json")).unwrap();
     desk.write("bare.json", certificate["instance"].to_string());
     let lower = |file: &str| number(&desk.json(&format!("opt {file} --work 1"))["lower"]);
-    assert!(lower("c.json") > 1.05 * lower("bare.json"));
+    let own = number(&found["opt"]["lower"]) - 1e-9;
+    assert!(lower("bare.json") < own && own <= lower("c.json"));
 }

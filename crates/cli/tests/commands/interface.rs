@@ -150,7 +150,7 @@ fn every_help_has_an_example_that_works() {
         .filter_map(|line| line.split_whitespace().next())
         .filter(|&name| name != "help")
         .collect();
-    assert_eq!(commands.len(), 18);
+    assert_eq!(commands.len(), 20);
     let folder = Path::new(env!("CARGO_BIN_EXE_ratiolab")).parent().unwrap();
     for command in commands {
         let desk = Desk::new();

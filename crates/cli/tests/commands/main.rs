@@ -19,6 +19,7 @@ mod store;
 mod stored;
 #[cfg(unix)]
 mod submit;
+mod tuning;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};

@@ -10,6 +10,7 @@ __all__ = [
     "Offer",
     "Turn",
     "evaluate",
+    "explain",
     "game",
     "main",
     "optimum",
@@ -18,6 +19,7 @@ __all__ = [
     "search",
     "search_part",
     "shuffled_game",
+    "tune",
     "verify",
 ]
 
@@ -172,5 +174,21 @@ def search_part(
 def game(settings: dict[str, str], threads: int, with_policy: bool) -> str: ...
 def shuffled_game(instance: Instance, settings: dict[str, str]) -> str: ...
 def prove(algorithm: str, constants: dict[str, str], settings: dict[str, str]) -> str: ...
-def verify(certificate: str, seed: int | None, work: int | None) -> str: ...
+def verify(certificate: str, seed: int | None, work: int | None, source: str | None) -> str: ...
+def explain(
+    source: tuple[str, Any],
+    algorithm: _Algorithm | None,
+    settings: dict[str, str],
+    seed: int,
+    threads: int,
+    folder: _Path | None,
+) -> str: ...
+def tune(
+    algorithm: _Algorithm,
+    ranges: Sequence[str],
+    settings: tuple[dict[str, str], dict[str, str]],
+    seed: int,
+    threads: int,
+    folder: _Path | None,
+) -> str: ...
 def main(program: Sequence[str], arguments: Sequence[str]) -> int: ...

@@ -113,7 +113,8 @@ fn discounting_luck_keeps_the_mean() {
 
 #[test]
 fn ties_on_a_plateau_are_settled_without_the_general_path() {
-    let instance = generate("triangle", &[("nodes", "60"), ("p", "0.3")]);
+    // No power of 1 − p is a step of these rules, which would tie two nodes by chance.
+    let instance = generate("triangle", &[("nodes", "60"), ("p", "0.37")]);
     let arrivals: Vec<_> = instance.arrivals().collect();
     let streams: Vec<_> = (0..160).map(|run| Stream::new(5).child(run)).collect();
     // The general path counts every offer of a run, and the kernel a quarter of those of a batch.
