@@ -15,6 +15,7 @@ mod evaluator;
 pub mod formula;
 mod ids;
 mod model;
+mod objective;
 mod shortcuts;
 mod turn;
 
@@ -31,6 +32,7 @@ pub use model::{
     Assignment, Benchmark, Instance, InstanceBuilder, Labels, Names, Order, Outcomes, Probability,
     Weight,
 };
+pub use objective::Objective;
 pub use turn::{Offer, Ties, Turn, View};
 // For the other crates of the workspace, and outside the promise of compatibility.
 #[doc(hidden)]
@@ -42,6 +44,7 @@ pub use {
     error::nearest_name,
     evaluator::{Batch, Tuning},
     model::{Draw, LARGE_CAPACITY, Ledger, MatrixBuffer, Model, open_after},
+    objective::{NodeState, Successes},
     shortcuts::{lockstep::LANES, separable::Separable, sketch},
     turn::{
         guest::Dice,

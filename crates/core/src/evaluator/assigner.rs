@@ -42,7 +42,7 @@ pub struct Assigner {
 }
 
 impl Assigner {
-    /// Starts a run on the nodes of an instance, with its s, capacities and weights. Its rows are not
+    /// Starts a run on the nodes of an instance, with its s, capacities, weights and objective. Its rows are not
     /// used. Where the number of `arrivals` is not given, a built-in algorithm that needs it is
     /// refused, and any other is told that very many remain.
     pub fn new(
@@ -56,7 +56,7 @@ impl Assigner {
         if needs.arrival_count && arrivals.is_none() {
             return Err(Error::Invalid("this algorithm needs to know how many arrivals remain, so give their number as `arrivals`".into()));
         }
-        let mut instance = nodes.select(&[]).with_outcomes(Outcomes::Hidden);
+        let mut instance = Instance { outcomes: Outcomes::Hidden, ..nodes.select(&[]) };
         instance.labels.nodes = nodes.labels().nodes.clone();
         let mut evaluator = Evaluator::default();
         evaluator.reset(&instance, false);
@@ -127,9 +127,14 @@ impl Assigner {
 
     fn add_row(&mut self, row: &[(NodeId, Probability)]) -> ArrivalId {
         let instance = &mut self.instance;
+        // The states of the other objectives are exact, and need no earlier fraction.
+        let needs_all = instance.objective.is_successes();
+        if !needs_all && instance.fractions.len() >= MAX_FRACTIONS {
+            instance.fractions.clear();
+        }
         for (node, p) in row.iter().filter(|(_, p)| p.float() > 0.0) {
-            if !p.is_short_decimal() && p.float() < 1.0 && instance.fractions.len() < MAX_FRACTIONS
-            {
+            let has_space = !needs_all || instance.fractions.len() < MAX_FRACTIONS;
+            if !p.is_short_decimal() && p.float() < 1.0 && has_space {
                 instance.fractions.entry(p.float().to_bits()).or_insert_with(|| p.exact());
             }
             instance.nodes.push(*node);
@@ -174,7 +179,8 @@ impl Assigner {
             let summarise = |ledger: &Ledger<f64>, node| {
                 memory.wide_masses.tails(&self.instance, ledger, node);
             };
-            ledger.forget_long_histories((past == Past::Tails).then_some(&summarise));
+            let needs_tails = past == Past::Tails && self.instance.objective.is_successes();
+            ledger.forget_long_histories(needs_tails.then_some(&summarise));
             self.next_pruning =
                 2 * ledger.assignments() + self.instance.node_count() + PRUNING_INTERVAL;
         }

@@ -21,9 +21,13 @@ pub struct Tuning {
 impl Tuning {
     /// Chooses the path for runs in this order of arrival.
     pub fn new(instance: &Instance, algorithm: &dyn Algorithm<f64>, order: Order) -> Self {
-        let kernel = algorithm.separable().and_then(|rule| Kernel::new(instance, rule, order));
+        let kernel = algorithm
+            .separable(instance.objective())
+            .and_then(|rule| Kernel::new(instance, rule, order));
         let is_plain_ranking = instance.is_matching() && algorithm.shape() == Shape::Ranking;
-        let prepared = algorithm.in_given_order().filter(|_| order.is_given());
+        let prepared = algorithm
+            .in_given_order()
+            .filter(|_| order.is_given() && instance.objective().is_successes());
         let edges = instance.edge_count() as u64;
         let ends = (instance.arrival_count() + instance.node_count()) as u64;
         let cost = match (&kernel, order) {

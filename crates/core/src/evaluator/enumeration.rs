@@ -198,7 +198,10 @@ impl<N: Number> Evaluator<N> {
         for (tally, (node, p)) in
             self.tally[instance.edges(arrival)].iter_mut().zip(instance.entries(arrival))
         {
-            let gain = reach * p * self.ledger.worth()[node.index()].float();
+            let gain = match instance.as_successes() {
+                Some(instance) => reach * p * self.ledger.worth(instance)[node.index()].float(),
+                None => reach * self.ledger.gain(instance, node, p).float(),
+            };
             tally.gain += gain;
             if self.scratch.taken.iter().any(|offer| offer.node == node) {
                 tally.chosen += reach;

@@ -27,26 +27,29 @@ impl<N: Number> Evaluator<N> {
         self.chance.start_sampling(stream);
         let is_large = !N::EXACT && instance.s() == 1 && instance.node_count() > CACHED_NODES;
         let follows_leader = is_large && algorithm.shape() != Shape::Other;
-        let looks_ahead = follows_leader
-            || (is_large && instance.edge_count() < SHORT_ROW * instance.arrival_count());
+        let has_short_rows = instance.edge_count() < SHORT_ROW * instance.arrival_count();
+        let looks_ahead =
+            instance.as_successes().filter(|_| follows_leader || (is_large && has_short_rows));
         let (mut total, mut leaders) = (N::ZERO, Vec::new());
         for (place, &arrival) in arrivals.iter().enumerate() {
             self.watch(instance.edges(arrival).len())?;
-            if looks_ahead && place.is_multiple_of(LOOK_AHEAD) {
+            if let Some(successes) = looks_ahead
+                && place.is_multiple_of(LOOK_AHEAD)
+            {
                 // Whatever the algorithm, the largest gain is a fair guess at the node to fetch.
                 leaders.clear();
                 leaders.extend(
                     arrivals[place..]
                         .iter()
                         .take(LOOK_AHEAD)
-                        .map(|&arrival| Leader::of(instance.row(arrival), &self.ledger)),
+                        .map(|&arrival| Leader::of(instance.row(arrival), &self.ledger, successes)),
                 );
                 self.ledger.warm(leaders.iter().map(|leader| leader.offer.node));
             }
             // Gains only fall, so a leader whose own gain has not changed still leads.
             let still_leads = |leader: &&Leader| {
                 leader.is_clear
-                    && leader.offer.p * self.ledger.worth()[leader.offer.node.index()].float()
+                    && self.ledger.gain(instance, leader.offer.node, leader.offer.p).float()
                         == leader.gain
             };
             let remaining = arrivals.len() - place - 1;

@@ -4,7 +4,10 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use crate::{Error, Instance, Labels, NodeId, Outcomes, Probability, Rational, Weight};
+use crate::{
+    Error, Instance, Labels, Model, NodeId, Number, Objective, Outcomes, Probability, Rational,
+    Weight,
+};
 
 /// How far a fraction's float may move to differ from every other value's.
 const MAX_NUDGE: usize = 8;
@@ -79,6 +82,10 @@ impl InstanceBuilder {
             capacities,
             weights: Vec::new(),
             outcomes: Outcomes::Hidden,
+            objective: Objective::Successes,
+            has_moved_floats: fractions
+                .iter()
+                .any(|(bits, exact)| exact.float().to_bits() != *bits),
             starts,
             nodes,
             p,
@@ -172,9 +179,9 @@ impl MatrixBuffer {
         &self.levels
     }
 
-    /// The same buffer, for runs with these outcomes.
-    pub fn with_outcomes(self, outcomes: Outcomes) -> Self {
-        Self { instance: self.instance.with_outcomes(outcomes), ..self }
+    /// The same buffer, for runs with the model's objective and outcomes.
+    pub fn with_model(self, model: Model) -> Self {
+        Self { instance: self.instance.with_model(model), ..self }
     }
 
     /// The instance with these capacities, these weights or none, and these cells, row by row.

@@ -3,8 +3,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use crate::{
-    ArrivalId, Error, InstanceBuilder, Labels, Ledger, NodeId, Number, Outcomes, Probability,
-    Rational, Stop, Weight,
+    ArrivalId, Error, InstanceBuilder, Labels, Ledger, Model, NodeId, Number, Objective, Outcomes,
+    Probability, Rational, Stop, Weight,
 };
 
 /// The nodes given to each arrival.
@@ -21,11 +21,14 @@ pub struct Instance {
     /// Empty if all are 1.
     pub(crate) weights: Vec<Weight>,
     pub(crate) outcomes: Outcomes,
+    pub(crate) objective: Objective,
     pub(crate) starts: Vec<u32>,
     pub(crate) nodes: Vec<NodeId>,
     pub(crate) p: Vec<f64>,
     /// By float bits, the values that are not their float's shortest decimal.
     pub(crate) fractions: BTreeMap<u64, Rational>,
+    /// Whether any of those floats is not the nearest to its value, so that two may be out of order.
+    pub(crate) has_moved_floats: bool,
     pub(crate) labels: Labels,
     /// Set by `classify` whenever the rest changes.
     pub(crate) is_matching: bool,
@@ -118,19 +121,40 @@ impl Instance {
         self.outcomes
     }
 
-    /// The same instance, for runs with these outcomes.
-    #[doc(hidden)]
-    pub fn with_outcomes(self, outcomes: Outcomes) -> Self {
-        Self { outcomes, ..self }
+    /// What a node is worth. It is `successes` unless it has been set.
+    #[inline]
+    pub fn objective(&self) -> Objective {
+        self.objective
     }
 
-    /// As [`Instance::with_outcomes`], but it is copied only if it must change.
-    #[doc(hidden)]
-    pub fn under(&self, outcomes: Outcomes) -> Cow<'_, Self> {
-        match self.outcomes == outcomes {
-            true => Cow::Borrowed(self),
-            false => Cow::Owned(self.clone().with_outcomes(outcomes)),
+    /// The same numbers under another objective.
+    pub fn with_objective(mut self, objective: Objective) -> Self {
+        if std::mem::replace(&mut self.objective, objective) != objective {
+            self.classify();
         }
+        self
+    }
+
+    /// The same instance, for runs with the model's objective and outcomes.
+    #[doc(hidden)]
+    pub fn with_model(self, model: Model) -> Self {
+        Self { outcomes: model.outcomes, ..self }.with_objective(model.objective)
+    }
+
+    /// As [`Instance::with_model`], but it is copied only if it must change.
+    #[doc(hidden)]
+    pub fn under(&self, model: Model) -> Cow<'_, Self> {
+        match (self.outcomes, self.objective) == (model.outcomes, model.objective) {
+            true => Cow::Borrowed(self),
+            false => Cow::Owned(self.clone().with_model(model)),
+        }
+    }
+
+    /// The most that a pair can add.
+    #[doc(hidden)]
+    #[inline]
+    pub fn stake(&self, node: NodeId, p: f64) -> f64 {
+        self.objective.largest_gain(p) * self.weight(node).float()
     }
 
     /// The same instance, with an assignment that no offline solver will fall below. One that does
@@ -214,6 +238,11 @@ impl Instance {
         !self.fractions.is_empty()
     }
 
+    #[inline]
+    pub(crate) fn has_moved_floats(&self) -> bool {
+        self.has_moved_floats
+    }
+
     pub(crate) fn fraction(&self, p: f64) -> Option<&Rational> {
         self.fractions.get(&p.to_bits())
     }
@@ -228,6 +257,7 @@ impl Instance {
             self.weights.clear();
         }
         self.is_matching = self.s == 1
+            && self.objective.is_capped_sum()
             && self.weights.is_empty()
             && self.p.iter().all(|&p| p == 1.0)
             && self.capacities.iter().all(|&c| c == 1);
@@ -276,6 +306,8 @@ impl Instance {
             capacities,
             weights: self.weights.clone(),
             outcomes: self.outcomes,
+            objective: self.objective,
+            has_moved_floats: self.has_moved_floats,
             starts,
             nodes,
             p,
@@ -288,7 +320,7 @@ impl Instance {
         selected
     }
 
-    /// The expected weight of the successes within capacity, under an assignment.
+    /// What the nodes are worth in all, under an assignment.
     pub fn value<N: Number>(&self, assignment: &Assignment) -> Result<N, Error> {
         self.value_until(assignment, &Stop::default())
     }

@@ -18,6 +18,7 @@ pub use ledger::Ledger;
 pub(crate) use ledger::{LEAST_OPEN, rounding_error};
 pub use order::{Draw, Order};
 pub use probability::Probability;
+pub(crate) use variants::named;
 pub use variants::{Benchmark, Model, Outcomes};
 pub use weight::Weight;
 pub use window::{LARGE_CAPACITY, open_after};

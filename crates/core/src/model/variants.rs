@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Order};
+use crate::{Error, Objective, Order};
 
 /// Whether an algorithm learns if a pair succeeded.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -79,6 +79,8 @@ impl Benchmark {
 /// All that a ratio depends on, besides the instance and the algorithm.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Model {
+    /// What a node is worth.
+    pub objective: Objective,
     /// The order of arrival.
     pub order: Order,
     /// What the algorithm learns.
@@ -89,12 +91,32 @@ pub struct Model {
 
 impl Model {
     /// With no benchmark, it is the usual one for the outcomes.
-    pub fn new(order: Order, outcomes: Outcomes, benchmark: Option<Benchmark>) -> Self {
-        Self { order, outcomes, benchmark: benchmark.unwrap_or(outcomes.usual_benchmark()) }
+    pub fn new(
+        objective: Objective,
+        order: Order,
+        outcomes: Outcomes,
+        benchmark: Option<Benchmark>,
+    ) -> Self {
+        Self {
+            objective,
+            order,
+            outcomes,
+            benchmark: benchmark.unwrap_or(outcomes.usual_benchmark()),
+        }
     }
 
-    /// Whether outcomes and benchmark are the paper's.
+    /// The same, with what is stored of an instance: no file holds outcomes.
+    pub fn as_stored(self) -> Self {
+        Self { outcomes: Outcomes::Hidden, ..self }
+    }
+
+    /// Whether objective, outcomes and benchmark are the paper's.
     pub fn is_papers(self) -> bool {
+        self.objective.is_successes() && self.is_plain()
+    }
+
+    /// Whether outcomes are hidden and the benchmark is OPT.
+    pub fn is_plain(self) -> bool {
         self.outcomes.is_hidden() && self.benchmark.is_fixed()
     }
 
@@ -105,6 +127,23 @@ impl Model {
 
     /// Refuses parts that do not go together.
     pub fn check(self) -> Result<(), Error> {
+        let objective = self.objective;
+        if !objective.is_successes()
+            && (!self.outcomes.is_hidden() || self.benchmark == Benchmark::Adaptive)
+        {
+            return Err(Error::Invalid(format!(
+                "under the objective `{objective}` no pair succeeds or fails, so there are no outcomes \
+                 to reveal, and none for the benchmark `adaptive` to see"
+            )));
+        }
+        if self.benchmark == Benchmark::Lp
+            && !matches!(objective, Objective::Successes | Objective::Budget)
+        {
+            return Err(Error::Invalid(format!(
+                "the benchmark `lp` limits the sum of a node's p, which the objective `{objective}` \
+                 does not; use `fixed`"
+            )));
+        }
         if self.benchmark == Benchmark::Adaptive && self.order != Order::Given {
             return Err(Error::Invalid(format!(
                 "the benchmark `adaptive` meets the arrivals in the given order, so it cannot go \
@@ -116,7 +155,7 @@ impl Model {
     }
 }
 
-fn named<T: fmt::Display + Copy>(all: &[T], what: &str, text: &str) -> Result<T, Error> {
+pub(crate) fn named<T: fmt::Display + Copy>(all: &[T], what: &str, text: &str) -> Result<T, Error> {
     all.iter().copied().find(|value| value.to_string() == text).ok_or_else(|| {
         let names: Vec<_> = all.iter().map(T::to_string).collect();
         Error::Invalid(format!("unknown {what} `{text}`: use {}", names.join(" or ")))
@@ -141,6 +180,10 @@ impl FromStr for Benchmark {
 
 impl fmt::Display for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "objective {}, ", self.objective)?;
+        if !self.objective.is_successes() {
+            return write!(f, "order {}, benchmark {}", self.order, self.benchmark);
+        }
         write!(f, "order {}, outcomes {}, benchmark {}", self.order, self.outcomes, self.benchmark)
     }
 }

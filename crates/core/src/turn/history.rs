@@ -2,7 +2,8 @@
 //!
 //! A short history is replayed in rationals. A long one is too costly for that, so P[full] and
 //! P[not full] are each known to a float's *relative* accuracy, however small they are. One of the
-//! two is nearly always tiny when gains are close, so that settles all but true ties.
+//! two is nearly always tiny when gains are close, so that settles all but true ties. The other
+//! objectives need none of this, since their states are exact.
 
 use std::cell::RefCell;
 use std::collections::hash_map::Entry;
@@ -15,7 +16,8 @@ use crate::arithmetic::ball::Ball;
 use crate::arithmetic::real::{Calculator, Doubt, Real};
 use crate::arithmetic::scaled::Scaled;
 use crate::arithmetic::wide::Wide;
-use crate::{Instance, LARGE_CAPACITY, Ledger, NodeId, Number, Offer, Rational, View};
+use crate::objective::{Exact, Law};
+use crate::{Instance, LARGE_CAPACITY, Ledger, NodeId, Number, Offer, Rational, Successes, View};
 
 /// A history is replayed in rationals at once up to this load² × capacity, and at all up to that.
 const SHORT_HISTORY: f64 = 1e3;
@@ -163,14 +165,26 @@ impl<N: Number> View<'_, N> {
         open.parts().1.min(full.parts().1).unsigned_abs()
     }
 
+    /// An amount of a node's exact state, times its weight, unless the objective is `successes`.
+    pub(crate) fn by_law(
+        &self,
+        offer: Offer,
+        amount: impl Fn(&dyn Law) -> Exact,
+    ) -> Option<Rational> {
+        let law = self.ledger.law(offer.node)?;
+        Some(amount(law).rational() * self.instance.weight(offer.node).exact())
+    }
+
     pub(crate) fn precise_gain(&self, offer: Offer, round: &Round) -> Result<Real, Doubt> {
-        let mut stake = Rational::probability(self.instance, offer.p);
-        self.instance
-            .weights()
-            .get(offer.node.index())
-            .into_iter()
-            .for_each(|weight| stake *= weight.exact());
-        round.calculator.multiply(&stake.into(), &self.precise_open(offer, round)?)
+        if let Some(gain) = self.by_law(offer, |law| law.gain(&Exact::of(self.instance, offer.p))) {
+            return Ok(gain.into());
+        }
+        round.calculator.multiply(&self.exact_bid(offer).into(), &self.precise_open(offer, round)?)
+    }
+
+    pub(crate) fn exact_bid(&self, offer: Offer) -> Rational {
+        let weight = self.instance.weights().get(offer.node.index());
+        weight.iter().fold(Rational::probability(self.instance, offer.p), |p, w| p * w.exact())
     }
 
     pub(crate) fn precise_open(&self, offer: Offer, round: &Round) -> Result<Real, Doubt> {
@@ -222,9 +236,10 @@ impl<N: Number> View<'_, N> {
     /// O(c) a trial, so one of large capacity counts only if it has no emptier rival.
     #[inline]
     pub(crate) fn may_underflow(&self) -> bool {
-        let is_tiny = |offer: &Offer| self.is_free(*offer) && self.open(*offer).float() < TINY;
+        let is_tiny = |offer: &Offer| self.has_room(*offer) && self.open(*offer).float() < TINY;
         let is_cheap = |offer: Offer| self.capacity(offer) <= LARGE_CAPACITY as u64;
         self.ledger.heaviest_load() > LIGHT_LOAD
+            && self.objective().is_successes()
             && self.offers().any(|offer| is_tiny(&offer))
             && (self.offers().filter(is_tiny).all(is_cheap)
                 || self.offers().all(|offer| self.open(offer).float() < TINY))
@@ -234,7 +249,7 @@ impl<N: Number> View<'_, N> {
     #[inline]
     pub(crate) fn scaled_open(&self, offer: Offer) -> Scaled {
         let (middle, exponent) = match self.open(offer).float() {
-            _ if !(self.can_be_full(offer) && self.is_free(offer)) => {
+            _ if !(self.can_be_full(offer) && self.has_room(offer)) => {
                 return Ball::exact(self.open(offer).float()).into();
             }
             open @ TINY.. => (open, 0),
@@ -247,8 +262,10 @@ impl<N: Number> View<'_, N> {
     pub(crate) fn tails(&self, node: NodeId) -> Tails {
         let (open, full) =
             (self.ledger.open()[node.index()].float(), self.ledger.full(node).float());
-        let floats_do =
-            open.min(full) > NEGLIGIBLE || open == 0.0 || !self.ledger.might_be_full(node);
+        let floats_do = open.min(full) > NEGLIGIBLE
+            || open == 0.0
+            || !self.objective().is_successes()
+            || !self.ledger.might_be_full(node);
         let wide =
             (!floats_do).then(|| self.memory.wide_masses.tails(self.instance, self.ledger, node));
         wide.flatten().unwrap_or_else(|| Tails { open: Wide::new(open), full: Wide::new(full) })
@@ -256,10 +273,13 @@ impl<N: Number> View<'_, N> {
 
     /// P[not full] in rationals, if the round can afford that.
     fn exact_open(&self, offer: Offer, round: &Round) -> Option<Rational> {
+        if let Some(law) = self.ledger.law(offer.node) {
+            return Some(law.room().rational() / Rational::from(self.capacity(offer)));
+        }
         if !self.can_be_full(offer) {
             return Some(Rational::ONE);
         }
-        if !self.is_free(offer) {
+        if !self.has_room(offer) {
             return Some(Rational::ZERO);
         }
         let (masses, denominator) = self.replay(offer, round)?;
@@ -267,7 +287,7 @@ impl<N: Number> View<'_, N> {
     }
 
     /// E[min(successes, capacity)], if the round can afford more than its float.
-    pub(crate) fn precise_value(&self, offer: Offer, round: &Round) -> Option<Real> {
+    pub(crate) fn precise_value(&self, _: Successes, offer: Offer, round: &Round) -> Option<Real> {
         let capacity = self.capacity(offer);
         if u64::from(self.load(offer)) <= capacity || !self.can_be_full(offer) {
             return Some(self.precise_mass(offer, round));

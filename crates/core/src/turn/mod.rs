@@ -84,11 +84,13 @@ impl<N: Number> Turn<'_, N> {
     /// Keeps the `count` largest gains, less any that are 0.
     #[inline]
     pub fn keep_largest_gains(&mut self, count: usize, ties: Ties) {
-        if N::EXACT || count != 1 || self.listed {
+        let is_one_pass = !N::EXACT && count == 1 && !self.listed;
+        let Some(instance) = self.view.instance.as_successes().filter(|_| is_one_pass) else {
             self.keep_if(|view, offer| view.is_free(offer));
             return self.keep_best(count, ties, |view, a, b| view.compare_gains(a, b));
-        }
-        let Leader { offer, gain, is_clear } = Leader::of(self.view.row, self.view.ledger);
+        };
+        let Leader { offer, gain, is_clear } =
+            Leader::of(self.view.row, self.view.ledger, instance);
         if !is_clear {
             self.keep_if(|view, offer| view.gain(offer).float() > gain * (1.0 - CLEAR_GAP));
             return self.keep_best(1, ties, |view, a, b| view.compare_gains(a, b));

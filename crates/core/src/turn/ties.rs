@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 
 use super::Row;
 use crate::model::rounding_error;
-use crate::{Error, Ledger, Number, Offer, View};
+use crate::{Error, Ledger, Number, Offer, Successes, View};
 
 /// Floats further apart than this, relatively, are in the right order at any load below 10^6 even
 /// if every rounding errs the same way.
@@ -50,8 +50,8 @@ pub(crate) struct Leader {
 impl Leader {
     /// One pass over the row, with no branch on the data.
     #[inline]
-    pub fn of<N: Number>((nodes, p): Row, ledger: &Ledger<N>) -> Self {
-        let worth = ledger.worth();
+    pub fn of<N: Number>((nodes, p): Row, ledger: &Ledger<N>, instance: Successes) -> Self {
+        let worth = ledger.worth(instance);
         let (mut best, mut second, mut position) = (0.0, 0.0, 0);
         for (k, (node, p)) in nodes.iter().zip(p).enumerate() {
             let gain = p * worth[node.index()].float();
@@ -80,7 +80,7 @@ impl<N: Number> View<'_, N> {
         if let Some(order) = apart(gain_a.float(), gain_b.float(), CLEAR_GAP) {
             return order;
         }
-        if self.have_same_stake(a, b) && self.ledger.alike(a.node, b.node) {
+        if self.have_same_gain(a, b) {
             return Ordering::Equal;
         }
         self.settle_gains(a, b)
@@ -112,7 +112,8 @@ impl<N: Number> View<'_, N> {
         if let Some(order) = apart(gain_a, gain_b, error) {
             return order;
         }
-        if let Some(order) = self.have_same_stake(a, b).then(|| self.compare_open(a, b)).flatten() {
+        let follows_open = self.objective().is_successes() && self.have_same_stake(a, b);
+        if let Some(order) = follows_open.then(|| self.compare_open(a, b)).flatten() {
             return order;
         }
         let order = self.settle(&[a, b], |round| {

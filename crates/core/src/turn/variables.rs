@@ -11,6 +11,8 @@ use crate::{Error, Number, Offer, Rational, View, Weight};
 /// from another's.
 const P_ERROR: f64 = 10.0 * f64::EPSILON;
 
+const HAS_BUDGET: &str = "a rule that reads `left` runs only on budgets";
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Variable {
     P,
@@ -26,10 +28,13 @@ pub(crate) enum Variable {
     Mass,
     Weight,
     Forecast,
+    Bid,
+    Left,
+    Least,
 }
 
 /// Every variable with its name, in the order of [`Variable`].
-pub(crate) const VARIABLES: [(Variable, &str); 13] = [
+pub(crate) const VARIABLES: [(Variable, &str); 16] = [
     (Variable::P, "p"),
     (Variable::Gain, "gain"),
     (Variable::Load, "load"),
@@ -43,6 +48,9 @@ pub(crate) const VARIABLES: [(Variable, &str); 13] = [
     (Variable::Mass, "mass"),
     (Variable::Weight, "weight"),
     (Variable::Forecast, "forecast"),
+    (Variable::Bid, "bid"),
+    (Variable::Left, "left"),
+    (Variable::Least, "least"),
 ];
 
 impl Variable {
@@ -72,6 +80,9 @@ impl Variable {
             Self::Open => view.open(offer),
             Self::Mass => view.mass(offer),
             Self::Weight => view.weight(offer),
+            Self::Bid => view.bid(offer),
+            Self::Left => view.left(offer).expect(HAS_BUDGET),
+            Self::Least => view.least(offer),
             Self::Forecast => {
                 N::from_rounded(view.forecast(offer), "forecasts are estimated from samples")?
             }
@@ -109,7 +120,11 @@ impl Variable {
         let weight = || Self::weight_tag(view.instance.weight(offer.node));
         let source = match self {
             Self::P => offer.p.to_bits(),
-            Self::Gain => joined(joined(offer.p.to_bits(), weight()), state),
+            Self::Gain if !view.gains_its_bid(offer) => {
+                joined(joined(offer.p.to_bits(), weight()), state)
+            }
+            Self::Gain | Self::Bid => joined(joined(offer.p.to_bits(), weight()), 0),
+            Self::Left | Self::Least => joined(joined(trials, view.capacity(offer)), weight()),
             Self::Full | Self::Open => state,
             Self::Mass => trials,
             Self::Weight => weight(),
@@ -125,13 +140,22 @@ impl Variable {
         Self::probability(offer.p).times(Self::weight(view.instance.weight(offer.node)))
     }
 
+    /// The ball around `factor` times the node's weight times a part of its state, which may have
+    /// underflowed.
+    #[inline(always)]
+    fn amount<N: Number>(view: &View<N>, offer: Offer, middle: f64, factor: f64) -> Ball {
+        let scale =
+            if middle > 0.0 { factor * view.instance.weight(offer.node).float() } else { 0.0 };
+        Ball { middle, radius: middle * view.ledger.rounding_error() + scale * LEAST_OPEN }
+    }
+
     /// The value as a float with a bound on its error. A rank must have been asked for.
     #[inline(always)]
     pub fn ball<N: Number>(self, view: &View<N>, offer: Offer) -> Ball {
         let error = view.ledger.rounding_error();
 
         // A probability computed from a history may have underflowed on the way.
-        let chance = |middle: f64| match view.can_be_full(offer) && view.is_free(offer) {
+        let chance = |middle: f64| match view.can_be_full(offer) && view.has_room(offer) {
             true => Ball { middle, radius: middle * error + LEAST_OPEN },
             false => Ball::exact(middle),
         };
@@ -139,13 +163,18 @@ impl Variable {
             Self::P => Self::probability(offer.p),
             Self::Gain => {
                 let gain = view.gain(offer).float();
-                let floor = if gain > 0.0 {
-                    offer.p * view.instance.weight(offer.node).float() * LEAST_OPEN
-                } else {
-                    0.0
-                };
-                Ball { middle: gain, radius: gain * error + floor }
+                Self::amount(
+                    view,
+                    offer,
+                    gain,
+                    if view.objective().is_successes() { offer.p } else { 1.0 },
+                )
             }
+            Self::Bid => Self::stake(view, offer),
+            Self::Left => {
+                Self::amount(view, offer, view.left(offer).expect(HAS_BUDGET).float(), 1.0)
+            }
+            Self::Least => Self::amount(view, offer, view.least(offer).float(), 1.0),
             Self::Full => chance(view.full(offer).float()),
             Self::Open => chance(view.open(offer).float()),
             Self::Mass => {
@@ -189,6 +218,9 @@ impl Variable {
             Self::Open => view.precise_open(offer, round),
             Self::Mass => Ok(view.precise_mass(offer, round)),
             Self::Weight => Ok(view.instance.weight(offer.node).exact().into()),
+            Self::Bid => Ok(view.exact_bid(offer).into()),
+            Self::Left => Ok(view.by_law(offer, |law| law.room()).expect(HAS_BUDGET).into()),
+            Self::Least => Ok(view.by_law(offer, |law| law.least()).unwrap_or_default().into()),
             Self::Forecast => Ok(view.forecast(offer).into()),
             Self::Rank => Ok(view.peek_rank(offer).expect("only a sampled run has ranks").into()),
             _ => Ok(Rational::from(self.count(view, offer)).into()),
@@ -198,15 +230,16 @@ impl Variable {
     /// Whether two offers have the same value, as far as is plain to see without arithmetic.
     #[inline]
     pub fn is_shared<N: Number>(self, view: &View<N>, a: Offer, b: Offer) -> bool {
-        let are_full = || !view.is_free(a) && !view.is_free(b);
+        let are_full = || !view.has_room(a) && !view.has_room(b);
+        let have_same_weight = || view.instance.weight(a.node) == view.instance.weight(b.node);
         match self {
             Self::P => a.p == b.p,
-            Self::Gain => {
-                (view.have_same_stake(a, b) && view.ledger.alike(a.node, b.node)) || are_full()
-            }
+            Self::Gain => view.have_same_gain(a, b) || !view.is_free(a) && !view.is_free(b),
+            Self::Bid => view.have_same_stake(a, b),
+            Self::Left | Self::Least => have_same_weight() && view.ledger.alike(a.node, b.node),
             Self::Full | Self::Open => view.ledger.alike(a.node, b.node) || are_full(),
             Self::Mass => view.ledger.have_same_trials(a.node, b.node),
-            Self::Weight => view.instance.weight(a.node) == view.instance.weight(b.node),
+            Self::Weight => have_same_weight(),
             Self::Forecast => view.forecast(a) == view.forecast(b),
             Self::Rank => false,
             _ => self.count(view, a) == self.count(view, b),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::forecasts::Forecasts;
 use super::history::WideMasses;
 use super::state::{PerNode, State, States};
-use crate::{ArrivalId, Error, Instance, Ledger, NodeId, Number, Stream};
+use crate::{ArrivalId, Error, Instance, Ledger, NodeId, Number, Objective, Stream};
 
 /// The nodes on offer to an arrival, and their probabilities.
 pub(crate) type Row<'a> = (&'a [NodeId], &'a [f64]);
@@ -94,11 +94,36 @@ impl<'a, N: Number> View<'a, N> {
         N::probability(self.instance, offer.p)
     }
 
-    /// The value that taking the offer adds: p times the node's weight, times the probability that
-    /// the node is not full.
+    /// The value that taking the offer adds. For the objective `successes` that is p times the node's
+    /// weight, times the probability that the node is not full.
     #[inline]
     pub fn gain(&self, offer: Offer) -> N {
-        self.p(offer) * &self.ledger.worth()[offer.node.index()]
+        self.ledger.gain(self.instance, offer.node, offer.p)
+    }
+
+    /// What a node is worth in this run.
+    pub fn objective(&self) -> Objective {
+        self.instance.objective()
+    }
+
+    /// p times the node's weight.
+    #[inline]
+    pub fn bid(&self, offer: Offer) -> N {
+        self.p(offer) * &self.weight(offer)
+    }
+
+    /// The node's unspent budget. Only the objective `budget` has one.
+    #[inline]
+    pub fn left(&self, offer: Offer) -> Option<N> {
+        let law = self.ledger.law(offer.node).filter(|_| self.objective() == Objective::Budget)?;
+        Some(law.room().number::<N>() * &self.weight(offer))
+    }
+
+    /// The bid that a new one would push out of the node, or 0.
+    #[inline]
+    pub fn least(&self, offer: Offer) -> N {
+        let law = self.ledger.law(offer.node);
+        law.map_or(N::ZERO, |law| law.least().number::<N>() * &self.weight(offer))
     }
 
     /// What a success at the node is worth.
@@ -113,14 +138,14 @@ impl<'a, N: Number> View<'a, N> {
         a.p == b.p && self.instance.weight(a.node) == self.instance.weight(b.node)
     }
 
-    /// The probability that the node is full.
+    /// One less [`View::open`]: for `successes`, the probability that the node is full.
     #[inline]
     pub fn full(&self, offer: Offer) -> N {
         self.ledger.full(offer.node)
     }
 
-    /// The probability that the node is not full. In floats it keeps its accuracy where one minus
-    /// [`View::full`] would lose it.
+    /// The probability that the node is not full, or the share of its budget or of its places that is
+    /// left. In floats it keeps its accuracy where one minus [`View::full`] would lose it.
     #[inline]
     pub fn open(&self, offer: Offer) -> N {
         self.ledger.open()[offer.node.index()].clone()
@@ -138,10 +163,29 @@ impl<'a, N: Number> View<'a, N> {
         self.ledger.might_be_full(offer.node)
     }
 
-    /// Whether the node may still have room.
+    /// Whether the offer can add anything: for `successes`, whether the node may still have room.
     #[inline]
     pub fn is_free(&self, offer: Offer) -> bool {
+        self.ledger.is_free(self.instance, offer.node, offer.p)
+    }
+
+    /// Whether the node's `open` is above 0.
+    #[inline]
+    pub(crate) fn has_room(&self, offer: Offer) -> bool {
         self.ledger.open()[offer.node.index()] > N::ZERO
+    }
+
+    /// Whether the gain is plainly the whole bid.
+    #[inline]
+    pub(crate) fn gains_its_bid(&self, offer: Offer) -> bool {
+        self.ledger.band(offer.node).is_some_and(|band| band.holds_all_of(offer.p))
+    }
+
+    /// Whether two gains are equal, as far as is plain to see without arithmetic.
+    #[inline]
+    pub(crate) fn have_same_gain(&self, a: Offer, b: Offer) -> bool {
+        self.have_same_stake(a, b)
+            && (self.ledger.alike(a.node, b.node) || self.gains_its_bid(a) && self.gains_its_bid(b))
     }
 
     /// How many arrivals the node has been given.

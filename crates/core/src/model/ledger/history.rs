@@ -96,14 +96,15 @@ impl<N: Number> Ledger<N> {
         self.history[assignment].node
     }
 
-    /// Whether two nodes are known, without arithmetic, to be equally likely to be full.
+    /// Whether two nodes are known, without arithmetic, to have the same `open`, and the same gain
+    /// for any one p and weight.
     #[inline]
     pub(crate) fn alike(&self, a: NodeId, b: NodeId) -> bool {
         if self.shown.is_some() {
             return self.open[a.index()] == self.open[b.index()];
         }
         let (a, b) = (&self.records[a.index()], &self.records[b.index()]);
-        (a.load < a.capacity && b.load < b.capacity)
+        (a.load < a.capacity && b.load < b.capacity && self.lawful.is_none())
             || (a.load, a.capacity, a.signature) == (b.load, b.capacity, b.signature)
     }
 }

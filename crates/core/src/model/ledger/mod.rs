@@ -1,13 +1,16 @@
 //! What each node has been given so far.
 
 mod history;
+mod lawful;
+mod successes;
 
 use std::cell::Cell;
 
-use super::window::{LARGE_CAPACITY, NEGLIGIBLE_IN_VALUES, Window};
+use super::window::Window;
 use crate::control::stream::mix;
-use crate::model::number::float;
+
 use crate::{Instance, NodeId, Number, Stop, Weight};
+use lawful::Lawful;
 
 const NONE: u32 = u32::MAX;
 /// The largest capacity whose distribution is kept in the node's own record.
@@ -15,20 +18,16 @@ const SMALL: usize = 3;
 /// In floats, P[not full] is raised to this unless it is truly 0, so that underflow fills no node.
 /// Times the least p, it is still a normal float.
 pub(crate) const LEAST_OPEN: f64 = 1e-205;
-/// What a window may drop and still keep every probability above [`LEAST_OPEN`] accurate.
-const NEGLIGIBLE_IN_CHOICES: f64 = 1e-250;
 /// A bound on the relative error that one assignment adds to a node's distribution.
 const ERROR_PER_TRIAL: f64 = 2e-14;
 
-/// The distribution of every node's number of successes, updated in O(c) per assignment.
-///
-/// A node with fewer assignments than its capacity cannot be full, so a large one gets its
-/// distribution only when its load reaches its capacity. Memory therefore follows the assignments
-/// made, however large a capacity is.
+/// The state of every node, under the objective of the instance that it was last reset for.
 #[derive(Debug, Clone, Default)]
 pub struct Ledger<N> {
-    /// P[not full] per node, apart from the rest because every gain reads it.
+    /// Each node's `open`, apart from the rest because every gain reads it.
     open: Vec<N>,
+    /// The nodes' states, unless the objective is `successes`, whose own are in the fields below.
+    lawful: Option<Lawful>,
     /// Each node's weight, and that times P[not full]. Both are empty if all weights are 1.
     weights: Vec<N>,
     worth: Vec<N>,
@@ -123,6 +122,7 @@ impl<N: Number> Ledger<N> {
         self.weights.clear();
         self.weights.extend(instance.weights().iter().map(Weight::number));
         self.worth.clone_from(&self.weights);
+        self.reset_laws(instance);
         if let Some(shown) = &mut self.shown {
             shown.entries.clear();
             shown.successes.clear();
@@ -152,29 +152,37 @@ impl<N: Number> Ledger<N> {
         }
     }
 
-    /// The probability that each node is not full.
+    /// Each node's `open`: for `successes`, the probability that it is not full.
     #[inline]
     pub fn open(&self) -> &[N] {
         &self.open
     }
 
-    /// What a sure success at each node would add: its weight times P[not full].
-    #[inline]
-    pub fn worth(&self) -> &[N] {
-        if self.worth.is_empty() { &self.open } else { &self.worth }
-    }
-
-    /// The probability that a node is full.
+    /// One less a node's `open`, to its own relative accuracy.
     #[inline]
     pub fn full(&self, node: NodeId) -> N {
-        let record = &self.records[node.index()];
-        let sum = match record.masses_at as usize {
-            _ if record.masses_at == NONE => record.small[SMALL].clone(),
-            at if self.has_window(record.capacity) => float(self.windows[at].full()),
-            at => self.masses[at + record.capacity as usize].clone(),
-        };
-        // A sum of rounded terms can miss 1 on either side.
-        if sum > N::ONE || self.open[node.index()] == N::ZERO { N::ONE } else { sum }
+        match &self.lawful {
+            None => self.chance_of_full(node),
+            Some(lawful) => lawful.full(node),
+        }
+    }
+
+    /// What giving `node` a pair of `p`, a float of `instance`, would add.
+    #[inline(always)]
+    pub fn gain(&self, instance: &Instance, node: NodeId, p: f64) -> N {
+        match &self.lawful {
+            None => N::probability(instance, p) * &self.weighted_open()[node.index()],
+            Some(lawful) => self.weighted(node, lawful.gain(instance, node, p)),
+        }
+    }
+
+    /// Whether that is above 0. For `successes` the weight is left out of it.
+    #[inline(always)]
+    pub fn is_free(&self, instance: &Instance, node: NodeId, p: f64) -> bool {
+        match self.lawful {
+            None => self.open[node.index()] > N::ZERO,
+            Some(_) => self.gain(instance, node, p) > N::ZERO,
+        }
     }
 
     /// The sum of the probabilities that a node has been given.
@@ -210,11 +218,6 @@ impl<N: Number> Ledger<N> {
         self.watch.stop = Some(stop);
     }
 
-    #[inline]
-    fn has_window(&self, capacity: u32) -> bool {
-        !N::EXACT && self.undo.is_none() && capacity as usize > LARGE_CAPACITY
-    }
-
     /// How many arrivals a node has been given.
     #[inline]
     pub fn load(&self, node: NodeId) -> u32 {
@@ -236,16 +239,20 @@ impl<N: Number> Ledger<N> {
     /// the gain.
     #[inline]
     pub fn assign(&mut self, instance: &Instance, node: NodeId, p: f64) -> N {
-        let gain = self.enter(instance, node, p);
-        self.update_distribution(instance, node, p);
-        self.update_worth(node);
+        let gain = self.gain(instance, node, p);
+        self.enter(instance, node, p);
+        if self.lawful.is_some() {
+            self.apply_law(instance, node, p);
+        } else {
+            self.update_distribution(instance, node, p);
+            self.update_worth(node);
+        }
         gain
     }
 
-    /// Adds a trial to the node's history, and returns its gain.
+    /// Adds a trial to the node's history.
     #[inline(always)]
-    fn enter(&mut self, instance: &Instance, node: NodeId, p: f64) -> N {
-        let gain = N::probability(instance, p) * &self.worth()[node.index()];
+    fn enter(&mut self, instance: &Instance, node: NodeId, p: f64) {
         let (open, record) = (&self.open[node.index()], &mut self.records[node.index()]);
         if let Some(undo) = &mut self.undo {
             undo.push((node, record.clone(), open.clone(), self.masses.len()));
@@ -256,123 +263,16 @@ impl<N: Number> Ledger<N> {
         record.mass += &N::probability(instance, p);
         record.load += 1;
         self.heaviest = self.heaviest.max(record.load);
-        gain
     }
 
-    #[inline(always)]
-    fn update_worth(&mut self, node: NodeId) {
-        if let Some(worth) = self.worth.get_mut(node.index()) {
-            *worth = self.weights[node.index()].clone() * &self.open[node.index()];
-        }
-    }
-
-    /// Takes in the node's latest trial, whose outcome is hidden.
-    #[inline(always)]
-    fn update_distribution(&mut self, instance: &Instance, node: NodeId, p: f64) {
-        let record = &mut self.records[node.index()];
-        let sum = if record.capacity as usize <= SMALL {
-            let sum = add_trial(&mut record.small, instance, p);
-            std::hint::select_unpredictable(record.load < record.capacity, N::ONE, sum)
-        } else if record.load < record.capacity {
-            return;
-        } else {
-            self.add_large_trial(instance, node, p)
-        };
-        let capacity = self.records[node.index()].capacity;
-        let may_have_underflowed =
-            !N::EXACT & (sum.float() < LEAST_OPEN) & ((p < 1.0) | (capacity > 1));
-        self.open[node.index()] = if may_have_underflowed { self.least_open(node, p) } else { sum };
-    }
-
-    /// Chooses whether trials will come through [`Ledger::assign_shown`], from the next reset on.
-    pub(crate) fn show_outcomes(&mut self, are_shown: bool) {
-        if are_shown != self.shown.is_some() {
-            self.shown = are_shown.then(Shown::default);
-        }
-    }
-
-    /// As [`Ledger::assign`], for a trial whose outcome is then shown. P[not full] stays 0 or 1.
-    /// The gain is still the expected one, which has the same mean as what was won.
-    pub(crate) fn assign_shown(
-        &mut self,
-        instance: &Instance,
-        node: NodeId,
-        p: f64,
-        has_succeeded: bool,
-    ) -> N {
-        let gain = self.enter(instance, node, p);
-        let shown = self.shown.as_mut().expect("the ledger shows outcomes");
-        if has_succeeded {
-            shown.entries.push(self.history.len() - 1);
-            shown.successes[node.index()] += 1;
-            if self.room(node) == 0 {
-                self.open[node.index()] = N::ZERO;
-                self.update_worth(node);
-            }
-        }
-        gain
-    }
-
-    /// A node's capacity, less the successes that have been shown.
-    pub(crate) fn room(&self, node: NodeId) -> u32 {
-        let successes = self.shown.as_ref().map_or(0, |shown| shown.successes[node.index()]);
-        self.records[node.index()].capacity - successes
-    }
-
-    /// Whether a node that is not surely full has had enough hidden trials that it might be.
+    /// Whether a node's `open`, unless it is 0, may be anything but 1. For `successes` that takes
+    /// enough hidden trials to fill it.
     #[inline]
     pub(crate) fn might_be_full(&self, node: NodeId) -> bool {
         let record = &self.records[node.index()];
-        record.load >= record.capacity && self.shown.is_none()
-    }
-
-    /// P[not full] where floats make it tiny after a trial of `p`: 0 only if the node is surely
-    /// full.
-    fn least_open(&self, node: NodeId, p: f64) -> N {
-        let record = &self.records[node.index()];
-        let sure_successes = || match self.has_window(record.capacity) {
-            true => self.windows[record.masses_at as usize].sure_successes,
-            false => self.trials(node).filter(|&p| p == 1.0).count(),
-        };
-        let is_full = self.open[node.index()] == N::ZERO
-            || (p == 1.0 && sure_successes() >= record.capacity as usize);
-        if is_full { N::ZERO } else { float(LEAST_OPEN) }
-    }
-
-    /// Adds the latest trial to a node that is not small and can be full, or all its trials if it
-    /// only now can. Returns P[not full].
-    fn add_large_trial(&mut self, instance: &Instance, node: NodeId, p: f64) -> N {
-        let Record { capacity, last_entry, masses_at, .. } = self.records[node.index()];
-        let is_new = masses_at == NONE;
-        let earlier =
-            walk(&self.history, last_entry).skip(1).take(if is_new { usize::MAX } else { 0 });
-        let earlier = earlier.take_while(|_| !self.watch.has_fired());
-        let trials = std::iter::once(p).chain(earlier);
-        let mut at = masses_at as usize;
-        let open = if self.has_window(capacity) {
-            if is_new {
-                let negligible =
-                    if self.is_coarse { NEGLIGIBLE_IN_VALUES } else { NEGLIGIBLE_IN_CHOICES };
-                at = self.windows.len();
-                self.windows.push(Window::new(capacity as usize, negligible));
-            }
-            let window = &mut self.windows[at];
-            trials.for_each(|p| window.add_trial(p, f64::failure(instance, p)));
-            float(window.open())
-        } else {
-            let (width, end) = (capacity as usize + 1, self.masses.len());
-            if is_new {
-                at = end;
-                self.masses.push(N::ONE);
-                self.masses.resize(end + width, N::ZERO);
-            } else if self.undo.is_some() {
-                self.masses.extend_from_within(at..at + width);
-                at = end;
-            }
-            trials.fold(N::ONE, |_, p| add_trial(&mut self.masses[at..at + width], instance, p))
-        };
-        self.records[node.index()].masses_at = at as u32;
-        open
+        (record.load >= record.capacity || self.lawful.is_some())
+            && record.load > 0
+            && self.shown.is_none()
     }
 
     /// Reads these nodes' records. The loads do not wait for each other, so their cache misses
@@ -399,6 +299,9 @@ impl<N: Number> Ledger<N> {
             self.records[node.index()] = record;
             self.open[node.index()] = open;
             self.masses.truncate(masses);
+            if let Some(lawful) = &mut self.lawful {
+                lawful.undo(node);
+            }
             self.update_worth(node);
         }
         self.history.truncate(mark);
@@ -414,22 +317,4 @@ pub(crate) fn rounding_error(heaviest_load: u32) -> f64 {
 fn walk(history: &[Entry], last: u32) -> impl Iterator<Item = f64> {
     std::iter::successors(history.get(last as usize), |entry| history.get(entry.previous as usize))
         .map(|entry| entry.p)
-}
-
-/// Adds one trial to a capped distribution, and returns P[not full]. Nothing is subtracted, so
-/// every float keeps its relative accuracy.
-#[inline(always)]
-fn add_trial<N: Number>(masses: &mut [N], instance: &Instance, p: f64) -> N {
-    let (success, failure) = (N::probability(instance, p), N::failure(instance, p));
-    let (full, below) = masses.split_last_mut().expect("a capacity is at least 1");
-    let (mut moving_up, mut open) = (N::ZERO, N::ZERO);
-    for mass in below {
-        let next = mass.clone() * &success;
-        *mass *= &failure;
-        *mass += &moving_up;
-        open += mass;
-        moving_up = next;
-    }
-    *full += &moving_up;
-    open
 }
