@@ -9,11 +9,13 @@ mod constants;
 pub mod deck;
 mod discounted;
 mod dual_ranking;
+mod exponential_averaging;
 mod forecast;
 mod greedy;
 #[doc(hidden)]
 pub mod lottery;
 mod min_degree;
+mod msvv;
 mod perturbed_greedy;
 #[doc(hidden)]
 pub mod priced;
@@ -41,11 +43,12 @@ pub use {
     class::{ClassLoader, ClassSource, set_class_loader},
     constants::Constants,
     forecast::with_forecasts,
+    msvv::MSVV,
     ranges::Ranges,
     sweep::{MAX_ALGORITHMS, split_list, sweep},
 };
 
-use crate::{Error, Instance, Number, Order, Rational, Separable, Turn};
+use crate::{Error, Instance, Number, Objective, Order, Rational, Separable, Turn};
 
 /// An online algorithm. Written once for any [`Number`], it can be sampled, enumerated and proved.
 ///
@@ -76,9 +79,9 @@ pub trait Algorithm<N: Number>: Send + Sync {
     /// Takes at most s nodes for an arrival that has at least one feasible node.
     fn choose(&self, turn: &mut Turn<N>) -> Result<(), Error>;
 
-    /// The expectation in the given order and with hidden outcomes, where there is a faster way to it
-    /// than enumerating [`Algorithm::choose`], within about `work` steps. A test should hold the two
-    /// equal.
+    /// The expectation in the given order, with hidden outcomes and for the objective `successes`,
+    /// where there is a faster way to it than enumerating [`Algorithm::choose`], within about `work`
+    /// steps. It is called for no other run. A test should hold the two equal.
     fn shortcut(&self, _instance: &Instance, _work: u64) -> Option<N> {
         None
     }
@@ -110,7 +113,7 @@ pub trait Algorithm<N: Number>: Send + Sync {
 
     /// Its score as a product, if sampled runs can be made in lockstep.
     #[doc(hidden)]
-    fn separable(&self) -> Option<Arc<Separable>> {
+    fn separable(&self, _objective: Objective) -> Option<Arc<Separable>> {
         None
     }
 
@@ -200,5 +203,6 @@ pub fn shortcut<N: Number>(
     work: u64,
 ) -> Option<N> {
     let knows_outcomes = instance.outcomes().is_hidden() || algorithm.has_shortcut_for_revealed();
-    (order == Order::Given && knows_outcomes).then(|| algorithm.shortcut(instance, work)).flatten()
+    let instance = instance.as_successes().filter(|_| order == Order::Given && knows_outcomes)?;
+    algorithm.shortcut(&instance, work)
 }

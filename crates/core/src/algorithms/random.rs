@@ -21,6 +21,6 @@ impl<N: Number> Algorithm<N> for Random {
         if N::EXACT {
             return None;
         }
-        N::from_rounded(shortcuts::random_unit_capacity(instance)?, "").ok()
+        N::from_rounded(shortcuts::random_unit_capacity(instance.as_successes()?)?, "").ok()
     }
 }

@@ -8,10 +8,12 @@ use super::balance_swor::BalanceSwor;
 use super::constants::{Constants, PMAX, TICKETS};
 use super::deck::Deck;
 use super::discounted::Discounted;
+use super::exponential_averaging::ExponentialAveraging;
 use super::forecast::{PoissonOcs, TopHalf, TwoChoices, swor};
 use super::greedy::Greedy;
 use super::lottery::Lottery;
 use super::min_degree::min_degree;
+use super::msvv::msvv;
 use super::perturbed_greedy::perturbed_greedy;
 use super::priced::Priced;
 use super::random::Random;
@@ -253,6 +255,24 @@ pub const BUILT_IN: &[BuiltIn] = &[
         make: |constants| Ok(Arc::new(Auctioned::new(Deck::new(constants)?))),
         constants: &[TICKETS],
         has_theorem: true,
+        ..ANY
+    },
+    BuiltIn {
+        name: "msvv",
+        rule: "the s highest of bid * (1 - exp(-open))",
+        source: "Mehta, Saberi, Vazirani and Vazirani, AdWords and Generalized Online Matching",
+        guarantee: "1 − 1/e in the limit of small bids; `ratiolab prove` gives it for any",
+        regime: "the objective `budget`",
+        make: |_| Ok(Arc::new(msvv())),
+        ..ANY
+    },
+    BuiltIn {
+        name: "exponential-averaging",
+        rule: "the s bids furthest above their nodes' thresholds, which are weighted means of what each holds",
+        source: "Feldman, Korula, Mirrokni, Muthukrishnan and Pál, Online Ad Assignment with Free Disposal",
+        guarantee: "1 − (1 + 1/c)^−c",
+        regime: "the objective `disposal`, with c the least capacity",
+        make: |_| Ok(Arc::new(ExponentialAveraging)),
         ..ANY
     },
 ];

@@ -205,7 +205,7 @@ impl AlgorithmSpec {
     /// What a user should know if it is measured in this model.
     #[doc(hidden)]
     pub fn model_warning(&self, model: Model) -> Option<String> {
-        (self.built_in()?.has_theorem && !model.is_papers()).then(|| {
+        (self.built_in()?.has_theorem && !model.is_plain()).then(|| {
 format!("`{self}` is proved with hidden outcomes against the benchmark `fixed`, so it has no guarantee here")
 })
     }

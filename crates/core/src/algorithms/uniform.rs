@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use crate::{Algorithm, Error, Number, Separable, Turn};
+use crate::{Algorithm, Error, Number, Objective, Separable, Turn};
 
 /// s uniformly random nodes among those that are not surely full. Its ratio is 1/2 for
 /// p = c = s = 1, as for any algorithm that never leaves a free neighbour unused.
@@ -12,7 +12,7 @@ impl<N: Number> Algorithm<N> for Uniform {
         turn.take_drawn(turn.view.slots(), |_, _| N::ONE)
     }
 
-    fn separable(&self) -> Option<Arc<Separable>> {
+    fn separable(&self, _: Objective) -> Option<Arc<Separable>> {
         Some(Arc::new(Separable::uniform()))
     }
 

@@ -2,7 +2,7 @@
 //! so the state is one array on the stack and each arrival's pool is worked out once.
 
 use crate::turn::ties::apart;
-use crate::{Instance, Number};
+use crate::{Instance, Number, Successes};
 
 const MAX_SIDE: usize = 8;
 /// Gains closer than this go to the general path, which can settle them exactly.
@@ -18,7 +18,8 @@ struct Row<const NODES: usize> {
     failure: [f64; NODES],
 }
 
-pub(crate) fn random_unit_capacity(instance: &Instance) -> Option<f64> {
+pub(crate) fn random_unit_capacity(instance: Successes) -> Option<f64> {
+    let instance = instance.instance();
     if instance.s() != 1
         || !instance.weights().is_empty()
         || instance.arrival_count() > MAX_SIDE

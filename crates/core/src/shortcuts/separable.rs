@@ -47,12 +47,16 @@ pub struct Separable {
     pub(super) has_ranks: bool,
     /// Whether it takes the highest score, and nodes of different ranks can tie.
     pub(super) has_plateaus: bool,
+    /// Whether a gain is p × weight × `open`. If not, whether the score has the gain at a weight of 1 as
+    /// a further factor.
+    is_product: bool,
+    pub(super) has_gain: bool,
 }
 
 impl Separable {
     /// A draw among the free nodes with equal weights.
     pub(crate) fn uniform() -> Self {
-        Self { draws: true, needs_room: true, ..Self::default() }
+        Self { draws: true, needs_room: true, is_product: true, ..Self::default() }
     }
 
     /// The power, if the factors of a node's state are just `open` to a small whole power.
@@ -62,7 +66,11 @@ impl Separable {
                 matches!(base, Program::Variable(index) if *index == Variable::Open as usize);
             (1..=MAX_OPEN_POWER).find(|&power| is_open && *exponent == Ball::exact(power.into()))
         };
-        self.state.iter().map(power).sum::<Option<u32>>().filter(|&power| power <= MAX_OPEN_POWER)
+        self.state
+            .iter()
+            .map(power)
+            .sum::<Option<u32>>()
+            .filter(|&power| power <= MAX_OPEN_POWER && self.is_product)
     }
 
     /// The powers of p and of the weight, if an edge's factors are just those.
@@ -87,11 +95,12 @@ impl Separable {
     }
 
     /// The factors of a rule, if it has that form.
-    pub(crate) fn of(program: &Program, draws: bool) -> Option<Self> {
+    pub(crate) fn of(program: &Program, draws: bool, is_product: bool) -> Option<Self> {
         let uses = |variable: Variable| program.uses(&|index| index == variable as usize);
         let needs_given_order = uses(Variable::Seen) || uses(Variable::Remaining);
         let mut separable = Self {
             draws,
+            is_product,
             needs_given_order,
             needs_capacity: uses(Variable::Capacity),
             has_ranks: uses(Variable::Rank),
@@ -114,6 +123,10 @@ impl Separable {
                 self.split(left, exponent)?;
                 self.split(right, exponent)
             }
+            Program::Variable(index) if *index == Variable::Bid as usize => {
+                self.split(&variable(Variable::P), exponent)?;
+                self.split(&variable(Variable::Weight), exponent)
+            }
             _ if has_one_owner => {
                 let factors = match owner(part)? {
                     Owner::Edge => &mut self.edge,
@@ -124,6 +137,11 @@ impl Separable {
                 Some(())
             }
             // The only variable with two owners is the gain.
+            Program::Variable(_) if !self.is_product => {
+                let is_first = !std::mem::replace(&mut self.has_gain, true);
+                (is_first && exponent == Ball::exact(1.0)).then_some(())?;
+                self.split(&variable(Variable::Weight), exponent)
+            }
             Program::Variable(_) => {
                 self.split(&variable(Variable::P), exponent)?;
                 self.split(&variable(Variable::Weight), exponent)?;
@@ -155,8 +173,12 @@ fn owner(part: &Program) -> Option<Owner> {
     use Variable::*;
     let uses_any =
         |variables: &[Variable]| part.uses(&|index| variables.contains(&VARIABLES[index].0));
-    let of_edge = uses_any(&[P, Weight, Gain, Seen, Remaining]);
-    match (of_edge, uses_any(&[Gain, Load, Full, Open, Mass]), uses_any(&[Rank, Capacity])) {
+    let of_edge = uses_any(&[P, Weight, Bid, Gain, Seen, Remaining]);
+    match (
+        of_edge,
+        uses_any(&[Gain, Load, Full, Open, Mass, Left, Least]),
+        uses_any(&[Rank, Capacity]),
+    ) {
         (_, false, false) => Some(Owner::Edge),
         (true, ..) => None,
         (false, true, _) => Some(Owner::State),

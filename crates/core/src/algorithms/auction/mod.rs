@@ -15,6 +15,7 @@ pub use amount::Fraction;
 pub(super) use amount::{Amount, Rounded};
 pub(super) use shadow::Shadow;
 
+use crate::Objective;
 use crate::control::stream::mix;
 use crate::{Algorithm, Error, Instance, Number, Offer, Turn};
 use sale::Auction;
@@ -116,6 +117,7 @@ impl<R: Rule> Auctioned<R> {
 
 /// Refuses the runs that a rule was not made for.
 fn admit<R: Rule>(instance: &Instance) -> Result<(), Error> {
+    instance.objective().must_be(Objective::Successes, format_args!("`{}`", R::NAME))?;
     let cause = match instance.s().min(instance.node_count()) {
         _ if !instance.outcomes().is_hidden() => {
             "is for hidden outcomes, since its bids never learn of one"

@@ -1,4 +1,5 @@
 use super::NEEDS_FORECASTS;
+use crate::Objective;
 use crate::algorithms::Needs;
 use crate::model::number::float;
 use crate::{Algorithm, Error, Number, Offer, Turn, View};
@@ -10,6 +11,7 @@ pub(crate) struct PoissonOcs;
 
 impl<N: Number> Algorithm<N> for PoissonOcs {
     fn choose(&self, turn: &mut Turn<N>) -> Result<(), Error> {
+        turn.view.objective().must_be(Objective::Successes, "`poisson-ocs`")?;
         let gone =
             1.0 - (turn.view.remaining() + 1) as f64 / turn.view.instance.arrival_count() as f64;
         let logarithm = |view: &View<N>, offer: Offer| {

@@ -1,8 +1,9 @@
 //! PRICED: the s highest of gain × share, where a node's share falls as its value rises.
 //!
 //! The shares are a table, which is designed for the node's capacity and for `pmax`, a bound on
-//! every p. `docs/guarantees.md` proves its ratio.
+//! every p. `docs/guarantees.md` proves its ratio. On budgets it has another table, in `budget.rs`.
 
+pub mod budget;
 pub mod curves;
 mod design;
 
@@ -12,7 +13,10 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use crate::turn::state::Buffers;
 use crate::turn::ties::apart;
-use crate::{Algorithm, Error, Number, Offer, Probability, Rational, Real, Ties, Turn, View};
+use crate::{
+    Algorithm, Error, Number, Objective, Offer, Probability, Rational, Real, Successes, Ties, Turn,
+    View,
+};
 
 /// The equal cells that values from 0 to the capacity fall in. With a prime number of them, decimal
 /// probabilities do not put a value on an edge, where only rationals can place it.
@@ -58,22 +62,32 @@ pub fn shares(p_max: &Probability, capacity: u64, tickets: u32) -> Arc<[u32]> {
 pub(super) struct Priced {
     p_max: Probability,
     tables: Vec<OnceLock<Arc<[u32]>>>,
+    on_budgets: OnceLock<budget::Tables>,
 }
 
 impl Priced {
     pub fn new(p_max: Probability) -> Self {
-        Self { p_max, tables: vec![OnceLock::new(); table_number(LARGEST_DESIGN) + 1] }
+        Self {
+            p_max,
+            on_budgets: OnceLock::new(),
+            tables: vec![OnceLock::new(); table_number(LARGEST_DESIGN) + 1],
+        }
     }
 
     /// A node's share, in units.
     #[inline]
-    fn share<N: Number>(&self, view: &View<N>, offer: Offer) -> Result<u32, Error> {
+    fn share<N: Number>(
+        &self,
+        instance: Successes,
+        view: &View<N>,
+        offer: Offer,
+    ) -> Result<u32, Error> {
         let capacity = view.capacity(offer);
         let table = &self.tables[table_number(capacity)];
         if table.get().is_none() && view.ledger.must_stop() {
             return Err(Error::Interrupted);
         }
-        Ok(table.get_or_init(|| shares(&self.p_max, capacity, 1))[cell(view, offer)])
+        Ok(table.get_or_init(|| shares(&self.p_max, capacity, 1))[cell(instance, view, offer)])
     }
 }
 
@@ -85,15 +99,15 @@ fn error<N: Number>(view: &View<N>) -> f64 {
 
 /// The cell that a node's value lies in. An edge belongs to the cell above it.
 #[inline]
-fn cell<N: Number>(view: &View<N>, offer: Offer) -> usize {
+fn cell<N: Number>(instance: Successes, view: &View<N>, offer: Offer) -> usize {
     let position = view.memory(offer).float() * CELLS as f64 / view.capacity(offer) as f64;
     let [lowest, highest] =
         [-1.0, 1.0].map(|side| ((position * (1.0 + side * error(view))) as usize).min(CELLS - 1));
-    if lowest == highest || reaches_edge(view, offer, highest) { highest } else { lowest }
+    if lowest == highest || reaches_edge(instance, view, offer, highest) { highest } else { lowest }
 }
 
 #[cold]
-fn reaches_edge<N: Number>(view: &View<N>, offer: Offer, edge: usize) -> bool {
+fn reaches_edge<N: Number>(instance: Successes, view: &View<N>, offer: Offer, edge: usize) -> bool {
     let above = u128::from(view.capacity(offer)) * edge as u128;
     if N::EXACT {
         return view.memory(offer) >= N::from_fraction(above, CELLS as u128);
@@ -101,7 +115,9 @@ fn reaches_edge<N: Number>(view: &View<N>, offer: Offer, edge: usize) -> bool {
     let edge = Real::from(Rational::from_fraction(above, CELLS as u128));
     let order = view.settle(&[offer], |round| {
         let rounded = || Real::near((view.memory(offer).float(), 0), error(view));
-        round.calculator.compare(&view.precise_value(offer, round).unwrap_or_else(rounded), &edge)
+        round
+            .calculator
+            .compare(&view.precise_value(instance, offer, round).unwrap_or_else(rounded), &edge)
     });
     order.ok().flatten().expect("a value is finite, and the last round leaves no doubt").is_ge()
 }
@@ -130,10 +146,15 @@ fn compare<N: Number>(view: &View<N>, offers: [Offer; 2], shares: [u32; 2]) -> O
 
 impl<N: Number> Algorithm<N> for Priced {
     fn choose(&self, turn: &mut Turn<N>) -> Result<(), Error> {
+        let Some(instance) = turn.view.instance.as_successes() else {
+            turn.view.objective().must_be(Objective::Budget, "beside `successes`, `priced`")?;
+            self.on_budgets.get_or_init(budget::Tables::default).choose(&self.p_max, turn);
+            return Ok(());
+        };
         turn.with_rewinding(|turn, Buffers(shares): &mut Buffers<Vec<u32>>| {
             shares.clear();
             for offer in turn.view.offers() {
-                shares.push(self.share(&turn.view, offer)?);
+                shares.push(self.share(instance, &turn.view, offer)?);
             }
             turn.keep_if(|view, offer| view.is_free(offer));
             turn.keep_best(turn.view.slots(), Ties::LowestIndex, |view, a, b| {

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use super::Needs;
 use crate::formula::condition::{self, Condition};
 use crate::formula::{Formula, Scope};
-use crate::{Algorithm, Error, Number, Rational, Separable, Ties, Turn};
+use crate::{Algorithm, Error, Number, Objective, Rational, Separable, Ties, Turn};
 use expression::Expression;
 
 use crate::turn::variables::{VARIABLES, Variable};
@@ -29,7 +29,10 @@ pub(crate) struct Rule {
     counts_seen: bool,
     /// Whether the formula's form shows that no score is below 0.
     is_nonnegative: bool,
-    separable: Option<Arc<Separable>>,
+    /// The objective that it is for, if there is only one, and what to blame for that.
+    only_for: Option<(Objective, &'static str)>,
+    /// Its factors where a gain is a product, as for `successes`, and where it is not.
+    separable: [Option<Arc<Separable>>; 2],
 }
 
 impl Rule {
@@ -55,18 +58,28 @@ impl Rule {
             draws,
             counts_seen: false,
             is_nonnegative: false,
-            separable: None,
+            only_for: None,
+            separable: [None, None],
         };
+        rule.only_for =
+            rule.reads(Variable::Left).then_some((Objective::Budget, "the variable `left`"));
         rule.counts_seen = rule.reads(Variable::Seen);
         rule.is_nonnegative = !rule.score.sees_the_row() && rule.score.program.is_nonnegative();
         if rule.is_one_plain_score() {
-            rule.separable = Separable::of(&rule.score.program, draws).map(Arc::new);
+            rule.separable = [true, false].map(|is_product| {
+                Separable::of(&rule.score.program, draws, is_product).map(Arc::new)
+            });
         }
         Ok(rule)
     }
 
     pub fn built_in(text: &str, draws: bool) -> Self {
         Self::new(text, draws, &BTreeMap::new()).expect("a built-in rule is well formed")
+    }
+
+    /// The same rule, which under any other objective is refused by this name.
+    pub fn only_for(self, objective: Objective, name: &'static str) -> Self {
+        Self { only_for: Some((objective, name)), ..self }
     }
 
     /// Whether it has no condition, and a score that depends on nothing but the offer and its node.
@@ -118,6 +131,9 @@ impl Rule {
 
 impl<N: Number> Algorithm<N> for Rule {
     fn choose(&self, turn: &mut Turn<N>) -> Result<(), Error> {
+        if let Some((objective, name)) = self.only_for {
+            turn.view.objective().must_be(objective, name)?;
+        }
         if self.counts_seen {
             for offer in turn.view.offers() {
                 turn.view.remember(offer, turn.view.memory(offer) + &N::ONE);
@@ -138,8 +154,9 @@ impl<N: Number> Algorithm<N> for Rule {
         }
     }
 
-    fn separable(&self) -> Option<Arc<Separable>> {
-        self.separable.clone()
+    fn separable(&self, objective: Objective) -> Option<Arc<Separable>> {
+        let may_run = self.only_for.is_none_or(|only| only.0 == objective);
+        self.separable[usize::from(!objective.is_successes())].clone().filter(|_| may_run)
     }
 
     fn ignores_node_indices(&self) -> bool {

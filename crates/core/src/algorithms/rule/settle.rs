@@ -73,7 +73,7 @@ impl Rule {
     fn order_by_slope<N: Number>(&self, view: &View<N>, a: Offer, b: Offer) -> Option<Ordering> {
         let is_settled = |variable: &Variable| match variable {
             Variable::Open | Variable::Full => true,
-            Variable::Gain => view.have_same_stake(a, b),
+            Variable::Gain => view.objective().is_successes() && view.have_same_stake(a, b),
             _ => variable.is_shared(view, a, b),
         };
         if self.score.sees_the_row() || !self.score.used.iter().all(is_settled) {

@@ -7,6 +7,7 @@
 mod pour;
 mod replay;
 
+use crate::Objective;
 use crate::model::number::float;
 use crate::turn::state::{Past, State};
 use crate::{Error, Number, Offer, Turn, View};
@@ -26,6 +27,7 @@ pub(super) fn fill_and_draw<N: Number>(
     turn: &mut Turn<N>,
     boost: impl Fn(&N, &N) -> Result<N, Error>,
 ) -> Result<(), Error> {
+    turn.view.objective().must_be(Objective::Successes, "water-filling")?;
     turn.keep_if(|view, offer| view.is_free(offer));
     turn.with_rewinding(|turn, water| pour_and_draw(turn, water, boost))
 }
@@ -130,7 +132,7 @@ fn is_in_doubt<N: Number>(
         let depth = surface - view.memory(offer).float();
         if depth >= -margin {
             leverage +=
-                view.capacity(offer) as f64 * view.ledger.worth()[offer.node.index()].float();
+                view.capacity(offer) as f64 * (view.weight(offer) * &view.open(offer)).float();
             undecided_width += if depth <= margin { width(view, offer).float() } else { 0.0 };
         }
     }

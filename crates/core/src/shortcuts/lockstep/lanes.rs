@@ -5,7 +5,7 @@ use rand::RngExt;
 
 use super::Kernel;
 use super::nodes::Nodes;
-use super::scan::{self, Row};
+use super::scan::{self, Banded, Highest, NodeFactors, Row};
 use crate::turn::ties::weight_tolerance;
 use crate::{ArrivalId, Instance, Offer, Rng, Stream};
 
@@ -114,18 +114,33 @@ impl<const LANES: usize> Lanes<LANES> {
 
     /// The place in the row that each run takes.
     fn take_highest(&mut self, row: Row, edge_tags: Option<&[u64]>) -> [Option<usize>; LANES] {
-        let Nodes { factors, tags, .. } = &self.nodes;
-        let highest = match edge_tags {
-            None => dispatch!(self.level, _ => scan::highest(row, factors)),
-            Some(edges) => {
-                dispatch!(self.level, _ => scan::highest_with_ties(row, edges, factors, tags))
-            }
+        let Nodes { factors, bands, .. } = &self.nodes;
+        let highest = match bands.is_empty() {
+            true => self.scan(row, edge_tags, &factors[..]),
+            false => self.scan(row, edge_tags, Banded(factors, bands)),
         };
         for (lane, run) in self.runs.iter_mut().enumerate() {
             // Scores of 0 are exact, so if all are, the first wins the tie.
-            run.is_sound &= highest.second[lane] <= highest.best[lane] * (1.0 - run.margin());
+            run.is_sound &= highest.second[lane] <= highest.best[lane] * (1.0 - run.margin())
+                && highest.best[lane] < f64::INFINITY;
         }
         highest.place.map(|place| Some(place as u32 as usize))
+    }
+
+    #[inline(always)]
+    fn scan(
+        &self,
+        row: Row,
+        edge_tags: Option<&[u64]>,
+        nodes: impl NodeFactors<LANES>,
+    ) -> Highest<LANES> {
+        let tags = &self.nodes.tags;
+        match edge_tags {
+            None => dispatch!(self.level, _ => scan::highest(row, nodes)),
+            Some(edges) => {
+                dispatch!(self.level, _ => scan::highest_with_ties(row, edges, nodes, tags))
+            }
+        }
     }
 
     /// The place in the row that each run draws, if any weight is above 0.

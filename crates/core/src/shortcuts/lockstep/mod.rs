@@ -16,7 +16,7 @@ use super::separable::{Separable, multiply};
 use crate::arithmetic::ball::Ball;
 use crate::formula::tagged::joined;
 use crate::turn::variables::Variable;
-use crate::{Instance, Order};
+use crate::{Instance, NodeId, Order};
 
 /// The runs in one full batch.
 pub const LANES: usize = 16;
@@ -46,12 +46,23 @@ fn usable(factor: Ball, error: f64) -> Option<f64> {
     (is_sharp || factor == Ball::exact(0.0)).then_some(factor.middle)
 }
 
+/// Under another objective than the paper's it takes only highest scores, and a gain must be a band.
+fn suits_objective(instance: &Instance, rule: &Separable) -> bool {
+    let has_bands = || {
+        let mut nodes = instance.objective().nodes();
+        nodes.reset(&[1]);
+        nodes.node(NodeId(0)).band().is_some() && !instance.has_moved_floats()
+    };
+    instance.objective().is_successes() || !rule.draws && (!rule.has_gain || has_bands())
+}
+
 impl Kernel {
     pub fn new(instance: &Instance, separable: Arc<Separable>, order: Order) -> Option<Self> {
         let is_ordered = separable.needs_given_order;
         // A rule that leaves nothing to chance needs one run.
         if !(separable.draws || separable.has_ranks)
             || instance.s() != 1
+            || !suits_objective(instance, &separable)
             || !instance.outcomes().is_hidden()
             || (is_ordered && order != Order::Given)
         {
@@ -76,6 +87,7 @@ impl Kernel {
                         multiply(&separable.edge, Ball::exact(1.0), &|variable| match variable {
                             Variable::P => Variable::probability(p),
                             Variable::Weight => weight,
+                            Variable::Bid => Variable::probability(p).times(weight),
                             Variable::Seen => Ball::exact(inputs[1]),
                             Variable::Remaining => Ball::exact(inputs[2]),
                             _ => Ball::exact(instance.s() as f64),

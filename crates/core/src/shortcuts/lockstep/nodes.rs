@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{FACTOR_RANGE, FIXED_ERROR, Kernel, usable};
 use crate::arithmetic::ball::Ball;
 use crate::control::stream::mix;
-use crate::formula::tagged::Tagged;
+use crate::formula::tagged::{Tagged, joined};
 use crate::model::LEAST_OPEN;
 use crate::shortcuts::separable::{multiply, tag};
 use crate::turn::Memory;
@@ -58,6 +58,8 @@ pub(super) struct Nodes<const LANES: usize> {
     ranked: Ranked<LANES>,
     /// Those of earlier runs by their streams, if they are kept for a later instance.
     pub remembered: Option<FxHashMap<[Stream; LANES], Ranked<LANES>>>,
+    /// If the score has a gain that is no product, the floor and the ceiling of each node's band.
+    pub bands: Vec<[[f64; LANES]; 2]>,
     pub open: Columns<LANES>,
     /// Where the kernel has an `open_power`, these and `open` are the whole state.
     loads: Vec<[u32; LANES]>,
@@ -83,6 +85,7 @@ impl<const LANES: usize> Nodes<LANES> {
         self.loads.resize(count, [0; LANES]);
         self.factors.clone_from(&self.ranked.factors);
         self.tags.clone_from(&self.ranked.tags);
+        self.bands.resize(if kernel.separable.has_gain { count } else { 0 }, [[0.0; LANES]; 2]);
         if kernel.open_power.is_none() {
             self.ledgers.resize_with(LANES, Ledger::default);
             for (lane, stream) in streams.into_iter().enumerate() {
@@ -132,6 +135,7 @@ impl<const LANES: usize> Nodes<LANES> {
     ) -> (f64, u32) {
         let (node, p) = (offer.node.index(), offer.p);
         let before = self.open[node][lane];
+        let mut gain = p * (instance.weight(offer.node).float() * before);
         self.loads[node][lane] += 1;
         self.factors[node][lane] = match kernel.open_power {
             Some(power) => {
@@ -153,12 +157,12 @@ impl<const LANES: usize> Nodes<LANES> {
                 if is_zero { 0.0 } else { sound }
             }
             None => {
-                self.ledgers[lane].assign(instance, offer.node, p);
+                gain = self.ledgers[lane].assign(instance, offer.node, p);
                 self.open[node][lane] = self.ledgers[lane].open()[node];
                 self.factor_by_ledger(kernel, instance, lane, stream, offer.node)
             }
         };
-        (p * (instance.weight(offer.node).float() * before), self.loads[node][lane])
+        (gain, self.loads[node][lane])
     }
 
     fn factor_by_ledger(
@@ -177,7 +181,18 @@ impl<const LANES: usize> Nodes<LANES> {
         }
         if let Some(tags) = self.tags.get_mut(node.index()) {
             let state = tag(&kernel.separable.state, &|variable| variable.tagged(&view, offer));
-            tags[lane] = self.ranked.tags[node.index()][lane].wrapping_add(mix(state));
+            let has_trials = kernel.separable.has_gain && view.can_be_full(offer);
+            let trials =
+                if has_trials { joined(ledger.signature(node), view.capacity(offer)) } else { 0 };
+            tags[lane] = self.ranked.tags[node.index()][lane].wrapping_add(mix(state ^ trials));
+        }
+        if let Some(([floors, ceilings], band)) =
+            self.bands.get_mut(node.index()).zip(ledger.band(node))
+        {
+            (floors[lane], ceilings[lane]) = (band.floor, band.ceiling);
+            if band.ceiling > 0.0 && band.ceiling < FACTOR_RANGE.start {
+                return f64::NAN;
+            }
         }
         // The rank factor's own error is in the margin of each choice.
         let rank_factor = Ball::exact(self.ranked.factors[node.index()][lane]);

@@ -22,12 +22,48 @@ pub(super) struct Highest<const LANES: usize> {
     pub place: [f64; LANES],
 }
 
+/// What a node brings to the score of an edge, in each lane.
+pub(super) trait NodeFactors<const LANES: usize>: Copy {
+    fn at(self, node: NodeId, p: f64) -> [f64; LANES];
+}
+
+impl<const LANES: usize> NodeFactors<LANES> for &[[f64; LANES]] {
+    #[inline(always)]
+    fn at(self, node: NodeId, _: f64) -> [f64; LANES] {
+        self[node.index()]
+    }
+}
+
+/// The nodes' factors, times the part of p that lies in each node's band.
+#[derive(Clone, Copy)]
+pub(super) struct Banded<'a, const LANES: usize>(
+    pub &'a [[f64; LANES]],
+    pub &'a [[[f64; LANES]; 2]],
+);
+
+impl<const LANES: usize> NodeFactors<LANES> for Banded<'_, LANES> {
+    /// A gain that has lost too many digits to the floor is infinite, which gives the run up.
+    #[inline(always)]
+    fn at(self, node: NodeId, p: f64) -> [f64; LANES] {
+        let (mut factors, [floors, ceilings]) = (self.0[node.index()], &self.1[node.index()]);
+        for lane in 0..LANES {
+            let rise = if p < ceilings[lane] { p } else { ceilings[lane] } - floors[lane];
+            let sharp = if rise > 1e-4 * floors[lane] { rise } else { f64::INFINITY };
+            factors[lane] *= if (rise > 0.0) & (factors[lane] > 0.0) { sharp } else { 0.0 };
+        }
+        factors
+    }
+}
+
 #[inline(always)]
-pub(super) fn highest<const LANES: usize>(row: Row, nodes: &[[f64; LANES]]) -> Highest<LANES> {
+pub(super) fn highest<const LANES: usize>(
+    row: Row,
+    nodes: impl NodeFactors<LANES>,
+) -> Highest<LANES> {
     let (mut best, mut second, mut places) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
     let mut place = 0.0;
-    for (node, &factor) in row.nodes.iter().zip(row.factors) {
-        let node = &nodes[node.index()];
+    for ((&node, &factor), &p) in row.nodes.iter().zip(row.factors).zip(row.p) {
+        let node = nodes.at(node, p);
         for lane in 0..LANES {
             let score = factor * node[lane];
             let loser = if score < best[lane] { score } else { best[lane] };
@@ -46,13 +82,15 @@ pub(super) fn highest<const LANES: usize>(row: Row, nodes: &[[f64; LANES]]) -> H
 pub(super) fn highest_with_ties<const LANES: usize>(
     row: Row,
     edge_tags: &[u64],
-    nodes: &[[f64; LANES]],
+    nodes: impl NodeFactors<LANES>,
     node_tags: &[[u64; LANES]],
 ) -> Highest<LANES> {
     let (mut best, mut second, mut places) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
     let (mut place, mut leaders) = (0.0, [u64::MAX; LANES]);
-    for ((node, &factor), &edge_tag) in row.nodes.iter().zip(row.factors).zip(edge_tags) {
-        let (node, tags) = (&nodes[node.index()], &node_tags[node.index()]);
+    for (((&node, &factor), &edge_tag), &p) in
+        row.nodes.iter().zip(row.factors).zip(edge_tags).zip(row.p)
+    {
+        let (node, tags) = (nodes.at(node, p), &node_tags[node.index()]);
         for lane in 0..LANES {
             let tag = tags[lane].wrapping_add(edge_tag);
             let score = if tag == leaders[lane] { 0.0 } else { factor * node[lane] };

@@ -13,7 +13,7 @@ use super::separable::{Separable, multiply};
 use crate::arithmetic::ball::Ball;
 
 use crate::turn::variables::Variable;
-use crate::{Algorithm, Assignment, Instance, InstanceBuilder, NodeId};
+use crate::{Algorithm, Assignment, Instance, InstanceBuilder, NodeId, Objective};
 use states::States;
 use tournament::{Entry, Tournament};
 
@@ -107,17 +107,18 @@ impl Sketch {
     /// Whether an algorithm can be sketched, and if so whether it has ranks. It must take the highest
     /// product of a power of p, one of the weight, and a function of the node.
     pub fn suits(algorithm: &dyn Algorithm<f64>) -> Option<bool> {
-        let rule = algorithm.separable().filter(|rule| !rule.draws)?;
+        let rule = algorithm.separable(Objective::Successes).filter(|rule| !rule.draws)?;
         rule.edge_powers().map(|_| rule.has_ranks)
     }
 
-    /// A sketch whose ratios divide by the value of `assignment`, for s = 1 and the given order.
+    /// A sketch whose ratios divide by the value of `assignment`, for s = 1, the given order and the
+    /// objective `successes`.
     pub fn new(
         algorithm: &dyn Algorithm<f64>,
         outline: Outline,
         assignment: &Assignment,
     ) -> Option<Self> {
-        let rule = Self::suits(algorithm).and(algorithm.separable())?;
+        let rule = Self::suits(algorithm).and(algorithm.separable(Objective::Successes))?;
         let (mut groups, mut capacities, mut end) = (Vec::new(), Vec::new(), 0);
         for &(nodes, capacity) in &outline.groups {
             let matches = end..end + Tournament::length(nodes);
