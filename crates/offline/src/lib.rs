@@ -1,19 +1,18 @@
 //! The offline optimum, OPT: exact where that is within reach, and otherwise a valid bracket.
 //!
-//! [`solve`] splits an instance into connected components and picks a method for each.
+//! [`solve`] splits an instance into connected components and picks a method for each: one of
+//! those in `general`, or else its objective's own.
 //! [`solve_benchmark`] gives the other denominators of a ratio too.
 
-mod anytime;
 mod benchmarks;
-mod bounds;
-mod budget;
-mod columns;
-mod exact;
-mod heuristics;
+mod budgets;
+mod disposal;
+mod effort;
+mod general;
 mod market;
-mod matching;
 mod optimum;
 mod solve;
+mod successes;
 #[cfg(test)]
 mod tests;
 
@@ -24,8 +23,6 @@ pub use solve::{DEFAULT_WORK, solve, solve_exact};
 #[doc(hidden)]
 pub use {
     benchmarks::{quick_benchmark, rough_benchmark},
-    exact::tiny::TinySolver,
-    heuristics::scarcest::scarcest_first,
-    matching::Matcher,
+    general::{matching::Matcher, scarcest::scarcest_first, tiny::TinySolver},
     optimum::{Methods, Shares},
 };

@@ -8,6 +8,9 @@ use ratiolab_core::{Assignment, NodeId, Rational};
 /// An upper bound is raised by this, relatively, to cover the rounding in its sums.
 pub(crate) const ROUNDING: f64 = 1e-11;
 
+/// An assignment is optimal if no other can beat it by this relative margin.
+pub(crate) const PROOF_GAP: f64 = 1e-12;
+
 /// A fractional assignment: for each arrival, some nodes and how much of it each gets.
 pub type Shares = Vec<Vec<(NodeId, Rational)>>;
 
@@ -24,7 +27,8 @@ pub struct Optimum {
     /// OPT as a fraction, from [`solve_exact`](crate::solve_exact).
     pub exact: Option<Rational>,
     /// The methods used, joined by `+`: `separable`, `matching`, `flow`, `branch-and-bound`, and
-    /// `lagrangian` where a gap is left. The other benchmarks have `dynamic-program`, `simplex`
+    /// `lagrangian` where a gap is left. Budgets have `lp-rounding` there, and free disposal has
+    /// `weighted-matching`, or `greedy` if that is stopped. The other benchmarks have `dynamic-program`, `simplex`
     /// and `first-order`.
     pub method: String,
     /// The best assignment found.
@@ -47,4 +51,11 @@ impl fmt::Display for Methods {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&Vec::from_iter(self.0.iter().copied()).join("+"))
     }
+}
+
+/// What a method knows of one component.
+pub(crate) struct Bracket {
+    pub chosen: Vec<bool>,
+    /// `None` if `chosen` is proved optimal.
+    pub upper: Option<f64>,
 }

@@ -3,15 +3,19 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-use ratiolab_core::{Assignment, Error, Instance, Number, Rational, Stop};
+use ratiolab_core::{Assignment, Error, Instance, Number, Objective, Rational, Stop};
 
-use crate::budget::Budget;
-use crate::exact::{branch, flow, separable};
+use crate::effort::Effort;
+use crate::general::greedy;
+use crate::general::{flow, separable};
 use crate::market::components;
 use crate::market::graph::Graph;
-use crate::optimum::Methods;
-use crate::optimum::{Optimum, ROUNDING};
-use crate::{Matcher, Shares, TinySolver, anytime};
+use crate::optimum::Bracket;
+use crate::optimum::{Methods, Optimum, ROUNDING};
+use crate::successes::{anytime, branch};
+use crate::{Matcher, Shares, TinySolver};
+use crate::{budgets, disposal};
+use ratiolab_core::Successes;
 
 /// The work that [`solve`] is given unless the user says otherwise: a few seconds' worth.
 pub const DEFAULT_WORK: u64 = 1_000_000_000;
@@ -53,7 +57,7 @@ pub fn solve_exact(instance: &Instance, work: u64, stop: &Stop) -> Result<Optimu
 fn solve_in<N: Number>(instance: &Instance, work: u64, stop: &Stop) -> Optimum {
     let mut assignment = Assignment::new();
     let (mut methods, mut gap) = (BTreeSet::new(), None);
-    let (mut budget, mut edges_left) = (Budget::new(work, stop.clone()), instance.edge_count());
+    let (mut effort, mut edges_left) = (Effort::new(work, stop.clone()), instance.edge_count());
     if instance.is_matching() {
         (assignment, gap) = matching(instance, &stop.overtime(OVERTIME));
         methods.insert("matching");
@@ -63,7 +67,7 @@ fn solve_in<N: Number>(instance: &Instance, work: u64, stop: &Stop) -> Optimum {
             // Small components come first, and what they do not use passes to the large ones.
             let share = (component.edges as f64 / edges_left as f64).sqrt();
             let part =
-                budget.lend(u64::MAX, share, |budget| solve_component::<N>(&piece, budget, stop));
+                effort.lend(u64::MAX, share, |effort| solve_component::<N>(&piece, effort, stop));
             edges_left -= component.edges;
             // Made only now, when the solver has given its memory back.
             assignment.resize(instance.arrival_count(), Vec::new());
@@ -114,7 +118,7 @@ fn matching(instance: &Instance, stop: &Stop) -> (Assignment, Option<f64>) {
     (matcher.matching().map(Vec::from_iter).collect(), gap)
 }
 
-fn solve_component<N: Number>(instance: &Instance, budget: &mut Budget, stop: &Stop) -> Part {
+fn solve_component<N: Number>(instance: &Instance, effort: &mut Effort, stop: &Stop) -> Part {
     let mut graph = Graph::new(instance);
     graph.last_call = stop.overtime(OVERTIME);
     let proved = |assignment, method| Part { assignment, method, upper: None };
@@ -135,17 +139,46 @@ fn solve_component<N: Number>(instance: &Instance, budget: &mut Budget, stop: &S
     {
         return proved(tiny.assignment(instance), "branch-and-bound");
     }
-    if N::EXACT && graph.edges() > branch::MAX_EDGES {
-        // Only exact search proves anything in rationals, and it will not be tried.
-        budget.left = 0;
-    }
-    let exact = N::EXACT && budget.left > 0;
     let first_bound = separable::upper_bound(&graph, &favourites);
     drop(favourites);
-    let bracket = anytime::solve(&graph, start, first_bound, exact, budget);
-    let assignment = graph.assignment(&bracket.chosen);
-    let upper =
-        bracket.upper.or_else(|| (N::EXACT && !exact).then(|| graph.value(&bracket.chosen)));
-    let method = if upper.is_some() { "lagrangian" } else { "branch-and-bound" };
-    Part { assignment, method, upper }
+    let unsolved = |mut chosen: Vec<bool>| {
+        greedy::complete(&graph, &mut chosen);
+        Bracket { chosen, upper: Some(first_bound) }
+    };
+    // The methods that are named if it is proved, and if it is not.
+    let (bracket, methods) = match (instance.as_successes(), instance.objective()) {
+        (Some(instance), _) => (
+            of_successes::<N>(instance, &graph, (start, first_bound), effort),
+            ["branch-and-bound", "lagrangian"],
+        ),
+        (_, Objective::Budget) => {
+            (budgets::solve::<N>(&graph, first_bound, effort), ["branch-and-bound", "lp-rounding"])
+        }
+        (_, Objective::Disposal) => {
+            let solved = disposal::solve::<N>(&graph, &graph.last_call);
+            (
+                solved.map_or_else(unsolved, |chosen| Bracket { chosen, upper: None }),
+                ["weighted-matching", "greedy"],
+            )
+        }
+        _ => (unsolved(start), ["greedy"; 2]),
+    };
+    let method = methods[usize::from(bracket.upper.is_some())];
+    Part { assignment: graph.assignment(&bracket.chosen), method, upper: bracket.upper }
+}
+
+fn of_successes<N: Number>(
+    instance: Successes,
+    graph: &Graph,
+    (start, first_bound): (Vec<bool>, f64),
+    effort: &mut Effort,
+) -> Bracket {
+    if N::EXACT && graph.edges() > branch::MAX_EDGES {
+        // Only exact search proves anything in rationals, and it will not be tried.
+        effort.left = 0;
+    }
+    let exact = N::EXACT && effort.left > 0;
+    let Bracket { chosen, upper } =
+        anytime::solve(instance, graph, start, first_bound, exact, effort);
+    Bracket { upper: upper.or_else(|| (N::EXACT && !exact).then(|| graph.value(&chosen))), chosen }
 }

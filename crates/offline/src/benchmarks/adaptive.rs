@@ -7,11 +7,12 @@ use ratiolab_core::{Instance, NodeId, Number, Rational, Stop};
 use rustc_hash::FxHashMap;
 
 use super::{lp, stopping};
-use crate::budget::Budget;
+use crate::effort::Effort;
 use crate::market::components;
 use crate::market::graph::Graph;
 use crate::market::twins::Twins;
 use crate::{Optimum, scarcest_first};
+use ratiolab_core::Successes;
 
 /// The most rooms in all the states that are kept, each with this many more for its place in a map.
 const MAX_MEMORY: usize = 100_000_000;
@@ -36,8 +37,8 @@ struct Induction<'a> {
 struct Watch(Stop, u32);
 
 impl Watch {
-    fn new(budget: &Budget) -> Self {
-        Self(budget.stop.clone(), 0)
+    fn new(effort: &Effort) -> Self {
+        Self(effort.stop.clone(), 0)
     }
 
     fn has_fired(&mut self) -> bool {
@@ -125,8 +126,8 @@ impl Induction<'_> {
     }
 
     /// The states that each arrival can meet, and those after the last.
-    fn levels<N: Number>(&mut self, budget: &mut Budget) -> Option<Vec<Level<N>>> {
-        let (graph, mut watch) = (self.graph, Watch::new(budget));
+    fn levels<N: Number>(&mut self, effort: &mut Effort) -> Option<Vec<Level<N>>> {
+        let (graph, mut watch) = (self.graph, Watch::new(effort));
         let start = (0..graph.nodes()).map(|node| graph.capacity(node) as u32).collect();
         let mut levels = vec![Level::from_iter([(start, N::ZERO)])];
         let mut room = MAX_MEMORY / (graph.nodes() + OVERHEAD);
@@ -137,8 +138,8 @@ impl Induction<'_> {
             let mut next = Level::default();
             for state in levels[arrival].keys() {
                 self.each_action(arrival, state, &mut |action| {
-                    budget.spend(cost << action.len());
-                    (budget.left > 0).then_some(())?;
+                    effort.spend(cost << action.len());
+                    (effort.left > 0).then_some(())?;
                     for (_, after) in self.outcomes(state, action) {
                         (next.len() < room && !watch.has_fired()).then_some(())?;
                         next.insert(after, N::ZERO);
@@ -181,16 +182,16 @@ impl Induction<'_> {
     }
 }
 
-/// The value, unless the states are too many for the budget.
-pub(super) fn value<N: Number>(graph: &Graph, budget: &mut Budget) -> Option<N> {
+/// The value, unless the states are too many for the effort.
+pub(super) fn value<N: Number>(graph: &Graph, effort: &mut Effort) -> Option<N> {
     let later = (0..graph.nodes()).map(|node| graph.column(node).len() as u32).collect();
     let mut induction = Induction { graph, twins: Twins::new(graph), later };
     // The way forward counts the work of both, and leaves half of the time for the way back.
-    let mut forward = Budget::new(budget.left, budget.stop.share(0.5));
+    let mut forward = Effort::new(effort.left, effort.stop.share(0.5));
     let levels = induction.levels::<N>(&mut forward);
-    budget.spend(forward.spent);
+    effort.spend(forward.spent);
     let mut levels = levels?;
-    let (mut next, mut watch) = (levels.pop()?, Watch::new(budget));
+    let (mut next, mut watch) = (levels.pop()?, Watch::new(effort));
     while let Some(mut level) = levels.pop() {
         let arrival = levels.len();
         for (state, best) in &mut level {
@@ -213,16 +214,18 @@ fn sketch(instance: &Instance, optimum: Optimum) -> Optimum {
     }
 }
 
-pub(super) fn solve_exact(instance: &Instance, budget: &mut Budget) -> Option<Optimum> {
+pub(super) fn solve_exact(instance: Successes, effort: &mut Effort) -> Option<Optimum> {
+    let instance = instance.instance();
     let mut total = Rational::ZERO;
     for component in components::split(instance) {
-        total += value::<Rational>(&Graph::new(&component.instance(instance)), budget)?;
+        total += value::<Rational>(&Graph::new(&component.instance(instance)), effort)?;
     }
     let optimum = Optimum::between(total.float(), total.float(), "dynamic-program");
     Some(sketch(instance, Optimum { exact: Some(total), ..optimum }))
 }
 
-pub(super) fn solve(instance: &Instance, budget: &mut Budget) -> Optimum {
+pub(super) fn solve(instance: Successes, effort: &mut Effort) -> Optimum {
+    let instance = instance.instance();
     let (mut lower, mut upper, mut method) = (0.0, 0.0, "dynamic-program");
     let mut edges_left = instance.edge_count();
     for component in components::split(instance) {
@@ -230,18 +233,18 @@ pub(super) fn solve(instance: &Instance, budget: &mut Budget) -> Optimum {
         let graph = Graph::new(&piece);
         let share = (component.edges as f64 / edges_left as f64).sqrt();
         edges_left -= component.edges;
-        let [least, most] = budget.lend(u64::MAX, share, |budget| {
-            if let Some(value) = budget.lend(u64::MAX, 0.6, |budget| value::<f64>(&graph, budget)) {
+        let [least, most] = effort.lend(u64::MAX, share, |effort| {
+            if let Some(value) = effort.lend(u64::MAX, 0.6, |effort| value::<f64>(&graph, effort)) {
                 return [value; 2];
             }
             method = "lagrangian";
-            let fixed = budget.lend(u64::MAX, 0.4, |budget| {
-                let work = budget.left;
-                budget.spent += budget.affordable();
-                crate::solve(&piece, work, &budget.stop).lower
+            let fixed = effort.lend(u64::MAX, 0.4, |effort| {
+                let work = effort.left;
+                effort.spent += effort.affordable();
+                crate::solve(&piece, work, &effort.stop).lower
             });
-            let by_lp = budget.lend(u64::MAX, 0.3, |budget| lp::bracket(&graph, budget).upper);
-            [fixed, by_lp.min(stopping::bound(&graph, budget)).max(fixed)]
+            let by_lp = effort.lend(u64::MAX, 0.3, |effort| lp::bracket(&graph, effort).upper);
+            [fixed, by_lp.min(stopping::bound(&graph, effort)).max(fixed)]
         });
         (lower, upper) = (lower + least, upper + most);
     }

@@ -5,7 +5,7 @@
 
 use super::lp::{CLOSE, Pair, Program};
 use super::simplex::Vertex;
-use crate::budget::Budget;
+use crate::effort::Effort;
 
 /// The steps between two looks at the gap.
 const LOOK: u32 = 32;
@@ -13,8 +13,8 @@ const LOOK: u32 = 32;
 const RESTART_GAP: f64 = 0.3;
 const RESTART_STEPS: f64 = 0.4;
 
-/// The best amounts and the best rents that the budget finds.
-pub(super) fn solve(program: &Program, budget: &mut Budget) -> Vertex<f64> {
+/// The best amounts and the best rents that the effort finds.
+pub(super) fn solve(program: &Program, effort: &mut Effort) -> Vertex<f64> {
     let zero = || Vertex {
         amounts: vec![0.0; program.pairs.len()],
         prices: vec![0.0; program.members.len()],
@@ -27,7 +27,7 @@ pub(super) fn solve(program: &Program, budget: &mut Budget) -> Vertex<f64> {
     let (mut point, mut sum, mut anchor, mut best) = (zero(), zero(), zero(), zero());
     let (mut lower, mut upper, mut anchor_gap) = (0.0, f64::INFINITY, f64::INFINITY);
     let (mut steps, mut all_steps) = (0.0, 0.0);
-    while upper > lower * (1.0 + 0.01 * CLOSE) && !budget.is_out() {
+    while upper > lower * (1.0 + 0.01 * CLOSE) && !effort.is_out() {
         for _ in 0..LOOK {
             stepper.step(&mut point);
             let pairs = sum
@@ -37,8 +37,8 @@ pub(super) fn solve(program: &Program, budget: &mut Budget) -> Vertex<f64> {
                 .chain(sum.prices.iter_mut().zip(&point.prices));
             pairs.for_each(|(total, entry)| *total += entry);
             (steps, all_steps) = (steps + 1.0, all_steps + 1.0);
-            budget.spend(2 * program.pairs.len() as u64 + 10 * program.copies.len() as u64);
-            if budget.is_out() {
+            effort.spend(2 * program.pairs.len() as u64 + 10 * program.copies.len() as u64);
+            if effort.is_out() {
                 break;
             }
         }

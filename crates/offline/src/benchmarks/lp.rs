@@ -11,7 +11,7 @@ use ratiolab_core::{Instance, NodeId, Number, Rational};
 use super::simplex::{Table, Vertex};
 use super::{Shares, first_order};
 use crate::Optimum;
-use crate::budget::Budget;
+use crate::effort::Effort;
 use crate::market::graph::Graph;
 use crate::market::twins::Twins;
 
@@ -116,7 +116,7 @@ impl<'a> Program<'a> {
     }
 
     /// The amounts and the rents at an optimal vertex.
-    fn simplex<N: Number>(&self, budget: &mut Budget) -> Option<Vertex<N>> {
+    fn simplex<N: Number>(&self, effort: &mut Effort) -> Option<Vertex<N>> {
         let (instance, count) = (self.graph.instance, |whole: f64| N::from_count(whole as u64));
         let limited: Vec<_> = (0..self.pairs.len())
             .filter(|&k| self.members[self.pairs[k].node_group] < self.slots)
@@ -143,7 +143,7 @@ impl<'a> Program<'a> {
             .chain(std::iter::repeat_n(self.slots, arrival_groups))
             .chain(limited.iter().map(|&column| self.members[self.pairs[column].node_group]));
         table.rows.iter_mut().zip(limits).for_each(|(row, limit)| row[width] = count(limit));
-        let mut vertex = table.solve(budget)?;
+        let mut vertex = table.solve(effort)?;
         vertex.prices.truncate(node_groups);
         Some(vertex)
     }
@@ -177,9 +177,9 @@ impl<'a> Program<'a> {
 }
 
 /// The optimum, if the simplex method finds it and both sides agree.
-pub(super) fn by_simplex(graph: &Graph, budget: &mut Budget) -> Option<f64> {
+pub(super) fn by_simplex(graph: &Graph, effort: &mut Effort) -> Option<f64> {
     let program = Program::new(graph);
-    let Vertex { mut amounts, prices } = program.simplex::<f64>(budget)?;
+    let Vertex { mut amounts, prices } = program.simplex::<f64>(effort)?;
     program.confine(&mut amounts);
     Some(program.value(&amounts)).filter(|value| program.bound(&prices) <= value * (1.0 + 1e-12))
 }
@@ -217,14 +217,14 @@ pub(super) fn pour(instance: &Instance) -> (Vec<f64>, f64) {
 }
 
 /// A bracket in floats: the shares by edge, their value, a bound, and the method.
-pub(super) struct Bracket {
-    shares: Vec<f64>,
+pub(crate) struct Bracket {
+    pub shares: Vec<f64>,
     lower: f64,
     pub upper: f64,
     method: &'static str,
 }
 
-pub(super) fn bracket(graph: &Graph, budget: &mut Budget) -> Bracket {
+pub(crate) fn bracket(graph: &Graph, effort: &mut Effort) -> Bracket {
     let program = Program::new(graph);
     let (shares, lower) = pour(graph.instance);
     let upper =
@@ -235,8 +235,8 @@ pub(super) fn bracket(graph: &Graph, budget: &mut Budget) -> Bracket {
             break;
         }
         let proposal = match method {
-            "simplex" => budget.lend(u64::MAX, 0.5, |budget| program.simplex(budget)),
-            _ => Some(first_order::solve(&program, budget)),
+            "simplex" => effort.lend(u64::MAX, 0.5, |effort| program.simplex(effort)),
+            _ => Some(first_order::solve(&program, effort)),
         };
         let Some(Vertex { mut amounts, prices }) = proposal else { continue };
         program.confine(&mut amounts);
@@ -248,9 +248,9 @@ pub(super) fn bracket(graph: &Graph, budget: &mut Budget) -> Bracket {
     best
 }
 
-pub(super) fn solve(instance: &Instance, budget: &mut Budget) -> Optimum {
+pub(super) fn solve(instance: &Instance, effort: &mut Effort) -> Optimum {
     let graph = Graph::new(instance);
-    let Bracket { shares, lower, upper, method } = bracket(&graph, budget);
+    let Bracket { shares, lower, upper, method } = bracket(&graph, effort);
     let row = |arrival: usize| {
         // Rounding in floats may leave a row a hair over its slots.
         let mut left = UNITS as u128 * graph.slots(arrival) as u128;
@@ -270,10 +270,10 @@ pub(super) fn solve(instance: &Instance, budget: &mut Budget) -> Optimum {
     )
 }
 
-pub(super) fn solve_exact(instance: &Instance, budget: &mut Budget) -> Option<Optimum> {
+pub(super) fn solve_exact(instance: &Instance, effort: &mut Effort) -> Option<Optimum> {
     let graph = Graph::new(instance);
     let program = Program::new(&graph);
-    let shares = program.spread(&program.simplex::<Rational>(budget)?.amounts);
+    let shares = program.spread(&program.simplex::<Rational>(effort)?.amounts);
     let row = |arrival: usize| {
         let used = graph.row(arrival).filter(|&edge| !shares[edge].is_zero());
         used.map(|edge| (NodeId(graph.node_of(edge)), shares[edge].clone())).collect()

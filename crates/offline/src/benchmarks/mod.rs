@@ -2,13 +2,13 @@
 
 mod adaptive;
 mod first_order;
-mod lp;
+pub(crate) mod lp;
 mod simplex;
 mod stopping;
 
-use ratiolab_core::{Benchmark, Error, Instance, NodeId, Rational, Stop};
+use ratiolab_core::{Benchmark, Error, Instance, Model, NodeId, Order, Outcomes, Rational, Stop};
 
-use crate::budget::Budget;
+use crate::effort::Effort;
 use crate::market::graph::Graph;
 use crate::{Optimum, Shares, scarcest_first, solve, solve_exact};
 
@@ -27,7 +27,8 @@ pub fn solve_benchmark(
     work: u64,
     stop: &Stop,
 ) -> Result<Optimum, Error> {
-    let budget = &mut Budget::new(work, stop.clone());
+    Model::new(instance.objective(), Order::Given, Outcomes::Hidden, Some(benchmark)).check()?;
+    let effort = &mut Effort::new(work, stop.clone());
     // With sure successes there is nothing to learn, and the LP has a whole solution.
     if benchmark != Benchmark::Fixed && instance.probabilities().iter().all(|&p| p == 1.0) {
         let optimum = solve_benchmark(instance, Benchmark::Fixed, exact, work, stop)?;
@@ -36,11 +37,12 @@ pub fn solve_benchmark(
             optimum.assignment.iter().filter(|_| benchmark == Benchmark::Lp).map(whole).collect();
         return Ok(Optimum { shares, ..optimum });
     }
+    let successes = || instance.as_successes().expect("the model has been checked");
     let optimum = match benchmark {
-        Benchmark::Lp if exact => lp::solve_exact(instance, budget),
-        Benchmark::Lp => Some(lp::solve(instance, budget)),
-        Benchmark::Adaptive if exact => adaptive::solve_exact(instance, budget),
-        Benchmark::Adaptive => Some(adaptive::solve(instance, budget)),
+        Benchmark::Lp if exact => lp::solve_exact(instance, effort),
+        Benchmark::Lp => Some(lp::solve(instance, effort)),
+        Benchmark::Adaptive if exact => adaptive::solve_exact(successes(), effort),
+        Benchmark::Adaptive => Some(adaptive::solve(successes(), effort)),
         _ if exact => return solve_exact(instance, work, stop),
         _ => Some(solve(instance, work, stop)),
     };
@@ -54,10 +56,12 @@ pub fn solve_benchmark(
 
 /// The value of `adaptive` or `lp` on a small instance, unless that takes more than `work`.
 pub fn quick_benchmark(instance: &Instance, benchmark: Benchmark, work: u64) -> Option<f64> {
-    let (graph, budget) = (Graph::new(instance), &mut Budget::new(work, Stop::default()));
+    let (graph, effort) = (Graph::new(instance), &mut Effort::new(work, Stop::default()));
     match benchmark {
-        Benchmark::Adaptive => adaptive::value(&graph, budget),
-        _ => lp::by_simplex(&graph, budget),
+        Benchmark::Adaptive => {
+            instance.as_successes().and_then(|_| adaptive::value(&graph, effort))
+        }
+        _ => lp::by_simplex(&graph, effort),
     }
 }
 
@@ -78,7 +82,7 @@ pub fn rough_benchmark(instance: &Instance, benchmark: Benchmark) -> f64 {
 impl Optimum {
     /// A bracket with no assignment yet. Ends that are within rounding of each other have met.
     fn between(lower: f64, upper: f64, method: &'static str) -> Self {
-        let optimal = upper <= lower * (1.0 + crate::exact::branch::PROOF_GAP);
+        let optimal = upper <= lower * (1.0 + crate::optimum::PROOF_GAP);
         Self {
             lower,
             upper: if optimal { lower } else { upper * (1.0 + crate::optimum::ROUNDING) },

@@ -2,7 +2,7 @@
 
 use ratiolab_core::Number;
 
-use crate::budget::Budget;
+use crate::effort::Effort;
 
 /// In floats, a pivot or a gain that is smaller than this counts as 0.
 const NOISE: f64 = 1e-13;
@@ -23,8 +23,8 @@ pub(super) struct Vertex<N> {
 }
 
 impl<N: Number> Table<N> {
-    /// It is `None` if the budget runs out. The program must be bounded.
-    pub fn solve(mut self, budget: &mut Budget) -> Option<Vertex<N>> {
+    /// It is `None` if the effort runs out. The program must be bounded.
+    pub fn solve(mut self, effort: &mut Effort) -> Option<Vertex<N>> {
         let (width, height) = (self.gains.len(), self.rows.len());
         // Variables are numbered first, and then the constraints' slacks.
         let mut across: Vec<_> = (0..width).collect();
@@ -48,8 +48,8 @@ impl<N: Number> Table<N> {
             stalled = if length > N::ZERO { 0 } else { stalled + 1 };
             let work = self.pivot(row, column) + (width + height) as u64;
             std::mem::swap(&mut across[column], &mut down[row]);
-            budget.spend(if N::EXACT { RATIONAL_COST * work } else { work / 2 });
-            if budget.is_out() {
+            effort.spend(if N::EXACT { RATIONAL_COST * work } else { work / 2 });
+            if effort.is_out() {
                 return None;
             }
         }

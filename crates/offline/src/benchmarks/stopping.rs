@@ -4,7 +4,7 @@
 //! each node then decides alone, from the room that it has left, which arrivals to pay for. Other
 //! nodes' outcomes say nothing of its own, so seeing them would not help it.
 
-use crate::budget::Budget;
+use crate::effort::Effort;
 use crate::market::graph::Graph;
 
 const MAX_UPDATES: u32 = 2000;
@@ -12,22 +12,22 @@ const MAX_UPDATES: u32 = 2000;
 const MAX_TABLE: usize = 4_000_000;
 
 /// The least bound that subgradient steps find.
-pub(super) fn bound(graph: &Graph, budget: &mut Budget) -> f64 {
+pub(super) fn bound(graph: &Graph, effort: &mut Effort) -> f64 {
     let largest: Vec<_> = (0..graph.arrivals())
         .map(|arrival| graph.row(arrival).map(|edge| graph.stake(edge)).fold(0.0, f64::max))
         .collect();
     let mut prices: Vec<_> = largest.iter().map(|stake| stake / 2.0).collect();
-    let (share_left, mut best) = (budget.gauge(), f64::INFINITY);
+    let (share_left, mut best) = (effort.gauge(), f64::INFINITY);
     for update in 0..MAX_UPDATES {
-        if budget.is_out() {
+        if effort.is_out() {
             break;
         }
         let mut excess: Vec<_> =
             (0..graph.arrivals()).map(|arrival| -(graph.slots(arrival) as f64)).collect();
         let refund: f64 = excess.iter().zip(&prices).map(|(slots, price)| -slots * price).sum();
-        let terms = (0..graph.nodes()).map(|node| term(graph, node, &prices, &mut excess, budget));
+        let terms = (0..graph.nodes()).map(|node| term(graph, node, &prices, &mut excess, effort));
         best = best.min(refund + terms.sum::<f64>());
-        let progress = (f64::from(update) / f64::from(MAX_UPDATES)).max(1.0 - share_left(budget));
+        let progress = (f64::from(update) / f64::from(MAX_UPDATES)).max(1.0 - share_left(effort));
         let step = 0.2 * libm::pow(0.002, progress);
         for ((price, excess), stake) in prices.iter_mut().zip(excess).zip(&largest) {
             *price = (*price + step * (*price + 0.02 * stake) * excess.clamp(-1.0, 2.0)).max(0.0);
@@ -37,12 +37,12 @@ pub(super) fn bound(graph: &Graph, budget: &mut Budget) -> f64 {
 }
 
 /// A node's best profit. It adds to `tries` how likely the node is to pay for each arrival.
-fn term(graph: &Graph, node: usize, prices: &[f64], tries: &mut [f64], budget: &mut Budget) -> f64 {
+fn term(graph: &Graph, node: usize, prices: &[f64], tries: &mut [f64], effort: &mut Effort) -> f64 {
     let (column, capacity) = (graph.column(node), graph.capacity(node));
     let edges =
         || column.iter().map(|&edge| (edge as usize, graph.arrival_of[edge as usize] as usize));
     if column.len() * capacity > MAX_TABLE || capacity == column.len() {
-        budget.spend(column.len() as u64);
+        effort.spend(column.len() as u64);
         let wanted = edges().filter(|&(edge, arrival)| graph.stake(edge) > prices[arrival]);
         let pay = |(edge, arrival): (usize, usize)| {
             tries[arrival] += 1.0;
@@ -50,7 +50,7 @@ fn term(graph: &Graph, node: usize, prices: &[f64], tries: &mut [f64], budget: &
         };
         return wanted.map(pay).sum();
     }
-    budget.spend((column.len() * (2 + capacity)) as u64);
+    effort.spend((column.len() * (2 + capacity)) as u64);
     // By room, the profit from here on. More room makes a try cheaper, so each arrival has a least
     // room at which it is worth paying for.
     let (mut profits, mut least_rooms) = (vec![0.0; capacity + 1], Vec::new());

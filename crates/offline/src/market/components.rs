@@ -34,6 +34,7 @@ impl Component {
         let part = builder
             .build(whole.s(), capacities)
             .and_then(|part| part.with_weights(weights.collect()));
+        let part = part.map(|part| part.with_objective(whole.objective()));
         Cow::Owned(part.expect("a part of a valid instance is valid"))
     }
 }

@@ -59,10 +59,10 @@ impl<'a> Graph<'a> {
         self.instance.weight(NodeId(node as u32)).float()
     }
 
-    /// What an edge adds at a node that is surely not full: its p times the node's weight.
+    /// What an edge adds at an empty node, and so the most that it can.
     #[inline]
     pub fn stake(&self, edge: usize) -> f64 {
-        self.p[edge] * self.instance.weight(self.node_of[edge]).float()
+        self.instance.stake(self.node_of[edge], self.p[edge])
     }
 
     /// Whether two nodes have the same capacity and the same weight.
@@ -115,26 +115,4 @@ impl<'a> Graph<'a> {
             total + &ledger.assign(self.instance, self.node_of[edge], self.p[edge])
         })
     }
-}
-
-/// Adds a trial to `masses`, the probabilities of 0, …, c − 1 successes. Returns their new sum,
-/// which is the probability that the node is not full.
-#[inline]
-pub(crate) fn add_trial(masses: &mut [f64], p: f64) -> f64 {
-    let (mut moving_up, mut open) = (0.0, 0.0);
-    for mass in masses {
-        let next = *mass * p;
-        *mass = *mass * (1.0 - p) + moving_up;
-        open += *mass;
-        moving_up = next;
-    }
-    open
-}
-
-/// Sets `masses` to those of a node of this capacity with no trials.
-#[inline]
-pub(crate) fn start_masses(masses: &mut Vec<f64>, capacity: usize) {
-    masses.clear();
-    masses.resize(capacity, 0.0);
-    masses[0] = 1.0;
 }

@@ -1,18 +1,18 @@
 //! The methods for dense markets.
 
 use super::*;
-use crate::columns::Tree;
-use crate::heuristics::seats;
 use crate::market::twins::Twins;
+use crate::successes::columns::Tree;
+use crate::successes::seats;
 
 /// Branch and price alone, from nothing: the value of its assignment, and its bound.
 fn branch_and_price(instance: &Instance, work: u64) -> (f64, f64) {
     let graph = Graph::new(instance);
-    let (twins, budget) = (Twins::new(&graph), &mut budget(work));
+    let (twins, effort) = (Twins::new(&graph), &mut effort(work));
     let mut incumbent = Incumbent::new(&graph, vec![false; graph.edges()], false);
     let prices = vec![0.0; graph.arrivals()];
-    let (mut tree, _) = Tree::plant(&graph, &twins, &prices, &mut incumbent, budget);
-    tree.grow(&mut incumbent, budget);
+    let (mut tree, _) = Tree::plant(&graph, &twins, &prices, &mut incumbent, effort);
+    tree.grow(&mut incumbent, effort);
     let lower = instance.value(&graph.assignment(&incumbent.chosen)).unwrap();
     (lower, tree.bound().max(incumbent.cutoff()))
 }
@@ -36,7 +36,7 @@ proptest! {
         instance in instances(prop_oneof![Just(0.0), Just(1.0)]),
     ) {
         let graph = Graph::new(&instance);
-        let (chosen, _) = seats::solve(&graph, &mut budget(u64::MAX));
+        let (chosen, _) = seats::solve(&graph, &mut effort(u64::MAX));
         prop_assert!(close(graph.value(&chosen), brute_force(&instance).float()));
     }
 }

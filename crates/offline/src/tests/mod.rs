@@ -3,20 +3,21 @@
 
 mod benchmarks;
 mod dense;
+mod objectives;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use ratiolab_core::{ArrivalId, Assignment, Instance, NodeId, Number, Rational, Stop, Weight};
 use ratiolab_instances::families::Family;
 
-use crate::bounds::node_problem::Precision;
-use crate::bounds::relaxation::Relaxation;
-use crate::budget::Budget;
-use crate::exact::branch::{self, Incumbent};
-use crate::exact::{flow, separable};
-use crate::heuristics::greedy;
+use crate::effort::Effort;
+use crate::general::{flow, greedy, separable};
 use crate::market::graph::Graph;
-use crate::{Matcher, TinySolver, anytime, solve, solve_exact};
+use crate::successes::anytime;
+use crate::successes::bounds::node_problem::Precision;
+use crate::successes::bounds::relaxation::Relaxation;
+use crate::successes::branch::{self, Incumbent};
+use crate::{Matcher, TinySolver, solve, solve_exact};
 
 fn probability() -> impl Strategy<Value = f64> + Clone {
     let cents = (1..100).prop_map(|k| f64::from(k) / 100.0);
@@ -74,8 +75,8 @@ fn close(a: f64, b: f64) -> bool {
     (a - b).abs() <= 1e-11 * a.max(b)
 }
 
-fn budget(work: u64) -> Budget {
-    Budget::new(work, Stop::default())
+fn effort(work: u64) -> Effort {
+    Effort::new(work, Stop::default())
 }
 
 /// The instance without its empty rows, as the methods get it from the split into components.
@@ -139,7 +140,7 @@ proptest! {
                 &graph,
                 &mut incumbent,
                 &vec![0.0; graph.arrivals()],
-                &mut budget(u64::MAX)
+                &mut effort(u64::MAX)
             ),
             None
         );
@@ -155,12 +156,11 @@ proptest! {
         let instance = without_empty_rows(&instance);
         let (graph, truth) = (Graph::new(&instance), brute_force(&instance).float());
         let first_bound = separable::upper_bound(&graph, &separable::favourites::<f64>(&graph));
-        let bracket = anytime::solve(
-            &graph,
+        let bracket = anytime::solve(graph.instance.as_successes().unwrap(), &graph,
             vec![false; graph.edges()],
             first_bound,
             false,
-            &mut budget(work),
+            &mut effort(work),
         );
         let lower: f64 = instance.value(&graph.assignment(&bracket.chosen)).unwrap();
         prop_assert!(
@@ -182,7 +182,7 @@ proptest! {
         let bound = Relaxation::new(&graph).bound(
             &prices,
             Precision { slack: 0.01, branches },
-            &mut budget(u64::MAX),
+            &mut effort(u64::MAX),
         );
         prop_assert!(bound >= brute_force(&instance).float() * (1.0 - 1e-11));
     }
@@ -268,11 +268,12 @@ fn the_two_exact_searches_agree_past_brute_force() {
         );
         let graph = Graph::new(&instance);
         let bracket = anytime::solve(
+            graph.instance.as_successes().unwrap(),
             &graph,
             vec![false; graph.edges()],
             f64::INFINITY,
             false,
-            &mut budget(u64::MAX),
+            &mut effort(u64::MAX),
         );
         assert_eq!(bracket.upper, None);
         assert!(
@@ -302,11 +303,12 @@ fn flow_meets_the_relaxation_on_a_market_of_equal_probabilities() {
     let (optimum, graph) = (solve(&instance, 0, &Stop::default()), Graph::new(&instance));
     assert_eq!((optimum.optimal, optimum.method.as_str()), (true, "flow"));
     let bracket = anytime::solve(
+        graph.instance.as_successes().unwrap(),
         &graph,
         vec![false; graph.edges()],
         f64::INFINITY,
         false,
-        &mut budget(20_000_000),
+        &mut effort(20_000_000),
     );
     let lower: f64 = graph.value(&bracket.chosen);
     assert!(

@@ -7,8 +7,8 @@
 
 use ratiolab_core::Stop;
 
-use crate::bounds::hull::Hull;
-use crate::market::graph::{add_trial, start_masses};
+use crate::successes::bounds::hull::Hull;
+use crate::successes::trials::{add_trial, start_masses};
 
 /// Past this many candidates times capacity, only the bound f(S) ≤ min(Σp, c) is affordable.
 const MAX_TABLE: usize = 4_000_000;

@@ -6,9 +6,20 @@
 use ratiolab_core::{ArrivalId, Assignment, Error, Instance, Ledger, NodeId, Number};
 
 /// The most edges. It bounds the recursion.
-const MAX_EDGES: usize = 400;
+pub(crate) const MAX_EDGES: usize = 400;
 /// Floats within this relative distance of the best value are no improvement on it.
 const ROUNDING: f64 = 1e-13;
+
+/// A node, p as it is stored, and p.
+type Pair<N> = (NodeId, f64, N);
+
+#[inline]
+fn gain<N: Number>(ledger: &Ledger<N>, instance: &Instance, (node, stored, p): &Pair<N>) -> N {
+    match instance.as_successes() {
+        Some(instance) => p.clone() * &ledger.worth(instance)[node.index()],
+        None => ledger.gain(instance, *node, *stored),
+    }
+}
 
 /// Depth-first branch and bound over the arrivals, in floats or in rationals.
 #[derive(Debug, Clone, Default)]
@@ -16,8 +27,8 @@ pub struct TinySolver<N> {
     ledger: Ledger<N>,
     /// Arrivals with the fewest edges first, each with its range of `options`.
     rows: Vec<(ArrivalId, usize, usize)>,
-    /// Each row's edges by descending p: the node, p as stored, and p.
-    options: Vec<(NodeId, f64, N)>,
+    /// Each row's edges by descending p.
+    options: Vec<Pair<N>>,
     /// Per node, its capacity times its weight, less its value so far.
     room: Vec<N>,
     /// Per node, the last of `rows` to reach it, counted from 1.
@@ -117,6 +128,14 @@ impl<N: Number> TinySolver<N> {
         Ok(())
     }
 
+    #[inline]
+    fn is_useful(&self, instance: &Instance, &(node, p, _): &Pair<N>) -> bool {
+        match instance.as_successes() {
+            Some(instance) => self.ledger.worth(instance)[node.index()] > N::ZERO,
+            None => self.ledger.is_free(instance, node, p),
+        }
+    }
+
     fn beats_best(&self, value: &N) -> bool {
         if N::EXACT {
             *value > self.best
@@ -126,13 +145,12 @@ impl<N: Number> TinySolver<N> {
     }
 
     /// Whether the rows from `row` on could lift `value` above the best.
-    fn is_promising(&mut self, s: usize, row: usize, value: &N) -> bool {
-        let worth = self.ledger.worth();
+    fn is_promising(&mut self, instance: &Instance, row: usize, value: &N) -> bool {
+        let (ledger, s) = (&self.ledger, instance.s());
         let mut by_arrival = value.clone();
         for &(_, start, end) in &self.rows[row..] {
-            let gains = self.options[start..end]
-                .iter()
-                .map(|(node, _, p)| p.clone() * &worth[node.index()]);
+            let gains =
+                self.options[start..end].iter().map(|option| gain(ledger, instance, option));
             if s == 1 {
                 by_arrival += &gains.fold(N::ZERO, |a, b| if b > a { b } else { a });
             } else {
@@ -144,7 +162,8 @@ impl<N: Number> TinySolver<N> {
         }
         let reachable = self.room.iter().zip(&self.last_rows).filter(|(_, last)| **last > row);
         self.beats_best(&by_arrival)
-            && self.beats_best(&reachable.fold(value.clone(), |total, (room, _)| total + room))
+            && (!instance.objective().is_capped_sum()
+                || self.beats_best(&reachable.fold(value.clone(), |total, (room, _)| total + room)))
     }
 
     fn place(&mut self, instance: &Instance, row: usize, value: N) -> Result<(), Error> {
@@ -157,14 +176,11 @@ impl<N: Number> TinySolver<N> {
         };
         self.work_left =
             self.work_left.checked_sub(self.options.len() as u64).ok_or(Error::TooLarge)?;
-        if !self.is_promising(instance.s(), row, &value) {
+        if !self.is_promising(instance, row, &value) {
             return Ok(());
         }
-        let worth = self.ledger.worth();
-        let useful = self.options[start..end]
-            .iter()
-            .filter(|option| worth[option.0.index()] > N::ZERO)
-            .count();
+        let options = self.options[start..end].iter();
+        let useful = options.filter(|option| self.is_useful(instance, option)).count();
         let slots = useful.min(instance.s());
         self.fill(instance, row, start, (slots, useful - slots), value)
     }
@@ -185,7 +201,7 @@ impl<N: Number> TinySolver<N> {
         let (arrival, _, end) = self.rows[row];
         for option in from..end {
             let (node, p, _) = self.options[option];
-            if self.ledger.worth()[node.index()] == N::ZERO {
+            if !self.is_useful(instance, &self.options[option]) {
                 continue;
             }
             let gain = self.ledger.assign(instance, node, p);

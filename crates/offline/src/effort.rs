@@ -6,13 +6,13 @@ const STEPS_PER_SECOND: f64 = 3e8;
 /// What a computation may still spend. Work is counted in inner-loop steps, which makes results
 /// reproducible; the clock matters only if the [`Stop`] has a deadline.
 #[derive(Debug, Clone)]
-pub(crate) struct Budget {
+pub(crate) struct Effort {
     pub left: u64,
     pub spent: u64,
     pub stop: Stop,
 }
 
-impl Budget {
+impl Effort {
     pub fn new(work: u64, stop: Stop) -> Self {
         Self { left: work, spent: 0, stop }
     }
@@ -33,7 +33,7 @@ impl Budget {
         by_clock.map_or(self.left, |steps| steps.min(self.left))
     }
 
-    /// Tells later what share of the present budget is left, in work or time, whichever is less.
+    /// Tells later what share of the present effort is left, in work or time, whichever is less.
     pub fn gauge(&self) -> impl Fn(&Self) -> f64 + use<> {
         let (work, time) = (self.left as f64, self.stop.remaining());
         move |later| {
@@ -44,7 +44,7 @@ impl Budget {
     }
 
     /// Runs `task` on at most `work` steps and the share `fraction` of what is left.
-    pub fn lend<T>(&mut self, work: u64, fraction: f64, task: impl FnOnce(&mut Budget) -> T) -> T {
+    pub fn lend<T>(&mut self, work: u64, fraction: f64, task: impl FnOnce(&mut Effort) -> T) -> T {
         let stop = self.stop.share(fraction);
         let mut part = Self::new(work.min((self.left as f64 * fraction) as u64), stop);
         let result = task(&mut part);

@@ -39,7 +39,7 @@ pub(crate) fn complete(graph: &Graph, chosen: &mut [bool]) {
         unused
             .map(|edge| {
                 Ranked(
-                    graph.p[edge] * ledger.worth()[graph.node_of(edge) as usize],
+                    ledger.gain(graph.instance, NodeId(graph.node_of(edge)), graph.p[edge]),
                     Reverse(edge as u32),
                 )
             })

@@ -7,8 +7,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::budget::Budget;
-use crate::heuristics::greedy::Ranked;
+use crate::effort::Effort;
+use crate::general::greedy::Ranked;
 use crate::market::graph::Graph;
 
 /// Whether enough of the arrivals fit for this to be a good start.
@@ -17,9 +17,9 @@ pub(crate) fn applies(graph: &Graph) -> bool {
     slots <= 2 * (0..graph.nodes()).map(|node| graph.capacity(node)).sum::<usize>()
 }
 
-/// The edges chosen for as many arrivals as the budget allowed, and if that was all, each one's
+/// The edges chosen for as many arrivals as the effort allowed, and if that was all, each one's
 /// surplus. Where few nodes are worth overfilling, those are the prices of the configuration LP.
-pub(crate) fn solve(graph: &Graph, budget: &mut Budget) -> (Vec<bool>, Option<Vec<f64>>) {
+pub(crate) fn solve(graph: &Graph, effort: &mut Effort) -> (Vec<bool>, Option<Vec<f64>>) {
     let ends = graph.arrivals() + graph.nodes();
     let mut market = Market {
         graph,
@@ -36,10 +36,10 @@ pub(crate) fn solve(graph: &Graph, budget: &mut Budget) -> (Vec<bool>, Option<Ve
         let surplus = |edge| graph.stake(edge) - market.prices[market.node_end(edge)];
         market.prices[arrival] = graph.row(arrival).map(surplus).fold(0.0, f64::max);
         for _ in 0..graph.slots(arrival) {
-            if budget.is_out() {
+            if effort.is_out() {
                 return (market.chosen, None);
             }
-            market.seat(arrival, budget);
+            market.seat(arrival, effort);
         }
     }
     let surpluses = market.prices[..graph.arrivals()].iter().map(|surplus| surplus.max(0.0));
@@ -65,7 +65,7 @@ impl Market<'_> {
 
     /// Gives an arrival one more seat by the cheapest chain of moves. That ends at a node with room,
     /// or at an arrival that gives up a seat, perhaps this one.
-    fn seat(&mut self, start: usize, budget: &mut Budget) {
+    fn seat(&mut self, start: usize, effort: &mut Effort) {
         let (graph, arrivals) = (self.graph, self.graph.arrivals());
         let mut heap = BinaryHeap::from([Ranked(-0.0, Reverse(start as u32))]);
         let (mut reached, mut cheapest, mut last) = (vec![start], f64::INFINITY, start);
@@ -86,7 +86,7 @@ impl Market<'_> {
                 None => graph.row(end).filter(|&edge| !self.chosen[edge]).collect(),
                 Some(node) => self.seated[node].clone(),
             };
-            budget.spend(20 + 2 * edges.len() as u64);
+            effort.spend(20 + 2 * edges.len() as u64);
             for edge in edges {
                 let (arrival, its_node) = (graph.arrival_of[edge] as usize, self.node_end(edge));
                 let slack = self.prices[arrival] + self.prices[its_node] - graph.stake(edge);

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::branch::{Branch, Set};
 use super::master::{Master, Point, Uses};
 use super::pricing::Pricer;
-use crate::budget::Budget;
+use crate::effort::Effort;
 
 /// The LP is solved once its bound is this close to its value, relatively.
 pub(super) const SOLVED: f64 = 1e-10;
@@ -78,10 +78,10 @@ impl<'a> Generator<'a> {
         branch: &Branch,
         guess: &[f64],
         cutoff: f64,
-        budget: &mut Budget,
+        effort: &mut Effort,
     ) -> Relaxed {
-        let (bound, proposed) = self.pricer.price(branch, guess, budget);
-        let mut columns = self.first_columns(branch, guess, budget);
+        let (bound, proposed) = self.pricer.price(branch, guess, effort);
+        let mut columns = self.first_columns(branch, guess, effort);
         self.admit(branch, proposed, &mut columns, |_, _| true);
         let mut relaxed = Relaxed { bound, prices: guess.to_vec(), value: 0.0, columns };
         let forced = branch.subgroups.iter().map(|subgroup| {
@@ -90,16 +90,16 @@ impl<'a> Generator<'a> {
         let forced: f64 = forced.sum();
         let (mut gap, mut idle_rounds) = ((bound - cutoff).min(0.01 * bound), 0);
         for _ in 0..MAX_ROUNDS {
-            if relaxed.bound <= cutoff || budget.is_out() {
+            if relaxed.bound <= cutoff || effort.is_out() {
                 break;
             }
-            let effort = (EFFORT * gap).max(0.1 * SOLVED * relaxed.bound);
-            let (prices, rents) = solve_master(branch, &mut relaxed, effort, budget);
+            let precision = (EFFORT * gap).max(0.1 * SOLVED * relaxed.bound);
+            let (prices, rents) = solve_master(branch, &mut relaxed, precision, effort);
             relaxed.value += forced;
-            let added = self.improve(branch, &mut relaxed, &prices, &rents, budget);
+            let added = self.improve(branch, &mut relaxed, &prices, &rents, effort);
             idle_rounds = if added == 0 { idle_rounds + 1 } else { 0 };
             gap = (relaxed.bound - relaxed.value).min(if added == 0 {
-                effort
+                precision
             } else {
                 f64::INFINITY
             });
@@ -130,7 +130,7 @@ impl<'a> Generator<'a> {
         relaxed: &mut Relaxed,
         prices: &[f64],
         rents: &[f64],
-        budget: &mut Budget,
+        effort: &mut Effort,
     ) -> usize {
         for (subgroup, columns) in branch.subgroups.iter().zip(&mut relaxed.columns) {
             let in_use = columns.iter().filter(|column| column.amount > 1e-2).count();
@@ -144,7 +144,7 @@ impl<'a> Generator<'a> {
                 .zip(prices)
                 .map(|(best, price)| best + share * (price - best));
             let between: Vec<_> = between.collect();
-            let (bound, proposed) = self.pricer.price(branch, &between, budget);
+            let (bound, proposed) = self.pricer.price(branch, &between, effort);
             let is_better =
                 |subgroup: usize, column: &Column| column.profit(prices) > rents[subgroup];
             let gain = self.admit(branch, proposed, &mut relaxed.columns, is_better);
@@ -169,7 +169,7 @@ impl<'a> Generator<'a> {
         &self,
         branch: &Branch,
         prices: &[f64],
-        budget: &mut Budget,
+        effort: &mut Effort,
     ) -> Vec<Vec<Column>> {
         let of_group = |number: usize| {
             let subgroup = &branch.subgroups[number];
@@ -178,7 +178,7 @@ impl<'a> Generator<'a> {
             } else {
                 &self.known[subgroup.node_group]
             };
-            budget.spend(60 * sets.len() as u64);
+            effort.spend(60 * sets.len() as u64);
             let mut columns: Vec<_> =
                 sets.iter().filter_map(|set| self.column(branch, number, set)).collect();
             keep_best(&mut columns, prices, FIRST_COLUMNS * subgroup.members as usize);
@@ -221,7 +221,7 @@ fn solve_master(
     branch: &Branch,
     relaxed: &mut Relaxed,
     gap: f64,
-    budget: &mut Budget,
+    effort: &mut Effort,
 ) -> (Vec<f64>, Vec<f64>) {
     let arrival_groups: Vec<_> = (0..branch.supply.len())
         .filter(|&arrival_group| branch.supply[arrival_group] > 0)
@@ -262,7 +262,7 @@ fn solve_master(
     }
     let guess: Vec<_> =
         arrival_groups.iter().map(|&arrival_group| relaxed.prices[arrival_group]).collect();
-    let point: Point = master.solve(&guess, gap, budget);
+    let point: Point = master.solve(&guess, gap, effort);
     arrival_groups
         .iter()
         .zip(master.prices(&point))

@@ -5,9 +5,10 @@
 use rand::RngExt;
 use ratiolab_core::{LARGE_CAPACITY, Rng, open_after};
 
-use crate::budget::Budget;
-use crate::heuristics::greedy;
-use crate::market::graph::{Graph, add_trial, start_masses};
+use crate::effort::Effort;
+use crate::general::greedy;
+use crate::market::graph::Graph;
+use crate::successes::trials::{add_trial, start_masses};
 
 /// The most arrivals that one chain moves.
 const MAX_CHAIN: usize = 8;
@@ -128,7 +129,7 @@ impl<'a> Placement<'a> {
         (0..self.graph.arrivals()).map(price).collect()
     }
 
-    /// Tries `chains` random chains while cooling from `heat` to 0, or faster if the budget is
+    /// Tries `chains` random chains while cooling from `heat` to 0, or faster if the effort is
     /// short. `usage` and `prices`, from the relaxation, steer the chains.
     pub fn anneal(
         &mut self,
@@ -137,17 +138,17 @@ impl<'a> Placement<'a> {
         chains: u64,
         heat: f64,
         rng: &mut Rng,
-        budget: &mut Budget,
+        effort: &mut Effort,
     ) {
-        let share_left = budget.gauge();
+        let share_left = effort.gauge();
         let mut temperature = heat;
         for step in 0..chains {
             if step % 256 == 0 || self.work > 1_000_000 {
-                budget.spend(std::mem::take(&mut self.work));
-                if budget.is_out() {
+                effort.spend(std::mem::take(&mut self.work));
+                if effort.is_out() {
                     return;
                 }
-                let left = (1.0 - step as f64 / chains as f64).min(share_left(budget));
+                let left = (1.0 - step as f64 / chains as f64).min(share_left(effort));
                 temperature = heat * (left - 0.1).max(0.0);
             }
             let arrival = rng.random_range(0..self.graph.arrivals());
@@ -167,7 +168,7 @@ impl<'a> Placement<'a> {
                 }
             }
         }
-        budget.spend(std::mem::take(&mut self.work));
+        effort.spend(std::mem::take(&mut self.work));
     }
 
     /// Moves an arrival off the edge `start` to another node, which ejects one of its own, and so

@@ -5,10 +5,10 @@
 
 use rayon::prelude::*;
 
-use crate::bounds::node_problem::{NodeProblem, Precision};
-use crate::bounds::smoothing::Noise;
-use crate::budget::Budget;
+use crate::effort::Effort;
 use crate::market::graph::Graph;
+use crate::successes::bounds::node_problem::{NodeProblem, Precision};
+use crate::successes::bounds::smoothing::Noise;
 
 /// From this many edges on, the nodes are worth sharing among threads.
 const PARALLEL_EDGES: usize = 3000;
@@ -62,9 +62,9 @@ impl<'a> Relaxation<'a> {
     }
 
     /// The bound at these prices.
-    pub fn bound(&mut self, prices: &[f64], precision: Precision, budget: &mut Budget) -> f64 {
+    pub fn bound(&mut self, prices: &[f64], precision: Precision, effort: &mut Effort) -> f64 {
         let (graph, status) = (self.graph, &self.status[..]);
-        let (stop, noise) = (&budget.stop, &self.noise);
+        let (stop, noise) = (&effort.stop, &self.noise);
         let length = graph.nodes().div_ceil(self.runs.len());
         let solve_run = |(index, (run, terms)): (usize, (&mut Run, &mut [f64]))| {
             run.chosen.clear();
@@ -85,7 +85,7 @@ impl<'a> Relaxation<'a> {
                 .map(solve_run)
                 .sum(),
         };
-        budget.spend(work);
+        effort.spend(work);
         let mut refund = 0.0;
         for ((excess, &slots), price) in self.excess.iter_mut().zip(&self.slots).zip(prices) {
             *excess = -f64::from(slots);
@@ -104,15 +104,15 @@ impl<'a> Relaxation<'a> {
         status: Status,
         prices: &[f64],
         precision: Precision,
-        budget: &mut Budget,
+        effort: &mut Effort,
     ) -> f64 {
         let (node, problem) = (self.graph.node_of(edge) as usize, &mut self.runs[0].problem);
         self.status[edge] = status;
-        problem.obey(&budget.stop);
+        problem.obey(&effort.stop);
         let term =
             node_term(self.graph, &self.status, node, (prices, &self.noise), precision, problem);
         self.status[edge] = Status::Free;
-        budget.spend(problem.take_work());
+        effort.spend(problem.take_work());
         let price =
             if status == Status::In { prices[self.graph.arrival_of[edge] as usize] } else { 0.0 };
         self.terms[node] - (term - price)

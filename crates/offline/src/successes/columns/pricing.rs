@@ -4,10 +4,11 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::branch::{Branch, Set, Subgroup, count};
-use crate::bounds::node_problem::{NodeProblem, Precision};
-use crate::budget::Budget;
-use crate::market::graph::{Graph, add_trial, start_masses};
+use crate::effort::Effort;
+use crate::market::graph::Graph;
 use crate::market::twins::Twins;
+use crate::successes::bounds::node_problem::{NodeProblem, Precision};
+use crate::successes::trials::{add_trial, start_masses};
 
 const PRECISION: Precision = Precision { slack: 0.0, branches: 2000 };
 /// At capacity 1 there is a surer way once branching fails.
@@ -56,9 +57,9 @@ impl Pricer<'_> {
         &self,
         branch: &Branch,
         prices: &[f64],
-        budget: &mut Budget,
+        effort: &mut Effort,
     ) -> (f64, Vec<Vec<Set>>) {
-        let stop = &budget.stop;
+        let stop = &effort.stop;
         let run = |subgroups: &[Subgroup]| {
             let mut problem = NodeProblem::default();
             problem.obey(stop);
@@ -73,7 +74,7 @@ impl Pricer<'_> {
             branch.supply.iter().zip(prices).map(|(&slots, price)| f64::from(slots) * price).sum();
         let mut sets = Vec::new();
         for (priced, work) in runs {
-            budget.spend(work + 100);
+            effort.spend(work + 100);
             for (term, proposed) in priced {
                 bound += term;
                 sets.push(proposed);

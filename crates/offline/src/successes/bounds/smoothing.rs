@@ -9,7 +9,7 @@ use ratiolab_core::{NodeId, Stream};
 
 use super::node_problem::Precision;
 use super::relaxation::Relaxation;
-use crate::budget::Budget;
+use crate::effort::Effort;
 
 /// A market is crowded if some arrival is wanted by this many nodes too many.
 const CROWD: f64 = 20.0;
@@ -64,7 +64,7 @@ impl Relaxation<'_> {
         (mut prices, floor): (Vec<f64>, f64),
         (updates, first_noise): (u64, f64),
         precision: Precision,
-        budget: &mut Budget,
+        effort: &mut Effort,
     ) -> Smoothed {
         let gumbel = |level: usize| -libm::log(-libm::log((level as f64 + 0.5) / LEVELS as f64));
         let gumbels = Vec::from_iter((0..LEVELS).map(gumbel));
@@ -73,16 +73,16 @@ impl Relaxation<'_> {
             bound: f64::INFINITY,
             usage: vec![0.0; self.graph.edges()],
         };
-        let (mut sums, mut counted, share_left) = (vec![0.0; prices.len()], 0.0, budget.gauge());
+        let (mut sums, mut counted, share_left) = (vec![0.0; prices.len()], 0.0, effort.gauge());
         let mut speeds = vec![0.0; prices.len()];
         for update in 1..=updates {
-            let progress = (update as f64 / updates as f64).max(1.0 - share_left(budget));
+            let progress = (update as f64 / updates as f64).max(1.0 - share_left(effort));
             let size = first_noise * libm::pow(COOLING, progress);
             self.noise = Noise {
                 factors: gumbels.iter().map(|gumbel| libm::exp(-size * gumbel)).collect(),
                 salt: Stream::new(update).rank(NodeId(0)).to_bits(),
             };
-            self.bound(&prices, precision, budget);
+            self.bound(&prices, precision, effort);
             self.noise = Noise::default();
             let weight = (update * update) as f32;
             self.chosen().for_each(|edge| best.usage[edge] += weight);
@@ -96,12 +96,12 @@ impl Relaxation<'_> {
             if update.is_multiple_of(WINDOW) {
                 let mean =
                     Vec::from_iter(sums.iter_mut().map(|sum| std::mem::take(sum) / WINDOW as f64));
-                let bound = self.bound(&mean, precision, budget);
+                let bound = self.bound(&mean, precision, effort);
                 if bound < best.bound {
                     (best.prices, best.bound) = (mean, bound);
                 }
             }
-            if budget.is_out() {
+            if effort.is_out() {
                 break;
             }
         }

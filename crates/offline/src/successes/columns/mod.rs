@@ -12,11 +12,11 @@ mod pricing;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
-use crate::budget::Budget;
-use crate::exact::branch::Incumbent;
-use crate::heuristics::greedy::{self, Ranked};
+use crate::effort::Effort;
+use crate::general::greedy::{self, Ranked};
 use crate::market::graph::Graph;
 use crate::market::twins::Twins;
+use crate::successes::branch::Incumbent;
 use branch::{Branch, Set};
 use generation::{Generator, Relaxed, SOLVED};
 use pricing::Pricer;
@@ -59,12 +59,12 @@ pub(crate) struct Root {
     pub is_solved: bool,
 }
 
-/// Whether the LP is likely to be solved within a budget.
-pub(crate) fn is_affordable(graph: &Graph, twins: &Twins, budget: &Budget) -> bool {
+/// Whether the LP is likely to be solved within a effort.
+pub(crate) fn is_affordable(graph: &Graph, twins: &Twins, effort: &Effort) -> bool {
     let arrival_groups = twins.arrival_groups.len();
     arrival_groups <= MAX_ARRIVAL_GROUPS
         && (0..graph.nodes()).all(|node| graph.capacity(node) <= MAX_CAPACITY)
-        && 3 * (arrival_groups as u64).pow(3) + 300 * graph.edges() as u64 <= budget.affordable()
+        && 3 * (arrival_groups as u64).pow(3) + 300 * graph.edges() as u64 <= effort.affordable()
 }
 
 impl<'a> Tree<'a> {
@@ -74,7 +74,7 @@ impl<'a> Tree<'a> {
         twins: &'a Twins,
         guess: &[f64],
         incumbent: &mut Incumbent,
-        budget: &mut Budget,
+        effort: &mut Effort,
     ) -> (Self, Root) {
         let mut generator = Generator::new(Pricer { graph, twins });
         for node in 0..graph.nodes() {
@@ -91,7 +91,7 @@ impl<'a> Tree<'a> {
         };
         let (branch, guess) =
             (Branch::root(graph, twins), twins.arrival_groups.iter().map(mean).collect::<Vec<_>>());
-        let mut relaxed = generator.solve(&branch, &guess, incumbent.cutoff(), budget);
+        let mut relaxed = generator.solve(&branch, &guess, incumbent.cutoff(), effort);
         let mut tree = Self {
             generator,
             queue: BinaryHeap::new(),
@@ -103,11 +103,11 @@ impl<'a> Tree<'a> {
         // A better assignment makes a sharper LP worth having, which may lead to a better one again.
         for _ in 0..3 {
             let before = incumbent.value;
-            tree.dive(&branch, &relaxed, incumbent, budget);
-            if incumbent.value == before || budget.is_out() {
+            tree.dive(&branch, &relaxed, incumbent, effort);
+            if incumbent.value == before || effort.is_out() {
                 break;
             }
-            relaxed = tree.generator.solve(&branch, &relaxed.prices, incumbent.cutoff(), budget);
+            relaxed = tree.generator.solve(&branch, &relaxed.prices, incumbent.cutoff(), effort);
         }
         let root = Root {
             prices: twins
@@ -138,10 +138,10 @@ impl<'a> Tree<'a> {
     }
 
     /// Solves and splits the branch of highest bound, again and again.
-    pub fn grow(&mut self, incumbent: &mut Incumbent, budget: &mut Budget) {
+    pub fn grow(&mut self, incumbent: &mut Incumbent, effort: &mut Effort) {
         let size = self.generator.pricer.twins.node_groups.len()
             + self.generator.pricer.twins.arrival_groups.len();
-        while !budget.is_out()
+        while !effort.is_out()
             && self.queue.len() * size < MAX_WAITING
             && let Some(Ranked(bound, Reverse(place))) = self.queue.pop()
         {
@@ -149,19 +149,19 @@ impl<'a> Tree<'a> {
             if self.drops(bound, incumbent) {
                 continue;
             }
-            let before = budget.spent;
-            let relaxed = self.generator.solve(&branch, &prices, incumbent.cutoff(), budget);
+            let before = effort.spent;
+            let relaxed = self.generator.solve(&branch, &prices, incumbent.cutoff(), effort);
             let bound = bound.min(relaxed.bound);
-            if budget.is_out() {
+            if effort.is_out() {
                 self.wait(bound, branch, relaxed.prices);
                 break;
             }
             let choice = choose_split(&relaxed);
             let is_due = (self.diving_work as f64) <= DIVING_SHARE * self.all_work as f64;
             if bound > incumbent.cutoff() && (is_due || choice.is_none()) {
-                self.dive(&branch, &relaxed, incumbent, budget);
+                self.dive(&branch, &relaxed, incumbent, effort);
             }
-            self.all_work += budget.spent - before;
+            self.all_work += effort.spent - before;
             match choice {
                 _ if self.drops(bound, incumbent) => {}
                 Some((subgroup, arrival_group, more)) => {
@@ -190,22 +190,22 @@ impl<'a> Tree<'a> {
         branch: &Branch,
         relaxed: &Relaxed,
         incumbent: &mut Incumbent,
-        budget: &mut Budget,
+        effort: &mut Effort,
     ) {
-        let (Pricer { graph, twins }, before) = (self.generator.pricer, budget.spent);
+        let (Pricer { graph, twins }, before) = (self.generator.pricer, effort.spent);
         let (mut branch, mut latest) = (branch.clone(), None);
         while let relaxed = latest.as_ref().unwrap_or(relaxed)
             && relaxed.bound > incumbent.cutoff()
             && fix_surest(twins, &mut branch, relaxed)
-            && !budget.is_out()
+            && !effort.is_out()
         {
             latest =
-                Some(self.generator.solve(&branch, &relaxed.prices, incumbent.cutoff(), budget));
+                Some(self.generator.solve(&branch, &relaxed.prices, incumbent.cutoff(), effort));
         }
         let mut chosen = branch.chosen(graph, twins);
         greedy::complete(graph, &mut chosen);
-        incumbent.consider(graph, &chosen, budget);
-        self.diving_work += budget.spent - before;
+        incumbent.consider(graph, &chosen, effort);
+        self.diving_work += effort.spent - before;
     }
 }
 

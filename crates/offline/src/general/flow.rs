@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 
 use ratiolab_core::{Ledger, NodeId, Number, Stop};
 
-use crate::heuristics::greedy::Ranked;
+use crate::general::greedy::Ranked;
 use crate::market::graph::Graph;
 
 /// The mark of a node from which no augmenting path exists, or ever will.
@@ -33,7 +33,7 @@ pub(crate) fn solve<N: Number>(graph: &Graph, stop: &Stop) -> Result<Vec<bool>, 
     ledger.obey(stop.clone());
     let p = |node: u32| graph.p[graph.column(node as usize)[0] as usize];
     let next_gain = |node: u32, ledger: &Ledger<N>| {
-        let gain = N::probability(graph.instance, p(node)) * &ledger.worth()[node as usize];
+        let gain = ledger.gain(graph.instance, NodeId(node), p(node));
         // Among equal gains the lighter load goes first, which keeps augmenting paths short.
         (gain > N::ZERO).then(|| Ranked((gain, Reverse(ledger.load(NodeId(node)))), Reverse(node)))
     };

@@ -7,16 +7,15 @@
 
 use ratiolab_core::{Number, Rational};
 
-use crate::bounds::node_problem::Precision;
-use crate::bounds::relaxation::{Relaxation, Status};
-use crate::budget::Budget;
-use crate::heuristics::local_search;
+use crate::effort::Effort;
 use crate::market::graph::Graph;
+use crate::optimum::PROOF_GAP;
+use crate::successes::bounds::node_problem::Precision;
+use crate::successes::bounds::relaxation::{Relaxation, Status};
+use crate::successes::local_search;
 
 /// The most edges for which exact search is tried. It bounds the recursion.
 pub(crate) const MAX_EDGES: usize = 3000;
-/// An assignment is optimal if no other can beat it by this relative margin.
-pub(crate) const PROOF_GAP: f64 = 1e-12;
 /// For a proof in rationals, a branch is dropped only if floats put it this far below the best.
 const SAFE_GAP: f64 = 1e-10;
 pub(crate) const FULL_PRECISION: Precision = Precision { slack: 0.0, branches: 300 };
@@ -38,14 +37,14 @@ impl Incumbent {
     }
 
     /// Keeps `chosen` if it is better.
-    pub fn consider(&mut self, graph: &Graph, chosen: &[bool], budget: &mut Budget) {
+    pub fn consider(&mut self, graph: &Graph, chosen: &[bool], effort: &mut Effort) {
         let value: f64 = graph.value(chosen);
-        budget.spend(30 * graph.arrivals() as u64 + graph.edges() as u64);
+        effort.spend(30 * graph.arrivals() as u64 + graph.edges() as u64);
         if value <= self.cutoff().min(self.value) || chosen == self.chosen {
             return;
         }
         if let Some(best) = &mut self.exact {
-            budget.spend(1000 * graph.arrivals() as u64);
+            effort.spend(1000 * graph.arrivals() as u64);
             let exact: Rational = graph.value(chosen);
             if exact <= *best {
                 return;
@@ -62,16 +61,16 @@ impl Incumbent {
     }
 }
 
-/// Searches the whole tree and returns `None`, or runs out of budget and returns a bound on the
+/// Searches the whole tree and returns `None`, or runs out of effort and returns a bound on the
 /// part that is left.
 pub(crate) fn search(
     graph: &Graph,
     incumbent: &mut Incumbent,
     prices: &[f64],
-    budget: &mut Budget,
+    effort: &mut Effort,
 ) -> Option<f64> {
     let mut tree =
-        Tree { relaxation: Relaxation::new(graph), incumbent, budget, trail: Vec::new() };
+        Tree { relaxation: Relaxation::new(graph), incumbent, effort, trail: Vec::new() };
     (0..graph.arrivals()).for_each(|arrival| tree.propagate(arrival));
     tree.explore(prices.to_vec(), ROOT_STEPS)
 }
@@ -79,7 +78,7 @@ pub(crate) fn search(
 struct Tree<'a, 'b> {
     relaxation: Relaxation<'a>,
     incumbent: &'b mut Incumbent,
-    budget: &'b mut Budget,
+    effort: &'b mut Effort,
     /// The edges fixed on the way to this branch.
     trail: Vec<usize>,
 }
@@ -134,8 +133,8 @@ impl Tree<'_, '_> {
         if bound <= self.incumbent.cutoff() {
             return None;
         }
-        self.incumbent.consider(graph, &local_search::round(graph, &usage), self.budget);
-        if self.budget.is_out() {
+        self.incumbent.consider(graph, &local_search::round(graph, &usage), self.effort);
+        if self.effort.is_out() {
             return Some(bound);
         }
         if !self.fix_by_penalties(&prices) {
@@ -151,7 +150,7 @@ impl Tree<'_, '_> {
         else {
             let chosen: Vec<_> =
                 self.relaxation.status.iter().map(|&status| status == Status::In).collect();
-            self.incumbent.consider(graph, &chosen, self.budget);
+            self.incumbent.consider(graph, &chosen, self.effort);
             return None;
         };
         let mut branches = [(vec![edge], Status::In), (self.orbit(edge), Status::Out)];
@@ -179,7 +178,7 @@ impl Tree<'_, '_> {
         let (mut trial, mut direction) = (prices.to_vec(), vec![0.0; prices.len()]);
         let (mut stride, mut stalled) = (1.0, 0);
         for _ in 0..steps {
-            let bound = self.relaxation.bound(&trial, FULL_PRECISION, self.budget);
+            let bound = self.relaxation.bound(&trial, FULL_PRECISION, self.effort);
             self.relaxation.chosen().for_each(|edge| usage[edge] += 1.0);
             taken += 1.0;
             stalled += 1;
@@ -189,7 +188,7 @@ impl Tree<'_, '_> {
             } else if stalled % 10 == 0 {
                 stride *= 0.6;
             }
-            if best <= self.incumbent.cutoff() || self.budget.is_out() {
+            if best <= self.incumbent.cutoff() || self.effort.is_out() {
                 break;
             }
             let mut norm = 0.0;
@@ -224,18 +223,18 @@ impl Tree<'_, '_> {
     fn fix_by_penalties(&mut self, prices: &[f64]) -> bool {
         let graph = self.relaxation.graph;
         let gap =
-            self.relaxation.bound(prices, FULL_PRECISION, self.budget) - self.incumbent.cutoff();
+            self.relaxation.bound(prices, FULL_PRECISION, self.effort) - self.incumbent.cutoff();
         let mut chosen = vec![false; graph.edges()];
         self.relaxation.chosen().for_each(|edge| chosen[edge] = true);
         let mut fixed = Vec::new();
         for (edge, chosen) in chosen.into_iter().enumerate() {
             let (stay, flip) =
                 if chosen { (Status::In, Status::Out) } else { (Status::Out, Status::In) };
-            if edge.is_multiple_of(16) && self.budget.stop.fired() {
+            if edge.is_multiple_of(16) && self.effort.stop.fired() {
                 break;
             }
             if self.is_free(edge)
-                && self.relaxation.penalty(edge, flip, prices, FULL_PRECISION, self.budget) >= gap
+                && self.relaxation.penalty(edge, flip, prices, FULL_PRECISION, self.effort) >= gap
             {
                 fixed.push((edge, stay));
             }

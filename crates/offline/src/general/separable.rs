@@ -1,18 +1,18 @@
 //! Each arrival on its own. A gain is at most its stake, weight × p, so the sum over arrivals of
 //! their s largest stakes bounds OPT. It is OPT if giving every arrival those nodes overfills none.
 
-use ratiolab_core::{NodeId, Number};
+use ratiolab_core::{Ledger, NodeId, Number};
 
 use crate::market::graph::Graph;
 
 /// Each arrival's s edges of largest stake.
 pub(crate) fn favourites<N: Number>(graph: &Graph) -> Vec<bool> {
     let (mut chosen, mut row) = (vec![false; graph.edges()], Vec::new());
+    let empty = Ledger::<N>::new(graph.instance);
     for arrival in (0..graph.arrivals()).filter(|&arrival| graph.slots(arrival) > 0) {
         row.clear();
         row.extend(graph.row(arrival).map(|edge| {
-            let weight: N = graph.instance.weight(NodeId(graph.node_of(edge))).number();
-            (weight * &N::probability(graph.instance, graph.p[edge]), edge)
+            (empty.gain(graph.instance, NodeId(graph.node_of(edge)), graph.p[edge]), edge)
         }));
         let slots = graph.slots(arrival);
         row.select_nth_unstable_by(slots - 1, |a, b| b.partial_cmp(a).expect("stakes are ordered"));
@@ -25,7 +25,8 @@ pub(crate) fn favourites<N: Number>(graph: &Graph) -> Vec<bool> {
 pub(crate) fn are_optimal(graph: &Graph, favourites: &[bool]) -> bool {
     let load = |node| graph.column(node).iter().filter(|&&edge| favourites[edge as usize]).count();
     !favourites.contains(&false)
-        || (0..graph.nodes()).all(|node| load(node) <= graph.capacity(node))
+        || graph.instance.objective().is_capped_sum()
+            && (0..graph.nodes()).all(|node| load(node) <= graph.capacity(node))
 }
 
 /// A bound that costs one pass: the less of the favourites' total stake, and of what the nodes can
@@ -37,5 +38,9 @@ pub(crate) fn upper_bound(graph: &Graph, favourites: &[bool]) -> f64 {
         let offered: f64 = graph.column(node).iter().map(|&edge| graph.p[edge as usize]).sum();
         graph.weight(node) * offered.min(graph.capacity(node) as f64)
     });
-    by_arrival.min(by_node.sum())
+    if graph.instance.objective().is_capped_sum() {
+        by_arrival.min(by_node.sum())
+    } else {
+        by_arrival
+    }
 }

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use super::cholesky::Symmetric;
-use crate::budget::Budget;
+use crate::effort::Effort;
 
 const MAX_ITERATIONS: usize = 60;
 /// How far inside the feasible region the start lies, in units of the gap sought per row.
@@ -64,7 +64,7 @@ impl Master {
     }
 
     /// A point whose value is within about `gap` of the optimum, from prices that are a fair guess.
-    pub fn solve(&self, guess: &[f64], gap: f64, budget: &mut Budget) -> Point {
+    pub fn solve(&self, guess: &[f64], gap: f64, effort: &mut Effort) -> Point {
         let mut point = self.start(guess, gap);
         let mut matrix = Symmetric::new(self.supplies.len());
         for _ in 0..MAX_ITERATIONS {
@@ -77,10 +77,10 @@ impl Master {
                 .zip(self.prices(&point))
                 .map(|(excess, price)| (excess * price).abs())
                 .sum();
-            if total + unmet <= gap || total <= 0.01 * gap || budget.is_out() {
+            if total + unmet <= gap || total <= 0.01 * gap || effort.is_out() {
                 break;
             }
-            let newton = Newton::new(self, &point, &mut matrix, budget);
+            let newton = Newton::new(self, &point, &mut matrix, effort);
             let direct = newton.step(&products.iter().map(|product| -product).collect::<Vec<_>>());
             let trial = point.moved(&direct, 1.0);
             let left = trial.amounts.iter().zip(&trial.shortfalls).map(|(a, b)| a * b).sum::<f64>()
@@ -179,7 +179,7 @@ impl<'a> Newton<'a> {
         master: &'a Master,
         point: &'a Point,
         matrix: &'a mut Symmetric,
-        budget: &mut Budget,
+        effort: &mut Effort,
     ) -> Self {
         let ease: Vec<_> =
             point.amounts.iter().zip(&point.shortfalls).map(|(a, b)| a / b).collect();
@@ -207,7 +207,7 @@ impl<'a> Newton<'a> {
             matrix.add_square(ease, &[(row, 1.0)]);
         }
         matrix.factor();
-        budget.spend(work);
+        effort.spend(work);
         Self { master, point, ease, pivots, matrix }
     }
 
