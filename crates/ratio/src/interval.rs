@@ -17,18 +17,22 @@ const SLIGHT: f64 = 1.1;
 ///
 /// A steady algorithm answers it by moving one arrival, which displaces at most one other at a
 /// time. Of a formula or a caller's algorithm nothing is known, so one node might win or lose every
-/// arrival that reaches it. So it might after a revealed outcome, for any algorithm.
+/// arrival that reaches it. So it might after a revealed outcome, or under another objective, for any
+/// algorithm.
 pub(crate) fn reach(instance: &Instance, contender: &Contender) -> f64 {
     let slots = instance.s().min(instance.node_count()) as f64;
     let (mut by_node, mut largest) = (vec![0.0; instance.node_count()], 0.0f64);
     for arrival in instance.arrivals() {
         let (nodes, p) = instance.row(arrival);
-        let stakes = nodes.iter().zip(p).map(|(&node, p)| p * instance.weight(node).float());
+        let stakes = nodes.iter().zip(p).map(|(&node, &p)| instance.stake(node, p));
         let worth = (slots * stakes.clone().fold(0.0, f64::max)).min(stakes.sum());
         nodes.iter().for_each(|node| by_node[node.index()] += worth);
         largest = largest.max(worth);
     }
-    if instance.outcomes().is_hidden() && contender.spec().is_some_and(AlgorithmSpec::is_steady) {
+    if instance.outcomes().is_hidden()
+        && instance.objective().is_successes()
+        && contender.spec().is_some_and(AlgorithmSpec::is_steady)
+    {
         return largest;
     }
     by_node.into_iter().fold(0.0, f64::max)

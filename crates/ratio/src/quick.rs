@@ -67,7 +67,7 @@ pub struct QuickRatio {
 }
 
 impl QuickRatio {
-    /// The instances must be under the model's outcomes, and drawn arrivals need a fixed benchmark.
+    /// The instances must be under the model, and drawn arrivals need a fixed benchmark.
     /// Once `stop` fires, a long measurement ends in [`Error::Interrupted`].
     pub fn new(
         algorithm: Arc<dyn Online>,

@@ -157,7 +157,7 @@ impl Racer {
 
     /// Readies an instance for races.
     pub fn enter(&mut self, instance: Instance) -> Result<Entrant, Error> {
-        let instance = Arc::new(instance.with_outcomes(self.model.outcomes));
+        let instance = Arc::new(instance.with_model(self.model));
         let (mut offline, mut rival_tuning) = (Vec::new(), None);
         if let Some(rival) = &mut self.rival {
             let tuning = rival.tuning(&instance);

@@ -80,7 +80,7 @@ pub fn traces(
             "a trace follows the given order, so it cannot go with --order".into(),
         ));
     }
-    let instance = &*instance.under(options.outcomes);
+    let instance = &*options.played(instance)?;
     let optimum =
         ratiolab_offline::solve(instance, ratiolab_offline::DEFAULT_WORK, &stop.share(0.25));
     let explain = |contender: &Contender| {

@@ -78,15 +78,13 @@ pub fn evaluate(
     options: &EvalOptions,
     stop: &Stop,
 ) -> Result<Evaluation, Error> {
-    options.check()?;
+    options.check(instance.objective())?;
     let stop = stop.within(options.time);
-    measure(&instance.under(options.outcomes), contenders, options, &stop).map_err(|error| {
-        match error {
-            Error::Interrupted if !stop.interrupted() => Error::Invalid(
-                "the time ran out before the algorithms had even been run; allow more".into(),
-            ),
-            other => other,
-        }
+    measure(&*options.played(instance)?, contenders, options, &stop).map_err(|error| match error {
+        Error::Interrupted if !stop.interrupted() => Error::Invalid(
+            "the time ran out before the algorithms had even been run; allow more".into(),
+        ),
+        other => other,
     })
 }
 
@@ -126,12 +124,18 @@ fn measure(
 
     let (optimum, warning) = sample(instance, &entries, options, planned, &mut study, stop)?;
     entries.iter().try_for_each(|entry| Algorithm::<f64>::audit(&*entry.algorithm))?;
-    let mut evaluation =
-        Summary::new(options.model(), &entries, optimum.as_ref(), &study.samples).evaluation();
+    let mut evaluation = Summary::new(
+        options.model(instance.objective()),
+        &entries,
+        optimum.as_ref(),
+        &study.samples,
+    )
+    .evaluation();
     evaluation.warnings.extend(warning);
     let specs = contenders.iter().filter_map(Contender::spec);
     evaluation.warnings.extend(specs.filter_map(|spec| {
-        spec.model_warning(options.model()).or_else(|| spec.warning(|| largest_p(instance)))
+        spec.model_warning(options.model(instance.objective()))
+            .or_else(|| spec.warning(|| largest_p(instance)))
     }));
     Ok(evaluation)
 }
@@ -256,8 +260,13 @@ fn sample(
             let warning = format!("the time allowed {taken} of {target} samples");
             return Ok((optimum, (is_cut && options.samples.is_some()).then_some(warning)));
         };
-        let error = Summary::new(options.model(), entries, optimum.as_ref(), &study.samples)
-            .largest_sampling_error();
+        let error = Summary::new(
+            options.model(instance.objective()),
+            entries,
+            optimum.as_ref(),
+            &study.samples,
+        )
+        .largest_sampling_error();
         if error <= precision {
             return Ok((optimum, None));
         }

@@ -1,9 +1,10 @@
 //! The request for an evaluation.
 
+use std::borrow::Cow;
 use std::time::Duration;
 
 use ratiolab_core::request::{Request, Setting, count, duration, parsed, whole, yes_or_no};
-use ratiolab_core::{Benchmark, Error, Model, Order, Outcomes};
+use ratiolab_core::{Benchmark, Error, Instance, Model, Objective, Order, Outcomes};
 use serde::{Deserialize, Serialize};
 
 use crate::denominator::Denominator;
@@ -114,12 +115,12 @@ impl Request for EvalOptions {
 
 impl EvalOptions {
     #[doc(hidden)]
-    pub fn model(&self) -> Model {
-        Model::new(self.order, self.outcomes, self.benchmark)
+    pub fn model(&self, objective: Objective) -> Model {
+        Model::new(objective, self.order, self.outcomes, self.benchmark)
     }
 
     pub(super) fn denominator(&self) -> Denominator {
-        Denominator::Benchmark(self.model().benchmark)
+        Denominator::Benchmark(self.benchmark.unwrap_or(self.outcomes.usual_benchmark()))
     }
 
     pub(super) fn forces_sampling(&self) -> bool {
@@ -131,9 +132,15 @@ impl EvalOptions {
         if self.time.is_some() { u64::MAX } else { self.work }
     }
 
+    /// The instance as these options run it.
+    pub(crate) fn played<'a>(&self, instance: &'a Instance) -> Result<Cow<'a, Instance>, Error> {
+        let model = self.model(instance.objective());
+        model.check().map(|()| instance.under(model))
+    }
+
     /// Refuses options that are out of range.
     #[doc(hidden)]
-    pub fn check(&self) -> Result<(), Error> {
+    pub fn check(&self, objective: Objective) -> Result<(), Error> {
         if self.samples.is_some_and(|samples| !(2..=MAX_SAMPLES).contains(&samples)) {
             return Err(Error::Invalid(format!(
                 "samples must be from 2 to the limit of {MAX_SAMPLES}"
@@ -142,6 +149,6 @@ impl EvalOptions {
         if self.precision.is_some_and(|precision| !(precision > 0.0 && precision < 1.0)) {
             return Err(Error::Invalid("precision must lie between 0 and 1".into()));
         }
-        self.model().check()
+        self.model(objective).check()
     }
 }

@@ -1,7 +1,7 @@
 //! The result of an evaluation.
 
 use ratiolab_core::statistics::Estimate;
-use ratiolab_core::{Benchmark, Order, Outcomes};
+use ratiolab_core::{Benchmark, Objective, Order, Outcomes};
 use serde::{Deserialize, Serialize};
 
 use crate::{Status, ratio_text};
@@ -92,6 +92,9 @@ pub struct Difference {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Evaluation {
+    /// What a node was worth.
+    #[serde(default)]
+    pub objective: Objective,
     /// The order of arrival.
     pub order: Order,
     /// What the algorithms learned.

@@ -30,7 +30,7 @@ pub fn run_once(
     options: &EvalOptions,
     stop: &Stop,
 ) -> Result<OneRun, Error> {
-    let (instance, stream) = (&*instance.under(options.outcomes), Stream::new(options.seed));
+    let (instance, stream) = (&*options.played(instance)?, Stream::new(options.seed));
     let algorithms = build_all(std::slice::from_ref(contender), options)?;
     let mut algorithm = algorithms[0].clone();
     if Needs::of(&*algorithm).forecasts {

@@ -62,6 +62,7 @@ impl<'a> Summary<'a> {
         let pairs =
             (0..count).flat_map(|first| (first + 1..count).map(move |second| (first, second)));
         Evaluation {
+            objective: self.model.objective,
             order: self.model.order,
             outcomes: self.model.outcomes,
             benchmark: self.model.benchmark,

@@ -105,7 +105,7 @@ impl Witnessed {
         stream: Stream,
         stop: &Stop,
     ) -> Result<Self, Error> {
-        let instance = &*instance.under(model.outcomes);
+        let instance = &*instance.under(model);
         let algorithm = &contender.build()?;
         let witnessed =
             Measurement { instance, contender, algorithm, model, stop }.measure(stream)?;
@@ -125,7 +125,7 @@ impl Witnessed {
         if instance.edge_count() <= QUICK_EDGES || model.order == Order::Iid {
             return Self::measure(instance, contender, model, stream, stop);
         }
-        let (instance, algorithm) = (&*instance.under(model.outcomes), &contender.build()?);
+        let (instance, algorithm) = (&*instance.under(model), &contender.build()?);
         let measurement = Measurement { instance, contender, algorithm, model, stop };
         let rows = Vec::from_iter(instance.arrivals());
         let lower = Denominator::Witness(model.benchmark).rough(instance, &rows);
@@ -257,8 +257,7 @@ impl Measurement<'_> {
     /// What the arrivals would give if each had the largest stake in every slot.
     fn all_gains(&self) -> f64 {
         let edges = self.instance.edge_nodes().iter().zip(self.instance.probabilities());
-        let largest =
-            edges.map(|(&node, p)| p * self.instance.weight(node).float()).fold(0.0, f64::max);
+        let largest = edges.map(|(&node, &p)| self.instance.stake(node, p)).fold(0.0, f64::max);
         let slots = self.instance.s().min(self.instance.node_count());
         largest * (slots * self.instance.arrival_count()) as f64
     }

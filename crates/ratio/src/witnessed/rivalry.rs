@@ -21,7 +21,7 @@ impl Witnessed {
         stream: Stream,
         stop: &Stop,
     ) -> Result<Self, Error> {
-        let instance = &*instance.under(model.outcomes);
+        let instance = &*instance.under(model);
         let algorithms = [contenders[0].build()?, contenders[1].build()?];
         let half = stop.share(0.5);
         let [own, rival] = [0, 1].map(|side| Measurement {

@@ -24,7 +24,7 @@ const RULES: [&str; 13] = [
 /// More than one batch, and not a whole number of them.
 const RUNS: u64 = 41;
 
-fn assert_agrees(instance: &Instance, name: &str, order: Order) -> bool {
+pub fn assert_agrees(instance: &Instance, name: &str, order: Order) -> bool {
     let algorithm = &*algorithm(name);
     let tuning = Tuning::new(instance, algorithm, order);
     let streams: Vec<_> = (0..RUNS).map(|run| Stream::new(5).child(run)).collect();
@@ -67,7 +67,7 @@ proptest! {
         instance in weighted(instances(12, 10, 2)),
         outcomes in prop::sample::select(&[Outcomes::Hidden, Outcomes::Revealed][..]),
     ) {
-        let instance = instance.with_outcomes(outcomes);
+        let instance = instance.with_model(ratiolab_core::Model { outcomes, ..Default::default() });
         for name in RULES {
             assert_agrees(&instance, name, Order::Given);
         }

@@ -8,6 +8,7 @@ mod golden;
 mod intervals;
 mod lockstep;
 mod neighbours;
+mod objectives;
 mod paths;
 mod rows;
 mod rules;
