@@ -4,11 +4,12 @@
 
 It exits 0 if the proofs give both claims, and 1 if not. It follows docs/guarantees.md and
 docs/auctions.md, and covers the tables of `priced` and `split`, `discounted`, `ranking`, `lottery`,
-`deck` and the triangle. It does not read formulas.
+`deck` and the triangle. It reads formulas only on budgets, for which it follows docs/objectives.md.
 """
 
 from __future__ import annotations
 
+import ast
 import json
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -16,7 +17,7 @@ from decimal import Decimal, getcontext
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise, product
-from math import comb, factorial, floor, gcd, isqrt, prod
+from math import ceil, comb, factorial, floor, gcd, isqrt, prod
 from typing import Any
 
 Json = dict[str, Any]
@@ -411,6 +412,151 @@ def coefficients(poly: Poly, i: int, j: int) -> Row:
     return [poly.terms[at] * UNIT // (poly.below * binomials(poly.degree, at)) for at in indices]
 
 
+# ---- Budgets
+
+Range = tuple[Fraction, Fraction]
+RULES = {"msvv": "bid * (1 - exp(-open))", "greedy": "gain"}
+
+
+def hull(values: Iterable[Fraction]) -> Range:
+    ends = sorted(values)
+    return ends[0], ends[-1]
+
+
+def rising(function: Callable[[Decimal], Decimal], x: Range, fixed: Range) -> Range:
+    """The range of a rising function. `fixed` is a point with the exact value there."""
+
+    def end(at: Fraction, side: int) -> Fraction:
+        y = Fraction(function(decimal(at)))
+        return fixed[1] if at == fixed[0] else y + side * ERROR * (abs(y) + (fixed[1] == 0))
+
+    return end(x[0], -1), end(x[1], 1)
+
+
+def exp(x: Range) -> Range:
+    return rising(Decimal.exp, x, (Fraction(0), Fraction(1)))
+
+
+def ln(x: Range) -> Range:
+    require(x[0] > 0, "a logarithm is of a number above 0")
+    return rising(Decimal.ln, x, (Fraction(1), Fraction(0)))
+
+
+def power(x: Range, y: Range) -> Range:
+    if y[0] == y[1] and y[0].denominator == 1:
+        require(y[0] >= 0 or x[0] * x[1] > 0, "no divisor is 0")
+        inner = [Fraction(0)] * (x[0] < 0 < x[1] and y[0] > 0)
+        return hull([end ** int(y[0]) for end in x] + inner)
+    if x[0] == 0 < y[0]:
+        return x[0], power((x[1], x[1]), y)[1] if x[1] else x[1]
+    return exp(hull(a * b for a, b in product(ln(x), y)))
+
+
+def score(tree: ast.expr, names: dict[str, tuple[int, Range]]) -> tuple[Fraction, Range]:
+    """A formula as the bid or the gain to some power, times a number in some range."""
+    if isinstance(tree, ast.Name):
+        return Fraction(names[tree.id][0]), names[tree.id][1]
+    if isinstance(tree, ast.Constant):
+        return Fraction(0), hull([Fraction(str(tree.value))])
+    if isinstance(tree, ast.UnaryOp):
+        degree, x = score(tree.operand, names)
+        return degree, (-x[1], -x[0]) if isinstance(tree.op, ast.USub) else x
+    if isinstance(tree, ast.BinOp):
+        name, parts = type(tree.op).__name__, [tree.left, tree.right]
+    elif isinstance(tree, ast.Call) and isinstance(tree.func, ast.Name):
+        name, parts = tree.func.id, tree.args
+    else:
+        raise ValueError("this checker does not read that formula")
+    degrees, (x, *rest) = zip(*(score(part, names) for part in parts), strict=True)
+    if name in ("Mult", "Div"):
+        sign = 1 if name == "Mult" else -1
+        y = power(rest[0], hull([Fraction(sign)]))
+        return degrees[0] + sign * degrees[1], hull(a * b for a, b in product(x, y))
+    if name in ("Pow", "pow", "sqrt"):
+        y = rest[0] if rest else hull([Fraction(1, 2)])
+        require(not any(degrees[1:]) and (y[0] == y[1] or not degrees[0]), "a power is fixed")
+        return degrees[0] * y[0], power(x, y)
+    # A zero has every degree.
+    common = {degree for degree, y in zip(degrees, (x, *rest), strict=True) if any(y)} or {0}
+    is_linear = name in ("Add", "Sub", "min", "max", "abs")
+    require(len(common) == 1 and (is_linear or common == {0}), "the score is in proportion to bids")
+    ranges: dict[str, Callable[[], Range]] = {
+        "Add": lambda: (x[0] + rest[0][0], x[1] + rest[0][1]),
+        "Sub": lambda: (x[0] - rest[0][1], x[1] - rest[0][0]),
+        "min": lambda: hull(map(min, x, *rest)),
+        "max": lambda: hull(map(max, x, *rest)),
+        "abs": lambda: (max(x[0], -x[1], Fraction(0)), max(x[1], -x[0])),
+        "exp": lambda: exp(x),
+        "ln": lambda: ln(x),
+        "steps": lambda: hull(
+            end
+            for first, last in [[min(max(floor(y * len(rest)), 0), len(rest) - 1) for y in x]]
+            for step in rest[first : last + 1]
+            for end in step
+        ),
+    }
+    return Fraction(common.pop()), ranges[name]()
+
+
+def shares_of_formula(named: Json, scale: Fraction, c: int) -> tuple[list[Range], bool]:
+    """The least and the most share in each cell, and whether it is the gain that is scored."""
+    text = str(RULES.get(named["rule"], named["rule"])).removeprefix("top:").strip()
+    tree = ast.parse(text.replace("^", "**"), mode="eval").body
+    constants = {name: Fraction(value) for name, value in named.get("parameters", {}).items()}
+    used = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)} - set(constants)
+    require(scale > 0 and not ("gain" in used and used & {"bid", "p"}), "it scores bids or gains")
+
+    def share(low: Fraction, high: Fraction) -> Range:
+        one = hull([Fraction(1)])
+        names = {name: (1, one) for name in ("bid", "gain", "p")}
+        names |= {"weight": (0, one), "capacity": (0, hull([Fraction(c)])), "e": (0, exp(one))}
+        names |= {"open": (0, (low, high)), "full": (0, (1 - high, 1 - low))}
+        names |= {"left": (0, (c * low, c * high))}
+        degree, f = score(tree, names | {name: (0, (x, x)) for name, x in constants.items()})
+        require(degree == 1 or not any(f), "the score is in proportion to the bid or the gain")
+        # Short fractions keep the sums quick.
+        least, most = (scale * max(end, Fraction(0)) for end in f)
+        return Fraction(floor(least * 10**24), 10**24), Fraction(ceil(most * 10**24), 10**24)
+
+    require("gain" in used or share(Fraction(0), Fraction(0))[1] == 0, "a spent node scores 0")
+    edges = [1 - Fraction(i, 1024) for i in range(1025)]
+    return [share(low, high) for high, low in pairwise(edges)], "gain" in used
+
+
+def check_budget(shares: list[Range], scores_gain: bool, lower: Fraction, step: Fraction) -> None:
+    """For a budget of 1, and bids of at most `step`."""
+    lines: list[tuple[Fraction, Fraction, Fraction]] = []
+    price = shares[0][0]
+    for i, (least, rate) in enumerate(shares):
+        ends = Fraction(i, len(shares)), Fraction(i + 1, len(shares))
+        lines = [line for line in lines if line[2] > ends[0]]
+        offset = max((b + (h - rate) * ends[h > rate] for b, h, _ in lines), default=Fraction(0))
+        reach = min(ends[1] + step, Fraction(1)) if scores_gain else ends[1] + step
+        lines.append((offset, rate, reach))
+        price = min(price, least)
+        for spent in ends:
+            kept, part = spent - offset - rate * spent, min((1 - spent) / step, Fraction(1))
+            is_enough = kept + price * (part if scores_gain else 1) >= lower
+            require(kept >= 0 and is_enough, f"cell {i} has the ratio {lower}")
+        require(
+            reach < 1 or 1 - offset - rate * reach >= lower, f"a node spent from cell {i} has it"
+        )
+
+
+def check_on_budgets(file: Json, kinds: set[str], lower: Fraction, p: Fraction, c: int) -> str:
+    named = file["claim"]["algorithm"] or {}
+    if kinds == {"prices"}:
+        table = file["prices"]
+        require(named.get("rule") in (None, "priced") and "tickets" not in table, "it is `priced`")
+        require(len(table["shares"]) == table["cells"], "the table has a share for each cell")
+        shares = [Fraction(whole(share, 0), whole(table["unit"], 1)) for share in table["shares"]]
+        check_budget(list(zip(shares, shares, strict=True)), False, lower, p / c)
+        return "the rule with this table"
+    require(kinds == {"scale"}, "its proof is one for budgets")
+    check_budget(*shares_of_formula(named, Fraction(file["scale"]), c), lower, p / c)
+    return str(named["rule"])
+
+
 # ---- The file.
 
 
@@ -421,13 +567,19 @@ def discounted(c: int) -> Fraction:
 def check(file: Json) -> str:
     """Raises unless the proofs give both claims. Returns what has then been shown."""
     require(
-        file["format"] == "ratiolab guarantee" and file["version"] in (1, 2), "it is a guarantee"
+        file["format"] == "ratiolab guarantee" and file["version"] in (1, 2, 3), "it is a guarantee"
     )
     claim, kinds = file["claim"], set(file) - {"format", "version", "claim", "triangle"}
     p, lower, upper = (Fraction(claim[name]) for name in ("p_max", "lower", "upper"))
     c, named = whole(claim["capacity"], 1), claim["algorithm"] or {}
     name, tickets = named.get("rule"), named.get("parameters", {}).get("tickets", 16)
     require(0 < p <= 1, "p_max is a probability")
+    if "objective" in claim:
+        require(claim["objective"] == "budget", "the objective is one that it knows")
+        rule = check_on_budgets(file, kinds, lower, p, c)
+        check_triangle(file["triangle"], upper, Fraction(1), ceil(c / p))
+        scope = f"no bid above {p / c} of its budget, and all budgets {c}"
+        return f"with {scope}, {rule} has at least {lower}; none has above {upper}"
     scope = f"any s, any weights and each capacity at least {c}"
     names: list[str | None] = [None]
     if kinds == {"prices"}:
@@ -471,11 +623,13 @@ def check(file: Json) -> str:
     return f"with {scope} and p at most {p}, {rule} has at least {lower}; none has above {upper}"
 
 
+FAULTS = OSError, ArithmeticError, LookupError, AttributeError, SyntaxError, TypeError, ValueError
+
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
     try:
         with open(sys.argv[1], encoding="utf-8-sig") as text:
             print("valid:", check(json.load(text)))
-    except (OSError, ArithmeticError, LookupError, AttributeError, TypeError, ValueError) as fault:
+    except FAULTS as fault:
         sys.exit(f"INVALID: {fault!r}")

@@ -5,7 +5,7 @@ use ratiolab_certificate::guarantee::formula::ranks::{Ranks, uses_rank};
 use ratiolab_certificate::guarantee::formula::{self, Refusal};
 use ratiolab_certificate::guarantee::{Argument, ClosedForm, Deck, Lottery, Prices};
 use ratiolab_core::algorithms::{Constants, deck};
-use ratiolab_core::{AlgorithmSpec, Error, Probability, Rational, Stop};
+use ratiolab_core::{AlgorithmSpec, Error, Objective, Probability, Rational, Stop};
 
 use crate::{ProveRequest, scale};
 
@@ -42,6 +42,12 @@ fn method(algorithm: &AlgorithmSpec, request: &ProveRequest) -> Result<Method, E
     let refuse = |cause: &str| Err(refusal(algorithm, request, Refusal::Form(cause.into())));
     let name = algorithm.built_in().map_or("", |entry| entry.name);
     let is_ranking = ClosedForm::Ranking.names().contains(&name);
+    let has_own_proof = is_ranking || ["split", "discounted", "lottery", "deck"].contains(&name);
+    if has_own_proof || uses_rank(algorithm) {
+        request
+            .objective
+            .must_be(Objective::Successes, format_args!("the proof of `{algorithm}`"))?;
+    }
     match name {
         "priced" | "split" => Ok(Method::Table),
         "discounted" => Ok(Method::ClosedForm(ClosedForm::Discounted)),
@@ -70,9 +76,9 @@ pub(crate) fn propose(
         Ok::<_, Error>((argument.ratio(Some(&algorithm), &class, stop)?, argument))
     };
     let (ratio, argument) = match method(&algorithm, request)? {
-        Method::Table => checked(Argument::Table(
-            Prices::of(&algorithm, class.capacity)?.expect("the rule has one"),
-        ))?,
+        Method::Table => {
+            checked(Argument::Table(Prices::of(&algorithm, &class)?.expect("the rule has one")))?
+        }
         Method::ClosedForm(form) => checked(Argument::ClosedForm(form))?,
         Method::Lottery => checked(Argument::Lottery(Lottery::built_in().into()))?,
         Method::Deck => {
@@ -89,7 +95,7 @@ pub(crate) fn propose(
                 scale::best_scale(ranks.greatest_scale(), |scale| ranks.ratio(scale), stop)?;
             (ranks.ratio(&scale), Argument::Ranks(Numeral::decimal(scale)))
         }
-        Method::Formula => match formula::endings(&class.node()?, &algorithm, stop) {
+        Method::Formula => match formula::endings(&class, &algorithm, stop) {
             Err(Refusal::Tail) => (Rational::ZERO, Argument::Formula(None)),
             endings => {
                 let endings = endings.map_err(refused)?;
@@ -118,7 +124,7 @@ pub fn screen(algorithm: &AlgorithmSpec, request: &ProveRequest) -> Result<(), E
         return Ok(());
     }
     let outcome = match method(algorithm, request)? {
-        Method::Formula => formula::screen(&class.node()?, algorithm),
+        Method::Formula => formula::screen(&class, algorithm),
         Method::Ranks => Ranks::new(algorithm).map(drop),
         _ => Ok(()),
     };
@@ -147,9 +153,15 @@ fn refusal(algorithm: &AlgorithmSpec, request: &ProveRequest, refusal: Refusal) 
     if request.capacity > 1 {
         search += &format!(" --capacity {}", request.capacity);
     }
+    let mut form = "p times a function of `open` or of `mass`, which never rises as the node fills, or with \
+                    --p 1 of `gain` times a function of `rank`";
+    if !request.objective.is_successes() {
+        search += &format!(" --objective {}", request.objective);
+        form =
+            "`bid` or `gain` times a function of `open`, which never rises as the budget is spent";
+    }
     Error::Invalid(format!(
         "`{algorithm}` is outside this proof: {cause}. The proof is for a rule that takes the highest \
-         of p times a function of `open` or of `mass`, which never rises as the node fills, or with \
-         --p 1 of `gain` times a function of `rank`. To bound this one from above, run: {search}"
+         of {form}. To bound this one from above, run: {search}"
     ))
 }

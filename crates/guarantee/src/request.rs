@@ -3,7 +3,7 @@
 use ratiolab_certificate::Numeral;
 use ratiolab_certificate::guarantee::Class;
 use ratiolab_core::request::{Request, Setting, count, parsed};
-use ratiolab_core::{Error, Probability};
+use ratiolab_core::{Error, Objective, Probability};
 use serde::Serialize;
 
 /// A class of instances: those of any size and any order, with these bounds.
@@ -20,11 +20,20 @@ pub struct ProveRequest {
     /// If it is set, every arrival is given this many nodes. At 1, `best` can be `deck`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub s: Option<usize>,
+    /// What a node is worth. There are proofs for `successes` and `budget`.
+    #[serde(skip_serializing_if = "Objective::is_successes")]
+    pub objective: Objective,
 }
 
 impl Default for ProveRequest {
     fn default() -> Self {
-        Self { p_max: Probability::ONE, capacity: 1, p: None, s: None }
+        Self {
+            p_max: Probability::ONE,
+            capacity: 1,
+            p: None,
+            s: None,
+            objective: Objective::Successes,
+        }
     }
 }
 
@@ -54,6 +63,12 @@ impl Request for ProveRequest {
             help: "Prove it for this s; at 1, `best` can be `deck` [default: any s]",
             apply: |request, text| count(text).map(|s| request.s = Some(s)),
         },
+        Setting {
+            name: "objective",
+            placeholder: "NAME",
+            help: "successes, or budget: P is then the most that a bid is of w, and the budget is w·c [default: successes]",
+            apply: |request, text| parsed(text).map(|objective| request.objective = objective),
+        },
     ];
 }
 
@@ -71,12 +86,15 @@ impl ProveRequest {
 
     /// P and c, unless either is 0.
     pub(crate) fn class(&self) -> Result<Class, Error> {
-        let class =
-            Class { p_max: Numeral::decimal(self.largest_p().exact()), capacity: self.capacity };
+        let class = Class {
+            objective: self.objective,
+            p_max: Numeral::decimal(self.largest_p().exact()),
+            capacity: self.capacity,
+        };
         if *class.p_max.value() > self.p_max.exact() {
             return Err(Error::Invalid("p is above p-max; give only one of them".into()));
         }
-        class.node()?;
+        class.triangle()?;
         Ok(class)
     }
 }

@@ -17,6 +17,7 @@ const NOTICEABLE: f64 = 0.001;
 /// The algorithm is `priced`, `discounted`, `split`, `lottery`, `deck`, `greedy`, or a formula that
 /// is p times a function of `open` or of `mass` which never rises as the node fills. Where p = c = 1
 /// it may also be `ranking`, `ranking-load`, `perturbed-greedy`, or `gain` times a function of `rank`.
+/// On budgets it is `priced`, `msvv`, `greedy`, or `bid` or `gain` times a function of `open`.
 /// `best` stands for the built-in rule with the highest ratio. Any other is refused with the reason.
 pub fn prove(
     algorithm: &AlgorithmSpec,
@@ -36,8 +37,9 @@ pub fn prove(
     }
 
     stop.progress().begin("proving the upper bound", None);
-    let triangle = Triangle::new(&copies::best_copies(class.p_max.value().float(), class.capacity));
-    let upper = triangle::ratio(&class.node()?, &triangle, stop)?;
+    let (p, capacity) = class.triangle()?;
+    let triangle = Triangle::new(&copies::best_copies(p.float(), capacity));
+    let upper = triangle::ratio(&class.triangle_node()?, &triangle, stop)?;
     let upper = Numeral::decimal(-rounded(&-upper, 6));
     Ok(Guarantee::new(algorithm, class, [lower, upper], argument, triangle))
 }
@@ -53,6 +55,9 @@ pub fn lower_bound(
 
 /// The built-in rule with the highest ratio. Of equals, it is the one listed first.
 fn best(request: &ProveRequest, stop: &Stop) -> Result<Proposal, Error> {
+    if !request.objective.is_successes() {
+        return propose(&"priced".parse()?, request, stop);
+    }
     let largest_deck = [("tickets".into(), "32".into())].into();
     let mut rules = ["discounted", "priced", "split", "lottery"].map(str::parse).to_vec();
     rules.extend((request.s == Some(1)).then(|| AlgorithmSpec::new("deck", &largest_deck)));

@@ -1,7 +1,7 @@
 //! The kinds of proof of a lower bound: what each gives, and of which rule.
 
 use ratiolab_core::algorithms::{Constants, deck};
-use ratiolab_core::{AlgorithmSpec, Number, Rational, Stop};
+use ratiolab_core::{AlgorithmSpec, Number, Objective, Rational, Stop};
 use serde::{Deserialize, Serialize};
 
 use super::formula::ranks::{self, Ranks};
@@ -14,10 +14,13 @@ use crate::{Fault, Numeral};
 /// The ratio of `discounted` rises with the capacity, and is worked out for none above this.
 const LARGEST_DISCOUNTED: u64 = 1 << 16;
 
-/// The largest p and the capacity of the instances that a guarantee is about. Its argument says
+const MAX_BIDS: u64 = 1_000_000_000_000_000;
+
+/// The objective, the largest p and the capacity of the instances that a guarantee is about. Its argument says
 /// what else must hold of them.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Class {
+    pub objective: Objective,
     pub p_max: Numeral,
     pub capacity: u64,
 }
@@ -53,6 +56,28 @@ impl Class {
             true => wrong("p-max and capacity must be above 0"),
             false => Ok(Node::new(self.p_max.value.clone(), self.capacity)),
         }
+    }
+
+    /// The p and the capacity of the triangle that bounds the class from above. Where each bid is 1/b of
+    /// a budget, a node is one of capacity b with sure successes.
+    pub fn triangle(&self) -> Result<(Rational, u64), Fault> {
+        let Node { p_max, capacity, .. } = self.node()?;
+        match self.objective {
+            Objective::Successes => Ok((p_max, self.capacity)),
+            Objective::Budget => match u64::try_from((capacity / p_max).ceil()) {
+                Ok(bids) if bids <= MAX_BIDS => Ok((Rational::ONE, bids)),
+                _ => wrong(format!(
+                    "a budget of more than {MAX_BIDS:e} of the largest bid is past the limit"
+                )),
+            },
+            other => wrong(format!(
+                "no proof here is for the objective `{other}`; `search` and `game` bound its ratios from above"
+            )),
+        }
+    }
+
+    pub fn triangle_node(&self) -> Result<Node, Fault> {
+        self.triangle().map(|(p, capacity)| Node::new(p, capacity))
     }
 
     /// The ratio of `lottery` or `deck` here, given that of a node of capacity 1. Larger nodes bid
@@ -105,10 +130,9 @@ impl Argument {
 
     /// Whether it holds with any weights on the nodes.
     pub(super) fn covers_weights(&self, algorithm: Option<&AlgorithmSpec>, class: &Class) -> bool {
-        let node = Node::new(Rational::ONE, class.capacity);
         match self {
             Self::Formula(_) => {
-                algorithm.is_some_and(|spec| formula::scales_with_weights(&node, spec))
+                algorithm.is_some_and(|spec| formula::scales_with_weights(class, spec))
             }
             Self::Ranks(_) => algorithm.is_some_and(ranks::scales_with_weights),
             Self::ClosedForm(ClosedForm::Ranking) => {
@@ -126,11 +150,18 @@ impl Argument {
         stop: &Stop,
     ) -> Result<Rational, Fault> {
         let node = class.node()?;
+        class.triangle()?;
+        if !class.objective.is_successes() && !matches!(self, Self::Table(_) | Self::Formula(_)) {
+            return wrong(format!(
+                "this proof is for the objective `successes`, and not `{}`",
+                class.objective
+            ));
+        }
         if self.needs_sure_successes() && !(node.p_max.is_one() && class.capacity == 1) {
             return wrong("a rule of ranks is proved for p = c = 1");
         }
         match (self, algorithm) {
-            (Self::Table(prices), _) => table::ratio(&node, prices, stop),
+            (Self::Table(prices), _) => table::ratio(class, prices, stop),
             (Self::Lottery(lottery), _) => Ok(class.with_larger_nodes(&lottery.check(stop)?)),
             (Self::Deck(deck), _) => {
                 deck.check(&node.p_max, stop).map(|()| class.with_larger_nodes(deck.ratio()))
@@ -141,7 +172,7 @@ impl Argument {
             (Self::Ranks(scale), Some(spec)) => Ok(Ranks::new(spec)?.ratio(scale.value())),
             (Self::Formula(scale), Some(spec)) => {
                 let scale = scale.clone().map_or(Rational::ONE, |scale| scale.value);
-                match formula::endings(&node, spec, stop) {
+                match formula::endings(class, spec, stop) {
                     Ok(_) if scale <= Rational::ZERO => wrong("its scale must be above 0"),
                     Err(Refusal::Tail) => Ok(Rational::ZERO),
                     endings => Ok(endings?.ratio(&scale)),
@@ -155,9 +186,7 @@ impl Argument {
         let name = spec.built_in().map_or("", |entry| entry.name);
         let (is_own, part) = match self {
             Self::Formula(_) | Self::Ranks(_) => return Ok(()),
-            Self::Table(prices) => {
-                (Prices::of(spec, class.capacity)?.as_ref() == Some(prices), "table")
-            }
+            Self::Table(prices) => (Prices::of(spec, class)?.as_ref() == Some(prices), "table"),
             Self::ClosedForm(form) => (form.names().contains(&name), "closed form"),
             Self::Lottery(lottery) => {
                 (name == "lottery" && **lottery == Lottery::built_in(), "set of constants")

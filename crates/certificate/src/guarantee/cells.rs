@@ -56,6 +56,20 @@ impl Endings {
         Ok(Self { endings, optimum: Optimum::new(node) })
     }
 
+    /// The same for a budget, whose cells run up to its capacity. A trial that reaches that ends the
+    /// node's scores, with no price left.
+    pub(super) fn of_budget(node: &Node, cells: &[Cell], stop: &Stop) -> Result<Self, Error> {
+        let mut all = Self::new(node, cells, &Rational::ZERO, stop)?;
+        let sources = cells.iter().zip(all.endings.iter().step_by(2));
+        let scored = sources.filter(|(cell, _)| cell.reach >= node.capacity);
+        let scored = scored
+            .map(|(cell, start)| &start.scored + &cell.rate * (&cell.reach - &cell.start))
+            .max();
+        let scored = scored.expect("the last cell reaches the capacity");
+        all.endings.push(Ending { value: node.capacity.clone(), scored, price: Rational::ZERO });
+        Ok(all)
+    }
+
     /// The endings of a rule whose scores are `factor` times as large.
     pub(super) fn times(mut self, factor: &Rational) -> Self {
         for ending in &mut self.endings {

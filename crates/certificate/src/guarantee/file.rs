@@ -1,6 +1,6 @@
 //! The JSON of a guarantee.
 
-use ratiolab_core::{AlgorithmSpec, Probability};
+use ratiolab_core::{AlgorithmSpec, Objective, Probability};
 use serde::{Deserialize, Serialize};
 
 use super::triangle::Triangle;
@@ -10,7 +10,8 @@ use crate::reading::runnable;
 
 pub(crate) const FORMAT: &str = "ratiolab guarantee";
 /// Version 2 adds every proof but those of `priced` and of a formula of `open` or `mass`.
-pub(super) const VERSION: u32 = 2;
+/// Version 3 adds budgets.
+pub(super) const VERSION: u32 = 3;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -35,6 +36,8 @@ pub(super) struct File {
 #[serde(deny_unknown_fields)]
 struct Claim {
     algorithm: Option<AlgorithmSpec>,
+    #[serde(default, skip_serializing_if = "Objective::is_successes")]
+    objective: Objective,
     p_max: String,
     capacity: u64,
     /// The one s, and the one p above 0, if the proof needs that.
@@ -58,9 +61,10 @@ impl TryFrom<File> for Guarantee {
     type Error = String;
 
     fn try_from(file: File) -> Result<Self, String> {
-        let Claim { algorithm, p_max, capacity, s, p, lower, upper } = file.claim;
+        let Claim { algorithm, objective, p_max, capacity, s, p, lower, upper } = file.claim;
         let bound = p_max.parse::<Probability>().map_err(|error| error.to_string())?;
-        let class = Class { p_max: Numeral::spelt_like(&p_max, bound.exact()), capacity };
+        let class =
+            Class { objective, p_max: Numeral::spelt_like(&p_max, bound.exact()), capacity };
         let by_scale = |scale| {
             if p.is_some() { Argument::Ranks(scale) } else { Argument::Formula(Some(scale)) }
         };
@@ -89,6 +93,7 @@ impl From<Guarantee> for File {
         let (s, p) = conditions(&argument);
         let claim = Claim {
             algorithm,
+            objective: class.objective,
             p_max: class.p_max.text,
             capacity: class.capacity,
             s,
@@ -107,7 +112,7 @@ impl From<Guarantee> for File {
             deck: None,
             triangle,
         };
-        match argument {
+        let file = match argument {
             Argument::Table(prices) => Self {
                 version: 1 + u32::from(prices.tickets.is_some()),
                 prices: Some(prices),
@@ -118,7 +123,8 @@ impl From<Guarantee> for File {
             Argument::ClosedForm(form) => Self { closed_form: Some(form), ..file },
             Argument::Lottery(lottery) => Self { lottery: Some(lottery), ..file },
             Argument::Deck(deck) => Self { deck: Some(deck), ..file },
-        }
+        };
+        if class.objective.is_successes() { file } else { Self { version: 3, ..file } }
     }
 }
 

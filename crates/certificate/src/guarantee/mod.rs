@@ -3,10 +3,12 @@
 //! `docs/guarantees.md` and `docs/auctions.md` have the mathematics, and their lemmas are named here.
 //! `argument` lists the kinds of lower bound. To referee `priced` or `split`, read `table`, `cells` and
 //! `optimum`, for which `node` encloses the binomial and Poisson sums. `lottery` and `deck` stand alone,
-//! and only a user's own rule needs `formula`. `triangle` has the upper bound.
+//! and only a user's own rule needs `formula`. `budget` has the cells of that objective, and
+//! `triangle` the upper bound.
 
 mod appendix;
 mod argument;
+mod budget;
 mod cells;
 mod deck;
 mod file;
@@ -17,7 +19,7 @@ mod optimum;
 mod table;
 pub mod triangle;
 
-use ratiolab_core::{AlgorithmSpec, Error, Number, Stop};
+use ratiolab_core::{AlgorithmSpec, Error, Number, Objective, Stop};
 use serde::{Deserialize, Serialize};
 
 pub use argument::{Argument, Class, ClosedForm};
@@ -81,6 +83,11 @@ impl Guarantee {
         &self.class.p_max.text
     }
 
+    /// What a node is worth in the instances that it is about. It says nothing of any other objective.
+    pub fn objective(&self) -> Objective {
+        self.class.objective
+    }
+
     /// The capacity of every node.
     pub fn capacity(&self) -> u64 {
         self.class.capacity
@@ -110,7 +117,7 @@ impl Guarantee {
     /// The instances that it is about, in words that follow "with".
     #[doc(hidden)]
     pub fn scope(&self) -> String {
-        let Class { p_max, capacity } = &self.class;
+        let Class { p_max, capacity, .. } = &self.class;
         let s = if self.s().is_some() { "s = 1" } else { "any s" };
         let weights = if self.covers_weights() { "any weights" } else { "no weights" };
         let p = if self.argument.needs_sure_successes() { "0 or" } else { "at most" };
@@ -134,7 +141,8 @@ impl Guarantee {
     pub fn summary(&self) -> serde_json::Value {
         serde_json::json!({
             "algorithm": self.algorithm().map(AlgorithmSpec::to_string),
-            "p_max": self.p_max(),
+            "objective": self.objective(),
+        "p_max": self.p_max(),
             "capacity": self.capacity(),
             "covers_weights": self.covers_weights(),
         "s": self.s(),
@@ -185,8 +193,12 @@ impl Checked for Guarantee {
             (None, Argument::Table(_)) => "the rule with this table".into(),
             (None, _) => "the rule with these constants".into(),
         };
+        let setting = match self.objective() {
+            Objective::Successes => "with outcomes hidden".into(),
+            other => format!("under the objective {other}"),
+        };
         format!(
-            "with outcomes hidden and against the benchmark `fixed`, on every instance with {}, {rule} has a \
+            "{setting} and against the benchmark `fixed`, on every instance with {}, {rule} has a \
 ratio of at least {}; no online algorithm, randomized or not, has more than {} on all of them \
 in the given order",
             self.scope(),
@@ -201,7 +213,7 @@ in the given order",
 
     fn check(&self, Checking { stop, .. }: &Checking) -> Result<(bool, String), Fault> {
         let lower = self.argument.ratio(self.algorithm(), &self.class, stop)?;
-        let upper = triangle::ratio(&self.class.node()?, &self.triangle, stop)?;
+        let upper = triangle::ratio(&self.class.triangle_node()?, &self.triangle, stop)?;
         let valid = self.lower.value <= lower && upper <= self.upper.value;
         if let Some(spec) = self.algorithm().filter(|_| valid) {
             self.argument.check_name(spec, &self.class)?;

@@ -2,11 +2,12 @@
 
 use ratiolab_core::algorithms::split::Split;
 use ratiolab_core::algorithms::{Constants, priced};
-use ratiolab_core::{AlgorithmSpec, Error, Rational, Stop};
+use ratiolab_core::{AlgorithmSpec, Error, Objective, Rational, Stop};
 use serde::{Deserialize, Serialize};
 
+use super::Class;
+use super::budget::{self, Basis};
 use super::cells::{Cell, Endings};
-use super::node::Node;
 use crate::Fault;
 use crate::verdict::wrong;
 
@@ -26,12 +27,20 @@ pub struct Prices {
 }
 
 impl Prices {
-    /// The table that a rule runs with at a capacity, if it is `priced` or `split`.
-    pub fn of(spec: &AlgorithmSpec, capacity: u64) -> Result<Option<Self>, Error> {
+    /// The table that a rule runs with on a class, if it is `priced` or `split`.
+    pub fn of(spec: &AlgorithmSpec, class: &Class) -> Result<Option<Self>, Error> {
         let Some(p_max) = spec.p_max()? else { return Ok(None) };
         let split = (spec.text() == "split").then(|| Split::new(Constants(spec.parameters())));
         let tickets = split.transpose()?.map(|split| split.tickets);
-        let shares = priced::shares(&p_max, capacity, tickets.unwrap_or(1)).to_vec();
+        let shares = match class.objective {
+            Objective::Budget if tickets.is_none() => {
+                priced::budget::shares(&p_max, class.capacity)
+            }
+            other => {
+                other.must_be(Objective::Successes, format_args!("`{spec}`"))?;
+                priced::shares(&p_max, class.capacity, tickets.unwrap_or(1)).to_vec()
+            }
+        };
         Ok(Some(Self { cells: shares.len(), unit: priced::UNIT, shares, tickets }))
     }
 
@@ -50,8 +59,15 @@ impl Prices {
 }
 
 /// The ratio of the rule with a table, whose equal cells run from 0 to the capacity.
-pub(super) fn ratio(node: &Node, prices: &Prices, stop: &Stop) -> Result<Rational, Fault> {
-    let shares = prices.fractions()?;
+pub(super) fn ratio(class: &Class, prices: &Prices, stop: &Stop) -> Result<Rational, Fault> {
+    let (node, shares) = (&class.node()?, prices.fractions()?);
+    if class.objective == Objective::Budget {
+        if prices.tickets.is_some() {
+            return wrong("a table for budgets has no tickets");
+        }
+        let shares: Vec<_> = shares.into_iter().map(|share| [share.clone(), share]).collect();
+        return Ok(budget::endings(class, Basis::Bid, &shares, stop)?.ratio(&Rational::ONE));
+    }
     let largest_trial = &node.p_max / Rational::from(prices.tickets.unwrap_or(1));
     // P[not full] never rises. If the share does not either, a node's last price is its least.
     if let Some(cell) = shares.windows(2).position(|pair| pair[1] > pair[0]) {

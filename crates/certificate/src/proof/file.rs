@@ -1,6 +1,8 @@
 //! The JSON of the proofs by an instance. Its keys are shared, and which are present says what kind it is.
 
-use ratiolab_core::{AlgorithmSpec, Assignment, Benchmark, Draw, Model, Order, Outcomes};
+use ratiolab_core::{
+    AlgorithmSpec, Assignment, Benchmark, Draw, Model, Objective, Order, Outcomes,
+};
 use ratiolab_instances::StrictInstance;
 use ratiolab_instances::blueprint::Blueprint;
 use serde::{Deserialize, Serialize};
@@ -10,7 +12,7 @@ use crate::upper::{Distribution, Enumerated, Example, Outcome, Sampled, Shuffled
 use crate::{Numeral, Proof};
 
 /// Version 2 adds the order of arrival, samples, blueprints, weights, outcomes and benchmarks.
-/// Version 3 adds blueprints of version 2, another algorithm to divide by, and classes. A certificate
+/// Version 3 adds blueprints of version 2, another algorithm to divide by, classes and objectives. A certificate
 /// is written in the least version that holds it.
 pub(super) const VERSION: u32 = 3;
 
@@ -44,6 +46,8 @@ struct Claim {
     algorithm: Option<AlgorithmSpec>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     against: Option<AlgorithmSpec>,
+    #[serde(default, skip_serializing_if = "Objective::is_successes")]
+    objective: Objective,
     #[serde(default, skip_serializing_if = "Order::is_given")]
     order: Order,
     #[serde(default, skip_serializing_if = "Outcomes::is_hidden")]
@@ -70,9 +74,16 @@ impl TryFrom<File> for Read {
 
     fn try_from(file: File) -> Result<Self, String> {
         let File { samples, blueprint, instance, assignment, shares, draws, .. } = file;
-        let Claim { algorithm, against, order, outcomes, benchmark, ratio_at_most: bound } =
-            file.claim;
-        let model = Model { order, outcomes, benchmark };
+        let Claim {
+            algorithm,
+            against,
+            objective,
+            order,
+            outcomes,
+            benchmark,
+            ratio_at_most: bound,
+        } = file.claim;
+        let model = Model { objective, order, outcomes, benchmark };
         if let Some(Mixture { shuffle_nodes, outcomes }) = file.distribution {
             let has_more = samples.is_some()
                 || against.is_some()
@@ -81,14 +92,18 @@ impl TryFrom<File> for Read {
                 || assignment.is_some()
                 || !shares.is_empty()
                 || !draws.is_empty();
-            if has_more || algorithm.is_some() || model != Model::default() {
-                return Err("a distribution stands alone, and is about every algorithm in the paper's model, so it has \"algorithm\": null".into());
+            let distribution = Distribution { shuffle_nodes, outcomes, bound };
+            if has_more || algorithm.is_some() || model != distribution.model() {
+                return Err("a distribution stands alone, and is about every algorithm in the given order and under its instances' objective, so it has \"algorithm\": null".into());
             }
-            return Ok(Self(Proof::Distribution(Distribution { shuffle_nodes, outcomes, bound })));
+            return Ok(Self(Proof::Distribution(distribution)));
         }
         let instance = match (instance, &blueprint) {
             (Some(StrictInstance(instance)), _) => instance,
-            (None, Some(plan)) => plan.instance(plan.size).map_err(|error| error.to_string())?,
+            (None, Some(plan)) => plan
+                .instance(plan.size)
+                .map_err(|error| error.to_string())?
+                .with_objective(objective),
             (None, None) => return Err("it has no instance, blueprint or distribution".into()),
         };
         let against = against.map(runnable).transpose()?;
@@ -132,32 +147,44 @@ impl File {
                 ..Self::claiming(Some(algorithm), example.model, bound).by(example, edges)
             },
             Proof::Sampled(Sampled { algorithm, example, samples, bound }) => Self {
-                version: 2,
                 samples: Some(*samples),
-                ..Self::claiming(Some(algorithm), example.model, bound).by(example, edges)
+                ..Self::claiming(Some(algorithm), example.model, bound)
+                    .by(example, edges)
+                    .of_version(2)
             },
             Proof::Shuffled(Shuffled { example, bound }) => {
-                Self { version: 2, ..Self::claiming(None, example.model, bound).by(example, edges) }
+                Self::claiming(None, example.model, bound).by(example, edges).of_version(2)
             }
-            Proof::Distribution(Distribution { shuffle_nodes, outcomes, bound }) => Self {
-                distribution: Some(Mixture {
-                    shuffle_nodes: *shuffle_nodes,
-                    outcomes: outcomes.clone(),
-                }),
-                ..Self::claiming(None, Model::default(), bound)
-            },
+            Proof::Distribution(distribution @ Distribution { shuffle_nodes, outcomes, bound }) => {
+                Self {
+                    distribution: Some(Mixture {
+                        shuffle_nodes: *shuffle_nodes,
+                        outcomes: outcomes.clone(),
+                    }),
+                    ..Self::claiming(None, distribution.model(), bound)
+                }
+            }
             Proof::Guarantee(_) => return None,
         })
     }
 
+    fn of_version(self, least: u32) -> Self {
+        Self { version: self.version.max(least), ..self }
+    }
+
     fn claiming(algorithm: Option<&AlgorithmSpec>, model: Model, bound: &Numeral) -> Self {
-        let Model { order, outcomes, benchmark } = model;
+        let Model { objective, order, outcomes, benchmark } = model;
         Self {
             format: "ratiolab certificate".into(),
-            version: if model == Model::default() { 1 } else { 2 },
+            version: if objective.is_successes() {
+                1 + u32::from(model != Model::default())
+            } else {
+                3
+            },
             claim: Claim {
                 algorithm: algorithm.cloned(),
                 against: None,
+                objective,
                 order,
                 outcomes,
                 benchmark,
@@ -177,7 +204,11 @@ impl File {
         let Example { instance, blueprint, assignment, shares, against, .. } = example;
         let is_class = self.claim.algorithm.as_ref().is_some_and(AlgorithmSpec::is_class);
         let is_plain = blueprint.is_none() && instance.weights().is_empty();
-        let is_written = blueprint.is_none() || instance.edge_count() <= edges;
+        // Release 15e7e2a would take a blueprint that it can read for an instance of its own objective.
+        let stands_alone =
+            |plan: &Blueprint| instance.objective().is_successes() || plan.is_of_version_2();
+        let is_written =
+            !blueprint.as_ref().is_some_and(stands_alone) || instance.edge_count() <= edges;
         Self {
             version: match blueprint {
                 _ if against.is_some() || is_class => 3,

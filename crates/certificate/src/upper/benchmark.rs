@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use ratiolab_core::{ArrivalId, Assignment, Benchmark, Error, Instance, NodeId, Number, Rational};
 
 use crate::Numeral;
+use ratiolab_core::Successes;
 
 /// The most steps in which the best adaptive policy is worked out.
 const MAX_STEPS: u64 = 5_000_000;
@@ -40,7 +41,10 @@ pub(super) fn value(
         Benchmark::Lp => fractional_value(instance, shares),
 
         // A fixed assignment is one of the policies.
-        Benchmark::Adaptive => best_policy(instance).map_or_else(|| instance.value(assignment), Ok),
+        Benchmark::Adaptive => instance
+            .as_successes()
+            .and_then(best_policy)
+            .map_or_else(|| instance.value(assignment), Ok),
         _ => instance.value(assignment),
     }
 }
@@ -79,7 +83,8 @@ fn fractional_value(instance: &Instance, shares: &WrittenShares) -> Result<Ratio
 
 /// The value of the best policy, by backward induction over the room that each node has left. It is
 /// `None` if that takes too many steps.
-fn best_policy(instance: &Instance) -> Option<Rational> {
+fn best_policy(instance: Successes) -> Option<Rational> {
+    let instance = instance.instance();
     let mut degrees = vec![0u64; instance.node_count()];
     instance.edge_nodes().iter().for_each(|node| degrees[node.index()] += 1);
     // A state is a number, with one digit for each node's room.

@@ -43,6 +43,12 @@ pub struct Outcome {
 }
 
 impl Distribution {
+    /// The paper's, but for the objective of its instances.
+    pub fn model(&self) -> Model {
+        let objective = self.outcomes.first().map(|outcome| outcome.instance.0.objective());
+        Model { objective: objective.unwrap_or_default(), ..Model::default() }
+    }
+
     /// The proof that these outcomes give with their nodes shuffled, and its exact ratio.
     pub fn new(outcomes: Vec<Outcome>, stop: &Stop) -> Result<(Self, Rational), Error> {
         let mut proof =
@@ -56,7 +62,7 @@ impl Distribution {
 impl Checked for Distribution {
     fn claim(&self) -> String {
         let instances: Vec<_> = self.outcomes.iter().map(|outcome| &outcome.instance.0).collect();
-        claim(None, &self.bound, &instances, Model::default())
+        claim(None, &self.bound, &instances, self.model())
     }
 
     fn latex(&self) -> String {
@@ -90,10 +96,12 @@ fn best_expected_ratio(distribution: &Distribution, stop: &Stop) -> Result<Ratio
     for outcome in &distribution.outcomes {
         let (instance, probability) = (&outcome.instance.0, outcome.probability.value.clone());
         let offline: Rational = instance.value(&outcome.assignment)?;
-        if (instance.arrival_count(), instance.s(), instance.capacities())
-            != (arrivals, first.s(), first.capacities())
+        if (instance.arrival_count(), instance.s(), instance.capacities(), instance.objective())
+            != (arrivals, first.s(), first.capacities(), first.objective())
         {
-            return wrong("the instances differ in their number of arrivals, s or capacities");
+            return wrong(
+                "the instances differ in their number of arrivals, s, capacities or objective",
+            );
         }
         if !instance.weights().is_empty() {
             return wrong("the instances of a distribution have no weights");
@@ -127,7 +135,7 @@ fn best_expected_ratio(distribution: &Distribution, stop: &Stop) -> Result<Ratio
         return wrong(format!("the probabilities add up to {total}, not 1"));
     }
     // An instance with the nodes and no arrivals, which knows what each level's float stands for.
-    let mut buffer = MatrixBuffer::new(first.s(), &levels)?;
+    let mut buffer = MatrixBuffer::new(first.s(), &levels)?.with_model(distribution.model());
     let (floats, nodes_alone) =
         (buffer.levels().to_vec(), buffer.load(first.capacities(), &[], &[]));
     let mut ledger = Ledger::default();
@@ -187,7 +195,10 @@ impl Induction<'_> {
         }
         let mut best = None;
         for (node, &level) in alike[0].0[arrival].iter().enumerate().skip(from) {
-            if slots > 0 && level > 0 && !self.ledger.open()[node].is_zero() {
+            if slots > 0
+                && level > 0
+                && self.ledger.is_free(self.nodes_alone, NodeId(node as u32), self.floats[level])
+            {
                 let mark = self.ledger.assignments();
                 let gain =
                     self.ledger.assign(self.nodes_alone, NodeId(node as u32), self.floats[level]);

@@ -35,7 +35,7 @@ impl Checked for Enumerated {
     fn check(&self, checking: &Checking) -> Result<(bool, String), Fault> {
         let Self { algorithm, example, draws, bound } = self;
         example.check()?;
-        let (played, order) = (example.instance.under(example.model.outcomes), example.model.order);
+        let (played, order) = (example.instance.under(example.model), example.model.order);
         let algorithm = checking.runnable(algorithm)?;
         let offline = match (&example.against, order) {
             (Some(rival), _) => expected_value(rival, &played, order, &checking.stop)?,

@@ -31,6 +31,9 @@ impl Example {
     /// Refuses parts that are not what a reader would take them for.
     pub(super) fn check(&self) -> Result<(), Fault> {
         self.model.check()?;
+        if self.instance.objective() != self.model.objective {
+            return wrong("its claim and its instance name different objectives");
+        }
         if self.against.is_none()
             && self.model.order == Order::Iid
             && !self.model.benchmark.is_fixed()
@@ -38,7 +41,8 @@ impl Example {
             return wrong("a claim about drawn arrivals needs the benchmark `fixed`");
         }
         if let Some(blueprint) = &self.blueprint
-            && blueprint.instance(blueprint.size)? != self.instance
+            && blueprint.instance(blueprint.size)?.with_objective(self.model.objective)
+                != self.instance
         {
             return wrong("its blueprint does not give its instance");
         }
@@ -123,6 +127,14 @@ fn named(spec: &AlgorithmSpec) -> String {
     )
 }
 
+/// The objective, or for the paper's the outcomes, which only that has.
+pub(super) fn setting(model: Model) -> String {
+    match model.objective.is_successes() {
+        true => format!("with outcomes {}", model.outcomes),
+        false => format!("under the objective {}", model.objective),
+    }
+}
+
 /// What a claim says of its instances and its model.
 fn scope(instances: &[&Instance], model: Model, benchmark: &str) -> String {
     let Some(first) = instances.first() else { return String::new() };
@@ -148,12 +160,12 @@ fn scope(instances: &[&Instance], model: Model, benchmark: &str) -> String {
         Order::Iid => "with arrivals drawn i.i.d.",
     };
     format!(
-        " on {} arrivals and {} nodes with s = {}, {order}, with outcomes {}{benchmark}, \
+        " on {} arrivals and {} nodes with s = {}, {order}, {}{benchmark}, \
          given capacities {}, {weights}, and edges with p {}",
         first.arrival_count(),
         first.node_count(),
         first.s(),
-        model.outcomes,
+        setting(model),
         span([first.capacities().iter().min(), first.capacities().iter().max()]),
         span([p.first(), p.last()]),
     )

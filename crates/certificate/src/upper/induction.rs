@@ -8,6 +8,7 @@
 use std::collections::BTreeMap;
 
 use dashu_int::ops::BitTest;
+use ratiolab_core::Successes;
 use ratiolab_core::{Error, Instance, NodeId, Number, Outcomes, Rational, Stop};
 use rustc_hash::FxHashMap;
 
@@ -124,11 +125,12 @@ struct Induction<'a> {
 
 /// An upper bound on the best expected value, which is exact unless its fraction is long.
 pub(super) fn best_value(
-    instance: &Instance,
+    instance: Successes,
     outcomes: Outcomes,
     limits: Limits,
     stop: &Stop,
 ) -> Result<Rational, Error> {
+    let instance = instance.instance();
     let (sizes, cuts) = cuts(instance);
     let mut induction = Induction {
         instance,

@@ -4,6 +4,7 @@ use ratiolab_core::{AlgorithmSpec, ArrivalId, Assignment, Benchmark, Instance, N
 use ratiolab_instances::blueprint::Blueprint;
 
 use super::Example;
+use super::example::setting;
 use crate::Numeral;
 use crate::latex::{code, math};
 
@@ -65,15 +66,15 @@ pub(super) fn example(
         Some(spec) => format!("The competitive ratio of {} is at most", code(spec)),
         None => "No online algorithm has a competitive ratio above".into(),
     };
-    let (bound, outcomes) = (math(bound), model.outcomes);
+    let (bound, setting) = (math(bound), setting(*model));
     let mut text = match algorithm.zip(against.as_ref()) {
         Some((spec, rival)) => format!(
-            "The expected value of {} is at most ${bound}$ times that of {}{basis}, with outcomes {outcomes}, on the instance\n",
+            "The expected value of {} is at most ${bound}$ times that of {}{basis}, {setting}, on the instance\n",
             code(spec),
             code(rival)
         ),
         None => format!(
-            "{claim} ${bound}${basis}, with outcomes {outcomes} and against the benchmark ``{}'', by the instance\n",
+            "{claim} ${bound}${basis}, {setting} and against the benchmark ``{}'', by the instance\n",
             model.benchmark
         ),
     };
@@ -119,8 +120,12 @@ pub(super) fn distribution(
     outcomes: Vec<(&Numeral, &Instance, &Assignment)>,
     are_shuffled: bool,
 ) -> String {
+    let objective = outcomes.first().map(|(_, instance, _)| instance.objective());
+    let setting = objective.filter(|objective| !objective.is_successes());
+    let setting =
+        setting.map_or(String::new(), |objective| format!(" under the objective {objective}"));
     let mut text = format!(
-        "No online algorithm has a competitive ratio above ${}$, by the distribution\n",
+        "No online algorithm has a competitive ratio above ${}${setting}, by the distribution\n",
         math(bound)
     );
     for (probability, instance, assignment) in &outcomes {

@@ -30,7 +30,9 @@ impl Shuffled {
 
 fn ratio(example: &Example, limits: Limits, stop: &Stop) -> Result<Rational, Fault> {
     example.check()?;
-    let value = best_value(&example.instance, example.model.outcomes, limits, stop);
+    let instance = example.instance.as_successes().ok_or_else(|| Error::Invalid(format!(
+        "a game on one instance is for the objective `successes`; under `{}`, play one on a grid", example.model.objective)))?;
+    let value = best_value(instance, example.model.outcomes, limits, stop);
     example.ratio(value.map_err(Fault::Unchecked)?, example.offline()?)
 }
 

@@ -64,8 +64,7 @@ fn bernstein(variance: f64, range: f64, runs: f64) -> f64 {
 
 impl<'a> Trial<'a> {
     pub fn new(spec: &AlgorithmSpec, example: &'a Example, offline: f64) -> Result<Self, Error> {
-        let (instance, order) =
-            (example.instance.under(example.model.outcomes), example.model.order);
+        let (instance, order) = (example.instance.under(example.model), example.model.order);
         let player = |spec: &AlgorithmSpec| {
             spec.build()
                 .map(|algorithm| (algorithm.clone(), Tuning::new(&instance, &*algorithm, order)))
@@ -102,7 +101,7 @@ impl<'a> Trial<'a> {
         let worth = |arrival| {
             instance.entries(arrival).for_each(|(node, p)| offered[node.index()] += p);
             let mut row: Vec<_> =
-                instance.entries(arrival).map(|(node, p)| p * weight(node)).collect();
+                instance.entries(arrival).map(|(node, p)| instance.stake(node, p)).collect();
             row.sort_by(|a, b| b.total_cmp(a));
             row.iter().take(instance.s()).sum::<f64>()
         };
@@ -121,7 +120,11 @@ impl<'a> Trial<'a> {
             Order::Iid => repeats * worths.iter().copied().fold(0.0, f64::max),
             _ => worths.iter().sum(),
         };
-        by_arrival.min(by_node.sum())
+        if instance.objective().is_capped_sum() {
+            by_arrival.min(by_node.sum())
+        } else {
+            by_arrival
+        }
     }
 
     /// The width of the range of X.

@@ -13,6 +13,8 @@ const ACROSS: usize = 10;
 const DOWN: usize = 25;
 
 const MODEL: &str = include_str!("model.tex");
+const BUDGET_MODEL: &str = include_str!("budget-model.tex");
+const BUDGET: &str = include_str!("budget.tex");
 const SCORES: &str = include_str!("scores.tex");
 const HISTORIES: &str = include_str!("histories.tex");
 const TABLE: &str = include_str!("table.tex");
@@ -31,6 +33,10 @@ const BY_RANK: &str = "Each node draws a uniform rank $r$ from $[0, 1]$ once. An
 
 /// The whole appendix. It needs no LaTeX package.
 pub(super) fn latex(guarantee: &Guarantee) -> String {
+    if !guarantee.objective().is_successes() {
+        return [BUDGET_MODEL.into(), theorem(guarantee), on_budgets(guarantee), source(guarantee)]
+            .join("\n");
+    }
     [MODEL.into(), theorem(guarantee), lower_bound(guarantee), TRIANGLE.into(), source(guarantee)]
         .join("\n")
 }
@@ -97,6 +103,25 @@ fn lower_bound(guarantee: &Guarantee) -> String {
     [paragraph("The rule", &rule), parts.join("\n"), last].join("\n")
 }
 
+/// The same on budgets, with the upper bound.
+fn on_budgets(guarantee: &Guarantee) -> String {
+    let rule = match &guarantee.argument {
+        Argument::Table(Prices { shares, unit, .. }) => format!(
+            "An arrival gets the $s$ unspent nodes of highest \\emph{{score}}, $w\\,p\\,h_k$, where $k = \\lfloor {} \\, V / c \\rfloor$.\n\
+             The table gives ${unit}$ times the \\emph{{share}} $h_k$.\n{}",
+            shares.len(),
+            tabulated(shares)
+        ),
+        argument => format!(
+            "An arrival gets the $s$ nodes of highest \\emph{{score}}, by {}. That is the bid or the gain times a function $f$ of the open.\n\
+             The \\emph{{share}} is $\\lambda \\max(f, 0)$ with $\\lambda = {}$, and was enclosed on 1024 equal cells in floats that are rounded outwards.",
+            guarantee.algorithm().map(code).unwrap_or_default(),
+            if let Argument::Formula(Some(scale)) = argument { math(scale) } else { "1".into() }
+        ),
+    };
+    [paragraph("The rule", &rule), SCORES.into(), BUDGET.into(), TRIANGLE.into()].join("\n")
+}
+
 fn lottery_rule(Lottery { ratio, threshold, cap, slope, base, rise }: &Lottery) -> String {
     let constants =
         [("threshold", threshold), ("cap", cap), ("slope", slope), ("base", base), ("rise", rise)];
@@ -139,11 +164,16 @@ fn table_rule(Prices { shares, unit, tickets, .. }: &Prices, capacity: u64) -> S
              The tickets are laid end to end in order of index, and every $K$-th is taken from a fresh uniform start."
         ),
     };
-    let mut text = format!(
+    let text = format!(
         "A node's \\emph{{price}} is $g = o\\,h_k$, where $k = \\min(\\lfloor {cells} \\, V / {capacity} \\rfloor, {})$.\n\
          {choice} The table gives ${unit}$ times the \\emph{{share}} $h_k$.\n",
         cells - 1
     );
+    text + &tabulated(shares)
+}
+
+fn tabulated(shares: &[u32]) -> String {
+    let mut text = String::new();
     let header: String = (0..ACROSS).map(|offset| format!(" & $+{offset}$")).collect();
     let line = |(number, shares): (usize, &[u32])| {
         let shares: String = shares.iter().map(|share| format!(" & {share}")).collect();

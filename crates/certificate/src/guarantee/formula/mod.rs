@@ -3,6 +3,7 @@
 //! The s highest scores are also the s highest of max(score, 0), so a negative price counts as 0.
 //! Each cell takes the least price up to it, and so the proof does not rest on f being monotone.
 
+mod on_budgets;
 mod price;
 pub mod ranks;
 mod tail;
@@ -10,8 +11,10 @@ mod tail;
 use std::iter::successors;
 
 use ratiolab_core::formula::Formula;
-use ratiolab_core::{AlgorithmSpec, Error, Rational, Stop};
+use ratiolab_core::{AlgorithmSpec, Error, Objective, Rational, Stop};
 
+use super::Class;
+use super::budget::Basis;
 use super::cells::{Cell, Endings};
 use super::node::Node;
 use crate::interval::{Interval, rational};
@@ -38,8 +41,10 @@ pub enum Refusal {
 }
 
 /// A rule, with the node that it is about.
-struct Rule<'a> {
-    node: &'a Node,
+struct Rule {
+    node: Node,
+    /// On budgets, what the price is multiplied by.
+    basis: Option<Basis>,
     /// The price is this times `price`.
     factor: Rational,
     price: Price,
@@ -47,8 +52,12 @@ struct Rule<'a> {
 }
 
 /// The ways in which a node can end under the rule.
-pub fn endings(node: &Node, spec: &AlgorithmSpec, stop: &Stop) -> Result<Endings, Refusal> {
-    let rule = Rule::read(node, spec)?;
+pub fn endings(class: &Class, spec: &AlgorithmSpec, stop: &Stop) -> Result<Endings, Refusal> {
+    let rule = Rule::read(class, spec)?;
+    if let Some(basis) = rule.basis {
+        return rule.endings_on_budgets(class, basis, stop);
+    }
+    let node = &rule.node;
     let (cells, tail) = match rule.variable {
         Variable::Open => rule.cells_by_value(&rule.grid()?)?,
         _ => rule.cells_by_mass(&rule.grid()?)?,
@@ -57,20 +66,22 @@ pub fn endings(node: &Node, spec: &AlgorithmSpec, stop: &Stop) -> Result<Endings
 }
 
 /// The quick part of that: whether the rule has the form, and its price does not rise.
-pub fn screen(node: &Node, spec: &AlgorithmSpec) -> Result<(), Refusal> {
-    Rule::read(node, spec)?.grid().map(drop)
+pub fn screen(class: &Class, spec: &AlgorithmSpec) -> Result<(), Refusal> {
+    Rule::read(class, spec)?.grid().map(drop)
 }
 
 /// Whether a rule's scores are in proportion to the nodes' weights. The proof then holds with any
 /// weights, since all that it says of a node is multiplied by that node's.
-pub fn scales_with_weights(node: &Node, spec: &AlgorithmSpec) -> bool {
-    Rule::read_as_multiple_of("weight", node, spec).is_ok()
+pub fn scales_with_weights(class: &Class, spec: &AlgorithmSpec) -> bool {
+    Rule::read_as_multiple_of("weight", class, spec).is_ok()
 }
 
 /// The score that a rule takes the highest of, with the names of its variables.
 fn formula_of(spec: &AlgorithmSpec) -> Result<(Formula, Vec<&'static str>), Refusal> {
-    let formula = match spec.text() {
-        "greedy" => "gain".parse().and_then(|spec: AlgorithmSpec| spec.top_formula()),
+    let read = |text: &str| text.parse().and_then(|spec: AlgorithmSpec| spec.top_formula());
+    let formula = match spec.built_in().map_or("", |entry| entry.name) {
+        "greedy" => read("gain"),
+        "msvv" => read(ratiolab_core::algorithms::MSVV),
         _ => spec.top_formula(),
     };
     formula.map_err(Refusal::Error)?.ok_or_else(|| {
@@ -78,20 +89,26 @@ fn formula_of(spec: &AlgorithmSpec) -> Result<(Formula, Vec<&'static str>), Refu
     })
 }
 
-impl<'a> Rule<'a> {
-    fn read(node: &'a Node, spec: &AlgorithmSpec) -> Result<Self, Refusal> {
-        Self::read_as_multiple_of("p", node, spec)
+impl Rule {
+    fn read(class: &Class, spec: &AlgorithmSpec) -> Result<Self, Refusal> {
+        Self::read_as_multiple_of("p", class, spec)
     }
 
     fn read_as_multiple_of(
         factor: &str,
-        node: &'a Node,
+        class: &Class,
         spec: &AlgorithmSpec,
     ) -> Result<Self, Refusal> {
+        if spec.built_in().is_some_and(|entry| entry.name == "msvv") {
+            class.objective.must_be(Objective::Budget, "`msvv`").map_err(Refusal::Error)?;
+        }
         let (formula, names) = formula_of(spec)?;
-        let mut reader = Reader { names: &names, capacity: &node.capacity, factor, variable: None };
+        let node = Node::new(class.p_max.value.clone(), class.capacity);
+        let mut reader = Reader::new(&names, &node.capacity, factor);
+        reader.is_on_budgets = class.objective == Objective::Budget;
         let (factor, price) = reader.price(formula.tree()).map_err(Refusal::Form)?.factored();
-        Ok(Self { node, factor, price, variable: reader.variable.unwrap_or(Variable::Open) })
+        let (basis, variable) = (reader.basis.filter(|_| reader.is_on_budgets), reader.variable);
+        Ok(Self { node, basis, factor, price, variable: variable.unwrap_or(Variable::Open) })
     }
 
     fn name(&self) -> &str {
@@ -166,7 +183,7 @@ impl<'a> Rule<'a> {
 
     /// The cells of a price of `open`, with the value as progress, and the bound on their tail.
     fn cells_by_value(&self, rooms: &[f64]) -> Result<(Vec<Cell>, Rational), Refusal> {
-        let node = self.node;
+        let node = &self.node;
         let edge = |room: f64| &node.capacity * (Rational::ONE - rational(room));
         let (least_open, coarsest) = (node.least_open(), node.coarsest_states());
         // P[not full] is greatest for a history of trials of P (Lemma 2).
@@ -211,7 +228,7 @@ impl<'a> Rule<'a> {
 
     /// The cells of a price of `mass`, with the mass as progress, and the bound on their tail.
     fn cells_by_mass(&self, masses: &[f64]) -> Result<(Vec<Cell>, Rational), Refusal> {
-        let node = self.node;
+        let node = &self.node;
         // The value is least for a Poisson history, and there it is concave in the mass (Lemma 2).
         let least_value = |mass: f64| rational(node.after_mass(mass).value.low);
         let mut cells = Vec::new();

@@ -3,6 +3,7 @@
 use ratiolab_core::formula::tree::{Binary, Tree, Unary};
 use ratiolab_core::{Number, Rational};
 
+use crate::guarantee::budget::Basis;
 use crate::interval::Interval;
 
 /// A constant of a size outside these is taken out of a price.
@@ -185,6 +186,9 @@ pub(super) struct Reader<'a> {
     pub factor: &'a str,
     /// The one that has been met so far.
     pub variable: Option<Variable>,
+    /// On budgets a gain is no multiple of `open`, and stands in the place of the bid.
+    pub is_on_budgets: bool,
+    pub basis: Option<Basis>,
 }
 
 /// A part of a formula, as p^`degree` × `price`.
@@ -230,7 +234,11 @@ impl Part {
     }
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    pub fn new(names: &'a [&'a str], capacity: &'a Rational, factor: &'a str) -> Self {
+        Self { names, capacity, factor, variable: None, is_on_budgets: false, basis: None }
+    }
+
     pub fn price(&mut self, score: &Tree) -> Result<Price, String> {
         let factor = if self.variable == Some(Variable::Rank) { "gain" } else { "p" };
         let Part { degree, price } = self.part(score).map_err(|cause| match cause {
@@ -271,6 +279,16 @@ impl Reader<'_> {
                 _ => Err(Misfit::Variable(format!("it uses `{name}` beside `rank`"))),
             };
         }
+        let basis = match name {
+            "gain" => Some(Basis::Gain),
+            "p" | "bid" => Some(Basis::Bid),
+            _ => None,
+        };
+        if let Some(basis) = basis.filter(|_| self.is_on_budgets)
+            && self.basis.replace(basis).is_some_and(|earlier| earlier != basis)
+        {
+            return Err(Misfit::Variable("it uses both the gain and the bid".into()));
+        }
         let mut uses = |variable| match self.variable.replace(variable) {
             Some(earlier) if earlier != variable => {
                 Err(Misfit::Variable("it uses both `open` and `mass`".into()))
@@ -279,10 +297,16 @@ impl Reader<'_> {
         };
         let (degree, price) = match name {
             "p" | "weight" => (i32::from(name == self.factor), Price::constant(1)),
+            "bid" => (1, Price::constant(1)),
+            "gain" if self.is_on_budgets => (1, Price::constant(1)),
+            "left" if self.is_on_budgets => (
+                i32::from(self.factor == "weight"),
+                uses(Variable::Open)?.times(Price::constant(self.capacity.clone())),
+            ),
             "gain" => (1, uses(Variable::Open)?),
             "open" => (0, uses(Variable::Open)?),
             "full" => (0, uses(Variable::Open)?.negated().plus(Price::constant(1))),
-            "mass" => (0, uses(Variable::Mass)?),
+            "mass" if !self.is_on_budgets => (0, uses(Variable::Mass)?),
             "capacity" => (0, Price::constant(self.capacity.clone())),
             _ => return Err(Misfit::Variable(format!("it uses `{name}`"))),
         };

@@ -79,7 +79,8 @@ pub fn uses_rank(spec: &AlgorithmSpec) -> bool {
 
 fn read(factor: &str, spec: &AlgorithmSpec) -> Result<super::price::Price, Refusal> {
     let (formula, names) = formula_of(spec)?;
-    let mut reader =
-        Reader { names: &names, capacity: &Rational::ONE, factor, variable: Some(Variable::Rank) };
+    let capacity = Rational::ONE;
+    let mut reader = Reader::new(&names, &capacity, factor);
+    reader.variable = Some(Variable::Rank);
     reader.price(formula.tree()).map_err(Refusal::Form)
 }
