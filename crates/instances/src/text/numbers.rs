@@ -8,6 +8,7 @@ use crate::text::spelling::{as_float, plain_number};
 
 /// The largest capacity or s.
 const MAX_COUNT: u64 = 1_000_000_000_000_000_000;
+const MAX_MONEY: u64 = 1_000_000_000_000_000;
 /// How many spellings of weights are remembered.
 const MAX_KNOWN: usize = 1 << 14;
 /// The length of `0.` and the 15 digits that any float keeps.
@@ -18,13 +19,19 @@ pub(crate) struct Probabilities<'a> {
     /// The probability of every edge, and what every number is divided by.
     p: Option<&'a Probability>,
     scale: Option<&'a Rational>,
+    are_bids: bool,
     /// Ratings, percentages and fractions are slow to work out, and few of them differ.
     known: FxHashMap<Box<str>, Probability>,
 }
 
 impl<'a> Probabilities<'a> {
     pub fn new(p: Option<&'a Probability>, scale: Option<&'a Rational>) -> Self {
-        Self { p, scale, known: FxHashMap::default() }
+        Self { p, scale, are_bids: false, known: FxHashMap::default() }
+    }
+
+    /// Reads bids. Each is held as a share of the largest amount there can be, until its budget is known.
+    pub fn of_bids() -> Self {
+        Self { are_bids: true, ..Self::new(None, None) }
     }
 
     /// The probability that a weight stands for.
@@ -33,6 +40,7 @@ impl<'a> Probabilities<'a> {
         // A short decimal is quicker read than looked up, and so is one of many that all differ.
         if self.p.is_none()
             && self.scale.is_none()
+            && !self.are_bids
             && (cell.len() <= SHORT_DECIMAL || self.known.len() == MAX_KNOWN)
             && cell.starts_with("0.")
             && !cell.ends_with('%')
@@ -47,7 +55,8 @@ impl<'a> Probabilities<'a> {
         if let Some(p) = self.known.get(cell) {
             return Ok(p.clone());
         }
-        let p = probability(cell, self.p, self.scale)?;
+        let p =
+            if self.are_bids { held_bid(cell)? } else { probability(cell, self.p, self.scale)? };
         if self.known.len() < MAX_KNOWN {
             self.known.insert(cell.into(), p.clone());
         }
@@ -91,6 +100,37 @@ fn probability(
             format!("{quotient}: {error}")
         }
     })
+}
+
+/// An amount of money, however it is spelled.
+pub(crate) fn money(cell: &str, what: &str) -> Result<Weight, String> {
+    check_comma(cell)?;
+    let fault = |_| {
+        format!(
+            "the {what} is {}, but must be 0, or a plain number from 1e-15 to 1e15",
+            quote(cell)
+        )
+    };
+    plain_number(cell).parse().map_err(fault)
+}
+
+fn held_bid(cell: &str) -> Result<Probability, String> {
+    Probability::from_rational(money(cell, "bid")?.exact() / Rational::from(MAX_MONEY))
+        .map_err(|error| error.to_string())
+}
+
+/// The bid that [`Probabilities::of_bids`] read.
+pub(crate) fn bid(held: &Probability) -> Rational {
+    held.exact() * Rational::from(MAX_MONEY)
+}
+
+/// A bid as a share of its budget. One above the budget counts as all of it.
+pub(crate) fn share_of(bid: Rational, budget: &Weight) -> Result<Probability, String> {
+    match budget.exact() {
+        _ if bid.is_zero() => Ok(Probability::ZERO),
+        budget if bid >= budget => Ok(Probability::ONE),
+        budget => Probability::from_rational(bid / budget).map_err(|error| error.to_string()),
+    }
 }
 
 /// A whole number from 1 up, however it is spelled.

@@ -9,11 +9,12 @@ use super::layout::{Columns, Layout};
 use super::preamble::Preamble;
 use super::rows::each_row;
 use crate::files::reading::account::{Account, Handle, Tally, some_of};
-use crate::files::reading::attribute::{Attribute, CAPACITY, WEIGHT};
+use crate::files::reading::attribute::{Attribute, BUDGET, CAPACITY, WEIGHT};
 use crate::files::reading::cells::Cells;
 use crate::files::reading::edges::EdgeList;
 use crate::files::reading::entries::Parsed;
 use crate::text::error::{Fault, quote};
+use crate::text::numbers::Probabilities;
 use crate::text::source::Source;
 use crate::text::spelling::{as_float, plain_label};
 use crate::{Format, ReadOptions};
@@ -29,7 +30,15 @@ pub(super) fn read(
     account: &mut Account,
 ) -> Result<Parsed, Fault> {
     let preamble = Preamble::of(source.head()?, layout.first_line);
-    let (mut edges, mut weights) = (EdgeList::default(), options.probabilities());
+    let mut edges = EdgeList::new(columns.has_bids);
+    let mut weights =
+        if columns.has_bids { Probabilities::of_bids() } else { options.probabilities() };
+    let mut budgets = NodeColumn::new(&BUDGET, columns.budget);
+    if columns.p.is_none() && options.budgets.is_some() {
+        return Err(Fault::whole(
+            "there are budgets, but no column of bids; name it, as in --columns arrival=1,node=2,bid=3",
+        ));
+    }
     let (mut capacities, mut node_weights) =
         (NodeColumn::new(&CAPACITY, columns.capacity), NodeColumn::new(&WEIGHT, columns.weight));
     // KONECT's fourth column is a time.
@@ -56,6 +65,9 @@ pub(super) fn read(
         let p = match (columns.p.map(|column| cells.get(column)), &options.p) {
             (None, None) => Probability::ONE,
             (None | Some(""), Some(p)) => p.clone(),
+            (Some(""), None) if columns.has_bids => {
+                return Err(Fault::at(line, "the bid is missing"));
+            }
             (Some(""), None) => return Err(Fault::at(line, P_IS_MISSING)),
             (Some(cell), _) if in_percent && !cell.ends_with('%') => {
                 weights.probability(&format!("{cell}%")).map_err(fault)?
@@ -67,11 +79,12 @@ pub(super) fn read(
         if p.float() == 0.0 && options.p.is_some() {
             zeros.add(line);
         }
-        if columns.capacity.or(columns.weight).is_some() {
+        if columns.capacity.or(columns.weight).or(columns.budget).is_some() {
             let node = if options.transpose { arrival } else { node };
             capacities
                 .add(node, cells)
                 .and_then(|()| node_weights.add(node, cells))
+                .and_then(|()| budgets.add(node, cells))
                 .map_err(fault)?;
         }
         edges.push(line, arrival, node, p)
@@ -93,6 +106,7 @@ pub(super) fn read(
     let mut parsed = edges.finish(format, columns.has_named_sides, options, account)?;
     parsed.capacities = capacities.finish(&parsed, options.capacity)?;
     parsed.weights = node_weights.finish(&parsed, None)?.unwrap_or_default();
+    (parsed.has_bids, parsed.budgets) = (columns.has_bids, budgets.finish(&parsed, None)?);
     Ok(parsed)
 }
 
@@ -103,6 +117,7 @@ fn without_p(columns: &Columns) -> String {
 #[cold]
 fn bad_p(cause: String, cell: &str, columns: &Columns) -> String {
     match (columns.doubt, as_float(cell)) {
+        _ if columns.has_bids => cause,
         (Some(doubt), _) => format!("{cause}. Or {doubt}"),
         (None, None) => format!("{cause}; if this column is not p, say {}", without_p(columns)),
         (None, Some(_)) => cause,
@@ -123,7 +138,7 @@ fn account_for_columns(
     options: &ReadOptions,
     account: &mut Account,
 ) {
-    let Columns { arrival, node, p, capacity, weight, .. } = *columns;
+    let Columns { arrival, node, p, capacity, weight, budget, .. } = *columns;
     let is_index = |column: usize| {
         column == 0
             && layout
@@ -131,8 +146,9 @@ fn account_for_columns(
                 .first()
                 .is_some_and(|heading| matches!(&**heading, "" | "Unnamed: 0"))
     };
-    let has_role =
-        |column: usize| [Some(arrival), Some(node), p, capacity, weight].contains(&Some(column));
+    let has_role = |column: usize| {
+        [Some(arrival), Some(node), p, capacity, weight, budget].contains(&Some(column))
+    };
     let left_out: Vec<_> =
         (0..width).filter(|&column| !has_role(column) && !is_index(column)).collect();
     if is_index(0) && !has_role(0) {

@@ -203,8 +203,10 @@ impl<'a> Cells<'a> {
                 u32::MAX - 1
             )));
         }
-        let (are_plain, probabilities) =
-            (options.p.is_none() && options.scale.is_none(), options.probabilities());
+        let (are_plain, probabilities) = (
+            options.p.is_none() && options.scale.is_none() && options.budgets.is_none(),
+            options.probabilities(),
+        );
         Ok(Self {
             shape,
             pairs: Pairs::default(),

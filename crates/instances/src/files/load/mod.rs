@@ -1,5 +1,6 @@
 //! From a path and its options to an instance.
 
+mod money;
 mod node_file;
 mod reshape;
 mod unpack;
@@ -73,6 +74,8 @@ pub fn read_from(
         reshape::transpose(&mut parsed).map_err(here)?;
     }
     describe_nodes(&mut parsed, options, &mut account)?;
+    money::read_bids(&mut parsed, name, options, &mut account)?;
+    parsed.objective = options.objective.or(parsed.objective);
     reshape::close_nodes(&mut parsed, &mut account).map_err(here)?;
     if let Some(path) = &options.sequence {
         reshape::follow_sequence(&mut parsed, path, options, &mut account)

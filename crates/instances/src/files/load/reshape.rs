@@ -14,7 +14,7 @@ use crate::text::source::is_comment;
 use crate::text::spelling::plain_label;
 
 /// Takes the rows out of a reading, as an instance.
-fn take_rows(parsed: &mut Parsed) -> Result<Instance, Fault> {
+pub(super) fn take_rows(parsed: &mut Parsed) -> Result<Instance, Fault> {
     std::mem::take(&mut parsed.builder).build(1, vec![1; parsed.nodes]).map_err(Fault::whole)
 }
 

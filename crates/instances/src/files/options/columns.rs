@@ -8,11 +8,11 @@ pub(crate) enum Column {
 }
 
 /// The roles that a column can have. The first two must be given.
-pub(crate) const ROLES: [&str; 5] = ["arrival", "node", "p", "capacity", "weight"];
+pub(crate) const ROLES: [&str; 7] = ["arrival", "node", "p", "capacity", "weight", "bid", "budget"];
 
 /// The column of each of the [`ROLES`].
-pub(crate) fn parse(text: &str) -> Result<[Option<Column>; 5], String> {
-    let mut columns = [const { None }; 5];
+pub(crate) fn parse(text: &str) -> Result<[Option<Column>; 7], String> {
+    let mut columns = [const { None }; 7];
     for part in text.split(',') {
         let (role, column) = part
             .split_once('=')
@@ -30,6 +30,8 @@ pub(crate) fn parse(text: &str) -> Result<[Option<Column>; 5], String> {
         }
     }
     match columns {
+        [_, _, Some(_), _, _, Some(_), _] => Err("a pair has a p or a bid, and not both".into()),
+        [.., None, Some(_)] => Err("a budget needs the column of the bids too, as in bid=3".into()),
         [Some(_), Some(_), ..] => Ok(columns),
         _ => Err("it needs both arrival and node, as in arrival=2,node=3".into()),
     }

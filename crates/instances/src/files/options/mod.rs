@@ -8,7 +8,7 @@ use std::str::FromStr;
 
 use crate::text::numbers::Probabilities;
 use ratiolab_core::request::{Request, Setting, count, parsed, yes_or_no};
-use ratiolab_core::{Probability, Rational, parse_rational};
+use ratiolab_core::{Objective, Probability, Rational, parse_rational};
 
 /// A file format.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -143,12 +143,27 @@ pub struct ReadOptions {
     pub undirected: bool,
     /// A second file that lists the rows, by label, in the order in which they arrive.
     pub sequence: Option<PathBuf>,
+    /// What a node is worth, in place of the file's.
+    pub objective: Option<Objective>,
+    /// A second file that holds the nodes' budgets. The first file's numbers are then bids.
+    pub budgets: Option<PathBuf>,
 }
 
 impl ReadOptions {
+    /// The objective that they name, or imply by naming bids.
+    #[doc(hidden)]
+    pub fn stated_objective(&self) -> Option<Objective> {
+        let columns = self.columns.as_deref().and_then(|text| columns::parse(text).ok());
+        let has_bids = self.budgets.is_some() || matches!(columns, Some([.., Some(_), _]));
+        self.objective.or(has_bids.then_some(Objective::Budget))
+    }
+
     /// The reader of a file's numbers.
     pub(crate) fn probabilities(&self) -> Probabilities<'_> {
-        Probabilities::new(self.p.as_ref(), self.scale.as_ref())
+        match self.budgets {
+            Some(_) => Probabilities::of_bids(),
+            None => Probabilities::new(self.p.as_ref(), self.scale.as_ref()),
+        }
     }
 }
 
@@ -186,6 +201,20 @@ impl Request for ReadOptions {
             help: "A file of `node,weight` lines, or of one weight per node. A file with columns \
                    for both capacities and weights gives both.",
             apply: |options, text| parsed(text).map(|path| options.weights = Some(path)),
+        },
+        Setting {
+            name: "budgets",
+            placeholder: "FILE",
+            help: "A file of `node,budget` lines, or of one budget per node. The edges' numbers are then bids",
+            apply: |options, text| parsed(text).map(|path| options.budgets = Some(path)),
+        },
+        Setting {
+            name: "objective",
+            placeholder: "NAME",
+            help: Objective::HELP,
+            apply: |options, text| {
+                parsed(text).map(|objective| options.objective = Some(objective))
+            },
         },
         Setting {
             name: "p",
@@ -231,7 +260,7 @@ impl Request for ReadOptions {
             name: "columns",
             placeholder: "ROLES",
             help: "Which columns hold what, by number from 1 or by heading: arrival=2,node=3,p=4. \
-                   There are also the roles capacity and weight.",
+                   There are also the roles capacity, weight, and for money bid and budget.",
             apply: |options, text| {
                 crate::files::options::columns::parse(text)
                     .map(|_| options.columns = Some(text.into()))

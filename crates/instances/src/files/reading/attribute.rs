@@ -41,3 +41,12 @@ pub(crate) const WEIGHT: Attribute<Weight> = Attribute {
     parse: numbers::weight,
     advice: "list every node",
 };
+
+pub(crate) const BUDGET: Attribute<Weight> = Attribute {
+    name: "budget",
+    plural: "budgets",
+    is_named: |heading| heading.starts_with("budget"),
+    is_rival: |heading| heading.starts_with("bid"),
+    parse: |cell| numbers::money(cell, "budget"),
+    advice: "give every node one",
+};

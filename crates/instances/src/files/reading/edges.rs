@@ -17,6 +17,12 @@ pub(crate) struct EdgeList {
 }
 
 impl EdgeList {
+    pub fn new(has_bids: bool) -> Self {
+        let mut edges = Self::default();
+        edges.entries.are_bids = has_bids;
+        edges
+    }
+
     #[inline(always)]
     pub fn push(
         &mut self,

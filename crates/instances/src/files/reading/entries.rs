@@ -3,13 +3,15 @@
 use std::borrow::Cow;
 
 use ratiolab_core::{
-    Assignment, Instance, InstanceBuilder, Labels, Names, NodeId, Probability, Weight,
+    Assignment, Instance, InstanceBuilder, Labels, Names, NodeId, Objective, Probability, Weight,
 };
 use rustc_hash::FxHashMap;
 
 use crate::files::reading::account::{Account, Handle};
 use crate::text::error::{Fault, quote};
+use crate::text::numbers::bid;
 use crate::{Duplicates, Format, ReadOptions};
+use ratiolab_core::rational_text;
 
 /// The most pairs in one file.
 pub(crate) const MAX_ENTRIES: u64 = 200_000_000;
@@ -30,6 +32,10 @@ pub(crate) struct Parsed {
     pub capacities: Option<Vec<u64>>,
     /// Empty if all are 1.
     pub weights: Vec<Weight>,
+    pub objective: Option<Objective>,
+    /// Whether its numbers are still bids, and the budgets that it gives.
+    pub has_bids: bool,
+    pub budgets: Option<Vec<Weight>>,
     /// Whether its reader has already seen to `--transpose`.
     pub is_transposed: bool,
     /// The offline assignment, if the file is a certificate or a search's result.
@@ -46,6 +52,9 @@ impl Parsed {
             s: None,
             capacities: None,
             weights: Vec::new(),
+            objective: None,
+            has_bids: false,
+            budgets: None,
             is_transposed: false,
             assignment: None,
         }
@@ -57,7 +66,8 @@ impl Parsed {
         let instance = self.builder.build(self.s.unwrap_or(1), capacities);
         let instance = instance
             .and_then(|instance| instance.with_labels(self.labels)?.with_weights(self.weights))
-            .map_err(Fault::whole)?;
+            .map_err(Fault::whole)?
+            .with_objective(self.objective.unwrap_or_default());
         Ok(self.assignment.into_iter().fold(instance, Instance::suggesting))
     }
 }
@@ -81,6 +91,7 @@ pub(crate) struct Entries {
     /// Entry and line, wherever an entry is not on the line after the one before it.
     line_jumps: Vec<(u32, u64)>,
     next_line: u64,
+    pub are_bids: bool,
 }
 
 /// An entry in its arrival's row.
@@ -147,6 +158,7 @@ impl Entries {
         options: &ReadOptions,
         account: &mut Account,
     ) -> Result<InstanceBuilder, Fault> {
+        self.are_bids |= options.budgets.is_some();
         let floats = std::mem::take(&mut self.floats);
         let (mut builder, mut repeats) = (InstanceBuilder::new(), 0);
         each_row(pairs, floats, arrival_count, |arrival, row| {
@@ -231,8 +243,12 @@ impl Entries {
                     let name = |names: &Names, index: usize| {
                         names.get(index).map_or_else(|| quote(&(index + 1).to_string()), quote)
                     };
+                    let [p, before] = [p, before].map(|p| match self.are_bids {
+                        true => format!("the bid {}", rational_text(&bid(&p))),
+                        false => format!("p = {p}"),
+                    });
                     let cause = format!(
-                        "arrival {} and node {} have p = {p} here, but p = {before} on line {}; \
+                        "arrival {} and node {} have {p} here, but {before} on line {}; \
                          choose with --duplicates first, last or max",
                         name(&labels.arrivals, arrival),
                         name(&labels.nodes, later.node as usize),

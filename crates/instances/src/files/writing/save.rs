@@ -77,6 +77,8 @@ pub fn leftovers(
         return Ok(notes);
     }
     flags.extend((instance.s() != 1).then(|| format!("--s {}", instance.s())));
+    let objective = instance.objective();
+    flags.extend((!objective.is_successes()).then(|| format!("--objective {objective}")));
     let first = instance.capacities().first().copied().unwrap_or(1);
     let are_equal = instance.capacities().iter().all(|&capacity| capacity == first);
     flags.extend((are_equal && first != 1).then(|| format!("--capacity {first}")));
@@ -97,7 +99,7 @@ pub fn leftovers(
     }
     if !flags.is_empty() {
         notes.push(format!(
-            "{format} holds no s, capacities or weights, so read it back with {}",
+            "{format} holds no s, capacities, weights or objective, so read it back with {}",
             flags.join(" ")
         ));
     }

@@ -8,7 +8,9 @@ mod write;
 use std::borrow::Cow;
 use std::fmt;
 
-use ratiolab_core::{Instance, InstanceBuilder, Labels, Names, NodeId, Probability, nearest_name};
+use ratiolab_core::{
+    Instance, InstanceBuilder, Labels, Names, NodeId, Objective, Probability, Weight, nearest_name,
+};
 use serde::de::{Error as _, MapAccess, Visitor};
 use serde::ser::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -24,7 +26,8 @@ use crate::{Format, ReadOptions};
 
 pub(crate) use write::write;
 
-const KEYS: [&str; 9] = [
+const KEYS: [&str; 10] = [
+    "objective",
     "s",
     "capacities",
     "weights",
@@ -246,6 +249,10 @@ pub(crate) fn read(
     }
     let assignment = outer.iter().flat_map(|outer| &outer.0).find(|(key, _)| key == "assignment");
     let assignment = assignment.and_then(|(_, value)| serde_json::from_str(value.get()).ok());
+    // A certificate that has only a blueprint names the objective in its claim.
+    let claim = outer.iter().flat_map(|outer| &outer.0).find(|(key, _)| key == "claim");
+    let claim = claim.and_then(|(_, value)| serde_json::from_str::<Members>(value.get()).ok());
+    let claimed = claim.into_iter().flat_map(|claim| claim.0).find(|(key, _)| key == "objective");
     let members = document.members(root, outer)?;
     let get = |name: &str| {
         members
@@ -254,9 +261,13 @@ pub(crate) fn read(
             .find(|(key, value)| key == name && value.get() != "null")
             .map(|member| member.1)
     };
+    let objective = get("objective").or(claimed.map(|member| member.1));
+    let objective = objective
+        .map(|name| scalar(name).parse::<Objective>().map_err(|error| document.fault(name, error)))
+        .transpose()?;
     if let Some(value) = get("blueprint") {
         let written = written_out(value.get()).map_err(|cause| document.fault(value, cause))?;
-        return Ok(Parsed { assignment, ..read(&written, options, account)? });
+        return Ok(Parsed { assignment, objective, ..read(&written, options, account)? });
     }
     if let Some(version) = get("version").filter(|version| version.get() != "1") {
         return Err(document.fault(
@@ -379,22 +390,35 @@ pub(crate) fn read(
         capacities,
         weights,
         assignment,
+        objective,
         ..Parsed::new(Format::Json, builder, nodes, labels)
     })
 }
 
 /// One arrival's row on its own: a list with an entry for each node, or an object from node index to
-/// probability.
+/// probability. With the nodes' `budgets`, its numbers are bids.
 #[doc(hidden)]
-pub fn read_row(text: &str, nodes: usize) -> Result<Vec<(NodeId, Probability)>, String> {
+pub fn read_row(
+    text: &str,
+    nodes: usize,
+    budgets: Option<&[Weight]>,
+) -> Result<Vec<(NodeId, Probability)>, String> {
     let (document, mut cells) = (Document(text), Vec::new());
     let length = document.root().and_then(|row| document.row(&"the row", row, &mut cells));
     if let Some(length) = length.map_err(Fault::into_cause)?.filter(|&length| length != nodes) {
         return Err(format!("the row has {length} entries, but there are {nodes} nodes"));
     }
     let entry = |(node, value): (u64, &RawValue)| match node < nodes as u64 {
-        true => scalar(value)
-            .parse()
+        true => budgets
+            .map_or_else(
+                || scalar(value).parse::<Probability>().map_err(|error| error.to_string()),
+                |budgets| {
+                    numbers::share_of(
+                        numbers::money(scalar(value), "bid")?.exact(),
+                        &budgets[node as usize],
+                    )
+                },
+            )
             .map(|p| (NodeId(node as u32), p))
             .map_err(|error| format!("node {node}: {error}")),
         false => Err(format!("there is no node {node}: there are {nodes}, counted from 0")),

@@ -18,6 +18,9 @@ pub(crate) fn write(instance: &Instance, newline: &str, out: &mut dyn Write) -> 
         instance.s(),
         instance.capacities()
     )?;
+    if !instance.objective().is_successes() {
+        write!(out, "{next}\"objective\": \"{}\"", instance.objective())?;
+    }
     if !instance.weights().is_empty() {
         let weights = instance.weights().iter().map(serde_json::to_string);
         write!(out, "{next}\"weights\": [{}]", weights.collect::<Result<Vec<_>, _>>()?.join(", "))?;

@@ -48,6 +48,9 @@ pub(super) struct Columns {
     pub p: Option<usize>,
     pub capacity: Option<usize>,
     pub weight: Option<usize>,
+    /// Whether the column `p` holds bids, and the column of their budgets.
+    pub has_bids: bool,
+    pub budget: Option<usize>,
     /// Whether the header says that p is in percent.
     pub percent: bool,
     /// Whether the header or the user says that the two columns of ids are two sides.
@@ -66,6 +69,8 @@ impl Columns {
             p,
             capacity: None,
             weight: None,
+            has_bids: false,
+            budget: None,
             percent,
             has_named_sides: false,
             doubt: None,

@@ -129,6 +129,40 @@ impl Candidate<'_> {
     }
 }
 
+/// The columns of a table of two ids, bids and budgets. Here an advertiser is a node, since it has the budget.
+fn money_columns(
+    row: &Row,
+    keys: &[String],
+    options: &ReadOptions,
+    account: &mut Account,
+) -> Option<Columns> {
+    let find = |names: &[&str]| {
+        keys.iter().position(|key| {
+            names.contains(&key.strip_suffix("id").filter(|rest| rest.len() > 1).unwrap_or(key))
+        })
+    };
+    let (bid, budget) = (find(&["bid", "bids", "bidvalue"])?, find(&["budget"]));
+    let node = find(&["node", "advertiser", "bidder", "buyer", "campaign"])?;
+    let is_left = |&column: &usize| {
+        ![Some(bid), budget, Some(node)].contains(&Some(column))
+            && !INDEX_NAMES.contains(&&*keys[column])
+    };
+    let [arrival] = (0..keys.len()).filter(is_left).collect::<Vec<_>>()[..] else { return None };
+    let has_budgets = budget.is_some() || options.budgets.is_some();
+    (has_budgets && options.p.is_none() && !P_NAMES.contains(&&*keys[arrival])).then(|| {
+        let [arrivals, nodes] = [arrival, node].map(|column| quote(&row.cells[column]));
+        account.detail(format!(
+            "the column {arrivals} is read as the arrivals, and {nodes} as the nodes"
+        ));
+        Columns {
+            has_bids: true,
+            budget,
+            has_named_sides: true,
+            ..Columns::new(arrival, node, Some(bid), None)
+        }
+    })
+}
+
 /// The columns of the long form, if the row names them.
 pub(super) fn named_columns(
     candidate: &Candidate,
@@ -137,6 +171,9 @@ pub(super) fn named_columns(
 ) -> Result<Option<Columns>, Fault> {
     let row = candidate.row;
     let keys: Vec<_> = row.cells.iter().map(|cell| key(cell)).collect();
+    if let Some(columns) = money_columns(row, &keys, options, account) {
+        return Ok(Some(columns));
+    }
     let Some((arrival, node, p)) = candidate.roles(&keys) else {
         return Ok(None);
     };

@@ -66,7 +66,7 @@ pub(super) fn locate<'a>(
             format!("--columns must name different columns among the {width} that there are"),
         ));
     }
-    let [arrival, node, p, capacity, weight] =
+    let [arrival, node, p, capacity, weight, bid, budget] =
         stated.each_ref().map(|column| find(column.as_ref()?, header));
     let (arrival, node) = arrival.zip(node).expect("both roles were given and found");
     Ok((
@@ -75,8 +75,10 @@ pub(super) fn locate<'a>(
         Columns {
             capacity,
             weight,
+            has_bids: bid.is_some(),
+            budget,
             has_named_sides: true,
-            ..Columns::new(arrival, node, p, header)
+            ..Columns::new(arrival, node, p.or(bid), header)
         },
     ))
 }
