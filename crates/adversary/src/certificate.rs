@@ -92,7 +92,10 @@ impl Certificate {
 
     #[doc(hidden)]
     pub fn model(&self) -> Model {
-        self.parts().2.map(|example| example.model).unwrap_or_default()
+        match &self.0 {
+            Proof::Distribution(distribution) => distribution.model(),
+            _ => self.parts().2.map(|example| example.model).unwrap_or_default(),
+        }
     }
 
     /// Whether the claim rests on samples, and not on an exact proof.

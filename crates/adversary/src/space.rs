@@ -3,8 +3,8 @@
 use std::fmt;
 
 use ratiolab_core::{
-    AlgorithmSpec, Benchmark, Error, Instance, MatrixBuffer, Model, Number, Order, Outcomes,
-    Probability, Rational,
+    AlgorithmSpec, Benchmark, Error, Instance, MatrixBuffer, Model, Number, Objective, Order,
+    Outcomes, Probability, Rational,
 };
 use ratiolab_instances::blueprint::{Size, short_probability};
 use serde::{Deserialize, Serialize};
@@ -138,6 +138,9 @@ pub struct Space {
     /// An algorithm whose expected value is the denominator, in place of any benchmark.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub against: Option<AlgorithmSpec>,
+    /// What a node is worth.
+    #[serde(default, skip_serializing_if = "Objective::is_successes")]
+    pub objective: Objective,
 }
 
 impl Space {
@@ -155,6 +158,7 @@ impl Space {
             outcomes: Outcomes::Hidden,
             benchmark: None,
             against: None,
+            objective: Objective::Successes,
         }
     }
 
@@ -162,7 +166,7 @@ impl Space {
     pub fn model(&self) -> Model {
         // Against an algorithm no benchmark is used, and the default stands for none.
         let unused = self.against.as_ref().map(|_| Benchmark::Fixed);
-        Model::new(self.order, self.outcomes, unused.or(self.benchmark))
+        Model::new(self.objective, self.order, self.outcomes, unused.or(self.benchmark))
     }
 
     /// The weights that a node may have, if there is a choice.
@@ -227,7 +231,7 @@ impl Space {
                 "a search with order iid needs the benchmark `fixed`".into(),
             ));
         }
-        Ok(MatrixBuffer::new(self.s, &self.values.levels()?)?.with_outcomes(self.outcomes))
+        Ok(MatrixBuffer::new(self.s, &self.values.levels()?)?.with_model(self.model()))
     }
 }
 
@@ -248,6 +252,9 @@ impl fmt::Display for Space {
         match self.model() {
             model if self.against.is_some() && !model.outcomes.is_hidden() => {
                 write!(f, ", order {}, outcomes revealed", self.order)
+            }
+            model if self.against.is_some() && !model.is_papers() => {
+                write!(f, ", objective {}, order {}", self.objective, self.order)
             }
             model if !model.is_papers() => write!(f, ", {model}"),
             _ if self.order.is_given() => Ok(()),

@@ -22,6 +22,7 @@ pub fn class_of(space: &Space) -> ProveRequest {
     let mut class = ProveRequest::default();
     (class.capacity, class.p_max, class.s) =
         (space.capacity, space.values.largest(), Some(space.s));
+    class.objective = space.objective;
     class.p = match &space.values {
         Values::Equal(p) => Some(p.clone()),
         Values::Grid(1) => Some(Probability::ONE),
@@ -44,13 +45,29 @@ impl Known {
         if space.against.is_some() {
             return nothing("against that one");
         }
-        if !space.model().is_papers() {
+        if !space.model().is_plain() {
             return nothing("in this model");
         }
         let (class, name) = (class_of(space), spec.built_in().map_or("", |entry| entry.name));
         let is_uniform = space.capacity_max.is_none_or(|most| most == space.capacity)
             && space.weight_max.is_none_or(|most| most == 1.0);
         match name {
+            "greedy" | "ranking" if !space.objective.is_successes() => {
+                return proved(0.5, "1/2, as for any rule that takes the largest gains");
+            }
+            "exponential-averaging" => {
+                let capacity = space.capacity as f64;
+                let lower = 1.0 - libm::exp(-capacity * libm::log1p(1.0 / capacity));
+                if space.s == 1 {
+                    return proved(
+                        lower,
+                        &format!(
+                            "{:.4}, by Feldman, Korula, Mirrokni, Muthukrishnan and Pál",
+                            (lower * 1e4).floor() / 1e4
+                        ),
+                    );
+                }
+            }
             "ranking" if class.p.is_some() && is_uniform && space.s == 1 => {
                 return proved(
                     1.0 - libm::exp(-1.0),

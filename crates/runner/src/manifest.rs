@@ -52,7 +52,7 @@ impl Manifest {
     ) -> Self {
         let (version, tasks) = (env!("CARGO_PKG_VERSION").into(), plan.tasks.len());
         Self {
-            format_version: if plan.searches_blocks || plan.has_rivals {
+            format_version: if plan.searches_blocks || plan.has_rivals || plan.names_objective {
                 3
             } else {
                 1 + u32::from(plan.has_proofs || plan.names_model)

@@ -46,8 +46,9 @@ pub(crate) struct Outputs {
     ids: BTreeSet<String>,
     /// Whether `results` has columns for the size that a search reached.
     pub has_reached: bool,
-    /// Whether it has columns for the outcomes and the benchmark.
+    /// Whether it has columns for the outcomes and the benchmark, and one for the objective.
     names_model: bool,
+    names_objective: bool,
 }
 
 /// The cells of a row in the making, by column.
@@ -98,7 +99,7 @@ impl Outputs {
         results: Results,
         parameters: &BTreeSet<String>,
         has_reached: bool,
-        names_model: bool,
+        [names_model, names_objective]: [bool; 2],
     ) -> Self {
         let point = ["block", "instance"].into_iter().chain(parameters.iter().map(String::as_str));
         let differences = Results::with_columns(point.chain([
@@ -119,16 +120,19 @@ impl Outputs {
             ids: BTreeSet::new(),
             has_reached,
             names_model,
+            names_objective,
         }
     }
 
     /// The cells that name a point, and its model if the table has columns for that.
     pub fn cells<'a>(&self, case: &'a Case, model: Model) -> Cells<'a> {
+        let objective = self.names_objective.then_some(model.objective);
         let (mut cells, model) = (Vec::with_capacity(32), self.names_model.then_some(model));
         cells.extend(case.cells.iter().map(|(name, value)| (name.as_str(), value.into())));
         Cells(cells)
             .text("block", &case.block)
             .show("repeat", case.repeat)
+            .show("objective", objective)
             .show("outcomes", model.map(|model| model.outcomes))
             .show("benchmark", model.map(|model| model.benchmark))
     }

@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use crate::inputs::Input;
 use crate::syntax::Point;
+use ratiolab_core::Objective;
 
 #[derive(Debug, Clone, Serialize)]
 pub(crate) enum Source {
@@ -16,7 +17,7 @@ pub(crate) enum Source {
     File(Arc<FileSource>),
 }
 
-#[derive(Debug, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 pub(crate) struct FileSource {
     pub file: Input,
     pub capacities: Option<Input>,
@@ -24,6 +25,8 @@ pub(crate) struct FileSource {
     pub weights: Option<Input>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sequence: Option<Input>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub budgets: Option<Input>,
     #[serde(serialize_with = "serialize_read")]
     pub read: Point,
     pub parameters: Point,
@@ -38,6 +41,20 @@ impl Source {
             Self::Blueprint { file, parameters } => (&file.name, parameters),
             Self::File(source) => (&source.file.name, &source.parameters),
         }
+    }
+
+    /// The objective that the options for reading a file name or imply.
+    pub fn stated_objective(&self) -> Option<Objective> {
+        let Self::File(source) = self else { return None };
+        source.options().ok()?.stated_objective()
+    }
+
+    /// The same, where a file is read under this objective if there is one.
+    pub fn read_under(self, objective: Option<Objective>) -> Self {
+        let (Self::File(source), Some(objective)) = (&self, objective) else { return self };
+        let mut source = (**source).clone();
+        source.read.insert("objective".into(), objective.to_string());
+        Self::File(source.into())
     }
 
     /// The same, with the seed that a family draws from.

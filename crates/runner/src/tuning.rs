@@ -91,10 +91,7 @@ impl TuneRequest {
             (search.capacity_max.is_some(), "capacity-max: a proof is for one capacity"),
             (search.grid.is_some_and(|grid| grid > 1), "grid: give p or p-max"),
             (search.against.is_some(), "against: a proof divides by the optimum"),
-            (
-                !space.model().is_papers(),
-                "other outcomes or benchmarks: a proof is for the paper's",
-            ),
+            (!space.model().is_plain(), "other outcomes or benchmarks: a proof is for the paper's"),
             (
                 has_starts || self.options.rounds.is_some(),
                 "start, pool, no-catalogue or rounds: it makes no attacks",
@@ -199,7 +196,7 @@ impl Tuning {
         let number = |text: &str| parse_rational(text).map_or(f64::NAN, |value| value.float());
         let mut summary = match self {
             Self::Searched(tuned) => json!({
-                "by": "search",
+                "by": "search", "objective": tuned.finding.objective,
                 "status": "worst-found",
                 "ratio": tuned.finding.ratio.estimate,
                 "ratio_low": tuned.finding.ratio.low,
@@ -214,7 +211,7 @@ impl Tuning {
                 "evaluations": tuned.evaluations,
             }),
             Self::Proved(proved) => json!({
-                "by": "proof",
+                "by": "proof", "objective": proved.guarantee.objective(),
                 "status": "proved-lower",
                 "ratio": number(proved.guarantee.lower()),
                 "guarantee": proved.guarantee.summary(),

@@ -171,7 +171,7 @@ impl<'a> Worker<'a> {
     }
 
     fn load(&self, source: &Arc<FileSource>) -> Result<Arc<Instance>, Error> {
-        let FileSource { file, capacities, weights, sequence, .. } = &**source;
+        let FileSource { file, capacities, weights, sequence, budgets, .. } = &**source;
         let mut loaded = self.loaded.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
         if let Some((_, instance)) = loaded.iter().find(|(known, _)| known == source) {
             return Ok(instance.clone());
@@ -180,6 +180,7 @@ impl<'a> Worker<'a> {
         let in_data = |input: &Input| self.data.join(&input.name);
         options.capacities = capacities.as_ref().map(in_data);
         options.weights = weights.as_ref().map(in_data);
+        options.budgets = budgets.as_ref().map(in_data);
         options.sequence = sequence.as_ref().map(in_data);
         let read =
             self.read_unchanged(file, |path| Ok(ratiolab_instances::read(path, &options)?))?;
@@ -187,6 +188,7 @@ impl<'a> Worker<'a> {
             .iter()
             .chain(weights)
             .chain(sequence)
+            .chain(budgets)
             .try_for_each(|input| self.read_unchanged(input, |_| Ok(())))?;
         self.warn(read.notes.iter().map(|note| format!("{}: {note}", file.name)));
         let instance = Arc::new(read.instance);

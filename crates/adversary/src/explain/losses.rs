@@ -42,7 +42,7 @@ impl Losses {
     ) -> Result<Self, Error> {
         let instance = &find.instance.0;
         let tally_of = |algorithm: &dyn Online| {
-            let played = instance.under(find.outcomes);
+            let played = instance.under(find.model());
             Evaluator::<f64>::new(stop.clone()).tally_in_order(&played, algorithm, find.order, WORK)
         };
         let (tally, samples) = tally_of(&*search.algorithm)?;

@@ -66,7 +66,7 @@ impl Explanation {
             "ratio_high": self.find.ratio.high,
             "ratio_exact": self.find.ratio_exact,
             "samples": self.find.evidence.samples(),
-            "order": self.find.order,
+            "objective": self.find.objective, "order": self.find.order,
             "outcomes": self.find.outcomes,
             "benchmark": self.find.benchmark,
             "phase_arrivals": self.losses.rows,
@@ -102,6 +102,7 @@ fn search_around(
         weight_max: weights()
             .reduce(f64::max)
             .filter(|_| weights().all(|w| (1.0..=1e9).contains(&w))),
+        objective: model.objective,
         order: model.order,
         outcomes: model.outcomes,
         benchmark: against.is_none().then_some(model.benchmark),

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use ratiolab_core::request::{Request, Setting, duration, parsed};
 use ratiolab_core::{
-    AlgorithmSpec, Benchmark, Error, Instance, Model, Order, Outcomes, Stop, Stream,
+    AlgorithmSpec, Benchmark, Error, Instance, Model, Objective, Order, Outcomes, Stop, Stream,
 };
 use ratiolab_instances::blueprint::Blueprint;
 use ratiolab_ratio::Contender;
@@ -51,6 +51,14 @@ impl Subject {
         }
     }
 
+    /// The same under another objective, if one is given.
+    pub fn under(self, objective: Option<Objective>) -> Self {
+        Self {
+            instance: objective.into_iter().fold(self.instance, Instance::with_objective),
+            ..self
+        }
+    }
+
     pub fn of_blueprint(blueprint: Blueprint) -> Result<Self, Error> {
         let subject = Self::from(blueprint.instance(blueprint.size)?);
         Ok(Self { blueprint: Some(blueprint), ..subject })
@@ -60,8 +68,10 @@ impl Subject {
         let example = certificate.example().ok_or_else(|| {
             Error::Invalid("this certificate is about many instances, and not one find".into())
         })?;
-        let gives_it =
-            |plan: &Blueprint| plan.instance(plan.size).is_ok_and(|made| made == example.instance);
+        let gives_it = |plan: &Blueprint| {
+            plan.instance(plan.size)
+                .is_ok_and(|made| made.with_objective(example.model.objective) == example.instance)
+        };
         Ok(Self {
             instance: example.instance.clone().suggesting(example.assignment.clone()),
             blueprint: example.blueprint.clone().filter(gives_it),
@@ -146,6 +156,7 @@ impl ExplainRequest {
         let stated = subject.model.unwrap_or_default();
         let benchmark = self.benchmark.or(self.outcomes.is_none().then_some(stated.benchmark));
         let model = Model::new(
+            subject.instance.objective(),
             self.order.unwrap_or(stated.order),
             self.outcomes.unwrap_or(stated.outcomes),
             benchmark,

@@ -31,13 +31,17 @@ pub(super) fn value(tree: &Tree, rules: &Rules) -> Rational {
             let so_far: f64 = state.iter().map(|&state| states.value[usize::from(state)]).sum();
             // Rows descend within a block, so this order puts the likeliest edge on the fullest
             // node.
-            let mut open: Vec<_> =
-                state.iter().map(|&state| states.open[usize::from(state)]).collect();
-            blocks.iter().for_each(|block| open[block.clone()].sort_by(f64::total_cmp));
+            let (mut state, top) = (state.to_vec(), |&state: &u16| states.gain(state, rules.grid));
+            blocks
+                .iter()
+                .for_each(|block| state[block.clone()].sort_by(|a, b| top(a).total_cmp(&top(b))));
             let ratios = tree.endings[span(&prefix.endings)].iter().map(|ending| {
-                let last: f64 =
-                    open.iter().zip(ending.row).map(|(open, level)| open * f64::from(level)).sum();
-                Fraction(whole(so_far + last / f64::from(rules.grid)), whole(ending.optimum))
+                let last: f64 = state
+                    .iter()
+                    .zip(ending.row)
+                    .map(|(&state, level)| states.gain(state, level))
+                    .sum();
+                Fraction(whole(so_far + last * states.step), whole(ending.optimum))
             });
             worth[position] = ratios.min_by(Fraction::compare).unwrap_or(Fraction(1, 1));
         }

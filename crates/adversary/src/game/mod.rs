@@ -18,7 +18,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use ratiolab_certificate::upper::{Distribution, Outcome};
 use ratiolab_certificate::{Numeral, Proof};
-use ratiolab_core::{Error, MatrixBuffer, Number, Order, Rational, Stop};
+use ratiolab_core::{Error, MatrixBuffer, Number, Objective, Order, Rational, Stop};
 use ratiolab_instances::StrictInstance;
 use rayon::prelude::*;
 
@@ -71,7 +71,7 @@ impl Rules {
         if space.order != Order::Given {
             return Err(Error::Invalid("a game is played in the given order only".into()));
         }
-        if space.weights().is_some() || !space.model().is_papers() {
+        if space.weights().is_some() || !space.model().is_plain() {
             return Err(Error::Invalid(
                 "weights, revealed outcomes and other benchmarks need a game on one instance"
                     .into(),
@@ -98,7 +98,7 @@ impl Rules {
             s,
             capacity,
             grid: grid as u16,
-            states: States::new(arrivals, capacity, grid)?,
+            states: States::new(space.objective, arrivals, capacity, grid)?,
             buffer,
         })
     }
@@ -130,7 +130,11 @@ impl Solution {
     /// Writes the policy as JSON, with an entry on each line.
     #[doc(hidden)]
     pub fn write_policy(&self, out: &mut dyn std::io::Write) -> std::io::Result<()> {
-        write!(out, "{{\"version\": 1, \"guarantee\": {}, \"entries\": [", self.lower)?;
+        match self.rules.states.objective {
+            Objective::Successes => write!(out, "{{\"version\": 1")?,
+            other => write!(out, "{{\"version\": 2, \"objective\": \"{other}\"")?,
+        }
+        write!(out, ", \"guarantee\": {}, \"entries\": [", self.lower)?;
         for (place, entry) in self.policy().enumerate() {
             write!(out, "{}\n{}", if place == 0 { "" } else { "," }, serde_json::json!(entry))?;
         }

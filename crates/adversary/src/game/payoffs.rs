@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Rules;
+use super::states::term;
 use super::tree::{Row, Tree, blocks};
 
 pub(super) fn span(range: &Range<u32>) -> Range<usize> {
@@ -10,16 +11,18 @@ pub(super) fn span(range: &Range<u32>) -> Range<usize> {
 }
 
 /// The algorithm's value is linear in these: per position, its value so far and then each node's
-/// P[not full], averaged over the node's block.
+/// gains, averaged over the node's block.
 pub(super) struct Payoffs {
     features: Vec<f64>,
     width: usize,
+    columns: usize,
     step: f64,
 }
 
 impl Payoffs {
     pub fn new(tree: &Tree, rules: &Rules) -> Self {
-        let width = rules.nodes + 1;
+        let (states, columns) = (&rules.states, rules.states.columns);
+        let width = rules.nodes * columns + 1;
         let mut features = vec![0.0; width * tree.positions.len()];
         for (number, prefix) in
             tree.prefixes.iter().enumerate().filter(|(_, prefix)| !prefix.endings.is_empty())
@@ -28,17 +31,22 @@ impl Payoffs {
             for position in span(&prefix.positions) {
                 let (state, features) =
                     (&tree.positions[position], &mut features[position * width..][..width]);
-                let total = |table: &[f64], nodes: Range<usize>| {
-                    state[nodes].iter().map(|&state| table[usize::from(state)]).sum::<f64>()
-                };
-                features[0] = total(&rules.states.value, 0..rules.nodes);
-                for block in &blocks {
-                    features[block.start + 1..=block.end]
-                        .fill(total(&rules.states.open, block.clone()) / block.len() as f64);
+                features[0] = state[..rules.nodes]
+                    .iter()
+                    .map(|&state| states.value[usize::from(state)])
+                    .sum();
+                for (block, column) in
+                    blocks.iter().flat_map(|block| (0..columns).map(move |column| (block, column)))
+                {
+                    let total: f64 =
+                        state[block.clone()].iter().map(|&state| states.gains(state)[column]).sum();
+                    block.clone().for_each(|node| {
+                        features[1 + node * columns + column] = total / block.len() as f64
+                    });
                 }
             }
         }
-        Self { features, width, step: 1.0 / f64::from(rules.grid) }
+        Self { features, width, columns, step: states.step }
     }
 
     fn features(&self, position: usize) -> &[f64] {
@@ -48,11 +56,19 @@ impl Payoffs {
     fn value(&self, features: &[f64], row: &Row) -> f64 {
         features[0]
             + self.step
-                * features[1..self.width]
-                    .iter()
-                    .zip(row)
-                    .map(|(open, &level)| open * f64::from(level))
+                * self
+                    .terms(row)
+                    .map(|(feature, multiple)| features[feature] * multiple)
                     .sum::<f64>()
+    }
+
+    /// The features that a last row takes, each with its multiple.
+    #[inline]
+    fn terms(&self, row: &Row) -> impl Iterator<Item = (usize, f64)> {
+        (1..self.width).step_by(self.columns).zip(row).map(|(first, &level)| {
+            let (column, multiple) = term(self.columns, level);
+            (first + column, multiple)
+        })
     }
 
     /// The ratio at one position on one instance.
@@ -74,8 +90,9 @@ impl Payoffs {
                 });
             }
         }
+        let mut mean = vec![0.0; self.width];
         for prefix in tree.prefixes.iter().filter(|prefix| !prefix.endings.is_empty()) {
-            let mut mean = [0.0; super::MAX_NODES + 1];
+            mean.fill(0.0);
             for position in span(&prefix.positions).filter(|&position| reach[position] > 0.0) {
                 mean.iter_mut()
                     .zip(self.features(position))
@@ -98,20 +115,20 @@ impl Payoffs {
         mut decide: impl FnMut(usize, &[f64]) -> f64,
     ) -> f64 {
         worth.fill(0.0);
+        let mut prices = vec![0.0; self.width];
         for prefix in tree.prefixes.iter().filter(|prefix| !prefix.endings.is_empty()) {
-            let mut prices = [0.0; super::MAX_NODES + 1];
+            prices.fill(0.0);
             for ending in span(&prefix.endings).filter(|&ending| mixture[ending] > 0.0) {
                 let weight = mixture[ending] / tree.endings[ending].optimum;
                 prices[0] += weight;
-                prices[1..]
-                    .iter_mut()
-                    .zip(tree.endings[ending].row)
-                    .for_each(|(price, level)| *price += weight * self.step * f64::from(level));
+                self.terms(&tree.endings[ending].row).for_each(|(feature, multiple)| {
+                    prices[feature] += weight * self.step * multiple
+                });
             }
             if prices[0] > 0.0 {
                 span(&prefix.positions).for_each(|position| {
                     worth[position] =
-                        self.features(position).iter().zip(prices).map(|(a, b)| a * b).sum()
+                        self.features(position).iter().zip(&prices).map(|(a, b)| a * b).sum()
                 });
             }
         }

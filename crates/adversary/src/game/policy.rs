@@ -14,8 +14,13 @@ pub struct PolicyEntry {
     /// The rows seen, the current one last.
     pub rows: Vec<Vec<f64>>,
     /// Per node, P[0 successes], …, P[c − 1 successes] so far. Nodes with equal columns may be in
-    /// any order.
+    /// any order. It is empty under another objective.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub successes: Vec<Vec<f64>>,
+    /// In its place there: per node, what is left of its capacity on budgets, or the p that it holds
+    /// with free disposal.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub states: Vec<Vec<f64>>,
     /// Each set of nodes that may be taken, with its probability.
     pub choices: Vec<(Vec<usize>, f64)>,
 }
@@ -43,11 +48,12 @@ pub(super) fn entries<'a>(
                 .map(|&level| f64::from(level) / f64::from(rules.grid))
                 .collect()
         };
-        let masses = |&state: &u16| {
-            rules.states.masses[usize::from(state)]
-                .iter()
-                .map(|&mass| mass as f64 / rules.states.scale)
-                .collect()
+        let numbers = |&state: &u16| rules.states.numbers[usize::from(state)].clone();
+        let mut states = tree.states[decision][..rules.nodes].iter().map(numbers).collect();
+        let successes = if rules.states.objective.is_successes() {
+            std::mem::take(&mut states)
+        } else {
+            Vec::new()
         };
         let choice = |action: usize| {
             (
@@ -57,7 +63,8 @@ pub(super) fn entries<'a>(
         };
         PolicyEntry {
             rows: tree.rows_of(prefix as u32).into_iter().map(row).collect(),
-            successes: tree.states[decision][..rules.nodes].iter().map(masses).collect(),
+            successes,
+            states,
             choices: span(&tree.decisions[decision].actions)
                 .filter(|&action| policy[action] > 0.0)
                 .map(choice)

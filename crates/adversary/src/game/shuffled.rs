@@ -42,7 +42,8 @@ pub fn solve_shuffled_within(
     work: Option<u64>,
     stop: &Stop,
 ) -> Result<Shuffled, Error> {
-    let model = Model::new(Order::Given, outcomes, benchmark);
+    let model = Model::new(instance.objective(), Order::Given, outcomes, benchmark);
+    model.check()?;
     stop.progress().begin("finding the optimum", None);
     let witness = Witness::find(instance, model.benchmark, &stop.share(0.3))?;
     let (assignment, shares) = (witness.assignment, upper::written(&witness.shares));

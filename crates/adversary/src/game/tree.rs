@@ -251,7 +251,7 @@ impl Builder<'_> {
 
 /// Each way to fill the slots with nodes that have a gain, and the state that follows.
 fn actions(states: &States, state: State, row: Row, s: usize) -> impl Iterator<Item = (u8, State)> {
-    let has_gain = |node: usize| row[node] > 0 && states.open[usize::from(state[node])] > 0.0;
+    let has_gain = |node: usize| states.gain(state[node], row[node]) > 0.0;
     let useful = (0..MAX_NODES).fold(0u8, |set, node| set | u8::from(has_gain(node)) << node);
     let slots = (useful.count_ones() as usize).min(s) as u32;
     let subsets =

@@ -3,7 +3,9 @@
 use ratiolab_certificate::Proof;
 use ratiolab_certificate::upper::{Enumerated, Example, Sampled, WrittenShares, claimed, written};
 use ratiolab_core::statistics::Estimate;
-use ratiolab_core::{AlgorithmSpec, Assignment, Benchmark, Draw, Instance, Model, Order, Outcomes};
+use ratiolab_core::{
+    AlgorithmSpec, Assignment, Benchmark, Draw, Instance, Model, Objective, Order, Outcomes,
+};
 use ratiolab_instances::InstanceJson;
 use ratiolab_instances::blueprint::{Blueprint, Size};
 use ratiolab_ratio::{ASSUMED_TIE, Evidence, Status, Witnessed};
@@ -59,6 +61,9 @@ pub struct Finding {
     pub ratio_exact: Option<String>,
     /// How the ratio is known.
     pub evidence: Evidence,
+    /// What a node was worth.
+    #[serde(default, skip_serializing_if = "Objective::is_successes")]
+    pub objective: Objective,
     /// The order of arrival.
     #[serde(default, skip_serializing_if = "Order::is_given")]
     pub order: Order,
@@ -92,13 +97,13 @@ impl Finding {
     pub(crate) fn new(
         algorithm: Option<&AlgorithmSpec>,
         instance: Instance,
-        Model { order, outcomes, benchmark }: Model,
+        model @ Model { objective, order, outcomes, benchmark }: Model,
         measured: Witnessed,
     ) -> Self {
         Self {
             algorithm: algorithm.map(AlgorithmSpec::sealed),
             against: None,
-            instance: InstanceJson(instance.with_outcomes(Outcomes::Hidden)),
+            instance: InstanceJson(instance.with_model(model.as_stored())),
             assignment: measured.assignment,
             opt_lower: measured.opt_lower,
             opt_upper: measured.opt_upper,
@@ -106,6 +111,7 @@ impl Finding {
             ratio: measured.ratio,
             ratio_exact: measured.ratio_exact.map(|ratio| ratio.to_string()),
             evidence: measured.evidence,
+            objective,
             order,
             outcomes,
             benchmark,
@@ -119,7 +125,12 @@ impl Finding {
 
     #[doc(hidden)]
     pub fn model(&self) -> Model {
-        Model { order: self.order, outcomes: self.outcomes, benchmark: self.benchmark }
+        Model {
+            objective: self.objective,
+            order: self.order,
+            outcomes: self.outcomes,
+            benchmark: self.benchmark,
+        }
     }
 
     /// The size that the find really has: its arrivals from the first with an edge, and its nodes
@@ -142,7 +153,10 @@ impl Finding {
             return Some((self.instance.0.clone(), self.assignment.clone()));
         };
         let padding = self.assignment.len().checked_sub(blueprint.size.arrivals)?;
-        Some((blueprint.instance(blueprint.size).ok()?, self.assignment[padding..].to_vec()))
+        Some((
+            blueprint.instance(blueprint.size).ok()?.with_objective(self.objective),
+            self.assignment[padding..].to_vec(),
+        ))
     }
 
     /// Whether its ratio is below another's, and neither is sampled.

@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use ratiolab_core::request::{Request, Setting, count, duration, parsed, whole, yes_or_no};
 use ratiolab_core::{
-    Algorithm, AlgorithmSpec, Benchmark, Error, Order, Outcomes, Probability, Stop, Weight,
+    Algorithm, AlgorithmSpec, Benchmark, Error, Objective, Order, Outcomes, Probability, Stop,
+    Weight,
 };
 use ratiolab_ratio::Contender;
 
@@ -30,6 +31,7 @@ pub struct SearchRequest {
     pub p_max: Option<Probability>,
     pub grid: Option<u32>,
     pub weight_max: Option<f64>,
+    pub objective: Objective,
     pub order: Order,
     pub outcomes: Outcomes,
     pub benchmark: Option<Benchmark>,
@@ -100,6 +102,12 @@ impl Request for SearchRequest {
             placeholder: "K",
             help: "Search over the multiples of 1/K",
             apply: |request, text| whole(text).map(|grid| request.grid = Some(grid)),
+        },
+        Setting {
+            name: "objective",
+            placeholder: "NAME",
+            help: "What a node is worth: successes, budget or disposal [default: successes]",
+            apply: |request, text| parsed(text).map(|objective| request.objective = objective),
         },
         Setting {
             name: "order",
@@ -208,6 +216,7 @@ impl SearchRequest {
             capacity: self.capacity.unwrap_or(1),
             capacity_max: self.capacity_max,
             values,
+            objective: self.objective,
             order: self.order,
             weight_max: self.weight_max,
             outcomes: self.outcomes,

@@ -72,7 +72,7 @@ impl<'a> Panel<'a> {
         designs.retain(|design| design.blocks().next().is_some());
         let member = |design: &Blueprint| {
             let design = search.with_enough_nodes(design);
-            let instance = design.instance(design.size)?.with_outcomes(family.space.outcomes);
+            let instance = design.instance(design.size)?.with_model(family.space.model());
             let small = (cells(design.size) <= SMALL_CELLS).then(|| instance.clone());
             Ok(Member { entrant: search.racer(stop).enter(instance)?, design, small })
         };

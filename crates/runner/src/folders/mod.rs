@@ -35,9 +35,7 @@ fn outputs_for<'a>(finding: &Finding, columns: impl IntoIterator<Item = &'a str>
     let mut plan = Plan { searches_blocks: true, ..Plan::default() };
     plan.parameters.extend(columns.into_iter().map(String::from));
     plan.parameters.extend(finding.against.as_ref().map(|_| AGAINST.into()));
-    if !finding.model().is_papers() {
-        plan.name_model();
-    }
+    plan.name_model(finding.model());
     plan.empty_outputs()
 }
 

@@ -18,6 +18,7 @@ use crate::key::{Key, digest};
 use crate::rows::{Case, Outputs};
 use crate::syntax::Sweeps;
 use crate::tasks::search::rows::AGAINST;
+use ratiolab_core::Model;
 
 pub(crate) struct Task {
     pub key: Key,
@@ -35,6 +36,8 @@ pub(crate) struct Plan {
     /// Whether any task has other outcomes or another benchmark than the paper, so that every row
     /// says which it has.
     pub names_model: bool,
+    /// The same for the objective.
+    pub names_objective: bool,
     /// Whether any ratio divides by another algorithm.
     pub has_rivals: bool,
     /// Whether any row is a proof.
@@ -46,9 +49,7 @@ pub(crate) struct Plan {
 impl Plan {
     /// Does what needs all the tasks.
     pub fn finish(&mut self) {
-        if self.tasks.iter().any(|task| !task.job.model().is_papers()) {
-            self.name_model();
-        }
+        (0..self.tasks.len()).for_each(|task| self.name_model(self.tasks[task].job.model()));
         self.tasks.par_iter_mut().for_each(|task| task.key = task.job.key());
     }
 
@@ -58,7 +59,12 @@ impl Plan {
     }
 
     pub fn empty_outputs(&self) -> Outputs {
-        Outputs::new(self.empty_results(), &self.parameters, self.searches_blocks, self.names_model)
+        Outputs::new(
+            self.empty_results(),
+            &self.parameters,
+            self.searches_blocks,
+            [self.names_model, self.names_objective],
+        )
     }
 
     /// Adds the column of the algorithm that a space's ratios divide by, if they do.
@@ -75,10 +81,16 @@ impl Plan {
         Ok(())
     }
 
-    /// Adds the columns `outcomes` and `benchmark`.
-    pub fn name_model(&mut self) {
-        self.names_model = true;
-        self.parameters.extend(["outcomes", "benchmark"].map(String::from));
+    /// Adds the columns for those parts of a model that are not the paper's.
+    pub fn name_model(&mut self, model: Model) {
+        if !model.is_plain() {
+            self.names_model = true;
+            self.parameters.extend(["outcomes", "benchmark"].map(String::from));
+        }
+        if !model.objective.is_successes() {
+            self.names_objective = true;
+            self.parameters.insert("objective".into());
+        }
     }
 
     pub fn empty_results(&self) -> Results {

@@ -35,6 +35,7 @@ fn cells_of(case: &Case, job: &dyn Job, column: &str) -> Option<Vec<String>> {
     }
     let cell = match column {
         "order" => job.model().order.to_string(),
+        "objective" => job.model().objective.to_string(),
         "outcomes" => job.model().outcomes.to_string(),
         "benchmark" => job.model().benchmark.to_string(),
         "block" => case.block.to_string(),

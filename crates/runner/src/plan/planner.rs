@@ -204,7 +204,7 @@ impl Planner<'_> {
                         .map_err(|cause| self.fault(cause))
                 };
                 let (capacities, weights) = (node_file("capacities")?, node_file("weights")?);
-                let sequence = node_file("sequence")?;
+                let (sequence, budgets) = (node_file("sequence")?, node_file("budgets")?);
                 let reader_revision =
                     if capacities.is_some() { NODE_FILE_REVISION } else { READER_REVISION };
                 let mut matched = Vec::new();
@@ -226,6 +226,7 @@ impl Planner<'_> {
                             capacities: capacities.clone(),
                             weights: weights.clone(),
                             sequence: sequence.clone(),
+                            budgets: budgets.clone(),
                             read: read.clone(),
                             parameters,
                             reader_revision,

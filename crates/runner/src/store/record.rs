@@ -11,7 +11,7 @@ use crate::key::Key;
 
 /// Version 2 is for a search over blocks, for what that finds, for proofs, and for weights and the
 /// other models. Version 3 is for a line of search as its finds, and for guarantees of version 2.
-/// Version 4 is for whatever may hold a blueprint of version 2.
+/// Version 4 is for whatever may hold a blueprint of version 2, and for the other objectives.
 const NEWEST_VERSION: u32 = 4;
 /// Which faults the code that wrote a record is free of. Release 815df8a wrote none, and counts as 1,
 /// and 15e7e2a wrote 2. Each kind of task says which of its earlier outcomes are suspect.

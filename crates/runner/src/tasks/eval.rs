@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ratiolab_core::statistics::Estimate;
-use ratiolab_core::{AlgorithmSpec, Model, Order};
+use ratiolab_core::{AlgorithmSpec, Model, Objective, Order};
 use ratiolab_ratio::ASSUMED_TIE;
 use serde::{Deserialize, Serialize};
 use toml::Spanned;
@@ -36,6 +36,8 @@ pub(super) struct EvalBlock {
     parameters: Sweeps,
     #[serde(default)]
     read: Settings,
+    /// In place of what the files say.
+    objective: Option<Objective>,
     #[serde(default, deserialize_with = "whole")]
     repeats: Option<u64>,
     #[serde(rename = "(settings)")]
@@ -49,7 +51,7 @@ impl Block for EvalBlock {
 
     fn plan(&self, planner: &mut Planner, inputs: &mut Inputs) -> Result<(), Error> {
         let options: EvalOptions = request(&self.settings, planner.origin)?;
-        options.check().map_err(|error| planner.fault(error))?;
+        options.check(self.objective.unwrap_or_default()).map_err(|error| planner.fault(error))?;
         let fields = planner.fields(&self.algorithms, &self.constants, &self.parameters, inputs)?;
         let build = if options.order == Order::Iid {
             AlgorithmSpec::build_bare
@@ -67,7 +69,9 @@ impl Block for EvalBlock {
         for source in
             planner.sources(InstanceKeys { family, files, read, parameters }, copies, inputs)?
         {
+            let source = source.read_under(self.objective);
             let (name, parameters) = source.description();
+            let objective = self.objective.or_else(|| source.stated_objective());
             for (constants, algorithms) in &fields {
                 let mut cells = joined(parameters, constants);
                 cells.insert("instance".into(), name.into());
@@ -78,7 +82,8 @@ impl Block for EvalBlock {
                     let source = source.seeded(seed);
                     let mut options = options.clone();
                     options.seed = seed;
-                    let job = EvalJob { source, algorithms: algorithms.clone(), options };
+                    let job =
+                        EvalJob { source, algorithms: algorithms.clone(), options, objective };
                     planner.add(cells.clone(), self.repeats.map(|_| repeat), [job])?;
                 }
             }
@@ -92,6 +97,8 @@ struct EvalJob {
     source: Source,
     algorithms: Field,
     options: EvalOptions,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    objective: Option<Objective>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -108,7 +115,7 @@ impl Job for EvalJob {
     }
 
     fn model(&self) -> Model {
-        self.options.model()
+        self.options.model(self.objective.unwrap_or_default())
     }
 
     fn cells_ahead(&self, column: &str) -> Option<Vec<String>> {
@@ -123,13 +130,25 @@ impl Job for EvalJob {
 
     fn compute(&self, _: &Key, worker: &Worker) -> Result<Outcome, Error> {
         let instance = worker.instance(&self.source)?;
+        let (read, planned) = (instance.objective(), self.model().objective);
+        let instance = match (&self.source, self.objective) {
+            _ if read == planned => instance,
+            (Source::File(source), None) => {
+                let name = &source.file.name;
+                return Err(Error::Invalid(format!(
+                    "{name} is for the objective `{read}`, so its block must say objective = \"{read}\""
+                )));
+            }
+            _ => Arc::new((*instance).clone().with_objective(planned)),
+        };
         let contenders: Vec<_> =
             self.algorithms.iter().map(|(spec, _)| Contender::Spec(spec.clone())).collect();
         let evaluation =
             worker.whole(|stop| evaluate(&instance, &contenders, &self.options, stop))?;
         worker.warn(evaluation.warnings.clone());
         let (arrivals, nodes, s) = (instance.arrival_count(), instance.node_count(), instance.s());
-        let version = if self.model().is_papers() { 1 } else { 2 };
+        let version =
+            if planned.is_successes() { 2 - u32::from(self.model().is_papers()) } else { 4 };
         Ok(Outcome::new(version, EVAL, &Evaluated { arrivals, nodes, s, evaluation }))
     }
 

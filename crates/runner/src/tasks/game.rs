@@ -2,7 +2,9 @@
 
 use ratiolab_adversary::{Certificate, SearchRequest, Space, game};
 use ratiolab_core::statistics::Estimate;
-use ratiolab_core::{Benchmark, Model, Number, Order, Outcomes, Rational, parse_rational};
+use ratiolab_core::{
+    Benchmark, Model, Number, Objective, Order, Outcomes, Rational, parse_rational,
+};
 use ratiolab_report::Status;
 use serde::{Deserialize, Serialize};
 use toml::Spanned;
@@ -21,7 +23,7 @@ use crate::{Error, Method};
 
 const GAME: &str = "game";
 const SHUFFLED: &str = "shuffled";
-const GAME_PARAMETERS: [&str; 5] = ["nodes", "arrivals", "s", "capacity", "grid"];
+const GAME_PARAMETERS: [&str; 6] = ["objective", "nodes", "arrivals", "s", "capacity", "grid"];
 /// The rows of a game on a grid.
 const ALGORITHMS: [&str; 2] = ["best-randomized", "best-deterministic"];
 
@@ -40,6 +42,8 @@ pub(super) struct GameBlock {
     #[serde(default)]
     read: Settings,
     #[serde(default)]
+    objective: Objective,
+    #[serde(default)]
     outcomes: Outcomes,
     benchmark: Option<Benchmark>,
 }
@@ -51,9 +55,19 @@ impl Block for GameBlock {
 
     fn plan(&self, planner: &mut Planner, inputs: &mut Inputs) -> Result<(), Error> {
         let &GameBlock {
-            ref family, ref files, ref read, ref parameters, outcomes, benchmark, ..
+            ref family,
+            ref files,
+            ref read,
+            ref parameters,
+            objective,
+            outcomes,
+            benchmark,
+            ..
         } = self;
         if family.is_some() || !files.is_empty() || !read.is_empty() {
+            objective
+                .must_be(Objective::Successes, "a game on one instance")
+                .map_err(|error| planner.fault(error))?;
             planner.plan.has_proofs = true;
             for source in
                 planner.sources(InstanceKeys { family, files, read, parameters }, 1, inputs)?
@@ -69,7 +83,7 @@ impl Block for GameBlock {
             }
             return Ok(());
         }
-        let request = SearchRequest { outcomes, benchmark, ..SearchRequest::default() };
+        let request = SearchRequest { objective, outcomes, benchmark, ..SearchRequest::default() };
         for point in planner.points(&self.parameters, &GAME_PARAMETERS, 1)? {
             let space = space(&request, &point).map_err(|cause| planner.fault(cause))?;
             game::check(&space).map_err(|error| planner.fault(error))?;
@@ -102,6 +116,10 @@ impl Job for GridJob {
         task_key("Game", self)
     }
 
+    fn model(&self) -> Model {
+        self.space.model()
+    }
+
     fn cells_ahead(&self, column: &str) -> Option<Vec<String>> {
         match column {
             "kind" => Some(vec![GAME.into()]),
@@ -120,7 +138,7 @@ impl Job for GridJob {
             instances: solution.instances,
             certificate: solution.certificate,
         };
-        Ok(Outcome::new(1, GAME, &solved))
+        Ok(Outcome::new(if self.space.objective.is_successes() { 1 } else { 4 }, GAME, &solved))
     }
 
     fn is_suspect(&self, stored: &Stored) -> bool {
@@ -193,7 +211,7 @@ impl Job for ShuffledJob {
     }
 
     fn model(&self) -> Model {
-        Model::new(Order::Given, self.outcomes, self.benchmark)
+        Model::new(Objective::Successes, Order::Given, self.outcomes, self.benchmark)
     }
 
     fn cells_ahead(&self, column: &str) -> Option<Vec<String>> {

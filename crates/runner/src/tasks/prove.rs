@@ -3,7 +3,7 @@
 use ratiolab_certificate::Proof;
 use ratiolab_core::request::Request;
 use ratiolab_core::statistics::Estimate;
-use ratiolab_core::{AlgorithmSpec, Number, parse_rational};
+use ratiolab_core::{AlgorithmSpec, Model, Number, parse_rational};
 use ratiolab_guarantee::{Guarantee, ProveRequest, prove};
 use ratiolab_report::Status;
 use serde::{Deserialize, Serialize};
@@ -91,6 +91,10 @@ struct ProveJob {
 impl Job for ProveJob {
     fn key(&self) -> Key {
         task_key("Prove", self)
+    }
+
+    fn model(&self) -> Model {
+        Model { objective: self.request.objective, ..Model::default() }
     }
 
     fn cells_ahead(&self, column: &str) -> Option<Vec<String>> {

@@ -97,8 +97,11 @@ impl Search {
         finding.blueprint = Some(published(&design));
         // An empty type would be drawn like any other, so there a smaller find stays as it is.
         if model.order != Order::Iid && design.size != room {
-            finding.instance =
-                InstanceJson(padded(&design, room, self.space.capacity).instance(room)?);
+            finding.instance = InstanceJson(
+                padded(&design, room, self.space.capacity)
+                    .instance(room)?
+                    .with_objective(self.space.objective),
+            );
             finding.assignment.splice(..0, vec![Vec::new(); room.arrivals - design.size.arrivals]);
         }
         Ok(finding)

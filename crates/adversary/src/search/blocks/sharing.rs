@@ -93,7 +93,7 @@ impl Search {
         let samples =
             ratiolab_core::Needs::of(&*self.algorithm).afford(SAMPLES[usize::from(is_close)]);
         quick.sampling = Some(Sampling { stream, samples: samples.max(64), enumerates: true });
-        let instance = design.instance(design.size)?.with_outcomes(self.space.outcomes);
+        let instance = design.instance(design.size)?.with_model(self.space.model());
         Ok(quick.below(&instance, f64::INFINITY)?.expect("every ratio is finite"))
     }
 }

@@ -86,7 +86,7 @@ impl SearchJob {
             finding.measured().filter(|(instance, _)| is_written_out(instance))
         {
             let (tally, _) = Evaluator::<f64>::new(stop.clone()).tally_in_order(
-                &instance.with_outcomes(space.outcomes),
+                &instance.with_model(space.model()),
                 &*spec.build()?,
                 space.order,
                 TALLY_WORK,
@@ -100,6 +100,7 @@ impl SearchJob {
             && finding.model().is_papers()
             && finding.instance.0.weights().is_empty();
         let is_new = finding.against.is_some()
+            || !finding.objective.is_successes()
             || spec.is_class()
             || finding.blueprint.as_ref().is_some_and(Blueprint::is_of_version_2);
         let version = if is_new { 4 } else { 2 - u32::from(is_plain) };

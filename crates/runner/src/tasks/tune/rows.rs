@@ -53,10 +53,11 @@ pub(crate) fn add_rows(
         }
         Tuning::Proved(proved) => {
             let (id, guarantee) = (outputs.id(&winner, Some(algorithm)), &proved.guarantee);
+            let model = Model { objective: guarantee.objective(), ..Model::default() };
             let lower = parse_rational(guarantee.lower()).unwrap_or_default();
             let fraction = lower.to_string();
             let cells = outputs
-                .cells(&winner, Model::default())
+                .cells(&winner, model)
                 .text("kind", "tune")
                 .text("algorithm", algorithm)
                 .text("id", &id);
@@ -69,7 +70,7 @@ pub(crate) fn add_rows(
                 .slices
                 .iter()
                 .map(|(name, value, ratio)| (name, value, Estimate::point(*ratio), *ratio >= near));
-            (slices.collect(), Model::default(), Status::ProvedLower)
+            (slices.collect(), model, Status::ProvedLower)
         }
     };
     for (name, value, ratio, is_plausible) in slices {
