@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use ratiolab_core::algorithms::{MAX_ALGORITHMS, Ranges, split_list, sweep};
-use ratiolab_core::{AlgorithmSpec, Error};
+use ratiolab_core::{AlgorithmSpec, Error, Objective};
 use ratiolab_instances::{Loaded, ReadOptions};
 
 use crate::Failure;
@@ -22,6 +22,10 @@ pub struct InstanceArgs {
 }
 
 impl InstanceArgs {
+    pub fn objective(&self) -> Option<Objective> {
+        self.options.0.objective
+    }
+
     pub fn read_quietly(&self) -> Result<Loaded, Failure> {
         Ok(ratiolab_instances::read(&self.file, &self.options.0)?)
     }

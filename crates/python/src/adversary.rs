@@ -80,7 +80,7 @@ pub fn search(
         "assignment": assignment,
         "ratio": finding.ratio,
         "ratio_exact": finding.ratio_exact,
-        "outcomes": finding.outcomes,
+        "objective": finding.objective, "outcomes": finding.outcomes,
         "benchmark": finding.benchmark,
         "against": finding.against.as_ref().map(ToString::to_string),
     "note": finding.note,

@@ -6,8 +6,10 @@ use serde_json::json;
 
 use crate::algorithms::Algorithm;
 use crate::background::Job;
+use crate::error::invalid;
 use crate::instance::Instance;
 use crate::{Settings, request, take_work};
+use ratiolab_core::Model;
 
 #[pyfunction]
 pub fn evaluate(
@@ -66,7 +68,8 @@ pub fn optimum(
 ) -> PyResult<String> {
     let work = take_work(&mut settings, ratiolab_offline::DEFAULT_WORK)?;
     let options: EvalOptions = request(settings)?;
-    let benchmark = options.model().benchmark;
+    let model @ Model { objective, benchmark, .. } = options.model(instance.0.objective());
+    model.check().map_err(invalid)?;
     let found = Job::new(threads).run(py, |stop| {
         ratiolab_offline::solve_benchmark(
             &instance.0,
@@ -83,7 +86,7 @@ pub fn optimum(
         "method": found.method,
         "assignment": benchmark.is_fixed().then_some(found.assignment),
         "value_exact": found.exact.map(|value| value.to_string()),
-        "benchmark": benchmark,
+        "objective": objective, "benchmark": benchmark,
         "warnings": found.warnings,
     })
     .to_string())

@@ -38,13 +38,15 @@ pub fn explain(
     py: Python,
     source: (String, Bound<PyAny>),
     algorithm: Option<Algorithm>,
-    settings: Settings,
+    mut settings: Settings,
     seed: u64,
     threads: usize,
     folder: Option<PathBuf>,
 ) -> PyResult<String> {
+    let objective =
+        settings.remove("objective").map(|name| name.parse()).transpose().map_err(invalid)?;
     let (job, request) = (Job::new(threads), request::<ExplainRequest>(settings)?);
-    let subject = subject(&source.0, &source.1)?;
+    let subject = subject(&source.0, &source.1)?.under(objective);
     let contender = match (algorithm, subject.algorithm.clone()) {
         (Some(algorithm), _) => algorithm.contender(&job.caller)?,
         (None, Some(spec)) => Contender::Spec(spec),

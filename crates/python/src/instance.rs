@@ -98,6 +98,14 @@ impl Instance {
         (self.0.arrival_count(), self.0.node_count(), self.0.edge_count(), self.0.s())
     }
 
+    fn objective(&self) -> String {
+        self.0.objective().to_string()
+    }
+
+    fn with_objective(&self, objective: &str) -> PyResult<Self> {
+        Ok(Self(self.0.clone().with_objective(objective.parse().map_err(invalid)?)))
+    }
+
     fn capacities(&self) -> Vec<u64> {
         self.0.capacities().to_vec()
     }

@@ -18,6 +18,9 @@ proportion to them. It has + - * / ^, exp, ln, sqrt, abs, min, max, pow, e, and 
   seen       the arrivals so far that could use the node, this one included
   remaining  the arrivals after this one
   s          the nodes that an arrival is given
+  bid        weight * p
+  left       on budgets, the unspent budget
+  least      with free disposal, the bid that a new one would push out; otherwise 0
   forecast   with --order iid, how often the optimum uses the pair
 Other names are constants, given with --set.
 row_max(X), row_min(X) and row_sum(X) take X over the arrival's feasible nodes, and row_count(X)

@@ -2,7 +2,7 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::PathBuf;
 
 use clap::value_parser;
-use ratiolab_core::{Assigner, Instance, NodeId};
+use ratiolab_core::{Assigner, Instance, NodeId, Objective};
 use ratiolab_instances::{ReadOptions, read_from, read_row};
 use serde_json::json;
 
@@ -42,6 +42,12 @@ pub struct Assign {
     /// A file of `node,weight` lines, or of one weight per node
     #[arg(long, value_name = "FILE")]
     weights: Option<PathBuf>,
+    /// A file of `node,budget` lines, or of one budget per node. The rows are then bids
+    #[arg(long, value_name = "FILE")]
+    budgets: Option<PathBuf>,
+    /// What a node is worth: successes, budget or disposal [default: successes, or budget with --budgets]
+    #[arg(long, value_name = "NAME")]
+    objective: Option<Objective>,
 }
 
 impl Assign {
@@ -58,8 +64,11 @@ impl Assign {
                     )
                 })?;
         let mut bound = spec.p_max()?.map(|bound| bound.float());
+        let budget = |node| nodes.weight(NodeId(node)).clone();
+        let budgets: Option<Vec<_>> =
+            self.budgets.as_ref().map(|_| (0..self.nodes).map(budget).collect());
         let mut answer = |line: &str| {
-            let mut row = read_row(line, nodes.node_count())?;
+            let mut row = read_row(line, nodes.node_count(), budgets.as_deref())?;
             row.retain(|(node, _)| closed.binary_search(node).is_err());
             let chosen = assigner.assign(&row).map_err(|error| error.to_string())?;
             if let Some((_, p)) =
@@ -87,8 +96,10 @@ impl Assign {
         options.capacity = self.capacity;
         options.capacities = self.capacities.clone();
         options.weights = self.weights.clone();
+        (options.budgets, options.objective) = (self.budgets.clone(), self.objective);
         // The reader takes away the edges of a node with no capacity, so a full row shows which.
-        let probe = format!("[[1{}]]", ",1".repeat(self.nodes as usize - 1));
+        let cell = if self.budgets.is_some() { "1e-15" } else { "1" };
+        let probe = format!("[[{cell}{}]]", format!(",{cell}").repeat(self.nodes as usize - 1));
         let loaded = read_from("the nodes", probe.as_bytes(), &options)?;
         loaded.notes.iter().for_each(|text| note(format_args!("note: {text}")));
         let open = loaded.instance.edge_nodes();

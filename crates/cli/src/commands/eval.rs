@@ -73,7 +73,7 @@ impl Eval {
             format!(
                 "{}; {}\n{}{}",
                 size_line(&instance),
-                options.model(),
+                options.model(instance.objective()),
                 summary(&evaluation),
                 traces.chain(runs).collect::<String>()
             )

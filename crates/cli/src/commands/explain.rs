@@ -44,7 +44,7 @@ pub struct Explain {
 impl Explain {
     pub fn run(&self, console: &Console) -> Result<(), Failure> {
         let subject = match Subject::read(&self.instance.file)? {
-            Some(subject) => subject,
+            Some(subject) => subject.under(self.instance.objective()),
             None => self.instance.read()?.into(),
         };
         let spec = match (&subject.algorithm, self.algorithm.alg.is_empty()) {
@@ -63,9 +63,9 @@ impl Explain {
         (summary["algorithm"], summary["folder"]) = (json!(name), json!(folder.to_string_lossy()));
         console.show(&summary, || {
             format!(
-                "ratio {}\nof {name} on this {} instance. {}\n\n{}\n{}\nThe figures and simplest.toml are in {}; start with report.html.",
+                "ratio {}\nof {name} on this {} instance, under the objective {}. {}\n\n{}\n{}\nThe figures and simplest.toml are in {}; start with report.html.",
                 ratio(&explanation.find, Status::WorstFound),
-                explanation.find.reached(),
+                explanation.find.reached(), explanation.find.objective,
                 basis(&explanation.find),
                 losses(&explanation),
                 simplest(&explanation),

@@ -82,7 +82,7 @@ impl Game {
         let value = json!({
             "upper": solved.upper.float(),
             "upper_exact": solved.upper.to_string(),
-            "outcomes": self.outcomes,
+            "objective": instance.objective(), "outcomes": self.outcomes,
             "benchmark": solved.benchmark,
             "opt": {"lower": solved.opt_lower, "upper": solved.opt_upper, "optimal": is_tight},
         });
@@ -113,6 +113,7 @@ impl Game {
         let mut unused = self.reading.0.clone();
         space.s = unused.s.take().unwrap_or(1);
         space.capacity = unused.capacity.take().unwrap_or(1);
+        space.objective = unused.objective.take().unwrap_or_default();
         space.values = Values::Grid(size(self.grid));
         (space.outcomes, space.benchmark) = (self.outcomes, self.benchmark);
         match unused == ReadOptions::default() {
@@ -129,7 +130,7 @@ impl Game {
             &stop_on_signals().within(self.time),
         )?;
         let value = json!({
-            "lower": solution.lower,
+            "objective": space.objective, "lower": solution.lower,
             "upper": solution.upper.float(),
             "upper_exact": solution.upper.to_string(),
             "solved": solution.is_solved(),

@@ -55,7 +55,7 @@ impl Info {
         let value = json!({
             "format": loaded.format.to_string(),
             "encoding": loaded.encoding,
-            "gzip": loaded.gzip,
+            "gzip": loaded.gzip, "objective": instance.objective(),
             "arrivals": instance.arrival_count(),
             "nodes": instance.node_count(),
             "edges": instance.edge_count(),
@@ -71,6 +71,7 @@ impl Info {
             let mut table =
                 Table::new(["format".into(), format!("{}, {}", loaded.format, loaded.encoding)]);
             table.push(["size".into(), size_line(instance)]);
+            table.push(["objective".into(), instance.objective().to_string()]);
             table.push([
                 "p".into(),
                 p.map_or("no edges".into(), |(low, high)| {

@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use ratiolab_core::request::{duration, whole};
-use ratiolab_core::{Benchmark, Names, Number, Outcomes};
+use ratiolab_core::{Benchmark, Model, Names, Number, Order, Outcomes};
 use ratiolab_report::{Table, number_cell};
 use serde_json::json;
 
@@ -47,7 +47,9 @@ impl Opt {
         let work =
             self.work.unwrap_or(self.time.map_or(ratiolab_offline::DEFAULT_WORK, |_| u64::MAX));
         stop.progress().begin("finding the optimum", None);
-        let benchmark = self.benchmark.unwrap_or(self.outcomes.usual_benchmark());
+        let model @ Model { objective, benchmark, .. } =
+            Model::new(instance.objective(), Order::Given, self.outcomes, self.benchmark);
+        model.check()?;
         let optimum =
             ratiolab_offline::solve_benchmark(&instance, benchmark, self.exact, work, &stop)?;
         warn(&optimum.warnings);
@@ -67,7 +69,7 @@ impl Opt {
             "upper": optimum.upper,
             "optimal": optimum.optimal,
             "method": optimum.method,
-            "outcomes": self.outcomes,
+            "objective": objective, "outcomes": self.outcomes,
             "benchmark": benchmark,
         });
         if benchmark == Benchmark::Lp {
@@ -116,7 +118,7 @@ impl Opt {
                 Benchmark::Lp => "--json gives the fractional assignment.".into(),
                 _ => String::new(),
             };
-            format!("{}; benchmark {benchmark}\n{value}\n\n{listing}", size_line(&instance))
+            format!("{}; objective {objective}, benchmark {benchmark}\n{value}\n\n{listing}", size_line(&instance))
         })
     }
 }

@@ -17,13 +17,14 @@ use crate::{Console, Failure};
 #[command(after_help = "Examples:\n  \
     ratiolab prove --p-max 0.1 --out theorem.json --latex theorem.tex\n  \
     ratiolab prove --alg lottery\n  \
+    ratiolab prove --objective budget --p-max 0.1\n  \
     ratiolab prove --p 1 --alg 'gain * (1 - rank)'")]
 pub struct Prove {
     #[command(flatten)]
     request: Options<ProveRequest>,
     /// `best`, `priced`, `discounted`, `split`, `lottery`, `deck`, `greedy`, or p times a falling
     /// function of `open` or of `mass`. With --p 1, also `ranking`, `perturbed-greedy`, or `gain` times
-    /// a function of `rank`
+    /// a function of `rank`. On budgets, `priced`, `msvv`, `greedy`, or `bid` times a function of `open`
     #[arg(long, value_name = "A", default_value = "priced", allow_hyphen_values = true)]
     alg: String,
     /// A formula's named parameter
@@ -79,9 +80,10 @@ fn describe(guarantee: &Guarantee) -> String {
         _ => guarantee.lower().into(),
     };
     format!(
-        "On instances of any size, with {}:\n\n\
+        "Under the objective {}, on instances of any size, with {}:\n\n\
 lower  {lower:8}  proved: {rule} never does worse\n\
 upper  {:width$}  proved: no online algorithm does better on all of them",
+        guarantee.objective(),
         guarantee.scope(),
         guarantee.upper(),
         width = lower.chars().count().max(8),

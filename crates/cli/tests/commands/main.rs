@@ -12,6 +12,7 @@ mod interface;
 mod limits;
 
 mod neighbours;
+mod objectives;
 mod outputs;
 mod proofs;
 mod sizes;

@@ -10,7 +10,17 @@ from typing import Any, Literal, overload
 
 from . import _native, _processes
 from ._algorithm import Algorithm, Constants, Native, is_class, native
-from ._convert import Benchmark, Number, Outcomes, Path, fraction, optional_fraction, settings, warn
+from ._convert import (
+    Benchmark,
+    Number,
+    Objective,
+    Outcomes,
+    Path,
+    fraction,
+    optional_fraction,
+    settings,
+    warn,
+)
 from ._evaluate import Ratio
 from ._instance import Instance, as_instance
 from ._show import AsTable
@@ -46,6 +56,7 @@ class Finding:
     benchmark: str = "fixed"
     searches: tuple[float, ...] = ()
     against: str | None = None
+    objective: str = "successes"
 
     def __repr__(self) -> str:
         return self.text
@@ -65,6 +76,7 @@ class Game(AsTable):
     solved: bool
     certificate: str = field(repr=False)
     policy: list[dict[str, Any]] | None = field(default=None, repr=False)
+    objective: str = "successes"
 
 
 @dataclass(frozen=True)
@@ -118,6 +130,7 @@ def search(
     p_max: Number | None = None,
     grid: int | None = None,
     order: Literal["given", "random", "iid"] = "given",
+    objective: Objective | None = None,
     outcomes: Outcomes = "hidden",
     benchmark: Benchmark | None = None,
     against: str | None = None,
@@ -149,6 +162,7 @@ def search(
         p=p,
         p_max=p_max,
         grid=grid,
+        objective=objective,
         order=order,
         outcomes=outcomes,
         benchmark=benchmark,
@@ -188,6 +202,7 @@ def game(
     grid: int,
     s: int = 1,
     capacity: int = 1,
+    objective: Objective | None = None,
     policy: bool = False,
     work: int | None = None,
     time: float | None = None,
@@ -209,6 +224,7 @@ def game(
     grid: int | None = None,
     s: int = 1,
     capacity: int = 1,
+    objective: Objective | None = None,
     policy: bool = False,
     work: int | None = None,
     instance: Any = None,
@@ -221,17 +237,17 @@ def game(
     request = settings(outcomes=outcomes, benchmark=benchmark, time=time, work=work)
     has_grid = policy or (nodes, arrivals, grid, s, capacity) != (None, None, None, 1, 1)
     if instance is not None and not has_grid:
-        result = json.loads(_native.shuffled_game(as_instance(instance)._inner, request))
+        result = json.loads(_native.shuffled_game(as_instance(instance, objective)._inner, request))
         return ShuffledGame(**result | {"upper_exact": fraction(result["upper_exact"])})
     if instance is not None or None in (nodes, arrivals, grid):
         raise TypeError("a game needs either an instance alone, or nodes, arrivals and a grid")
     request |= settings(arrivals=arrivals, nodes=nodes, s=s, capacity=capacity, grid=grid)
+    request |= settings(objective=objective)
     lower, upper, (exact, deterministic), solved, certificate, entries = json.loads(
         _native.game(request, threads or 0, policy)
     )
-    return Game(
-        lower, upper, fraction(exact), fraction(deterministic), solved, certificate, entries
-    )
+    fractions = fraction(exact), fraction(deterministic)
+    return Game(lower, upper, *fractions, solved, certificate, entries, objective or "successes")
 
 
 def verify(
@@ -256,5 +272,5 @@ def verify(
         text = json.dumps(text)
     elif isinstance(text, os.PathLike) or (isinstance(text, str) and os.path.isfile(text)):
         text = pathlib.Path(text).read_text(encoding="utf-8-sig")
-    source = class_file and pathlib.Path(class_file).read_text(encoding="utf-8-sig")
+    source = pathlib.Path(class_file).read_text(encoding="utf-8-sig") if class_file else None
     return Verdict(**json.loads(_native.verify(text, seed, work and int(work), source)))

@@ -3,12 +3,13 @@
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from . import _native, _rows
 from ._algorithm import Algorithm, Constants, native
-from ._convert import Outcomes, settings, warn
+from ._convert import Objective, Outcomes, settings, warn
 from ._instance import Instance, PerNode, as_instance, build
+from ._money import shares
 from ._numbers import is_sequence, value, whole
 from ._show import AsTable
 
@@ -27,6 +28,7 @@ def assign(
     algorithm: Algorithm,
     *,
     order: Literal["given", "random", "iid"] = "given",
+    objective: Objective | None = None,
     outcomes: Outcomes = "hidden",
     constants: Constants = None,
     seed: int = 0,
@@ -34,7 +36,7 @@ def assign(
     """Runs an algorithm once, as `ratiolab eval --assignment` does."""
     options = settings(order=order, outcomes=outcomes)
     run = _native.run_once(
-        as_instance(instance)._inner, native(algorithm, constants), options, seed
+        as_instance(instance, objective)._inner, native(algorithm, constants), options, seed
     )
     return OneRun(**json.loads(run))
 
@@ -43,7 +45,7 @@ class Assigner:
     """Runs an algorithm on arrivals as they come, as `ratiolab assign` does.
 
     `nodes` is their number, their labels, or an instance whose nodes and s are taken. `arrivals`
-    is needed only by an algorithm that asks how many remain.
+    is needed only by an algorithm that asks how many remain. With `budgets`, the rows are bids.
     """
 
     def __init__(
@@ -54,6 +56,8 @@ class Assigner:
         s: int | None = None,
         capacities: PerNode = None,
         weights: PerNode = None,
+        budgets: PerNode = None,
+        objective: Objective | None = None,
         arrivals: int | None = None,
         constants: Constants = None,
         seed: int = 0,
@@ -61,12 +65,14 @@ class Assigner:
         if isinstance(nodes, Instance):
             rows = _rows.Rows(width=nodes.nodes, node_labels=nodes.node_labels, s=nodes.s)
             rows.capacities, rows.weights = nodes.capacities, nodes.weights
+            objective = objective or cast("Objective", nodes.objective)
         elif isinstance(nodes, Iterable) and is_sequence(nodes):
             labels = list(nodes)
             rows = _rows.Rows(width=len(labels), node_labels=labels)
         else:
             rows = _rows.Rows(width=whole(nodes, "nodes"))
-        market = build(rows, s, capacities, weights)
+        market = build(rows, s, capacities, weights, budgets, objective)
+        self._budgets = None if budgets is None else market.weights
         self._count = market.nodes
         self._places = {label: place for place, label in enumerate(market.node_labels)}
         if len(self._places) < len(market.node_labels):
@@ -92,6 +98,9 @@ class Assigner:
                 raise ValueError(f"the row has {len(entries)} entries for {self._count} nodes")
         else:
             entries = sorted(((self._place(key), p) for key, p in keyed), key=lambda e: e[0])
+        if self._budgets is not None:
+            p = shares([bid for _, bid in entries], [self._budgets[node] for node, _ in entries])
+            entries = list(zip((node for node, _ in entries), p, strict=True))
         nodes, warning = self._inner.assign([(k, value(p, "a probability")) for k, p in entries])
         warn(filter(None, [warning]))
         return nodes

@@ -10,6 +10,7 @@ from typing import Literal
 Number = float | Fraction | Decimal | str
 Path = str | PathLike[str]
 Outcomes = Literal["hidden", "revealed"]
+Objective = Literal["successes", "budget", "disposal"]
 Benchmark = Literal["fixed", "adaptive", "lp"]
 
 

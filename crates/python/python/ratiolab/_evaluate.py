@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from . import _native
 from ._algorithm import Algorithm, Constants, is_class, natives
-from ._convert import Benchmark, Outcomes, optional_fraction, settings, warn
+from ._convert import Benchmark, Objective, Outcomes, optional_fraction, settings, warn
 from ._instance import as_instance
 from ._show import AsTable, table
 
@@ -41,6 +41,7 @@ class Optimum(AsTable):
     sampled: bool = False
     assignment: list[list[int]] | None = field(default=None, repr=False)
     benchmark: str = "fixed"
+    objective: str = "successes"
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,7 @@ class Evaluation:
     differences: list[Difference]
     outcomes: str = "hidden"
     benchmark: str = "fixed"
+    objective: str = "successes"
 
     def __getitem__(self, key: str | int) -> Measured:
         if isinstance(key, int):
@@ -112,6 +114,7 @@ class Evaluation:
                 opt_upper=self.opt.upper,
                 outcomes=self.outcomes,
                 benchmark=self.benchmark,
+                objective=self.objective,
             )
             for m in self.algorithms
         )
@@ -143,6 +146,7 @@ def evaluate(
     algorithms: Algorithm | Iterable[Algorithm] | Mapping[str, Algorithm],
     *,
     order: Literal["given", "random", "iid"] = "given",
+    objective: Objective | None = None,
     outcomes: Outcomes = "hidden",
     benchmark: Benchmark | None = None,
     samples: int | None = None,
@@ -183,7 +187,7 @@ def evaluate(
     contenders = [one for _, one in labelled]
     result, forms, traces, group_sizes = json.loads(
         _native.evaluate(
-            as_instance(instance)._inner, contenders, options, seed, threads or 0, trace
+            as_instance(instance, objective)._inner, contenders, options, seed, threads or 0, trace
         )
     )
     labels = [label for (label, _), n in zip(labelled, group_sizes, strict=True) for _ in range(n)]
@@ -208,13 +212,14 @@ def evaluate(
         for place, (m, (status, text)) in enumerate(zip(result["algorithms"], forms, strict=True))
     ]
     differences = [Difference(**difference) for difference in result["differences"]]
-    best = Optimum(**opt, benchmark=result["benchmark"])
-    return Evaluation(best, measured, differences, result["outcomes"], result["benchmark"])
+    model = {name: result[name] for name in ("benchmark", "objective")}
+    return Evaluation(Optimum(**opt, **model), measured, differences, result["outcomes"], **model)
 
 
 def optimum(
     instance: Any,
     *,
+    objective: Objective | None = None,
     outcomes: Outcomes = "hidden",
     benchmark: Benchmark | None = None,
     exact: bool = False,
@@ -227,6 +232,8 @@ def optimum(
     Only the benchmark `fixed` has an `assignment`.
     """
     options = settings(outcomes=outcomes, benchmark=benchmark, exact=exact, work=work, time=time)
-    result = json.loads(_native.optimum(as_instance(instance)._inner, options, threads or 0))
+    result = json.loads(
+        _native.optimum(as_instance(instance, objective)._inner, options, threads or 0)
+    )
     warn(result.pop("warnings"))
     return Optimum(**result | {"value_exact": optional_fraction(result["value_exact"])})

@@ -8,7 +8,7 @@ from typing import Any, Literal
 from . import _native
 from ._adversary import Finding
 from ._algorithm import Algorithm, Constants, native
-from ._convert import Benchmark, Outcomes, Path, settings
+from ._convert import Benchmark, Objective, Outcomes, Path, settings
 from ._instance import as_instance
 from ._show import AsTable
 
@@ -28,6 +28,7 @@ class Explanation(AsTable):
     blocks: list[dict[str, Any]] = field(repr=False)
     blueprint: str = field(repr=False)
     sizes: list[dict[str, Any]] = field(repr=False)
+    objective: str
 
 
 def explain(
@@ -37,6 +38,7 @@ def explain(
     loss: float | None = None,
     against: str | None = None,
     order: Literal["given", "random", "iid"] | None = None,
+    objective: Objective | None = None,
     outcomes: Outcomes | None = None,
     benchmark: Benchmark | None = None,
     time: float | None = None,
@@ -50,10 +52,12 @@ def explain(
     A find or a file with a certificate names its own algorithm. The figures are saved in `folder`.
     """
     request = settings(loss=loss, order=order, outcomes=outcomes, benchmark=benchmark, time=time)
-    request |= settings(against=against)
+    request |= settings(against=against, objective=objective)
     source: tuple[str, Any]
     if isinstance(subject, Finding):
-        model = settings(order=subject.order, outcomes=subject.outcomes)
+        model = settings(
+            order=subject.order, outcomes=subject.outcomes, objective=subject.objective
+        )
         if subject.against is None and against is None and outcomes is None:
             model |= settings(benchmark=subject.benchmark)
         request = model | settings(against=subject.against) | request
@@ -62,7 +66,7 @@ def explain(
     elif isinstance(subject, str | os.PathLike):
         source = ("file", os.fspath(subject))
     else:
-        source = ("instance", as_instance(subject)._inner)
+        source = ("instance", as_instance(subject, objective)._inner)
     contender = None if algorithm is None else native(algorithm, constants)
     result = json.loads(_native.explain(source, contender, request, seed, threads or 0, folder))
     return Explanation(**{name: result[name] for name in Explanation.__dataclass_fields__})

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from . import _native
-from ._convert import Number, settings, warn
+from ._convert import Number, Objective, settings, warn
 from ._show import AsTable
 
 
@@ -31,6 +31,7 @@ class Guarantee(AsTable):
     latex: str = field(repr=False)
     s: int | None = None
     scope: str = ""
+    objective: str = "successes"
 
 
 def prove(
@@ -40,18 +41,20 @@ def prove(
     capacity: int = 1,
     p: Number | None = None,
     s: int | None = None,
+    objective: Objective | None = None,
     constants: Mapping[str, Number] | None = None,
 ) -> Guarantee:
     """Proves a ratio from both sides, as `ratiolab prove` does.
 
     The algorithm is `best`, `priced`, `discounted`, `split`, `lottery`, `deck`, `greedy`, or p
     times a falling function of `open` or of `mass`. With p=1 it may be `ranking`,
-    `perturbed-greedy`, or `gain` times a function of `rank`. Any other raises ValueError.
+    `perturbed-greedy`, or `gain` times a function of `rank`. On budgets it is `priced`, `msvv`,
+    `greedy`, or `bid` times a function of `open`. Any other raises ValueError.
     """
     if not isinstance(algorithm, str):
         raise TypeError("only a name or a formula can be proved; `search` takes a function")
     values = {name: str(value) for name, value in (constants or {}).items()}
-    request = settings(p_max=p_max, capacity=capacity, p=p, s=s)
+    request = settings(p_max=p_max, capacity=capacity, p=p, s=s, objective=objective)
     result = json.loads(_native.prove(algorithm, values, request))
     warn(filter(None, [result.pop("note")]))
     for name in ("p_max", "lower_exact", "upper_exact"):

@@ -8,7 +8,8 @@ from fractions import Fraction
 from typing import Any
 
 from . import _native, _rows
-from ._convert import Number, Path, fraction, settings, warn
+from ._convert import Number, Objective, Path, fraction, settings, warn
+from ._money import money, shares
 from ._numbers import cells, is_numbered, is_sequence, is_series, value, whole
 
 PerNode = Number | Iterable[Number] | Mapping[Any, Number] | None
@@ -44,12 +45,25 @@ def _labels(labels: list[Any]) -> list[str]:
     return [] if is_numbered(labels) else [str(label) for label in labels]
 
 
-def build(rows: _rows.Rows, s: int | None, capacities: PerNode, weights: PerNode) -> Instance:
+def build(
+    rows: _rows.Rows,
+    s: int | None,
+    capacities: PerNode,
+    weights: PerNode,
+    budgets: PerNode = None,
+    objective: str | None = None,
+) -> Instance:
     """The instance of some rows. What is None is as their source says, or else 1."""
     given = {
         "capacities": rows.capacities if capacities is None else capacities,
         "weights": rows.weights if weights is None else weights,
     }
+    budgets = rows.budgets if budgets is None else budgets
+    has_bids = rows.has_bids or budgets is not None
+    if has_bids:
+        objective = objective or "budget"
+        _check_money(given, budgets is not None, objective)
+        given["weights"] = budgets
     lists = {what: _per_node(source, what, rows) for what, source in given.items()}
     lengths = [len(listed) for listed in lists.values() if listed is not None]
     count = rows.width
@@ -60,22 +74,47 @@ def build(rows: _rows.Rows, s: int | None, capacities: PerNode, weights: PerNode
         if listed is not None and len(listed) != count:
             raise ValueError(f"there are {len(listed)} {what} for {count} nodes")
         each[what] = listed or [1 if given[what] is None else given[what]] * count
+    values = rows.values
+    if has_bids:
+        if max(rows.nodes, default=-1) >= count:
+            raise ValueError(f"a bid is for node {max(rows.nodes)}, but there are {count}")
+        amounts = [money(cell, "a budget") for cell in each["weights"]]
+        if budgets is None:
+            # With free disposal, a node's weight is its largest bid.
+            amounts = given["weights"] = [Fraction(0)] * count
+            for node, bid in zip(rows.nodes, values, strict=True):
+                amounts[node] = max(amounts[node], money(bid, "a bid"))
+        values, each["weights"] = shares(values, [amounts[node] for node in rows.nodes]), amounts
     slots = next(choice for choice in (s, rows.s, 1) if choice is not None)
     inner = _native.Instance(
         rows.ends,
         rows.nodes,
-        rows.values,
+        values,
         whole(slots, "s"),
         [whole(capacity, "a capacity") for capacity in each["capacities"]],
         [] if given["weights"] is None else [value(cell, "a weight") for cell in each["weights"]],
         (_labels(rows.arrival_labels), _labels(rows.node_labels)),
     )
-    return Instance._wrap(inner)
+    return as_instance(Instance._wrap(inner), objective)
 
 
-def as_instance(source: Any) -> Instance:
-    """An instance, from one or from anything that makes one."""
-    return source if isinstance(source, Instance) else Instance(source)
+def _check_money(given: dict[str, Any], has_budgets: bool, objective: str) -> None:
+    if given["weights"] is not None or (has_budgets and given["capacities"] is not None):
+        raise ValueError("bids go with no weights, and budgets with no capacities")
+    if objective != ("budget" if has_budgets else "disposal"):
+        raise ValueError(
+            "bids need budgets under the objective `budget`, have none under `disposal`, and have "
+            "no meaning under `successes`"
+        )
+
+
+def as_instance(source: Any, objective: Any = None) -> Instance:
+    """An instance, from one or from anything that makes one, under an objective if one is given."""
+    if not isinstance(source, Instance):
+        return Instance(source, objective=objective)
+    if objective in (None, source.objective):
+        return source
+    return Instance._wrap(source._inner.with_objective(objective))
 
 
 def _from_json(text: str) -> Instance:
@@ -90,16 +129,26 @@ class Instance:
     graph. A float means the decimal that it prints as; a `Fraction` or a string such as "1/3" is
     exact. `capacities` and `weights` are one number for all nodes, a list, or a dict or a Series
     by node. They and `s` are 1 unless they are given here or by a graph.
+
+    `objective` says what a node is worth. With `budgets`, or a long frame's columns bid and
+    budget, the numbers are bids, and the objective is `budget`.
     """
 
     _inner: _native.Instance
 
     def __init__(
-        self, p: Any, *, s: int | None = None, capacities: PerNode = None, weights: PerNode = None
+        self,
+        p: Any,
+        *,
+        s: int | None = None,
+        capacities: PerNode = None,
+        weights: PerNode = None,
+        budgets: PerNode = None,
+        objective: Objective | None = None,
     ) -> None:
         if isinstance(p, Instance):
             raise TypeError("this is an instance already; `rows()` gives its rows")
-        self._inner = build(_rows.read(p), s, capacities, weights)._inner
+        self._inner = build(_rows.read(p), s, capacities, weights, budgets, objective)._inner
 
     @classmethod
     def _wrap(cls, inner: _native.Instance) -> Instance:
@@ -130,6 +179,8 @@ class Instance:
         transpose: bool = False,
         undirected: bool = False,
         sequence: Path | None = None,
+        budgets: Path | None = None,
+        objective: Objective | None = None,
     ) -> Instance:
         """Reads a file. The options are the command line's, and its notes become warnings."""
         os.stat(path)
@@ -154,6 +205,8 @@ class Instance:
             transpose=transpose,
             undirected=undirected,
             sequence=sequence,
+            budgets=budgets,
+            objective=objective,
         )
         inner, notes = _native.Instance.read(path, options)
         warn(notes)
@@ -179,6 +232,10 @@ class Instance:
     @property
     def s(self) -> int:
         return self._inner.size()[3]
+
+    @property
+    def objective(self) -> str:
+        return self._inner.objective()
 
     @property
     def capacities(self) -> list[int]:

@@ -29,6 +29,9 @@ class Rows:
     s: Any = None
     capacities: list[Any] | None = None
     weights: list[Any] | None = None
+    # Whether the values are bids, and the budgets by node.
+    has_bids: bool = False
+    budgets: dict[Any, Any] | None = None
 
     def add(self, entries: Iterable[tuple[int, Any]]) -> None:
         """Adds a row, from its nodes in ascending order."""
@@ -213,16 +216,27 @@ def _from_long_frame(frame: Any) -> Rows:
         return next((frame[left.pop(name)] for name in names if name in left), None)
 
     arrivals, nodes, p = take(_ARRIVAL_COLUMNS), take(_NODE_COLUMNS), take(_P_COLUMNS)
+    bids = take(("bid",)) if p is None else None
+    budgets = None if bids is None else take(("budget",))
     if left or arrivals is None or nodes is None:
         raise ValueError(
-            f"a long frame has just the columns arrival, node and p, and this has {list(frame)}; "
-            "select or rename them"
+            "a long frame has just the columns arrival, node and p, or bid and budget in "
+            f"place of p, and this has {list(frame)}; select or rename them"
         )
     if arrivals.isna().any() or nodes.isna().any():
         raise ValueError("a row of the frame has no arrival or no node")
+    p = p if bids is None else bids
     values = [1] * len(frame) if p is None else cells(p)
     edges = list(zip(arrivals.tolist(), nodes.tolist(), values, strict=True))
-    return _from_edges(edges, arrivals=list(dict.fromkeys(arrivals.tolist())))
+    rows = _from_edges(edges, arrivals=list(dict.fromkeys(arrivals.tolist())))
+    rows.has_bids = bids is not None
+    if budgets is not None:
+        given = budgets.notna()
+        rows.budgets = {}
+        for node, budget in zip(nodes[given].tolist(), cells(budgets[given]), strict=True):
+            if rows.budgets.setdefault(node, budget) != budget:
+                raise ValueError(f"node {node!r} has two different budgets")
+    return rows
 
 
 def _from_graph(graph: Any) -> Rows:

@@ -28,6 +28,7 @@ class Tuning(AsTable):
     margin: float
     evaluations: int
     certificate: str | None = field(repr=False)
+    objective: str
 
 
 def tune(

@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use ratiolab_core::{Algorithm, Error, Ties, Turn, View, compare_rounded};
 
 use super::numbers::Crossing;
-use super::{Caller, unknown_remaining};
+use super::{Caller, no_budget, unknown_remaining};
 
 /// The first calls are made twice, to catch a function that has randomness of its own.
 const CHECKED_CALLS: u64 = 64;
@@ -33,6 +33,11 @@ pub struct Offer {
     #[pyo3(get)]
     weight: Py<PyAny>,
     #[pyo3(get)]
+    bid: Py<PyAny>,
+    #[pyo3(get)]
+    least: Py<PyAny>,
+    left: Option<Py<PyAny>>,
+    #[pyo3(get)]
     load: u32,
     #[pyo3(get)]
     capacity: u64,
@@ -50,6 +55,11 @@ impl Offer {
     #[getter]
     fn remaining(&self) -> PyResult<usize> {
         self.remaining.ok_or_else(unknown_remaining)
+    }
+
+    #[getter]
+    fn left(&self) -> PyResult<&Py<PyAny>> {
+        self.left.as_ref().ok_or_else(no_budget)
     }
 
     #[getter]
@@ -126,6 +136,9 @@ impl Function {
                 open: view.open(offer).to_python(py)?,
                 mass: view.mass(offer).to_python(py)?,
                 weight: view.weight(offer).to_python(py)?,
+                bid: view.bid(offer).to_python(py)?,
+                least: view.least(offer).to_python(py)?,
+                left: view.left(offer).map(|left| left.to_python(py)).transpose()?,
                 load: view.load(offer),
                 capacity: view.capacity(offer),
                 seen: view.memory(offer).float() as u64,

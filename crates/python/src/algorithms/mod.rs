@@ -125,3 +125,9 @@ impl Caller {
 fn unknown_remaining() -> PyErr {
     PyValueError::new_err("`remaining` is not known; give the Assigner the number of `arrivals`")
 }
+
+fn no_budget() -> PyErr {
+    pyo3::exceptions::PyValueError::new_err(
+        "`left` is the unspent budget, so it needs the objective `budget`",
+    )
+}

@@ -3,7 +3,7 @@
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::PyByteArray;
-use ratiolab_core::{NodeId, Number, Offer, View};
+use ratiolab_core::{NodeId, Number, Objective, Offer, View};
 
 use super::numbers::Crossing;
 
@@ -16,12 +16,15 @@ pub enum Real {
     Full,
     Mass,
     Weight,
+    Bid,
+    Least,
+    Left,
 }
 
 /// Each offer's [`Real`]s, in that order.
 enum Reals {
-    Floats(Vec<[f64; 6]>),
-    Fractions(Vec<[Py<PyAny>; 6]>),
+    Floats(Vec<[f64; 9]>),
+    Fractions(Vec<[Py<PyAny>; 9]>),
 }
 
 pub struct Row {
@@ -32,18 +35,29 @@ pub struct Row {
     pub forecasts: Option<Vec<f64>>,
     pub remaining: Option<usize>,
     pub slots: usize,
+    pub has_budgets: bool,
     pub node_count: usize,
 }
 
 impl Row {
     pub fn of<N: Crossing>(py: Python, view: &View<N>, has_forecasts: bool) -> PyResult<Self> {
         let reals = |offer: Offer| {
-            [View::p, View::gain, View::open, View::full, View::mass, View::weight]
-                .map(|real| real(view, offer))
+            [
+                view.p(offer),
+                view.gain(offer),
+                view.open(offer),
+                view.full(offer),
+                view.mass(offer),
+                view.weight(offer),
+                view.bid(offer),
+                view.least(offer),
+                view.left(offer).unwrap_or(N::ZERO),
+            ]
         };
         let fractions = |offer| {
-            let [p, gain, open, full, mass, weight] = reals(offer).map(|real| real.to_python(py));
-            Ok([p?, gain?, open?, full?, mass?, weight?])
+            let [p, gain, open, full, mass, weight, bid, least, left] =
+                reals(offer).map(|real| real.to_python(py));
+            Ok([p?, gain?, open?, full?, mass?, weight?, bid?, least?, left?])
         };
         Ok(Self {
             nodes: view.offers().map(Offer::node).collect(),
@@ -59,6 +73,7 @@ impl Row {
                 .then(|| view.offers().map(|offer| view.forecast(offer)).collect()),
             remaining: view.known_remaining(),
             slots: view.slots(),
+            has_budgets: view.objective() == Objective::Budget,
             node_count: view.node_count(),
         })
     }

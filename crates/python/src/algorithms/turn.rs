@@ -314,6 +314,21 @@ impl Turn {
     }
 
     #[getter]
+    fn bid<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        self.row.array(py, Real::Bid)
+    }
+
+    #[getter]
+    fn least<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        self.row.array(py, Real::Least)
+    }
+
+    #[getter]
+    fn left<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        if self.row.has_budgets { self.row.array(py, Real::Left) } else { Err(super::no_budget()) }
+    }
+
+    #[getter]
     fn load<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         integers(py, self.row.loads.iter().map(|&load| load.into()))
     }

@@ -138,12 +138,13 @@ impl Search {
         };
         let mut words = vec!["explain".into(), file.to_string_lossy().into_owned()];
         if self.out.is_none() || spec.is_class() {
-            let Model { order, outcomes, benchmark } = finding.model();
+            let Model { objective, order, outcomes, benchmark } = finding.model();
             words.extend(algorithm_words(spec));
             words.extend(
                 finding.against.iter().flat_map(|rival| ["--against".into(), rival.to_string()]),
             );
             let options = [
+                ("--objective", objective.to_string(), objective.is_successes()),
                 ("--order", order.to_string(), order.is_given()),
                 ("--outcomes", outcomes.to_string(), outcomes.is_hidden()),
                 (
@@ -206,6 +207,7 @@ fn output<'a>(spec: &AlgorithmSpec, report: &'a SearchReport) -> Output<'a> {
     let mut summary = measurement(finding);
     summary["algorithm"] = spec.to_string().into();
     summary["against"] = json!(finding.against.as_ref().map(ToString::to_string));
+    summary["objective"] = json!(finding.objective);
     summary["order"] = json!(finding.order);
     summary["outcomes"] = json!(finding.outcomes);
     summary["benchmark"] = json!(finding.benchmark);
