@@ -1,6 +1,7 @@
 """Checks that need data this repository may not hold: check_published.py RATIOLAB FOLDER.
 
-FOLDER has graphs/ (see experiments/real-graphs.toml) and markets/.
+FOLDER has graphs/ (see experiments/real-graphs.toml), markets/, and in benchmarks/ the AdWords data
+set of docs/objectives.md.
 """
 
 import csv
@@ -28,6 +29,22 @@ OPTIMA = {
     "small-30x12-s2": 20.933772925,
     "small-100x40": 60.328058594,
 }
+# In exact money, and the bracket that HiGHS gives on OPT in 30 s.
+REVENUES = {"bid": 16734.6, "bid * (1 - exp(-open))": 17671.4, "left": 12314.9}
+HIGHS = 17837.9, 17840.47
+
+
+def check_adwords(ratiolab: str, data: Path) -> list[str]:
+    rules = ",".join(f"{score} if left >= bid" for score in REVENUES)
+    files = [str(data / "adwords-bids.csv"), "--sequence", str(data / "adwords-queries.txt")]
+    line = [ratiolab, "eval", *files, "--alg", rules, "--json"]
+    found = json.loads(subprocess.check_output(line))
+    values = [round(measured["value"], 6) for measured in found["algorithms"]]
+    faults = [] if values == list(REVENUES.values()) else [f"the AdWords revenues are {values}"]
+    lower, upper = found["opt"]["lower"], found["opt"]["upper"]
+    if lower > HIGHS[1] or upper < HIGHS[0] or upper > 1.001 * lower:
+        faults.append(f"the AdWords optimum is bracketed by {lower} and {upper}")
+    return faults
 
 
 def check_graphs(ratiolab: str, graphs: Path) -> list[str]:
@@ -65,4 +82,5 @@ def check_markets(ratiolab: str, markets: Path) -> list[str]:
 if __name__ == "__main__":
     program, folder = sys.argv[1], Path(sys.argv[2])
     problems = check_graphs(program, folder / "graphs") + check_markets(program, folder / "markets")
+    problems += check_adwords(program, folder / "benchmarks")
     sys.exit("\n".join(problems) or None)

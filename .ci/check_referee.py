@@ -36,6 +36,8 @@ CASES: dict[str, list[Edit]] = {
         ("deck/states/0/alpha/1", lambda alpha: alpha + alpha // 20),
     ],
     "paper/certificates/sure-successes-ranking-*.json": [RAISED_CLAIM],
+    "literature/certificates/budgets-priced-*-p-max0.5.json": [RAISED_CLAIM, LOWERED_BOUND],
+    "literature/certificates/msvv-proved-*.json": [RAISED_CLAIM, ("scale", lambda _: "1.7")],
 }
 
 
@@ -47,7 +49,7 @@ def exit_codes(path: Path) -> list[int]:
 def altered(path: Path, edit: Edit) -> Path:
     file = json.loads(path.read_text())
     # With no rule named, it is the inequalities that must fail.
-    if "closed_form" not in file:
+    if not {"closed_form", "scale"} & set(file):
         file["claim"]["algorithm"] = None
     *parents, last = (int(key) if key.isdigit() else key for key in edit[0].split("/"))
     parent = file

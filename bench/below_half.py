@@ -2,7 +2,7 @@
 
 Usage: python bench/below_half.py CERTIFICATE [RUNS]
 
-Only the making of the instance is left to ratiolab. The runs and the assignment's value are NumPy's.
+Only making the instance is left to ratiolab. The runs and the assignment's value are NumPy's.
 """
 
 import json
