@@ -1,7 +1,7 @@
 //! Reading, writing and generating instances.
 //!
 //! [`read`] takes the files that researchers have, in any usual encoding. Where a file could mean
-//! two things it refuses, and names the line, the cause and the option that settles it.
+//! two things it refuses, names the line and the cause, and offers the options that it has tried.
 
 mod files;
 mod generate;
@@ -18,6 +18,7 @@ pub use text::source::read_text;
 #[doc(hidden)]
 pub use {
     files::formats::json::{StrictInstance, read_row},
+    files::reading::doubt::doubts_about,
     files::writing::atomic::{replace_file, sync},
     files::writing::save::{leftovers, save},
     generate::blueprint,

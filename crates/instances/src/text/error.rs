@@ -7,7 +7,7 @@ pub struct ReadError {
     pub file: String,
     /// The line, counted from 1, if the fault has one.
     pub line: Option<u64>,
-    /// What is wrong, and what would settle it.
+    /// What is wrong. Further lines show how the file starts, and the options that read it.
     pub cause: String,
 }
 
@@ -16,19 +16,32 @@ pub struct ReadError {
 pub(crate) struct Fault {
     line: Option<u64>,
     cause: String,
+    /// What might settle it. The user is told only of those that do.
+    pub hints: Vec<Hint>,
+}
+
+/// Options of reading to try, by name and value.
+pub(crate) type Hint = Vec<(&'static str, String)>;
+
+pub(crate) fn hint(name: &'static str, value: impl ToString) -> Hint {
+    vec![(name, value.to_string())]
 }
 
 impl Fault {
     pub fn at(line: u64, cause: impl ToString) -> Self {
-        Self { line: Some(line), cause: cause.to_string() }
+        Self { line: Some(line), cause: cause.to_string(), hints: Vec::new() }
     }
 
     pub fn whole(cause: impl ToString) -> Self {
-        Self { line: None, cause: cause.to_string() }
+        Self { line: None, cause: cause.to_string(), hints: Vec::new() }
     }
 
-    pub fn is_at(&self, line: u64) -> bool {
-        self.line == Some(line)
+    pub fn trying(self, hints: impl IntoIterator<Item = Hint>) -> Self {
+        Self { hints: Vec::from_iter(hints), ..self }
+    }
+
+    pub fn line(&self) -> Option<u64> {
+        self.line
     }
 
     pub fn into_cause(self) -> String {

@@ -78,28 +78,12 @@ fn probability(
         return Ok(if is_zero { Probability::ZERO } else { p.clone() });
     }
     let Some(scale) = scale else {
-        return text.parse().map_err(|error| {
-            let advice = "If these are weights, give every edge one probability with --p P";
-            match as_float(&text) {
-                Some(weight) if weight > 1.0 => {
-                    format!("{error}. {advice}, or divide them with --scale X")
-                }
-                Some(weight) if weight < 0.0 => format!("{error}. {advice}"),
-                _ => format!("{error}"),
-            }
-        });
+        return text.parse::<Probability>().map_err(|error| error.to_string());
     };
     check_comma(cell)?;
     let weight = parse_rational(&text).map_err(|error| error.to_string())?;
-    let too_large = weight > *scale;
-    Probability::from_rational(weight / scale).map_err(|error| {
-        let quotient = format!("{} over the scale of {}", quote(cell), scale.float());
-        if too_large {
-            format!("{quotient} is not a probability: --scale must be at least the largest weight")
-        } else {
-            format!("{quotient}: {error}")
-        }
-    })
+    Probability::from_rational(weight / scale)
+        .map_err(|error| format!("{} over the scale of {}: {error}", quote(cell), scale.float()))
 }
 
 /// An amount of money, however it is spelled.

@@ -81,10 +81,13 @@ impl Separator {
                 && words.last().is_some_and(|word| word.contains(',') && is_number(word));
             is_edge || (words.len() >= 2 && words.iter().all(is_number))
         };
-        let has_double_colons =
-            |line: &str| line.contains("::") && !line.contains([',', ';', '|', '\t', ' ']);
-        if most(&has_double_colons) {
-            Self::Text("::".into())
+        let is_doubled = |mark: &&str| {
+            most(&|line| {
+                line.contains(mark) && !line.replace(mark, "").contains([',', ';', '|', '\t', ' '])
+            })
+        };
+        if let Some(mark) = ["::", "||"].into_iter().find(is_doubled) {
+            Self::Text(mark.into())
         } else if most(&|line| line.contains(';')) {
             Self::Byte(b';')
         } else if most(&|line| line.contains('\t') && !line.contains(",\t")) {

@@ -1,5 +1,6 @@
 //! Bytes to lines: encodings and line ends, streamed so that memory follows the data kept.
 
+use std::collections::VecDeque;
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
@@ -62,6 +63,10 @@ pub(crate) struct Source<'a> {
     /// Lines read ahead by [`Source::head`].
     head: Vec<(u64, String)>,
     lines_read: u64,
+    /// How many lines are skipped at the start, and how many that are not blank at the end.
+    pub skips: (u64, usize),
+    /// The lines that may turn out to be the last.
+    held: VecDeque<(u64, String)>,
     after_carriage_return: bool,
     /// Whether any data has had a multi-byte UTF-8 character, and a byte that is not UTF-8.
     has_utf8: bool,
@@ -97,6 +102,8 @@ impl<'a> Source<'a> {
             reader: BufReader::with_capacity(1 << 16, reader),
             head: Vec::new(),
             lines_read: 0,
+            skips: (0, 0),
+            held: VecDeque::new(),
             after_carriage_return: false,
             has_utf8: false,
             has_legacy: false,
@@ -160,15 +167,15 @@ impl<'a> Source<'a> {
 
     /// The first lines that are not blank, with their numbers. They are not consumed.
     pub fn head(&mut self) -> Result<&[(u64, String)], Fault> {
-        let (mut line, mut data_lines, mut bytes) = (String::new(), 0, 0);
+        let (mut data_lines, mut bytes) = (0, 0);
         if self.lines_read == 0 {
             while data_lines < HEAD_LINES
                 && (bytes < HEAD_BYTES || data_lines == 1)
-                && self.read_line(&mut line)?
+                && let Some((number, line)) = self.next_line()?
             {
                 bytes += line.len() + 32;
                 data_lines += usize::from(!is_comment(&line));
-                self.head.push((self.lines_read, line.clone()));
+                self.head.push((number, line));
             }
         }
         Ok(&self.head)
@@ -182,12 +189,22 @@ impl<'a> Source<'a> {
         for (number, line) in std::mem::take(&mut self.head) {
             visit(number, &line)?;
         }
-        let mut line = String::new();
-        while self.read_line(&mut line)? {
-            visit(self.lines_read, &line)?;
-            self.buffered_lines(&mut visit)?;
+        while let Some((number, line)) = self.next_line()? {
+            visit(number, &line)?;
+            if self.skips.1 == 0 {
+                self.buffered_lines(&mut visit)?;
+            }
         }
         Ok(())
+    }
+
+    /// The next line that is neither blank nor skipped, with its number.
+    fn next_line(&mut self) -> Result<Option<(u64, String)>, Fault> {
+        while self.held.len() <= self.skips.1 {
+            let Some(line) = self.read_line()? else { return Ok(None) };
+            self.held.push_back((self.lines_read, line));
+        }
+        Ok(self.held.pop_front())
     }
 
     /// Hands over the whole lines at the front of the buffer while they are ASCII text, which needs
@@ -218,9 +235,8 @@ impl<'a> Source<'a> {
     }
 
     /// Reads the next line that is not blank. Lines end in LF, CRLF or CR.
-    fn read_line(&mut self, line: &mut String) -> Result<bool, Fault> {
-        let mut bytes = std::mem::take(line).into_bytes();
-        bytes.clear();
+    fn read_line(&mut self) -> Result<Option<String>, Fault> {
+        let mut bytes = Vec::new();
         loop {
             let buffer = self.reader.fill_buf().map_err(unreadable)?;
             if std::mem::take(&mut self.after_carriage_return) && buffer.first() == Some(&b'\n') {
@@ -246,12 +262,11 @@ impl<'a> Source<'a> {
             }
             self.after_carriage_return = ending == Some(b'\r');
             self.lines_read += 1;
-            if !is_blank(&bytes) {
-                *line = self.decode_line(bytes)?;
-                return Ok(true);
+            if !is_blank(&bytes) && self.lines_read > self.skips.0 {
+                return self.decode_line(bytes).map(Some);
             }
             if at_end {
-                return Ok(false);
+                return Ok(None);
             }
             bytes.clear();
         }

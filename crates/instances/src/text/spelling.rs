@@ -4,8 +4,14 @@ use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
-/// A number with a decimal point for a decimal comma, and a hyphen for a minus sign.
+/// A number with a decimal point for a decimal comma, and a hyphen for a minus sign. R's and
+/// Python's truth values are 1 and 0.
 pub(crate) fn plain_number(cell: &str) -> Cow<'_, str> {
+    match cell {
+        "TRUE" | "True" => return "1".into(),
+        "FALSE" | "False" => return "0".into(),
+        _ => {}
+    }
     if cell.bytes().all(|byte| byte != b',' && byte.is_ascii()) {
         return cell.into();
     }
@@ -30,7 +36,7 @@ pub(crate) fn plain_label(cell: &str) -> Cow<'_, str> {
     if !cell.is_ascii() {
         return cell.nfc().collect();
     }
-    let written_as_float = cell.contains('.') && (cell.ends_with(".0") || cell.contains("e+"));
+    let written_as_float = cell.ends_with(".0") || cell.contains("e+") || cell.contains("E+");
     match written_as_float.then(|| cell.parse::<f64>()) {
         Some(Ok(value)) if value.fract() == 0.0 && value.abs() < 1e15 => value.to_string().into(),
         _ => cell.into(),
@@ -43,4 +49,22 @@ pub(crate) fn is_banner(line: &str) -> bool {
     let line = line.trim_start();
     line.starts_with('%')
         && line.trim_start_matches('%').trim_start().to_lowercase().starts_with("matrixmarket")
+}
+
+/// Whether a cell is how R, pandas or NumPy write that there is no value.
+pub(crate) fn is_missing(cell: &str) -> bool {
+    matches!(cell, "NA" | "NaN" | "nan" | "<NA>" | "N/A")
+}
+
+/// A name without its case, spaces and punctuation.
+pub(crate) fn key(cell: &str) -> String {
+    cell.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// Whether a label is a usual name for a row or a column that sums up the rest.
+pub(crate) fn is_margin(label: &str) -> bool {
+    matches!(
+        key(label).trim_start_matches("grand"),
+        "all" | "total" | "sum" | "mean" | "average" | "avg"
+    )
 }

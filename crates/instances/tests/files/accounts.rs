@@ -2,8 +2,8 @@
 
 use super::*;
 
-/// The file is refused, or read with a note, in words that hold each piece of `advice`. With those
-/// options, in which X stands for 5, it then has these edges.
+/// The file is refused, or read with a note, in words that offer the `advice`. With those options it
+/// then has these edges.
 #[track_caller]
 fn assert_advice(
     name: &str,
@@ -12,20 +12,17 @@ fn assert_advice(
     advice: &[&str],
     expected: &[&str],
 ) {
-    let said = match load_with(name, &text, before) {
-        Ok(loaded) => loaded.notes.join("\n"),
-        Err(error) => error.cause,
-    };
+    let said = said(load_with(name, &text, before));
     assert!(advice.iter().all(|piece| said.contains(piece)), "{said}");
-    let options = format!("{before} {}", advice.join(" ")).replace(" X", " 5").replace(" P", " 1");
+    let options = format!("{before} {}", advice.join(" "));
     assert_eq!(edges(&load_with(name, text, &options).unwrap()), expected);
 }
 
 #[test]
 fn movielens_is_read() {
     let text = "1::10::5::900\n1::11::3::901\n2::10::4::902\n";
-    assert_advice("ratings.dat", text, "", &["--p P"], &["1 10 1", "1 11 1", "2 10 1"]);
-    assert_advice("ratings.dat", text, "", &["--scale X"], &["1 10 1", "1 11 0.6", "2 10 0.8"]);
+    assert_advice("ratings.dat", text, "", &["--p 1"], &["1 10 1", "1 11 1", "2 10 1"]);
+    assert_advice("ratings.dat", text, "", &["--scale 5"], &["1 10 1", "1 11 0.6", "2 10 0.8"]);
     assert_noted(&load_with("a", text, "--p 1").unwrap(), "left out: column 4");
 }
 
@@ -33,8 +30,8 @@ fn movielens_is_read() {
 fn labels_that_hold_another_separator_are_refused_with_all_that_is_needed() {
     let small = "1.0;7.0,0.9\n2.0;7.0,0.5\n3.0;7.0,0.4\n";
     assert_advice("a.txt", small, "", &["--delimiter ';,'"], &["1 7 0.9", "2 7 0.5", "3 7 0.4"]);
-    let large = "1.0;7.0,4.5\n2.0;7.0,2\n";
-    assert_advice("a.txt", large, "", &["--delimiter ';,'", "--scale X"], &["1 7 0.9", "2 7 0.4"]);
+    let large = "1.0;7.0,5\n2.0;7.0,2\n";
+    assert_advice("a.txt", large, "", &["--delimiter ';,'", "--scale 5"], &["1 7 1", "2 7 0.4"]);
     assert_advice("a.txt", "3:7:0.5\n4:7:1\n", "", &["--delimiter ':'"], &["3 7 0.5", "4 7 1"]);
     assert_advice(
         "a.txt",
@@ -56,8 +53,8 @@ fn labels_that_hold_another_separator_are_refused_with_all_that_is_needed() {
 
 #[test]
 fn a_reading_with_no_nodes_is_refused() {
-    assert_advice("a.txt", "user1 #alpha\n", "", &["--delimiter space"], &["user1 #alpha 1"]);
-    assert_advice("a.txt", "#alpha user1\n", "", &["--delimiter space"], &["#alpha user1 1"]);
+    assert_advice("a.txt", "user1 #alpha\n", "", &["--delimiter 'space'"], &["user1 #alpha 1"]);
+    assert_advice("a.txt", "#alpha user1\n", "", &["--delimiter 'space'"], &["#alpha user1 1"]);
     assert!(load_with("a.txt", "a->x\nb->x\n", "").unwrap_err().cause.contains("no nodes"));
     assert_eq!(
         edges(&load_with("a.txt", "a->x\nb->x\n", "--delimiter ->").unwrap()),
@@ -155,7 +152,7 @@ fn matrix_market_may_be_indented_and_unsigned() {
     let text = "%%MatrixMarket matrix coordinate unsigned-integer general\n1 2 1\n1 2 1\n";
     assert_eq!(edges(&load_with("a.mtx", text, "--transpose").unwrap()), ["2 1 1"]);
     let sizeless = "%%MatrixMarket matrix coordinate real general\n6 1 2.5\n";
-    assert_advice("a.txt", sizeless, "", &["--format edges", "--scale X"], &["6 1 0.5"]);
+    assert_advice("a.txt", sizeless, "", &["--format edges", "--scale 2.5"], &["6 1 1"]);
 }
 
 #[test]
@@ -189,14 +186,12 @@ fn edges_that_p_cannot_revive_are_counted() {
 
 #[test]
 fn ratings_with_a_header_take_one_refusal() {
-    let text = "userId,movieId,rating,timestamp\n1,10,4.5,900\n2,10,2,901\n";
-    assert_advice("a.csv", text, "", &["--format long", "--scale X"], &["1 10 0.9", "2 10 0.4"]);
-    assert!(
-        load_with("a.csv", text, "").unwrap_err().cause.contains("--columns arrival=A,node=B,p=C")
-    );
+    let text = "userId,movieId,rating,timestamp\n1,10,5,900\n2,10,2,901\n";
+    assert_advice("a.csv", text, "", &["--format long", "--scale 5"], &["1 10 1", "2 10 0.4"]);
+
     for columns in ["arrival=1,node=2,p=3", "p=Rating,arrival=userId,node=movie id"] {
         let loaded = load_with("a.csv", text, &format!("--columns {columns} --scale 5")).unwrap();
-        assert_eq!(edges(&loaded), ["1 10 0.9", "2 10 0.4"]);
+        assert_eq!(edges(&loaded), ["1 10 1", "2 10 0.4"]);
         assert_noted(&loaded, "left out: column `timestamp`");
     }
     for (columns, cause) in [
@@ -216,7 +211,7 @@ fn ratings_with_a_header_take_one_refusal() {
 #[test]
 fn bids_are_read_with_their_keywords_as_they_arrive() {
     let bids = "Advertiser,Keyword,Bid Value,Budget\n0,red shoes,0.2,3\n0,hats,0.7,\n1,hats,0.5,2\n1,socks,1,\n";
-    assert!(load_with("a.csv", bids, "").unwrap_err().cause.contains("--columns"));
+    assert_eq!(edges(&load_with("a.csv", bids, "").unwrap())[0], "red shoes 0 1/15");
     let in_order = load_with("a.csv", bids, "--format long").unwrap();
     assert_noted(&in_order, "`Advertiser` as the arrivals");
     assert_noted(&in_order, "column `Budget`");

@@ -41,7 +41,7 @@ fn each_sample_is_the_clean_instance() {
 #[test]
 fn a_sample_that_could_mean_two_things_is_refused_until_an_option_says() {
     for (name, advice, options) in
-        [("edges.npy", "--format long", "--format long"), ("two.npz", "--sheet NAME", "--sheet p")]
+        [("edges.npy", "--format long", "--format long"), ("two.npz", "--sheet p", "--sheet p")]
     {
         assert!(load_sample(name, "").unwrap_err().cause.contains(advice));
         assert_eq!(content(&load_sample(name, options).unwrap().instance), clean());
@@ -50,6 +50,33 @@ fn a_sample_that_could_mean_two_things_is_refused_until_an_option_says() {
         content(&load_sample("two.npz", "--sheet other --transpose").unwrap().instance),
         clean()
     );
+}
+
+#[test]
+fn a_workbook_is_read_as_its_user_sees_it() {
+    let book = |options: &str| load_sample("seen.xlsx", options);
+    assert_noted(&book("").unwrap(), "the sheet `Merged` is read");
+    assert_eq!(content(&book("").unwrap().instance), clean());
+    assert_noted(&book("--sheet Filtered").unwrap(), "hides rows or columns in 2 place(s)");
+    assert!(!said(book("--sheet Merged")).contains("hides"));
+    assert_eq!(
+        edges(&book("--sheet Ids").unwrap()),
+        ["a 1234567890123451 0.5", "a 1234567890123452 0.5"]
+    );
+    assert!(book("--sheet Error").unwrap_err().cause.contains("#N/A in cell B3"));
+    assert!(book("--sheet Formula").unwrap_err().cause.contains("C2 has never been calculated"));
+    assert!(
+        load_sample("cover.xlsx", "").unwrap_err().cause.contains("With --sheet Data, it has 3")
+    );
+}
+
+#[test]
+fn arrays_are_read_as_their_libraries_mean_them() {
+    assert_eq!(content(&load_sample("coords.npz", "").unwrap().instance), clean());
+    assert!(load_sample("twice.npz", "").unwrap_err().cause.contains("lists a pair twice"));
+    let one = std::fs::read(sample("dense.npy")).unwrap();
+    assert_noted(&load_with("a", one.repeat(2), "").unwrap(), "only its first array");
+    assert_eq!(said(load_with("a", one, "")), "");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod accounts;
 mod blueprints;
 mod containers;
+mod doubts;
 mod odd_tables;
 mod refusals;
 mod round_trips;
@@ -46,6 +47,11 @@ fn edges(loaded: &Loaded) -> Vec<String> {
         })
     };
     instance.arrivals().flat_map(row).collect()
+}
+
+/// The refusal, or the notes.
+fn said(outcome: Result<Loaded, ReadError>) -> String {
+    outcome.map_or_else(|error| error.cause, |loaded| loaded.notes.join("\n"))
 }
 
 #[track_caller]

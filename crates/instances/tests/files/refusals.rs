@@ -56,7 +56,7 @@ fn json_of_the_wrong_shape() {
 #[test]
 fn weights_that_the_options_cannot_make_probabilities() {
     for (text, p, scale, cause) in [
-        ("a x 7", None, Some(5), "at least the largest weight"),
+        ("a x 7", None, Some(5), "--scale 7"),
         ("a;x;1,234", None, Some(5000), "decimals or thousands"),
         ("a x 7", None, Some(0), "above 0"),
         ("a x 1e-99", None, Some(50), "below the limit"),
@@ -115,7 +115,7 @@ fn what_a_format_cannot_hold_is_not_written() {
 #[test]
 fn bad_values_in_tables() {
     assert_refused("a.csv", "arrival,node,p,P\na,x,1,1\n", Some(1), &["two columns", "`P`"]);
-    assert_refused("a.csv", "arrival,node,p\na,x,1,1\n", Some(2), &["at most 3 cells", "--p"]);
+    assert_refused("a.csv", "arrival,node,p\na,x,1,1\n", Some(2), &["at most 3 cells", "--p 1"]);
     let header_alone = load("a.csv", "x,y\n", |options| options.header = Some(true));
     assert!(header_alone.unwrap_err().cause.contains("--header no"));
     assert_refused("a.txt", "a x 0.5\nb x nan\n", Some(2), &["not a number"]);
@@ -153,7 +153,12 @@ fn ambiguity() {
     assert_refused("a.txt", "0 1\n1 1\n", Some(1), &["--format long", "--format matrix"]);
     assert_refused("a.csv", "0,1\n0.5,0.5\n", Some(1), &["--header"]);
     assert_refused("a.csv", "0,0.5,0.5\n1,0.2,0.1\n", Some(1), &["--row-labels"]);
-    assert_refused("a.csv", "arrival,node,score\na,x,0.5\n", Some(1), &["`score`", "--p"]);
+    assert_refused(
+        "a.csv",
+        "arrival,node,score\na,x,0.5\n",
+        Some(1),
+        &["`score`", "--columns arrival=1,node=2,p=3"],
+    );
     assert_refused("a.csv", "arrival,node,p,capacity\na,x,0.5,2\n", Some(1), &["--capacities"]);
     assert_refused("a.csv", "arrival,node,p\na,x,0.5\n#b,x,0.5\n", Some(3), &["comment", "quote"]);
     assert_refused(
@@ -162,9 +167,14 @@ fn ambiguity() {
         Some(3),
         &["size line", "--format edges"],
     );
-    assert_refused("a.csv", ",who,whom,chance\n0,5,3,0.5\n1,2,3,1\n", Some(2), &["--format long"]);
+    assert_refused(
+        "a.csv",
+        ",who,whom,chance\n0,5,3,0.5\n1,2,3,1\n",
+        Some(2),
+        &["--columns arrival=2,node=3,p=4"],
+    );
     let path: String = (1..=20).map(|k| format!("{k} {}\n", k + 1)).collect();
-    assert_refused("a.txt", format!("21 20\n{path}"), Some(1), &["size line", "--header yes"]);
+    assert_refused("a.txt", format!("21 20\n{path}"), Some(1), &["size line", "--skip 1"]);
     let first_edge = load("a.txt", format!("1 20\n{path}"), |_| {}).unwrap();
     assert_eq!(first_edge.instance.edge_count(), 21);
     let sized = load("a.txt", "3 3 2\n1 2\n2 3\n", |options| options.p = "1".parse().ok());

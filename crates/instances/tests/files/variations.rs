@@ -159,7 +159,7 @@ fn two_columns_of_words_lose_no_edge_and_gain_none() {
 #[test]
 fn what_may_not_be_meant_is_pointed_out() {
     for (text, words) in [
-        (",x,y\na,0.1,0.2\nb,0.3,0.4\nTotal,0.4,0.6\n", "`Total`"),
+        (",x,y\na,0.1,0.2\nb,0.3,0.4\nTotal,0.3,0.4\n", "`Total`"),
         ("arrival,node,p\nAnn,x,1\nANN,y,1\n", "`Ann` and `ANN`"),
         ("item,user,p\nx,a,1\n", "`item` is read as the arrivals"),
     ] {
@@ -205,7 +205,7 @@ fn line_numbers_and_values_hold_across_buffers_in_any_order() {
         let error =
             load("a.txt", shuffled.join(ending) + ending + "3 n1000 1", |_| {}).unwrap_err();
         assert_eq!(error.line, Some(30_000 * lines + 1));
-        assert!(error.cause.contains(&format!("line {};", 1000 * lines + 1)), "{error}");
+        assert!(error.cause.contains(&format!("line {}\n", 1000 * lines + 1)), "{error}");
     }
 }
 

@@ -1,6 +1,7 @@
 //! The zip archives that `.npz` and `.xlsx` files are.
 
 use std::io::{self, Cursor, Read};
+use std::rc::Rc;
 
 use zip::ZipArchive;
 
@@ -11,7 +12,7 @@ pub(crate) const MARK: &[u8] = b"PK\x03\x04";
 const MAX_MEMBERS: usize = 10_000;
 
 pub(crate) struct Archive {
-    zip: ZipArchive<Cursor<Vec<u8>>>,
+    zip: ZipArchive<Cursor<Rc<[u8]>>>,
     pub meter: Meter,
 }
 
@@ -24,7 +25,7 @@ impl Archive {
                 "this zip archive, .npz or .xlsx file is damaged or cut short ({error}); save it again, perhaps as CSV"
             ))
         };
-        let zip = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+        let zip = ZipArchive::new(Cursor::new(bytes.into())).map_err(damaged)?;
         match zip.len() > MAX_MEMBERS {
             true => {
                 Err(Fault::whole(format!("the archive is past the limit of {MAX_MEMBERS} members")))
@@ -50,7 +51,7 @@ impl Archive {
 
     /// The archive's bytes, for a library that knows no limits. Each member is unpacked once to
     /// nowhere first, since the sizes that an archive declares may be false.
-    pub fn into_checked_bytes(mut self) -> Result<Cursor<Vec<u8>>, Fault> {
+    pub fn checked_bytes(&mut self) -> Result<Cursor<Rc<[u8]>>, Fault> {
         for index in 0..self.zip.len() {
             let mut member =
                 self.meter.watch(self.zip.by_index(index).map_err(unreadable)?).take(MAX_WHOLE + 1);
@@ -60,6 +61,6 @@ impl Archive {
                 ));
             }
         }
-        Ok(self.zip.into_inner())
+        Ok(self.zip.clone().into_inner())
     }
 }

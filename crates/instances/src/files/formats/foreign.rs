@@ -1,6 +1,7 @@
 //! Formats that are not read, but are named with the way to convert them.
 
-use crate::text::error::Fault;
+use super::layout::signs::columns;
+use crate::text::error::{Fault, hint};
 
 /// Each binary format's mark, where that stands, its name, and what to do.
 const MARKS: [(&[u8], usize, &str, &str); 11] = [
@@ -23,13 +24,13 @@ const MARKS: [(&[u8], usize, &str, &str); 11] = [
         b"PAR1\x15",
         0,
         "Parquet",
-        "convert it in Python with `pandas.read_parquet(FILE).to_csv(\"edges.csv\", index=False)`",
+        "convert it in Python with `pandas.read_parquet(FILE).to_csv(\"edges.csv\")`",
     ),
     (
         b"ARROW1\0",
         0,
         "Feather",
-        "convert it in Python with `pandas.read_feather(FILE).to_csv(\"edges.csv\", index=False)`",
+        "convert it in Python with `pandas.read_feather(FILE).to_csv(\"edges.csv\")`",
     ),
     (b"\x89HDF", 0, "HDF5", "load its matrix with h5py, and save that with `numpy.save`"),
     (
@@ -38,19 +39,10 @@ const MARKS: [(&[u8], usize, &str, &str); 11] = [
         "a MATLAB file",
         "load it with `scipy.io.loadmat`, and save its matrix with `scipy.io.mmwrite`",
     ),
-    (
-        b"\x80\x04\x95",
-        0,
-        "a Python pickle",
-        "load it in Python, and give the object to `ratiolab.Instance`",
-    ),
-    (
-        b"\x80\x05\x95",
-        0,
-        "a Python pickle",
-        "load it in Python, and give the object to `ratiolab.Instance`",
-    ),
+    (b"\x80\x04\x95", 0, "a Python pickle", UNPICKLE),
+    (b"\x80\x05\x95", 0, "a Python pickle", UNPICKLE),
 ];
+const UNPICKLE: &str = "load it in Python, and give the object to `ratiolab.Instance`";
 
 fn by_networkx(name: &str, reader: &str) -> Fault {
     Fault::whole(format!(
@@ -71,6 +63,26 @@ pub(crate) fn check_bytes(start: &[u8]) -> Result<(), Fault> {
 
 /// Refuses a text format of graphs by its first lines.
 pub(crate) fn check_lines(head: &[(u64, String)]) -> Result<(), Fault> {
+    let mut kinds = head.iter().filter_map(|(_, line)| line.strip_prefix("# DATA TYPE:"));
+    if kinds.any(|kind| kind.trim() != "wmd") {
+        return Err(Fault::whole(
+            "this is PrefLib's format of preference orders, which holds no probabilities; write a line of arrival, node and p for each acceptable pair",
+        ));
+    }
+    let is_arc = |line: &str| line.starts_with("a ") || line.starts_with("e ");
+    let problem = head
+        .iter()
+        .find(|(_, line)| !line.starts_with('c'))
+        .map(|(_, line)| Vec::from_iter(line.split_whitespace()));
+    if let Some(["p", "asn" | "edge" | "col" | "min" | "max" | "sp", _, _]) = problem.as_deref() {
+        let arc = head.iter().find(|(_, line)| is_arc(line));
+        let hints = arc.map(|(number, line)| {
+            let p = (line.split_whitespace().count() == 4).then_some(3);
+            [hint("skip", number - 1), columns(1, 2, p)].concat()
+        });
+        return Err(Fault::whole("this is a DIMACS file, whose edges start after its other lines")
+            .trying(hints));
+    }
     let lines =
         head.iter().map(|(_, line)| line.trim()).filter(|line| !line.starts_with(['%', '#']));
     let start: String = lines

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use ratiolab_core::Probability;
 use rustc_hash::FxHashMap;
 
-use super::layout::{Columns, Layout};
+use super::layout::{Columns, Layout, signs};
 use super::preamble::Preamble;
 use super::rows::each_row;
 use crate::files::reading::account::{Account, Handle, Tally, some_of};
@@ -13,14 +13,11 @@ use crate::files::reading::attribute::{Attribute, BUDGET, CAPACITY, WEIGHT};
 use crate::files::reading::cells::Cells;
 use crate::files::reading::edges::EdgeList;
 use crate::files::reading::entries::Parsed;
-use crate::text::error::{Fault, quote};
+use crate::text::error::{Fault, hint, quote};
 use crate::text::numbers::Probabilities;
 use crate::text::source::Source;
-use crate::text::spelling::{as_float, plain_label};
+use crate::text::spelling::{as_float, is_missing, plain_label};
 use crate::{Format, ReadOptions};
-
-const P_IS_MISSING: &str =
-    "p is missing, though other lines have it; give every edge one probability with --p P";
 
 pub(super) fn read(
     source: &mut Source,
@@ -48,19 +45,25 @@ pub(super) fn read(
         layout.width
     };
     let in_percent = columns.percent && options.scale.is_none();
-    let (mut widest, mut zeros) = (0, Tally::default());
-    let outcome = each_row(source, layout, account, |line, cells| {
+    let without_p = || signs::columns(columns.arrival, columns.node, None);
+    let (mut widest, [mut zeros, mut gaps, mut left_out]) = (0, [Tally::default(); 3]);
+    let outcome = each_row(source, layout, options, account, |line, cells| {
         let fault = |cause: String| Fault::at(line, cause);
         let (arrival, node) = (cells.get(columns.arrival), cells.get(columns.node));
         if arrival.is_empty() || node.is_empty() {
-            return Err(fault(format!(
-                "expected an arrival and a node, but one is missing{}",
-                layout.how_to_keep_hashes()
-            )));
+            return Err(fault("expected an arrival and a node, but one is missing".into())
+                .trying([layout.keeping_hashes()]));
+        }
+        if options.leave_out(arrival) || options.leave_out(node) {
+            left_out.add(line);
+            return Ok(());
         }
         widest = widest.max(cells.filled());
         if widest > allowed && options.p.is_none() {
-            return Err(fault(too_many_cells(allowed, widest)));
+            let cause = format!(
+                "expected at most {allowed} cells, as in the first lines, but found {widest}"
+            );
+            return Err(fault(cause).trying([hint("format", "matrix")]));
         }
         let p = match (columns.p.map(|column| cells.get(column)), &options.p) {
             (None, None) => Probability::ONE,
@@ -68,15 +71,28 @@ pub(super) fn read(
             (Some(""), None) if columns.has_bids => {
                 return Err(Fault::at(line, "the bid is missing"));
             }
-            (Some(""), None) => return Err(Fault::at(line, P_IS_MISSING)),
+            (Some(""), None) if Some(cells.len()) <= columns.p => {
+                return Err(Fault::at(line, "p is missing, though other lines have it"));
+            }
+            // A matrix that is turned into the long form keeps a line for each of its gaps.
+            (Some(cell), _)
+                if cell.is_empty()
+                    || (is_missing(cell) && (cell == "NA" || !layout.is_edge_list)) =>
+            {
+                gaps.add(line);
+                Probability::ZERO
+            }
             (Some(cell), _) if in_percent && !cell.ends_with('%') => {
                 weights.probability(&format!("{cell}%")).map_err(fault)?
             }
-            (Some(cell), _) => {
-                weights.probability(cell).map_err(|cause| fault(bad_p(cause, cell, columns)))?
-            }
+            (Some(cell), _) => weights.probability(cell).map_err(|cause| {
+                fault(cause).trying((edges.len() == 0 && as_float(cell).is_none()).then(without_p))
+            })?,
         };
-        if p.float() == 0.0 && options.p.is_some() {
+        if p.float() == 0.0
+            && options.p.is_some()
+            && columns.p.is_some_and(|p| !is_missing(cells.get(p)))
+        {
             zeros.add(line);
         }
         if columns.capacity.or(columns.weight).or(columns.budget).is_some() {
@@ -95,39 +111,20 @@ pub(super) fn read(
     }
     preamble.check(edges.len() as u64, options, account)?;
     account_for_columns(layout, columns, widest, options, account);
-    account.count(
+    account.count_or(
         zeros,
-        &format!(
-            "have 0 in the column for p, and so are no edges even with --p; to keep them, say {}",
-            without_p(columns)
-        ),
+        "have 0 in the column for p, and so are no edges even with --p",
+        without_p(),
     );
+    account.count(gaps, "have no value for p, and are no edges");
+    account.count(left_out, "have a label of --leave-out");
+    account.uses((left_out != Tally::default()).then_some(Handle::LeaveOut));
     let format = if layout.is_edge_list { Format::Edges } else { Format::Long };
     let mut parsed = edges.finish(format, columns.has_named_sides, options, account)?;
     parsed.capacities = capacities.finish(&parsed, options.capacity)?;
     parsed.weights = node_weights.finish(&parsed, None)?.unwrap_or_default();
     (parsed.has_bids, parsed.budgets) = (columns.has_bids, budgets.finish(&parsed, None)?);
     Ok(parsed)
-}
-
-fn without_p(columns: &Columns) -> String {
-    format!("--columns arrival={},node={}", columns.arrival + 1, columns.node + 1)
-}
-
-#[cold]
-fn bad_p(cause: String, cell: &str, columns: &Columns) -> String {
-    match (columns.doubt, as_float(cell)) {
-        _ if columns.has_bids => cause,
-        (Some(doubt), _) => format!("{cause}. Or {doubt}"),
-        (None, None) => format!("{cause}; if this column is not p, say {}", without_p(columns)),
-        (None, Some(_)) => cause,
-    }
-}
-
-fn too_many_cells(widest: usize, found: usize) -> String {
-    format!(
-        "expected at most {widest} cells, as in the first lines, but found {found}; name the columns to read with --columns arrival=A,node=B,p=C, ignore all but the arrival and the node with --p P, or read rows of probabilities with --format matrix"
-    )
 }
 
 /// Notes each of the `width` columns that has no role, and what became of p.
@@ -162,7 +159,7 @@ fn account_for_columns(
             if options.columns.is_some() { "" } else { "; --columns chooses what is read" };
         account.note(format!("{} column(s) are left out: {names}{remedy}", left_out.len()));
     }
-    account.note_all(columns.doubt.map(String::from));
+
     account.uses(p.map(|_| Handle::Scale));
     match (p.map(|column| layout.column_name(column)), &options.p) {
         (None, None) => account.detail("no line has a probability, so every edge has p = 1"),

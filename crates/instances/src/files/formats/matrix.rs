@@ -8,7 +8,7 @@ use crate::files::reading::account::{Account, Handle, some_of};
 use crate::files::reading::entries::Parsed;
 use crate::text::error::Fault;
 use crate::text::source::Source;
-use crate::text::spelling::as_float;
+use crate::text::spelling::is_missing;
 use crate::{Format, ReadOptions};
 
 pub(super) fn read(
@@ -19,16 +19,25 @@ pub(super) fn read(
     options: &ReadOptions,
     account: &mut Account,
 ) -> Result<Parsed, Fault> {
-    let is_node = |column: &usize| Some(*column) != label_column && !remarks.contains(column);
+    let is_unwanted =
+        |column: &usize| layout.headings.get(*column).is_some_and(|label| options.leave_out(label));
+    let is_node = |column: &usize| {
+        Some(*column) != label_column && !remarks.contains(column) && !is_unwanted(column)
+    };
+    let mut left_out = (0..layout.width).filter(is_unwanted).count();
     let columns: Vec<_> = (0..layout.width).filter(is_node).collect();
     let (nodes, needed) = (columns.len(), columns.last().map_or(0, |last| last + 1));
     let mut labels = Labels {
         nodes: columns.iter().filter_map(|&column| layout.headings.get(column)).collect(),
         ..Labels::default()
     };
-    let (mut builder, mut empty_cells) = (InstanceBuilder::new(), 0u64);
+    let (mut builder, mut empty_cells, mut gaps) = (InstanceBuilder::new(), 0u64, 0u64);
     let (mut weights, meter) = (options.probabilities(), source.meter.clone());
-    each_row(source, layout, account, |line, cells| {
+    each_row(source, layout, options, account, |line, cells| {
+        if label_column.is_some_and(|column| options.leave_out(cells.get(column))) {
+            left_out += 1;
+            return Ok(());
+        }
         if cells.len() < needed || cells.filled() > layout.width {
             let entries = (0..cells.filled()).filter(is_node).count();
             return Err(Fault::at(
@@ -41,13 +50,14 @@ pub(super) fn read(
         let mut bytes_of_zeros = 0;
         for (node, &column) in columns.iter().enumerate() {
             let cell = cells.get(column);
-            let fault = |cause| {
-                let advice =
-                    as_float(cell).map_or("; a column holds either numbers or text", |_| "");
-                Fault::at(line, format!("column {} of the matrix: {cause}{advice}", column + 1))
-            };
+            let fault =
+                |cause| Fault::at(line, format!("column {} of the matrix: {cause}", column + 1));
             let p = match cell {
                 "" | "0" | "0.0" => Probability::ZERO,
+                _ if is_missing(cell) => {
+                    gaps += 1;
+                    Probability::ZERO
+                }
                 _ => weights.probability(cell).map_err(fault)?,
             };
             empty_cells += u64::from(cell.is_empty());
@@ -78,14 +88,9 @@ pub(super) fn read(
             remarks.len()
         ));
     }
-    let is_total = |name: &&str| ["total", "sum", "mean"].contains(&&*name.to_lowercase());
-    let totals =
-        [&labels.arrivals, &labels.nodes].map(|names| names.iter().last().filter(is_total));
+    account.uses((left_out > 0).then_some(Handle::LeaveOut));
     account.note_all(
-        totals
-            .into_iter()
-            .flatten()
-            .map(|name| format!("`{name}` is read as data; if it sums up the rest, remove it")),
+        (gaps > 0).then(|| format!("{gaps} cell(s) are NA or NaN, and are read as no edge")),
     );
     if empty_cells > 0 {
         account.detail(format!("{empty_cells} empty cells are read as p = 0"));

@@ -2,21 +2,17 @@
 
 use ratiolab_core::Probability;
 
-use super::layout::advice;
 use crate::files::reading::account::{Account, Handle, Tally};
 use crate::files::reading::cells::{Cells, Splitter};
 use crate::files::reading::entries::{
     Entries, MAX_ENTRIES, MAX_ROWS, Pairs, Parsed, check_complete,
 };
-use crate::text::error::{Fault, quote};
+use crate::text::error::{Fault, hint, quote};
 use crate::text::numbers::Probabilities;
 use crate::text::separator::Separator;
 use crate::text::source::{Source, is_comment};
 use crate::text::spelling::is_banner;
 use crate::{Format, ReadOptions};
-
-const AS_EDGES: &str =
-    "if the file has no size line and every line is an edge, read it with --format edges";
 
 struct Header {
     coordinate: bool,
@@ -28,12 +24,9 @@ struct Header {
     entries: u64,
 }
 
-fn header(head: &[(u64, String)], options: &ReadOptions) -> Result<Header, Fault> {
+fn header(head: &[(u64, String)]) -> Result<Header, Fault> {
     let Some((first, banner)) = head.first().filter(|(_, line)| is_banner(line)) else {
-        return Err(Fault::at(
-            1,
-            format!("a Matrix Market file starts with `%%MatrixMarket`; {AS_EDGES}"),
-        ));
+        return Err(Fault::at(1, "a Matrix Market file starts with `%%MatrixMarket`"));
     };
     let banner = banner.to_lowercase();
     let words: Vec<_> = banner
@@ -74,9 +67,8 @@ fn header(head: &[(u64, String)], options: &ReadOptions) -> Result<Header, Fault
         (false, Some(&[rows, columns])) => (rows, columns, rows.saturating_mul(columns)),
         _ => {
             return fault(format!(
-                "the Matrix Market banner promises a size line, but {} is not one; {AS_EDGES}{}",
-                quote(text.trim()),
-                advice::for_numbers(text.split_whitespace().skip(2), options)
+                "the Matrix Market banner promises a size line, but {} is not one",
+                quote(text.trim())
             ));
         }
     };
@@ -89,7 +81,7 @@ fn header(head: &[(u64, String)], options: &ReadOptions) -> Result<Header, Fault
     }
     if symmetric && rows != columns {
         return fault(format!(
-            "a symmetric matrix is square, but this declares {rows} by {columns}; {AS_EDGES}"
+            "a symmetric matrix is square, but this declares {rows} by {columns}"
         ));
     }
     Ok(Header { coordinate, pattern, symmetric, size_line: *size_line, rows, columns, entries })
@@ -102,7 +94,7 @@ impl Header {
         match word.parse::<u64>() {
             Ok(index) if (1..=bound).contains(&index) => Ok(index as u32 - 1),
             _ => Err(format!(
-                "the {what} index {} is not from 1 to {bound}, as line {} declares; {AS_EDGES}",
+                "the {what} index {} is not from 1 to {bound}, as line {} declares",
                 quote(word),
                 self.size_line
             )),
@@ -145,7 +137,9 @@ pub(crate) fn read(
     options: &ReadOptions,
     account: &mut Account,
 ) -> Result<Parsed, Fault> {
-    let header = header(source.head()?, options)?;
+    // Some collections put the banner over a plain list of edges.
+    account.hints.push(hint("format", "edges"));
+    let header = header(source.head()?)?;
     let (mut entries, mut found, mut next) = (Entries::default(), 0, (0, 0));
     let (mut pairs, mut weights) = (Pairs::default(), options.probabilities());
     let mut splitter = Splitter::new(Separator::Spaces, false);
@@ -162,10 +156,7 @@ pub(crate) fn read(
         found += 1;
         if found > header.entries {
             let (line, entries) = (header.size_line, header.entries);
-            return Err(Fault::at(
-                number,
-                format!("line {line} declares only {entries} entries; {AS_EDGES}"),
-            ));
+            return Err(Fault::at(number, format!("line {line} declares only {entries} entries")));
         }
         let entry = header.entry(splitter.split(number, line)?, &mut next, &mut weights);
         let (row, column, p) = entry.map_err(|cause| Fault::at(number, cause))?;
@@ -186,6 +177,7 @@ pub(crate) fn read(
         }
         add(row, column, p)
     })?;
+    account.hints.clear();
     check_complete(header.size_line, header.entries, found, options, account)?;
     account.count(comments, "are comments among the entries, and are skipped");
     account.count(splitter.remarks, "end in a remark, which is left out");

@@ -9,7 +9,7 @@ use ratiolab_core::Probability;
 use super::archive::Archive;
 use crate::files::reading::account::{Account, Handle, some_of};
 use crate::files::reading::entries::{Entries, MAX_ENTRIES, MAX_ROWS, Pairs, Parsed};
-use crate::text::error::{Fault, quote};
+use crate::text::error::{Fault, hint, quote};
 use crate::text::numbers::Probabilities;
 use crate::text::stream::{MAX_WHOLE, Meter, read_whole, unreadable};
 use crate::{Format, ReadOptions};
@@ -20,12 +20,12 @@ const MAX_HEADER: usize = 10_000;
 
 /// An array of numbers whose header has been read.
 pub(crate) struct Array<R: Read> {
-    file: NpyFile<BufReader<R>>,
+    file: NpyFile<R>,
     meter: Meter,
 }
 
 /// The reader with its header checked, since the library trusts the sizes there.
-fn checked<R: Read>(mut reader: R) -> Result<impl Read, Fault> {
+pub(crate) fn checked<R: Read>(mut reader: R) -> Result<impl Read, Fault> {
     let mut start = Vec::new();
     (&mut reader).take(12 + MAX_HEADER as u64).read_to_end(&mut start).map_err(unreadable)?;
     let length = match start.get(6..12) {
@@ -52,13 +52,12 @@ fn checked<R: Read>(mut reader: R) -> Result<impl Read, Fault> {
             quote(shape)
         )));
     }
-    Ok(std::io::Cursor::new(start).chain(reader))
+    Ok(BufReader::with_capacity(1 << 16, std::io::Cursor::new(start).chain(reader)))
 }
 
-pub(crate) fn open<R: Read>(reader: R, meter: &Meter) -> Result<Array<impl Read + use<R>>, Fault> {
-    let file =
-        NpyFile::new(BufReader::with_capacity(1 << 16, checked(reader)?)).map_err(unreadable)?;
-    Ok(Array { file, meter: meter.clone() })
+/// The array at the start of some [`checked`] bytes.
+pub(crate) fn open<R: Read>(bytes: R, meter: &Meter) -> Result<Array<R>, Fault> {
+    Ok(Array { file: NpyFile::new(bytes).map_err(unreadable)?, meter: meter.clone() })
 }
 
 impl<R: Read> Array<R> {
@@ -176,9 +175,8 @@ impl<R: Read> Array<R> {
             if could_be_edges { Ok(()) } else { std::mem::replace(&mut outcome, Ok(())) }
         })?;
         if could_be_edges && has_large_id {
-            return Err(Fault::whole(
-                "the array could be one edge per row, or a matrix of weights. For edges, say --format long; for a matrix, say --format matrix. Divide numbers above 1 that stand for p with --scale X, or give every edge one probability with --p P",
-            ));
+            let fault = Fault::whole("the array could be one edge per row, or a matrix of weights");
+            return Err(fault.trying([hint("format", "long"), hint("format", "matrix")]));
         }
         outcome.and_then(|()| cells.finish(options, account))
     }
@@ -264,8 +262,10 @@ pub(crate) fn read_sparse(
         .filter(|&&byte| byte != 0)
         .map(|&byte| char::from(byte))
         .collect();
-    let mut numbers =
-        |name: &str| open(archive.member(&format!("{name}.npy"))?, &Meter::default())?.numbers();
+    let has_coords = archive.has("coords.npy");
+    let mut numbers = |name: &str| {
+        open(checked(archive.member(&format!("{name}.npy"))?)?, &Meter::default())?.numbers()
+    };
     let damaged = || Fault::whole("the sparse matrix is damaged: its arrays do not fit together");
     let index = |number: f64| {
         (number >= 0.0 && number.fract() == 0.0).then_some(number as u64).ok_or_else(damaged)
@@ -279,6 +279,11 @@ pub(crate) fn read_sparse(
     };
     let mut cells = Cells::new([index(rows)?, index(columns)?], options)?;
     let (row_indices, column_indices) = match &*format {
+        "coo" if has_coords => {
+            let mut rows = numbers("coords")?;
+            let columns = rows.split_off(rows.len() / 2);
+            (rows, columns)
+        }
         "coo" => (numbers("row")?, numbers("col")?),
         "csr" | "csc" => {
             let (starts, inner, mut outer) = (numbers("indptr")?, numbers("indices")?, Vec::new());
@@ -312,7 +317,12 @@ pub(crate) fn read_sparse(
     for ((row, column), number) in row_indices.into_iter().zip(column_indices).zip(data) {
         cells.add(index(row)?, index(column)?, number)?;
     }
-    cells.finish(options, account)
+    let parsed = cells.finish(options, account)?;
+    if account.has_used(Handle::Duplicates) && options.duplicates.is_none() {
+        let fault = Fault::whole("the matrix lists a pair twice, and probabilities do not add up");
+        return Err(fault.trying([hint("duplicates", "max")]));
+    }
+    Ok(parsed)
 }
 
 /// The member of an archive of arrays to read: the one that was asked for, or its only matrix.
@@ -326,7 +336,7 @@ pub(crate) fn choose_array(
     let mut is_matrix = |name: &&String| {
         let member = archive.member(&format!("{name}.npy"));
         member
-            .and_then(|member| open(member, &Meter::default()))
+            .and_then(|member| open(checked(member)?, &Meter::default()))
             .is_ok_and(|array| array.file.shape().len() == 2)
     };
     let candidates: Vec<_> = names
@@ -336,10 +346,11 @@ pub(crate) fn choose_array(
         })
         .collect();
     let [chosen] = candidates[..] else {
-        return Err(Fault::whole(format!(
-            "choose the array of probabilities with --sheet NAME; there are {}",
+        let cause = format!(
+            "--sheet must choose one of the arrays {}",
             some_of(names.iter().map(|name| quote(name)))
-        )));
+        );
+        return Err(Fault::whole(cause).trying(names.iter().map(|name| hint("sheet", name))));
     };
     let others = some_of(names.iter().filter(|name| *name != chosen).map(|name| quote(name)));
     account.note_all((names.len() > 1).then(|| {

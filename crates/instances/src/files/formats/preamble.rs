@@ -1,9 +1,9 @@
 //! What the top of an edge list says about the rest.
 
 use crate::ReadOptions;
-use crate::files::reading::account::Account;
+use crate::files::reading::account::{Account, Gravity};
 use crate::files::reading::entries::check_complete;
-use crate::text::error::Fault;
+use crate::text::error::{Fault, hint};
 use crate::text::source::is_comment;
 use crate::text::spelling::is_banner;
 
@@ -69,7 +69,9 @@ impl Preamble {
     /// A fault on what may be a size line is put down to that.
     pub fn explain(&self, fault: Fault, options: &ReadOptions) -> Fault {
         match &self.size_line {
-            Some(size) if self.has_banner && options.p.is_none() && fault.is_at(size.line) => {
+            Some(size)
+                if self.has_banner && options.p.is_none() && fault.line() == Some(size.line) =>
+            {
                 self.size_line_fault(size.line)
             }
             _ => fault,
@@ -84,12 +86,22 @@ impl Preamble {
         account: &mut Account,
     ) -> Result<(), Fault> {
         if let Some(size) = &self.size_line
-            && options.header.is_none()
-            && size.entries == found - 1
-            && (self.has_banner || size.is_odd || (size.bounds_ids && found > FEW_LINES))
-            && self.declared.is_none_or(|(_, declared, _)| declared != found)
+            && options.header.is_none() && options.skip.is_none()
+// A last line may mark the end.
+&& (size.entries == found - 1 || (size.is_odd && size.entries.checked_add(2) == Some(found)))
+&& self.declared.is_none_or(|(_, declared, _)| declared != found)
         {
-            return Err(self.size_line_fault(size.line));
+            let fault = self.size_line_fault(size.line);
+            if self.has_banner || size.is_odd || (size.bounds_ids && found > FEW_LINES) {
+                return Err(fault);
+            }
+            if size.bounds_ids && size.entries > 1 {
+                account.doubt(
+                    Gravity::Likely,
+                    format!("line {} is taken for an edge, but counts the others", size.line),
+                    fault.hints,
+                );
+            }
         }
         match self.declared {
             Some((line, declared, true)) => {
@@ -109,14 +121,8 @@ impl Preamble {
     }
 
     fn size_line_fault(&self, line: u64) -> Fault {
-        let remedy = if self.has_banner {
-            "read the file with --format mtx"
-        } else {
-            "skip it with --header yes"
-        };
-        let cause = format!(
-            "this looks like a size line, not an edge; {remedy}, or if it is an edge, say --header no"
-        );
-        Fault::at(line, cause)
+        let remedy = if self.has_banner { hint("format", "mtx") } else { hint("skip", line) };
+        Fault::at(line, "this looks like a size line, and is an edge only with --header no")
+            .trying([remedy])
     }
 }

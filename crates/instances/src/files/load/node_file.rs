@@ -7,6 +7,7 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use super::unpack::side_file;
+use crate::files::formats::json;
 use crate::files::reading::account::{Account, Tally};
 use crate::files::reading::attribute::{Attribute, CAPACITY, WEIGHT};
 use crate::files::reading::cells::Splitter;
@@ -15,6 +16,7 @@ use crate::text::error::{Fault, quote};
 use crate::text::separator::Separator;
 use crate::text::source::is_comment;
 use crate::text::spelling::{as_float, plain_label};
+use crate::text::stream::MAX_WHOLE;
 use crate::{Format, ReadOptions};
 
 type Row = (u64, Vec<String>);
@@ -40,6 +42,10 @@ impl<'a> NodeFile<'a> {
         account: &mut Account,
     ) -> Result<Self, Fault> {
         let mut source = side_file(path, options, account)?;
+        if matches!(source.first_byte, Some(b'{' | b'[')) {
+            let text = source.whole(MAX_WHOLE)?;
+            return Ok(Self { rows: json::node_values(&text)?, parsed });
+        }
         let is_table = matches!(Format::of_path(path), Some(Format::Csv | Format::Excel));
         let mut splitter = Splitter::new(Separator::detect(source.head()?, is_table), false);
         let (mut rows, mut comments) = (Vec::<Row>::new(), Tally::default());
@@ -113,7 +119,14 @@ impl<'a> NodeFile<'a> {
             ));
         }
         let is_list = match data {
-            [(_, row)] if row.len() != 2 || (self.parsed.nodes == 2 && default.is_none()) => true,
+            [(_, row)]
+                if row.len() != 2
+                    || (self.parsed.nodes == 2
+                        && default.is_none()
+                        && as_float(&row[0]).is_some()) =>
+            {
+                true
+            }
             _ => data.iter().all(|(_, row)| row.len() == 1),
         };
         if is_list {

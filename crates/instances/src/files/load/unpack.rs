@@ -9,7 +9,7 @@ use crate::files::reading::account::{Account, Handle};
 use crate::files::reading::entries::Parsed;
 use crate::text::error::Fault;
 use crate::text::source::{Source, encoding_named};
-use crate::text::stream::{Meter, Stream, open};
+use crate::text::stream::{Meter, Stream, open, unreadable};
 use crate::{Format, ReadOptions};
 
 /// A file, out of whatever container it was in.
@@ -27,11 +27,15 @@ pub(super) fn unpack<'a>(
     as_matrix: bool,
     account: &mut Account,
 ) -> Result<Content<'a>, Fault> {
-    let array = |reader: &mut dyn Read, meter: &Meter, account: &mut Account| match numpy::open(
-        reader, meter,
-    )? {
-        array if as_matrix => array.into_matrix(options, account).map(Content::Matrix),
-        array => Ok(Content::Table(array.into_text()?, Format::Numpy)),
+    let array = |reader: &mut dyn Read, meter: &Meter, account: &mut Account| {
+        let mut bytes = numpy::checked(reader)?;
+        let content = match numpy::open(&mut bytes, meter)? {
+            array if as_matrix => Content::Matrix(array.into_matrix(options, account)?),
+            array => Content::Table(array.into_text()?, Format::Numpy),
+        };
+        let has_more = bytes.read(&mut [0]).map_err(unreadable)? > 0;
+        account.note_all(has_more.then(|| "only its first array is read, and more follows".into()));
+        Ok(content)
     };
     foreign::check_bytes(&stream.start)?;
     if stream.start.starts_with(numpy::MARK) {
@@ -46,7 +50,7 @@ pub(super) fn unpack<'a>(
     }
     let (mut archive, sheet) = (Archive::open(stream)?, options.sheet.as_deref());
     if workbook::is_workbook(&archive) {
-        Ok(Content::Table(workbook::to_text(archive, sheet, account)?, Format::Excel))
+        Ok(Content::Table(workbook::to_text(&mut archive, sheet, account)?, Format::Excel))
     } else if numpy::is_sparse(&archive) {
         numpy::read_sparse(&mut archive, options, account).map(Content::Matrix)
     } else if archive.names().any(|name| name.ends_with(".npy")) {

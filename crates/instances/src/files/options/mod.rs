@@ -147,6 +147,12 @@ pub struct ReadOptions {
     pub objective: Option<Objective>,
     /// A second file that holds the nodes' budgets. The first file's numbers are then bids.
     pub budgets: Option<PathBuf>,
+    /// How many lines to skip at the start. Blank lines and comments count.
+    pub skip: Option<u64>,
+    /// How many lines to skip at the end. Blank lines do not count.
+    pub skip_last: Option<u64>,
+    /// The labels of a table's rows and columns that are no arrivals or nodes.
+    pub leave_out: Vec<String>,
 }
 
 impl ReadOptions {
@@ -156,6 +162,19 @@ impl ReadOptions {
         let columns = self.columns.as_deref().and_then(|text| columns::parse(text).ok());
         let has_bids = self.budgets.is_some() || matches!(columns, Some([.., Some(_), _]));
         self.objective.or(has_bids.then_some(Objective::Budget))
+    }
+
+    /// Whether the user has said how a table is laid out, so that no sign should overrule that.
+    pub(crate) fn state_layout(&self) -> bool {
+        matches!(self.format, Some(Format::Long | Format::Edges | Format::Matrix))
+            || self.columns.is_some()
+            || self.header.or(self.row_labels).is_some()
+    }
+
+    /// Whether `--leave-out` names a label.
+    #[inline]
+    pub(crate) fn leave_out(&self, label: &str) -> bool {
+        self.leave_out.iter().any(|listed| listed == label)
     }
 
     /// The reader of a file's numbers.
@@ -249,6 +268,27 @@ impl Request for ReadOptions {
             placeholder: "yes|no",
             help: "Whether a matrix's first column names the arrivals [default: detected]",
             apply: |options, text| yes_or_no(text).map(|named| options.row_labels = Some(named)),
+        },
+        Setting {
+            name: "skip",
+            placeholder: "N",
+            help: "Skip the first N lines, counting blank lines and comments",
+            apply: |options, text| parsed(text).map(|lines| options.skip = Some(lines)),
+        },
+        Setting {
+            name: "skip-last",
+            placeholder: "N",
+            help: "Skip the last N lines that are not blank",
+            apply: |options, text| parsed(text).map(|lines| options.skip_last = Some(lines)),
+        },
+        Setting {
+            name: "leave-out",
+            placeholder: "A[,B]",
+            help: "Leave out a table's arrivals and nodes with these labels, such as its totals",
+            apply: |options, text| {
+                options.leave_out = text.split(',').map(|label| label.trim().into()).collect();
+                Ok(())
+            },
         },
         Setting {
             name: "allow-partial",

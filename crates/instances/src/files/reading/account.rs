@@ -4,7 +4,7 @@
 //! notes each option that had nothing to act on, and refuses a reading that cannot be meant.
 
 use crate::ReadOptions;
-use crate::text::error::Fault;
+use crate::text::error::{Fault, Hint};
 
 /// An option that only some files give something to do.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -15,10 +15,31 @@ pub(crate) enum Handle {
     Duplicates,
     Encoding,
     Header,
+    LeaveOut,
     RowLabels,
     Scale,
     Sheet,
+    Skip,
     Undirected,
+}
+
+/// How much a sign counts against a reading.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) enum Gravity {
+    /// The file could mean something else. That is noted.
+    Possible,
+    /// It is noted too, and an option that gives such a reading is never advised.
+    Likely,
+    /// The reading is refused, unless the user has stated the layout.
+    Plain,
+}
+
+/// A sign that a file was misread, with the options that might read it rightly.
+#[derive(Debug)]
+pub(crate) struct Doubt {
+    pub gravity: Gravity,
+    pub text: String,
+    pub hints: Vec<Hint>,
 }
 
 #[derive(Debug, Default)]
@@ -27,13 +48,16 @@ pub(crate) struct Account {
     pub notes: Vec<String>,
     /// What was plain. Only `info` shows these.
     pub details: Vec<String>,
-    /// The place among those of what separates the cells.
-    separator: Option<usize>,
+    pub doubts: Vec<Doubt>,
+    /// Other options to try if the reading fails or is in doubt.
+    pub hints: Vec<Hint>,
+    /// A table's first lines, as numbered cells.
+    pub first_lines: Vec<String>,
     used: Vec<Handle>,
 }
 
 /// Things of one kind that are left out, with the line of the first.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Tally {
     count: u64,
     first_line: u64,
@@ -44,6 +68,11 @@ impl Tally {
     pub fn add(&mut self, line: u64) {
         self.first_line = if self.count == 0 { line } else { self.first_line };
         self.count += 1;
+    }
+
+    fn of(self, what: &str) -> Option<String> {
+        (self.count > 0)
+            .then(|| format!("{} line(s), from line {} on, {what}", self.count, self.first_line))
     }
 }
 
@@ -60,16 +89,25 @@ impl Account {
         self.details.push(text.into());
     }
 
-    pub fn detail_separator(&mut self, name: impl std::fmt::Display) {
-        self.separator = Some(self.details.len());
-        self.detail(format!("cells are separated by {name}"));
+    pub fn doubt(
+        &mut self,
+        gravity: Gravity,
+        text: impl Into<String>,
+        hints: impl IntoIterator<Item = Hint>,
+    ) {
+        self.doubts.push(Doubt { gravity, text: text.into(), hints: Vec::from_iter(hints) });
     }
 
     /// Notes how many of something there were, unless none.
-    pub fn count(&mut self, Tally { count, first_line }: Tally, what: &str) {
-        self.note_all(
-            (count > 0).then(|| format!("{count} line(s), from line {first_line} on, {what}")),
-        );
+    pub fn count(&mut self, tally: Tally, what: &str) {
+        self.note_all(tally.of(what));
+    }
+
+    /// The same, where an option might keep those lines.
+    pub fn count_or(&mut self, tally: Tally, what: &str, hint: Hint) {
+        if let Some(text) = tally.of(what) {
+            self.doubt(Gravity::Possible, text, [hint]);
+        }
     }
 
     /// Records that the file gave these options something to act on.
@@ -77,55 +115,39 @@ impl Account {
         self.used.extend(handles);
     }
 
-    /// Adds the account of text that we wrote ourselves, in which one option was our own.
-    pub fn take_over(&mut self, other: Self, own_option: Handle) {
-        self.notes.extend(other.notes);
-        let details = other.details.into_iter().enumerate();
-        self.details.extend(
-            details.filter(|(place, _)| Some(*place) != other.separator).map(|(_, detail)| detail),
-        );
-        self.uses(other.used.into_iter().filter(|&handle| handle != own_option));
+    pub fn has_used(&self, handle: Handle) -> bool {
+        self.used.contains(&handle)
     }
 
     /// Holds a whole reading to the rule.
     pub fn settle(&mut self, options: &ReadOptions) -> Result<(), Fault> {
-        // Without the first three the instance would be another than the one that was asked for.
-        let refused = [
+        // Where an option has words, the instance would be another than the one that was asked for.
+        let given = [
+            (Handle::Scale, options.scale.is_some(), "scale", "has no numbers to divide"),
+            (Handle::Columns, options.columns.is_some(), "columns", "needs a table of edges"),
+            (Handle::Undirected, options.undirected, "undirected", "needs a list of edges"),
             (
-                Handle::Scale,
-                options.scale.is_some(),
-                "--scale has no numbers to divide; leave it out, or give every edge one probability with --p P",
+                Handle::LeaveOut,
+                !options.leave_out.is_empty(),
+                "leave-out",
+                "names no table's label",
             ),
-            (
-                Handle::Columns,
-                options.columns.is_some(),
-                "--columns is for a table with one edge on each line, and this is none",
-            ),
-            (
-                Handle::Undirected,
-                options.undirected,
-                "--undirected is for a list of edges or a dict of dicts, and this is neither",
-            ),
+            (Handle::Skip, options.skip.max(options.skip_last) > Some(0), "skip", "needs lines"),
+            (Handle::AllowPartial, options.allow_partial, "allow-partial", ""),
+            (Handle::Delimiter, options.delimiter.is_some(), "delimiter", ""),
+            (Handle::Duplicates, options.duplicates.is_some(), "duplicates", ""),
+            (Handle::Encoding, options.encoding.is_some(), "encoding", ""),
+            (Handle::Header, options.header.is_some(), "header", ""),
+            (Handle::RowLabels, options.row_labels.is_some(), "row-labels", ""),
+            (Handle::Sheet, options.sheet.is_some(), "sheet", ""),
         ];
-        let is_idle = |handle, is_given: bool| is_given && !self.used.contains(&handle);
-        if let Some((.., cause)) =
-            refused.into_iter().find(|&(handle, is_given, _)| is_idle(handle, is_given))
-        {
-            return Err(Fault::whole(cause));
+        for (handle, is_given, name, refusal) in given {
+            match refusal {
+                _ if !is_given || self.has_used(handle) => {}
+                "" => self.note(format!("--{name} had nothing to act on in this file")),
+                _ => return Err(Fault::whole(format!("--{name} {refusal}; leave it out"))),
+            }
         }
-        let noted = [
-            (Handle::AllowPartial, options.allow_partial, "allow-partial"),
-            (Handle::Delimiter, options.delimiter.is_some(), "delimiter"),
-            (Handle::Duplicates, options.duplicates.is_some(), "duplicates"),
-            (Handle::Encoding, options.encoding.is_some(), "encoding"),
-            (Handle::Header, options.header.is_some(), "header"),
-            (Handle::RowLabels, options.row_labels.is_some(), "row-labels"),
-            (Handle::Sheet, options.sheet.is_some(), "sheet"),
-        ];
-        let idle = noted.into_iter().filter(|&(handle, is_given, _)| is_idle(handle, is_given));
-        let notes: Vec<_> =
-            idle.map(|(.., name)| format!("--{name} had nothing to act on in this file")).collect();
-        self.note_all(notes);
         Ok(())
     }
 }

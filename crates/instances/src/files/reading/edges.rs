@@ -4,9 +4,9 @@ use ratiolab_core::{Labels, Probability};
 
 use crate::files::reading::account::{Account, Handle};
 use crate::files::reading::entries::{Entries, Pairs, Parsed};
-use crate::files::reading::interner::{Interner, case_twins, numeric_order};
+use crate::files::reading::interner::{Interner, numeric_order};
 use crate::files::reading::sides;
-use crate::text::error::{Fault, quote};
+use crate::text::error::Fault;
 use crate::{Format, ReadOptions};
 
 #[derive(Default)]
@@ -62,13 +62,7 @@ impl EdgeList {
             (pairs.arrivals, pairs.nodes) = (pairs.nodes, pairs.arrivals);
             (labels.arrivals, labels.nodes) = (labels.nodes, labels.arrivals);
         }
-        for (one, other) in [&labels.arrivals, &labels.nodes].into_iter().filter_map(case_twins) {
-            account.note(format!(
-                "{} and {} differ in case, so they are two labels",
-                quote(one),
-                quote(other)
-            ));
-        }
+
         if let Some(order) = numeric_order(&labels.nodes) {
             let mut places = vec![0; order.len()];
             order.iter().zip(0..).for_each(|(&node, place)| places[node as usize] = place);

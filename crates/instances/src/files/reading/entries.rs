@@ -8,7 +8,7 @@ use ratiolab_core::{
 use rustc_hash::FxHashMap;
 
 use crate::files::reading::account::{Account, Handle};
-use crate::text::error::{Fault, quote};
+use crate::text::error::{Fault, hint, quote};
 use crate::text::numbers::bid;
 use crate::{Duplicates, Format, ReadOptions};
 use ratiolab_core::rational_text;
@@ -248,13 +248,13 @@ impl Entries {
                         false => format!("p = {p}"),
                     });
                     let cause = format!(
-                        "arrival {} and node {} have {p} here, but {before} on line {}; \
-                         choose with --duplicates first, last or max",
+                        "arrival {} and node {} have {p} here, but {before} on line {}",
                         name(&labels.arrivals, arrival),
                         name(&labels.nodes, later.node as usize),
                         self.line(kept.entry)
                     );
-                    return Err(Fault::at(self.line(later.entry), cause));
+                    return Err(Fault::at(self.line(later.entry), cause)
+                        .trying(["first", "last", "max"].map(|rule| hint("duplicates", rule))));
                 }
                 _ => {}
             }
@@ -310,10 +310,8 @@ pub(crate) fn check_complete(
 ) -> Result<(), Fault> {
     let shortfall = format!("the header declares {declared} entries, but the file has {found}");
     if found < declared && !options.allow_partial {
-        return Err(Fault::at(
-            line,
-            format!("{shortfall}, so it may be cut short; read it anyway with --allow-partial"),
-        ));
+        let fault = Fault::at(line, shortfall + ", so it may be cut short");
+        return Err(fault.trying([hint("allow-partial", "yes")]));
     }
     account.uses((found < declared).then_some(Handle::AllowPartial));
     account.note_all((found < declared).then_some(shortfall));

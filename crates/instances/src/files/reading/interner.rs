@@ -14,8 +14,6 @@ const WORD: u32 = 1 << 31;
 const FREE_SLOTS: usize = 1 << 20;
 /// How many look-ups wait.
 const BATCH: usize = 512;
-/// How many names are searched for slips of the pen. A longer list was not typed.
-const MAX_COMPARED: usize = 50_000;
 
 /// A label that is short enough to be its own key, padded with NULs, which no text has.
 type Packed = [u8; 16];
@@ -155,13 +153,6 @@ pub(crate) fn numeric_order(names: &Names) -> Option<Vec<u32>> {
         .collect::<Option<Vec<_>>>()?;
     numbered.sort_unstable();
     Some(numbered.into_iter().map(|(_, index)| index).collect())
-}
-
-/// Two of the first names that differ only in case, and so may be meant as one.
-pub(crate) fn case_twins(names: &Names) -> Option<(&str, &str)> {
-    let mut seen = FxHashMap::default();
-    let mut words = names.iter().take(MAX_COMPARED).filter(|name| small_integer(name).is_none());
-    words.find_map(|name| Some((seen.insert(name.to_lowercase(), name)?, name)))
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 pub(crate) mod account;
 pub(crate) mod attribute;
 pub(crate) mod cells;
+pub(crate) mod doubt;
 pub(crate) mod edges;
 pub(crate) mod entries;
 pub(crate) mod interner;

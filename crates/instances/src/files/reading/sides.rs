@@ -3,9 +3,9 @@
 use ratiolab_core::{Labels, Names};
 use rustc_hash::FxHashMap;
 
-use crate::files::reading::account::Account;
+use crate::files::reading::account::{Account, Gravity};
 use crate::files::reading::entries::Pairs;
-use crate::text::error::{Fault, quote};
+use crate::text::error::{Fault, hint, quote};
 
 /// The graph in which equal labels are one vertex. The first column's labels keep their numbers.
 struct Vertices<'a> {
@@ -86,8 +86,11 @@ pub(crate) fn note_overlap(pairs: &Pairs, labels: &Labels, account: &mut Account
         "{count} label(s), such as {example}, are on both sides, and each is read as an arrival and as a node"
     );
     match vertices.colour(pairs) {
-        Ok(()) => account
-            .note(text + "; if the lines are the edges of an undirected graph, say --undirected"),
+        Ok(()) => account.doubt(
+            Gravity::Possible,
+            text + ", though they could be the vertices of an undirected graph",
+            [hint("undirected", "yes")],
+        ),
         Err(_) if are_numbers => account.detail(text),
         Err(_) => account.note(text),
     }

@@ -28,6 +28,8 @@ pub struct Family {
 #[derive(Debug)]
 enum Make {
     Instance(fn(&Arguments) -> Result<Instance, Error>),
+    /// One that is drawn from the seed.
+    Random(fn(&Arguments) -> Result<Instance, Error>),
     Blueprint(fn(&Arguments) -> Result<Blueprint, Error>),
 }
 
@@ -147,7 +149,7 @@ pub const FAMILIES: &[Family] = &[
             ("weight-max", ""),
             ("s", "1"),
         ],
-        make: Make::Instance(random::erdos_renyi),
+        make: Make::Random(random::erdos_renyi),
     },
     Family {
         name: "influencer",
@@ -166,7 +168,7 @@ pub const FAMILIES: &[Family] = &[
             ("weight-max", ""),
             ("s", "1"),
         ],
-        make: Make::Instance(random::influencer),
+        make: Make::Random(random::influencer),
     },
 ];
 
@@ -205,6 +207,12 @@ pub fn generate(
         Some(blueprint) => blueprint.instance(blueprint.size),
         None => Family::named(name)?.generate(values, seed),
     }
+}
+
+/// Whether a family of this name may give another instance for another seed.
+#[doc(hidden)]
+pub fn may_vary(name: &str) -> bool {
+    Family::named(name).is_ok_and(|family| matches!(family.make, Make::Random(_)))
 }
 
 impl Family {
@@ -256,7 +264,7 @@ impl Family {
         self.check(values)?;
         let arguments = Arguments { family: self, values, stream: Stream::new(seed) };
         let instance = match self.make {
-            Make::Instance(make) => make(&arguments),
+            Make::Instance(make) | Make::Random(make) => make(&arguments),
             Make::Blueprint(make) => {
                 make(&arguments).and_then(|blueprint| blueprint.instance(blueprint.size))
             }

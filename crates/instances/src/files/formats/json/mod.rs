@@ -71,7 +71,11 @@ impl<'de> Deserialize<'de> for StrictInstance {
         let instance =
             read(raw.get(), &ReadOptions::default(), &mut account).and_then(Parsed::into_instance);
         let instance = instance.map_err(|fault| D::Error::custom(fault.into_cause()))?;
-        account.notes.pop().map_or(Ok(Self(instance)), |doubt| Err(D::Error::custom(doubt)))
+        account
+            .notes
+            .pop()
+            .or(account.doubts.pop().map(|doubt| doubt.text))
+            .map_or(Ok(Self(instance)), |doubt| Err(D::Error::custom(doubt)))
     }
 }
 
@@ -393,6 +397,22 @@ pub(crate) fn read(
         objective,
         ..Parsed::new(Format::Json, builder, nodes, labels)
     })
+}
+
+/// A list of numbers, or an object from node to number, as the lines of a table.
+pub(crate) fn node_values(text: &str) -> Result<Vec<(u64, Vec<String>)>, Fault> {
+    let (document, expected) = (Document(text), "expected a list, or an object by node");
+    let (root, mut rows) = (document.root()?, Vec::new());
+    if root.get().starts_with('[') {
+        let values: Vec<&RawValue> = document.parse(root, expected)?;
+        rows.extend(values.into_iter().map(|value| (1, vec![scalar(value).into()])));
+    } else {
+        let Members(members) = document.parse(root, expected)?;
+        rows.extend(
+            members.into_iter().map(|(node, value)| (1, vec![node.into(), scalar(value).into()])),
+        );
+    }
+    Ok(rows)
 }
 
 /// One arrival's row on its own: a list with an entry for each node, or an object from node index to

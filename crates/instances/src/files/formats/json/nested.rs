@@ -4,10 +4,10 @@ use ratiolab_core::Probability;
 use serde_json::value::RawValue;
 
 use super::{Document, Members, scalar};
-use crate::files::reading::account::{Account, Tally};
+use crate::files::reading::account::{Account, Gravity, Tally};
 use crate::files::reading::edges::EdgeList;
 use crate::files::reading::entries::Parsed;
-use crate::text::error::{Fault, quote};
+use crate::text::error::{Fault, hint, quote};
 use crate::{Format, ReadOptions};
 
 const P_NAMES: [&str; 4] = ["p", "prob", "probability", "weight"];
@@ -62,7 +62,7 @@ pub(super) fn read<'a>(
                     .find_map(|name| attributes.iter().find(|(key, _)| key == name))
                     .map(|(_, value)| *value);
                 if number.is_none() && !attributes.is_empty() && options.p.is_none() {
-                    return Err(fault("no attribute is called p or weight; give every edge one probability with --p P".into()));
+                    return Err(fault("no attribute is called p or weight".into()));
                 }
                 if attributes.len() > usize::from(number.is_some()) {
                     other_attributes.add(line);
@@ -82,13 +82,15 @@ pub(super) fn read<'a>(
         }
     }
     if has_bare_edges && options.p.is_none() && (has_numbers || options.scale.is_some()) {
-        return Err(Fault::whole(
-            "some edges have no number; give every edge one probability with --p P, and no --scale",
-        ));
+        return Err(Fault::whole("some edges have no number"));
     }
     account.count(other_attributes, "have an edge with attributes besides p, which are left out");
     if !options.undirected && !options.transpose {
-        account.note("the outer keys are read as the arrivals; if they are the nodes, as pandas writes them, say --transpose".into());
+        account.doubt(
+            Gravity::Possible,
+            "the outer keys are read as the arrivals, though pandas writes the nodes there",
+            [hint("transpose", "yes")],
+        );
     }
     edges.finish(Format::Json, false, options, account)
 }

@@ -3,13 +3,14 @@
 
 use std::collections::BTreeSet;
 
-use super::advice;
-use super::names::{is_corner, key};
+use super::names::is_corner;
 use super::row::{Row, could_be_id, is_numbering, is_probability, is_word, text_columns};
+use super::signs::edges_from;
 use crate::ReadOptions;
-use crate::text::error::Fault;
+use crate::files::reading::account::{Account, Gravity};
+use crate::text::error::{Fault, hint};
 use crate::text::separator::Separator;
-use crate::text::spelling::as_float;
+use crate::text::spelling::{as_float, key};
 
 /// Whether the first row is a header, though not one that names the columns of the long form.
 pub(super) fn has_header(
@@ -59,10 +60,8 @@ pub(super) fn has_header(
         && rest.iter().flat_map(|row| &row.cells).all(|cell| cell.contains(['.', ',']))
         && !rest.is_empty()
     {
-        return Err(Fault::at(
-            first.line,
-            "this could be pandas' header or the first arrival; say --header yes or --header no",
-        ));
+        let fault = Fault::at(first.line, "this could be pandas' header or the first arrival");
+        return Err(fault.trying(["yes", "no"].map(|is_so| hint("header", is_so))));
     }
     // Above rows that could be edges, `0 1 2` or `1 2` is an edge too.
     let could_be_edges = first.filled <= 3
@@ -70,10 +69,17 @@ pub(super) fn has_header(
     Ok(!first.cells.iter().all(|cell| is_probability(cell)) && (wants_matrix || !could_be_edges))
 }
 
-/// Whether the first edge is all words that no other edge has, as an unfamiliar header would be.
-pub(super) fn stands_apart(data: &[Row]) -> bool {
-    let (first, rest) = (&data[0].cells, &data[1..]);
-    first.iter().all(|cell| is_word(cell) && rest.iter().all(|row| !row.cells.contains(cell)))
+/// Notes a first edge of words that no other edge has, as an unfamiliar header would be.
+pub(super) fn doubt_first_edge(data: &[Row], account: &mut Account) {
+    let (first, rest) = (&data[0], &data[1..]);
+    if first
+        .cells
+        .iter()
+        .all(|cell| is_word(cell) && rest.iter().all(|row| !row.cells.contains(cell)))
+    {
+        let text = format!("line {} is taken as an edge, and could be a header", first.line);
+        account.doubt(Gravity::Possible, text, [hint("header", "yes")]);
+    }
 }
 
 pub(super) fn has_row_labels(header: Option<&Row>, data: &[Row]) -> Result<bool, Fault> {
@@ -85,11 +91,8 @@ pub(super) fn has_row_labels(header: Option<&Row>, data: &[Row]) -> Result<bool,
     let rest_are_floats =
         data.iter().flat_map(|row| &row.cells[1..]).all(|cell| cell.contains(['.', ',']));
     if numbered && data.len() == 2 && column().all(|cell| is_probability(cell)) && rest_are_floats {
-        return Err(Fault::at(
-            data[0].line,
-            "the first column could be pandas' index or probabilities; say --row-labels yes or \
-             --row-labels no",
-        ));
+        let fault = Fault::at(data[0].line, "the first column could be pandas' index or a node");
+        return Err(fault.trying(["yes", "no"].map(|is_so| hint("row-labels", is_so))));
     }
     Ok(numbered && !column().all(|cell| is_probability(cell)))
 }
@@ -115,17 +118,20 @@ pub(super) fn is_long(
             && distinct_labels
             && probabilities_from(1));
     let ambiguous = |shape: &str| {
-        let long = match width {
-            2 | 3 => "for edges, say --format long (the same as edges)".into(),
-            _ => format!(
-                "for edges, {}. --format long takes the first three columns",
-                advice::for_columns(header, data, options)
-            ),
-        };
-        let cause = format!(
-            "{shape} could be one edge per line or a matrix with one row per arrival. For a matrix, say --format matrix; {long}"
-        );
-        Err(Fault::at(data[0].line, cause))
+        let cause =
+            format!("{shape} could be one edge per line, or a matrix with one row per arrival");
+        let mut hints = vec![hint("format", "long"), hint("format", "matrix")];
+
+        // Ids are seldom written with a point.
+        if data.iter().any(|row| {
+            row.cells.get(1).is_some_and(|cell| cell.ends_with(".0")) && !row.cells[0].contains('.')
+        }) {
+            hints.swap(0, 1);
+        }
+        if width > 3 && is_numbering(data.iter().map(|row| &row.cells[0])) {
+            hints.splice(..0, edges_from(1, header.is_some(), data));
+        }
+        Err(Fault::at(data[0].line, cause).trying(hints))
     };
     let has_labels_last = text_columns(data, width) == [2]
         && data.iter().all(|row| row.cells.iter().take(2).all(|cell| is_probability(cell)));

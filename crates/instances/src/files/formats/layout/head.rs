@@ -2,16 +2,19 @@
 
 use std::collections::BTreeSet;
 
-use super::guess::{has_header, has_row_labels, is_long, stands_apart};
+use super::guess::{doubt_first_edge, has_header, has_row_labels, is_long};
 use super::names::{Candidate, named_columns, names_nodes};
-use super::row::{Row, is_probability, is_word, text_columns};
-use super::{Columns, Form, Layout, MAX_TITLE_ROWS, advice, stated};
-use crate::files::reading::account::{Account, Handle};
+use super::row::{Row, is_numbering, is_probability, is_word, text_columns};
+use super::{Columns, Form, Layout, MAX_TITLE_ROWS, signs, stated};
+use crate::files::reading::account::{Account, Gravity, Handle, some_of};
 use crate::files::reading::cells::Splitter;
-use crate::text::error::{Fault, quote};
+use crate::text::error::{Fault, hint, quote};
 use crate::text::separator::Separator;
 use crate::text::spelling::as_float;
 use crate::{Format, ReadOptions};
+
+/// How many of a table's lines a refusal shows.
+const SHOWN_LINES: usize = 4;
 
 /// A table's first lines, split into cells.
 struct Head<'a> {
@@ -32,8 +35,15 @@ pub(in crate::files::formats) fn detect(
     options: &ReadOptions,
     account: &mut Account,
 ) -> Result<Layout, Fault> {
-    let head = Head::new(lines, format, options)?;
-    account.uses([Handle::Delimiter, Handle::Header]);
+    let mut head = Head::new(lines, format, options)?;
+    let shown = |row: &Row| {
+        let cells =
+            row.cells.iter().zip(1..).map(|(cell, number)| format!("{number} {}", quote(cell)));
+        format!("line {}: {}", row.line, some_of(cells))
+    };
+    account.first_lines = head.rows.iter().take(SHOWN_LINES).map(shown).collect();
+    head.add_corner();
+    account.uses([Handle::Header]);
     if let Some(text) = options.columns.as_ref().filter(|_| format != Some(Format::Matrix)) {
         account.uses([Handle::Columns]);
         let (header, start, columns) =
@@ -82,11 +92,7 @@ impl<'a> Head<'a> {
             }
         }
         if rows.is_empty() {
-            let remedy = "; if its labels start with # or %, say what separates them, as in --delimiter space";
-            return Err(Fault::whole(format!(
-                "it holds no data{}",
-                if comments.is_empty() { "" } else { remedy }
-            )));
+            return Err(Fault::whole("it holds no data").trying([hint("delimiter", "space")]));
         }
         let split = |&(line, text): &(u64, &str)| {
             Some(Row::new(
@@ -99,6 +105,27 @@ impl<'a> Head<'a> {
             && (format == Some(Format::Edges)
                 || comments.first().is_some_and(|(_, text)| text.starts_with('%')));
         Ok(Self { lines, rows, commented, separator, format, is_edge_list, options })
+    }
+
+    /// R writes the name of each row, and no heading over those.
+    fn add_corner(&mut self) {
+        let (first, rest) = (&self.rows[0], &self.rows[1..]);
+        let names = || rest.iter().map(|row| &row.cells[0]);
+        let are_quoted = self.rows.iter().all(|row| self.text_of(row).starts_with('"'))
+            && BTreeSet::from_iter(names()).len() == rest.len();
+        let are_counted = first.filled > 2
+            && first.cells.iter().all(|cell| is_word(cell))
+            && is_numbering(names());
+        if !rest.is_empty()
+            && rest.iter().all(|row| row.filled == first.filled + 1)
+            && !first.cells[0].is_empty()
+            && (are_quoted || are_counted)
+            && self.options.header != Some(false)
+            && self.options.row_labels != Some(false)
+        {
+            self.rows[0].cells.insert(0, String::new());
+            self.rows[0].filled += 1;
+        }
     }
 
     fn wants_long(&self) -> bool {
@@ -189,10 +216,8 @@ impl<'a> Head<'a> {
             options.header.map_or_else(|| has_header(rows, self.wants_long(), wants_matrix), Ok)?;
         let (header, data) = (has_header.then(|| &rows[0]), &rows[usize::from(has_header)..]);
         if data.is_empty() {
-            return Err(Fault::at(
-                rows[0].line,
-                "this header has no data under it; if it is data, say --header no",
-            ));
+            return Err(Fault::at(rows[0].line, "this header has no data under it")
+                .trying([hint("header", "no")]));
         }
         if !has_header && !self.text_of(&data[0]).contains('"') && options.delimiter.is_none() {
             self.check_labels(data, account)?;
@@ -216,9 +241,7 @@ impl<'a> Head<'a> {
             data.iter().all(|row| row.cells.get(column).is_none_or(|cell| is_number(row, cell)))
         };
         let columns = if are_numbers(1) { usize::from(!are_numbers(0)) } else { 2 };
-        advice::check_labels(data, columns, &self.separator, self.options)?;
-        account.note_all(advice::note_on_labels(data, columns, &self.separator));
-        Ok(())
+        signs::in_labels(data, columns, &self.separator, account)
     }
 
     fn long(
@@ -235,17 +258,17 @@ impl<'a> Head<'a> {
                     .zip(["arrivals", "nodes"])
                     .map(|(cell, role)| format!("{} as the {role}", quote(cell))),
             );
-            account.note(format!(
-                "line {line} is taken as a header, with {}; if it is an edge, say --header no",
-                roles.join(" and ")
-            ));
-        } else if self.options.header.is_none() && !self.is_edge_list && stands_apart(data) {
-            account.note(format!(
-                "line {first} is taken as an edge; if it is a header, say --header yes"
-            ));
+            let text = format!("line {line} is taken as a header, with {}", roles.join(" and "));
+            account.doubt(
+                Gravity::Possible,
+                text,
+                self.options.header.is_none().then(|| hint("header", "no")),
+            );
+        } else if self.options.header.is_none() && !self.is_edge_list {
+            doubt_first_edge(data, account);
         }
-        let doubt = advice::starts_with_index(data).then_some(advice::IF_INDEX);
-        let columns = Columns { doubt, ..Columns::new(0, 1, (width > 2).then_some(2), None) };
+        signs::in_edges(header.is_some(), data, self.options, account);
+        let columns = Columns::new(0, 1, (width > 2).then_some(2), None);
         self.layout(first, header, width, Form::Long(columns))
     }
 
@@ -259,6 +282,7 @@ impl<'a> Head<'a> {
         account.uses([Handle::RowLabels]);
         let labels_first =
             self.options.row_labels.map_or_else(|| has_row_labels(header, data), Ok)?;
+        signs::in_matrix(header, data, labels_first, self.options, account);
         let widest = widest(data).max(header.map_or(0, |row| row.filled));
         // With no header, empty cells at the end of every row are a trailing separator.
         let width = if header.is_none() && self.separator == Separator::Spaces {
@@ -296,7 +320,7 @@ impl<'a> Head<'a> {
                 .map(|place| remarks.remove(place)),
         };
         if labels_first && width == 2 && header.is_none() && self.format != Some(Format::Matrix) {
-            account.note("it is read as a matrix of one node; if its first column holds two labels, say what separates them with --delimiter".into());
+            account.note("it is read as a matrix of one node".into());
         }
         let is_end_text = labels.iter().chain(&remarks).any(|column| column + 1 == width);
         let mut layout =

@@ -1,13 +1,13 @@
 //! Where a table's data starts, and what its columns hold.
 
-pub(super) mod advice;
 mod guess;
 mod head;
 mod names;
 mod row;
+pub(super) mod signs;
 mod stated;
 
-use crate::text::error::quote;
+use crate::text::error::{Hint, hint, quote};
 use crate::text::separator::Separator;
 pub(super) use head::detect;
 use row::Row;
@@ -42,6 +42,7 @@ pub(super) enum Form {
     },
 }
 
+#[derive(Default)]
 pub(super) struct Columns {
     pub arrival: usize,
     pub node: usize,
@@ -55,26 +56,13 @@ pub(super) struct Columns {
     pub percent: bool,
     /// Whether the header or the user says that the two columns of ids are two sides.
     pub has_named_sides: bool,
-    /// Another reading that the first rows allow.
-    pub doubt: Option<&'static str>,
 }
 
 impl Columns {
     fn new(arrival: usize, node: usize, p: Option<usize>, header: Option<&Row>) -> Self {
         let heading = header.zip(p).and_then(|(row, p)| row.cells.get(p));
         let percent = heading.is_some_and(|heading| heading.contains('%'));
-        Self {
-            arrival,
-            node,
-            p,
-            capacity: None,
-            weight: None,
-            has_bids: false,
-            budget: None,
-            percent,
-            has_named_sides: false,
-            doubt: None,
-        }
+        Self { arrival, node, p, percent, ..Self::default() }
     }
 }
 
@@ -85,13 +73,8 @@ impl Layout {
         heading.map_or_else(|| (column + 1).to_string(), |heading| quote(heading))
     }
 
-    pub fn how_to_keep_hashes(&self) -> String {
-        match self.is_stated {
-            true => String::new(),
-            false => format!(
-                "; if labels start with # or %, say --delimiter '{}'",
-                self.separator.spelling()
-            ),
-        }
+    /// With its separator stated, a table's labels may start with `#` or `%`.
+    pub fn keeping_hashes(&self) -> Hint {
+        hint("delimiter", self.separator.spelling())
     }
 }

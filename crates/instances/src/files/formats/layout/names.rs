@@ -1,11 +1,11 @@
 //! Headers that name the columns of the long form.
 
 use super::row::{Row, could_be_id, is_probability, is_word};
-use super::{Columns, advice};
-use crate::ReadOptions;
+use super::{Columns, signs};
 use crate::files::reading::account::Account;
 use crate::text::error::{Fault, quote};
-use crate::text::spelling::as_float;
+use crate::text::spelling::{as_float, key};
+use crate::{Format, ReadOptions};
 
 const ARRIVAL_NAMES: [&str; 14] = [
     "arrival",
@@ -46,11 +46,6 @@ const ID_NAMES: [&str; 16] = [
     "query", "ad", "online", "offline", "vertex", "name",
 ];
 const INDEX_NAMES: [&str; 4] = ["", "index", "unnamed0", "id"];
-
-/// A name without its case, spaces and punctuation.
-pub(super) fn key(cell: &str) -> String {
-    cell.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
 
 /// Whether a cell is a usual name for a column of ids or of p, and not also a usual label.
 pub(super) fn is_known_heading(cell: &str) -> bool {
@@ -149,18 +144,21 @@ fn money_columns(
     };
     let [arrival] = (0..keys.len()).filter(is_left).collect::<Vec<_>>()[..] else { return None };
     let has_budgets = budget.is_some() || options.budgets.is_some();
-    (has_budgets && options.p.is_none() && !P_NAMES.contains(&&*keys[arrival])).then(|| {
-        let [arrivals, nodes] = [arrival, node].map(|column| quote(&row.cells[column]));
-        account.detail(format!(
-            "the column {arrivals} is read as the arrivals, and {nodes} as the nodes"
-        ));
-        Columns {
-            has_bids: true,
-            budget,
-            has_named_sides: true,
-            ..Columns::new(arrival, node, Some(bid), None)
-        }
-    })
+    let is_guessed = options.format != Some(Format::Long) || options.stated_objective().is_some();
+    (has_budgets && is_guessed && options.p.is_none() && !P_NAMES.contains(&&*keys[arrival])).then(
+        || {
+            let [arrivals, nodes] = [arrival, node].map(|column| quote(&row.cells[column]));
+            account.detail(format!(
+                "the column {arrivals} is read as the arrivals, and {nodes} as the nodes"
+            ));
+            Columns {
+                has_bids: true,
+                budget,
+                has_named_sides: true,
+                ..Columns::new(arrival, node, Some(bid), None)
+            }
+        },
+    )
 }
 
 /// The columns of the long form, if the row names them.
@@ -201,19 +199,17 @@ pub(super) fn named_columns(
             && options.capacity.is_none()
             && options.capacities.is_none()
         {
+            let mut stated = signs::columns(arrival, node, p);
+            stated[0].1 += &format!(",capacity={}", column + 1);
             let cause = format!(
-                "the column {shown} is not read as capacities; give them with --capacities FILE (this file will do) or --capacity C"
+                "the column {shown} is not read as capacities unless --columns or --capacities says so"
             );
-            let values = candidate.below.iter().filter_map(|row| Some(row.cells.get(p?)?.as_str()));
-            return Err(Fault::at(row.line, cause + advice::for_numbers(values, options)));
+            return Err(Fault::at(row.line, cause).trying([stated]));
         } else if p.is_none() && options.p.is_none() {
-            let remedy = advice::for_columns(Some(row), candidate.below, options);
-            return Err(Fault::at(
-                row.line,
-                format!(
-                    "no column is named p, and {shown} may or may not be it; give --p P, or {remedy}"
-                ),
-            ));
+            let cause = format!("no column is named p, and {shown} may or may not be it");
+            let others = (column..keys.len()).filter(|other| ![arrival, node].contains(other));
+            let hints = others.map(Some).chain([None]).map(|p| signs::columns(arrival, node, p));
+            return Err(Fault::at(row.line, cause).trying(hints));
         }
     }
     // A network's edges have a source and a target whether or not it has two sides.

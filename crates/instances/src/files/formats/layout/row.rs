@@ -1,7 +1,7 @@
 //! One of a table's first rows, and what its cells could be.
 
 use crate::files::reading::cells::Cells;
-use crate::text::spelling::as_float;
+use crate::text::spelling::{as_float, is_missing};
 
 /// The most cells of a row that are examined.
 const MAX_CELLS_EXAMINED: usize = 2000;
@@ -17,12 +17,15 @@ pub(super) struct Row {
 
 impl Row {
     pub fn new(line: u64, cells: Cells) -> Self {
-        let kept = cells.iter().take(MAX_CELLS_EXAMINED).map(String::from);
+        let kept = || cells.iter().take(MAX_CELLS_EXAMINED);
+        // Among numbers, `NA` is one of them.
+        let is_numeric = kept().skip(1).all(|cell| is_missing(cell) || !is_word(cell));
+        let plain = |cell| if is_numeric && is_missing(cell) { "0.0" } else { cell };
         Self {
             line,
-            cells: kept.collect(),
+            cells: kept().map(plain).map(String::from).collect(),
             filled: cells.filled(),
-            last: cells.get(cells.filled().saturating_sub(1)).into(),
+            last: plain(cells.get(cells.filled().saturating_sub(1))).into(),
         }
     }
 }

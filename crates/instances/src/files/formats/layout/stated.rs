@@ -1,13 +1,14 @@
 //! The columns that `--columns` names.
 
-use super::guess::stands_apart;
-use super::names::{is_known_heading, key};
+use super::guess::doubt_first_edge;
+use super::names::is_known_heading;
 use super::row::{Row, is_word};
 use super::{Columns, MAX_TITLE_ROWS};
 use crate::ReadOptions;
 use crate::files::options::columns::{self, Column};
-use crate::files::reading::account::{Account, some_of};
-use crate::text::error::{Fault, quote};
+use crate::files::reading::account::Account;
+use crate::text::error::Fault;
+use crate::text::spelling::key;
 
 /// The header if there is one, the place among the rows where the data starts, and the columns.
 /// `commented` is a comment above the rows that may be their header.
@@ -38,22 +39,10 @@ pub(super) fn locate<'a>(
         None => {
             let candidates =
                 rows.iter().zip(1..).take(MAX_TITLE_ROWS).chain(commented.map(|row| (row, 0)));
-            let (row, start) = candidates
-                .into_iter()
-                .find(|(row, _)| places(Some(row)).is_some())
-                .ok_or_else(|| {
-                    let widest = rows
-                        .iter()
-                        .take(MAX_TITLE_ROWS)
-                        .rev()
-                        .max_by_key(|row| row.filled)
-                        .unwrap_or(&rows[0]);
-                    let cells = some_of(widest.cells.iter().map(|cell| quote(cell)));
-                    Fault::at(
-                        widest.line,
-                        format!("no line has all the headings of --columns; this one has {cells}"),
-                    )
-                })?;
+            let (row, start) =
+                candidates.into_iter().find(|(row, _)| places(Some(row)).is_some()).ok_or_else(
+                    || Fault::at(rows[0].line, "no line has all the headings of --columns"),
+                )?;
             (Some(row), start)
         }
     };
@@ -106,11 +95,8 @@ fn by_values<'a>(
         account.detail(format!("line {} is the header", first.line));
         return (Some(first), titles + 1);
     }
-    if options.header.is_none() && stands_apart(&rows[titles..]) {
-        account.note(format!(
-            "line {} is taken as an edge; if it is a header, say --header yes",
-            first.line
-        ));
+    if options.header.is_none() {
+        doubt_first_edge(&rows[titles..], account);
     }
     (None, titles)
 }
