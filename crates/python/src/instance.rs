@@ -106,6 +106,10 @@ impl Instance {
         Ok(Self(self.0.clone().with_objective(objective.parse().map_err(invalid)?)))
     }
 
+    fn doubts(&self, has_named_sides: bool) -> Vec<String> {
+        ratiolab_instances::doubts_about(&self.0, has_named_sides)
+    }
+
     fn capacities(&self) -> Vec<u64> {
         self.0.capacities().to_vec()
     }

@@ -91,7 +91,7 @@ class Assigner:
 
         A row is a list with each node's probability, or a dict or a Series by node.
         """
-        keyed = _rows.keyed_entries(row)
+        keyed = _rows.keyed_entries(row, self._places)
         if keyed is None:
             entries = list(enumerate(_rows.listed_entries(row, "a row")))
             if len(entries) != self._count:

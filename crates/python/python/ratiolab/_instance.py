@@ -10,21 +10,18 @@ from typing import Any
 from . import _native, _rows
 from ._convert import Number, Objective, Path, fraction, settings, warn
 from ._money import money, shares
-from ._numbers import cells, is_numbered, is_sequence, is_series, value, whole
+from ._numbers import is_numbered, is_sequence, is_series, value, whole
 
 PerNode = Number | Iterable[Number] | Mapping[Any, Number] | None
 
 
 def _per_node(given: Any, what: str, rows: _rows.Rows) -> list[Any] | None:
     """Capacities or weights in the order of the nodes, unless they are one number for all."""
-    if is_series(given) and given.isna().any():
+    has_null = hasattr(given, "null_count") and given.null_count()
+    if has_null or (is_series(given) and given.isna().any()):
         raise ValueError(f"some of the {what} are missing")
-    # A Series that is merely numbered goes by position, unless the nodes have those numbers too.
     names = [str(label) for label in rows.node_labels]
-    if is_series(given) and set(names) == {str(key) for key in given.index}:
-        entries: list[tuple[Any, Any]] | None = list(zip(given.index, cells(given), strict=True))
-    else:
-        entries = _rows.keyed_entries(given)
+    entries = _rows.keyed_entries(given, set(names))
     if entries is None:
         if is_sequence(given):
             return _rows.listed_entries(given, what)
@@ -148,7 +145,11 @@ class Instance:
     ) -> None:
         if isinstance(p, Instance):
             raise TypeError("this is an instance already; `rows()` gives its rows")
-        self._inner = build(_rows.read(p), s, capacities, weights, budgets, objective)._inner
+        rows = _rows.read(p)
+        self._inner = build(rows, s, capacities, weights, budgets, objective)._inner
+        # A plain list of rows leaves nothing to guess.
+        if rows.node_labels or not isinstance(p, list | tuple):
+            warn([*rows.notes, *self._inner.doubts(rows.has_named_sides)])
 
     @classmethod
     def _wrap(cls, inner: _native.Instance) -> Instance:
@@ -181,12 +182,20 @@ class Instance:
         sequence: Path | None = None,
         budgets: Path | None = None,
         objective: Objective | None = None,
+        skip: int | None = None,
+        skip_last: int | None = None,
+        leave_out: str | Iterable[Any] | None = None,
     ) -> Instance:
         """Reads a file. The options are the command line's, and its notes become warnings."""
         os.stat(path)
         if isinstance(columns, Mapping):
             columns = ",".join(f"{role}={column}" for role, column in columns.items())
+        if leave_out is not None and is_sequence(leave_out):
+            leave_out = ",".join(map(str, leave_out))
         options = settings(
+            skip=skip,
+            skip_last=skip_last,
+            leave_out=leave_out,
             format=format,
             s=s,
             capacity=capacity,

@@ -39,6 +39,8 @@ def cells(vector: Any) -> list[Any]:
     """
     if hasattr(vector, "isna"):
         return _series_cells(vector)
+    if hasattr(vector, "fill_null"):
+        vector = vector.fill_null(0).to_numpy()
     if vector.ndim != 1 or vector.dtype.kind not in "biufOU":
         raise TypeError(f"a {vector.ndim}-dimensional array of {vector.dtype} is no row of numbers")
     if hasattr(vector, "filled"):

@@ -1,10 +1,11 @@
 """The forms in which Python holds a market, each read into sparse rows.
 
-Labels are kept, and a form that is not understood is refused.
+Labels are kept, and a form that is not understood is refused. Whatever was guessed then gets the
+same test of doubt as a file.
 """
 
 import os
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Container, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -32,6 +33,9 @@ class Rows:
     # Whether the values are bids, and the budgets by node.
     has_bids: bool = False
     budgets: dict[Any, Any] | None = None
+    # Whether the source says which side a label is on, and what else a user should hear of.
+    has_named_sides: bool = True
+    notes: list[str] = field(default_factory=list)
 
     def add(self, entries: Iterable[tuple[int, Any]]) -> None:
         """Adds a row, from its nodes in ascending order."""
@@ -85,9 +89,12 @@ def _from_sparse(matrix: Any) -> Rows:
     return Rows(merged.indptr[1:].tolist(), merged.indices.tolist(), values, merged.shape[1])
 
 
-def keyed_entries(row: Any) -> list[tuple[Any, Any]] | None:
-    """The keys and values of a dict, or of a Series with labels. Otherwise it is None."""
-    if is_series(row) and not is_numbered(row.index):
+def keyed_entries(row: Any, nodes: Container[str] = ()) -> list[tuple[Any, Any]] | None:
+    """The keys and values of a dict, or of a Series with labels. Otherwise it is None.
+
+    A Series that is merely numbered has labels only if those numbers are among the `nodes`.
+    """
+    if is_series(row) and (not is_numbered(row.index) or all(str(k) in nodes for k in row.index)):
         return list(zip(row.index, cells(row), strict=True))
     return list(row.items()) if isinstance(row, Mapping) else None
 
@@ -108,6 +115,8 @@ def as_index(key: Any) -> int | None:
 def _from_rows(source: list[Any]) -> Rows:
     keyed = [keyed_entries(row) for row in source]
     keys = [key for entries in keyed for key, _ in entries or []]
+    if None not in keyed and _is_long(set(keys)):
+        return _from_columns({key: [row.get(key) for row in source] for key in dict.fromkeys(keys)})
     if any(isinstance(key, float) and as_index(key) is None for key in keys):
         raise ValueError("the keys of a row are nodes, and a fraction is none")
     if any(as_index(key) is None for key in keys):
@@ -136,17 +145,32 @@ def _from_named_rows(source: Mapping[Any, Any]) -> Rows:
 
 def _from_mapping(source: Mapping[Any, Any]) -> Rows:
     keyed = {arrival: keyed_entries(row) for arrival, row in source.items()}
-    if None not in keyed.values():
-        return _from_named_rows(keyed)
+    are_pairs = all(isinstance(key, tuple) and len(key) == 2 for key in source)
+    names = [tuple(key for key, _ in entries or []) for entries in keyed.values()]
+    # NetworkX's `G.edges` goes from a pair to its attributes.
+    are_edges = are_pairs and all(set(keys).intersection(_P_COLUMNS) for keys in names)
+    if None not in keyed.values() and not (
+        source and (are_edges or hasattr(source, "data") and are_pairs)
+    ):
+        rows = _from_named_rows(keyed)
+        rows.has_named_sides = False
+        if len(set(names)) == 1 and len(rows.values) > 1:
+            rows.notes.append(
+                "the outer keys are read as the arrivals, though `DataFrame.to_dict()` has the "
+                "nodes there; for those, give the frame itself"
+            )
+        return rows
     if all(is_sequence(row) for row in source.values()):
         raise TypeError(
             "a dict of lists could hold rows, columns or neighbours; give a list of rows, "
             "a DataFrame, or a dict from each arrival to a dict of its probabilities"
         )
-    if not all(isinstance(key, tuple) and len(key) == 2 for key in source):
+    if not are_pairs:
         raise TypeError("a dict must go from (arrival, node) to p, or from arrival to a dict")
     edges = [(arrival, node, cell) for (arrival, node), cell in source.items()]
-    return _from_edges(edges, arrivals=_in_order(arrival for arrival, _ in source))
+    rows = _from_edges(edges, arrivals=_in_order(arrival for arrival, _ in source))
+    rows.has_named_sides = None in keyed.values()
+    return rows
 
 
 def _in_order(labels: Iterable[Hashable]) -> list[Any]:
@@ -190,15 +214,28 @@ def _from_series(series: Any) -> Rows:
     return _from_edges(edges, arrivals=list(dict.fromkeys(edge[0] for edge in edges)))
 
 
+def _role(name: Any) -> str:
+    return str(name).strip().casefold()
+
+
+def _is_long(names: Iterable[Any]) -> bool:
+    roles = {_role(name) for name in names}
+    return not roles.isdisjoint(_ARRIVAL_COLUMNS) and not roles.isdisjoint(_NODE_COLUMNS)
+
+
 def _from_frame(frame: Any) -> Rows:
-    roles = {str(name).strip().casefold() for name in [*frame.index.names, *frame.columns]}
-    is_long = roles.intersection(_ARRIVAL_COLUMNS) and roles.intersection(_NODE_COLUMNS)
-    if is_long:
-        has_keys = {"arrival", "node"}.intersection(frame.index.names)
-        return _from_long_frame(frame.reset_index() if has_keys else frame)
+    if _is_long([*frame.index.names, *frame.columns]):
+        frame = frame.reset_index() if {"arrival", "node"} & set(frame.index.names) else frame
+        if not frame.columns.is_unique:
+            raise ValueError("two columns have the same name")
+        return _from_columns({name: _column(frame[name], name) for name in frame.columns})
+    # `read_csv` makes a column of the index that `to_csv` wrote.
+    if len(frame.columns) > 1 and _role(frame.columns[0]) in ("unnamed: 0", "arrival"):
+        frame = frame.set_index(frame.columns[0])
+    if _role(frame.index.name) == "node" or _role(frame.columns.names[-1]) == "arrival":
+        frame = frame.T
     kinds = [getattr(dtype, "kind", "O") for dtype in frame.dtypes]
-    last = str(frame.columns[-1]).casefold() if kinds else ""
-    if len(kinds) == 3 and last in _P_COLUMNS and "f" not in kinds[:2]:
+    if len(kinds) == 3 and _role(frame.columns[-1]) in _P_COLUMNS and "f" not in kinds[:2]:
         raise ValueError("this looks like a list of edges; call its columns arrival, node and p")
     columns = [cells(frame.iloc[:, place]) for place in range(len(kinds))]
     rows = Rows(width=len(kinds), arrival_labels=list(frame.index), node_labels=list(frame.columns))
@@ -207,47 +244,58 @@ def _from_frame(frame: Any) -> Rows:
     return rows
 
 
-def _from_long_frame(frame: Any) -> Rows:
-    left = {str(name).strip().casefold(): name for name in frame.columns}
-    if len(left) < len(frame.columns):
+def _column(series: Any, name: Any) -> list[Any]:
+    listed = cells(series) if _role(name) in (*_P_COLUMNS, "bid", "budget") else series.tolist()
+    return [None if is_gap else cell for cell, is_gap in zip(listed, series.isna(), strict=True)]
+
+
+def _from_columns(columns: dict[Any, list[Any]]) -> Rows:
+    """The long form, with None where a cell is missing."""
+    left = {_role(name): column for name, column in columns.items()}
+    if len(left) < len(columns):
         raise ValueError("two columns have the same name")
+    has_named_sides = "arrival" in left or "node" in left
 
-    def take(names: tuple[str, ...]) -> Any:
-        return next((frame[left.pop(name)] for name in names if name in left), None)
+    def take(*names: str) -> Any:
+        return next((left.pop(name) for name in names if name in left), None)
 
-    arrivals, nodes, p = take(_ARRIVAL_COLUMNS), take(_NODE_COLUMNS), take(_P_COLUMNS)
-    bids = take(("bid",)) if p is None else None
-    budgets = None if bids is None else take(("budget",))
-    if left or arrivals is None or nodes is None:
+    arrivals, nodes, p = take(*_ARRIVAL_COLUMNS), take(*_NODE_COLUMNS), take(*_P_COLUMNS)
+    bids = take("bid") if p is None else None
+    budgets = None if bids is None else take("budget")
+    if set(left) - {"unnamed: 0"} or arrivals is None or nodes is None:
         raise ValueError(
             "a long frame has just the columns arrival, node and p, or bid and budget in "
-            f"place of p, and this has {list(frame)}; select or rename them"
+            f"place of p, and this has {list(columns)}; select or rename them"
         )
-    if arrivals.isna().any() or nodes.isna().any():
+    if None in arrivals or None in nodes:
         raise ValueError("a row of the frame has no arrival or no node")
-    p = p if bids is None else bids
-    values = [1] * len(frame) if p is None else cells(p)
-    edges = list(zip(arrivals.tolist(), nodes.tolist(), values, strict=True))
-    rows = _from_edges(edges, arrivals=list(dict.fromkeys(arrivals.tolist())))
-    rows.has_bids = bids is not None
+    values = [0 if cell is None else cell for cell in p or bids or [1] * len(nodes)]
+    edges = list(zip(arrivals, nodes, values, strict=True))
+    rows = _from_edges(edges, arrivals=list(dict.fromkeys(arrivals)))
+    rows.has_bids, rows.has_named_sides = bids is not None, has_named_sides
     if budgets is not None:
-        given = budgets.notna()
         rows.budgets = {}
-        for node, budget in zip(nodes[given].tolist(), cells(budgets[given]), strict=True):
-            if rows.budgets.setdefault(node, budget) != budget:
+        for node, budget in zip(nodes, budgets, strict=True):
+            if budget is not None and rows.budgets.setdefault(node, budget) != budget:
                 raise ValueError(f"node {node!r} has two different budgets")
     return rows
 
 
 def _from_graph(graph: Any) -> Rows:
-    sides = dict(graph.nodes(data="bipartite"))
+    # GraphML's defaults stand apart from the vertices and edges that they are for.
+    node_default, edge_default = (graph.graph.get(f"{of}_default", {}) for of in ("node", "edge"))
+    about = {vertex: node_default | own for vertex, own in graph.nodes(data=True)}
+    links = [(first, second, edge_default | own) for first, second, own in graph.edges(data=True)]
+    sides = {vertex: about[vertex].get("bipartite") for vertex in graph}
     if graph.is_directed() and set(sides.values()) <= {None}:
-        sides = {vertex: int(graph.in_degree(vertex) > 0) for vertex in graph}
+        for vertex, own in graph.nodes(data=True):
+            is_idle_node = not graph.degree(vertex) and ("capacity" in own or "weight" in own)
+            sides[vertex] = int(graph.in_degree(vertex) > 0 or is_idle_node)
     if not set(sides.values()) <= {0, 1}:
         raise ValueError("every vertex needs the attribute bipartite: 0 if it arrives, 1 if not")
-    has_numbers = any(attributes for _, _, attributes in graph.edges(data=True))
+    has_numbers = any(attributes for _, _, attributes in links)
     edges = []
-    for first, second, attributes in graph.edges(data=True):
+    for first, second, attributes in links:
         if sides[first] == sides[second]:
             raise ValueError(f"the edge ({first!r}, {second!r}) has both ends on one side")
         arrival, node = (second, first) if sides[first] else (first, second)
@@ -255,8 +303,8 @@ def _from_graph(graph: Any) -> Rows:
     arrivals, nodes = ([vertex for vertex in graph if sides[vertex] == side] for side in (0, 1))
     rows = _from_edges(edges, arrivals, nodes)
     rows.s = graph.graph.get("s")
-    rows.capacities = [graph.nodes[node].get("capacity", 1) for node in nodes]
-    rows.weights = [graph.nodes[node].get("weight", 1) for node in nodes]
+    rows.capacities = [about[node].get("capacity", 1) for node in nodes]
+    rows.weights = [about[node].get("weight", 1) for node in nodes]
     # These are the vertices of `Instance.to_networkx`, where labels would clash.
     if all(isinstance(vertex, tuple) and len(vertex) == 2 for vertex in graph) and all(
         vertex[0] == ("arrival", "node")[sides[vertex]] for vertex in graph
