@@ -80,7 +80,21 @@ pub fn warn(warnings: &[String]) {
 /// A stop that Ctrl-C and SIGTERM fire. A second Ctrl-C ends the process at once. A second SIGTERM
 /// does not, since Slurm and a batch script may each send one.
 pub fn stop_on_signals() -> Stop {
-    let flag = Arc::new(AtomicBool::new(false));
+    stop_on(Arc::default())
+}
+
+/// The same, and also on SIGUSR1, with which a scheduler warns that the time is nearly up. The
+/// function tells whether it did.
+pub fn stop_on_signals_or_warning() -> (Stop, impl Fn() -> bool) {
+    let [stops, warned]: [Arc<AtomicBool>; 2] = Default::default();
+    #[cfg(unix)]
+    for flag in [&warned, &stops] {
+        let _ = signal_hook::flag::register(signal_hook::consts::SIGUSR1, flag.clone());
+    }
+    (stop_on(stops), move || warned.load(std::sync::atomic::Ordering::Relaxed))
+}
+
+fn stop_on(flag: Arc<AtomicBool>) -> Stop {
     // Without handlers a signal ends the process, which loses work but gives no wrong result.
     let _ = signal_hook::flag::register_conditional_default(SIGINT, flag.clone());
     for signal in [SIGINT, SIGTERM] {

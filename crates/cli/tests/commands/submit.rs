@@ -263,6 +263,51 @@ fn a_job_near_its_limit_saves_and_requeues_only_itself() {
 }
 
 #[test]
+fn a_warning_requeues_a_job_only_if_it_has_saved_something() {
+    let uncut = "[[eval]]\nname = \"a\"\nfamily = \"triangle\"\nparameters = { nodes = 1000 }\nalgorithms = [\"uniform\"]\nsamples = 2e7\n";
+    for (config, code) in [(ENDLESS, 3), (uncut, 1)] {
+        let desk = cluster(config);
+        desk.write("scontrol", "#!/bin/sh\necho \"$SLURM_CLUSTERS$*\" >>asked\n");
+        submit(&desk, "out");
+        // The warning comes once a task shows as running.
+        let status = format!(
+            "{} status out --json | grep -q '\"running\": *[1-9]'",
+            env!("CARGO_BIN_EXE_ratiolab")
+        );
+        let mut command = element_command(1, 0);
+        desk.write("job-1", desk.read("job-1").replace("\nrun=$!\n", &format!("\nrun=$!\n(for _ in $(seq 600); do {status} && break; sleep 0.1; done; kill -USR1 $$) &\n")));
+        command.env("SLURM_CLUSTERS", "a,b");
+        assert_eq!(on_cluster(&desk, command).status.code(), Some(code));
+        assert_eq!(desk.read("asked").lines().any(|line| line == "requeue 1_0"), code == 3);
+    }
+}
+
+#[test]
+fn the_config_beats_the_variables_of_sbatch_and_leaves_the_others() {
+    let desk = five_shards("account = \"lab\"\noptions = [\"-q long\"]");
+    desk.write("before", "env | grep ^SBATCH_ >variables");
+    let mut command = desk.command("submit a.toml --out out");
+    command.envs(
+        ["SBATCH_ACCOUNT", "SBATCH_QOS", "SBATCH_TIMELIMIT", "SBATCH_PARTITION"]
+            .map(|name| (name, "x")),
+    );
+    assert!(on_cluster(&desk, command).status.success());
+    assert_eq!(desk.read("variables"), "SBATCH_PARTITION=x\n");
+}
+
+#[test]
+fn a_controller_in_standby_or_at_its_rate_limit_is_asked_again() {
+    for complaint in ["Slurm backup controller in standby mode", "Rate limit exceeded"] {
+        let desk = five_shards("");
+        desk.write(
+            "sbatch",
+            desk.read("sbatch").replace("Socket timed out on send/recv operation", complaint),
+        );
+        assert_eq!(submit(&desk, "out")["jobs"], json!(["1", "2", "3"]));
+    }
+}
+
+#[test]
 fn a_dry_run_prints_the_script_and_writes_nothing() {
     let desk = Desk::with(
         "a.toml",

@@ -12,7 +12,9 @@ const DEFAULT_ARRAY_SIZE: usize = 1001;
 const FIRST_PAUSE: Duration = Duration::from_millis(500);
 const RETRIES: u32 = 8;
 /// What Slurm's clients print when the controller is busy or restarting.
-const TRANSIENT: [&str; 6] = [
+const TRANSIENT: [&str; 8] = [
+    "standby mode",
+    "rate limit",
     "timed out",
     "temporarily",
     "unable to contact",
@@ -23,6 +25,38 @@ const TRANSIENT: [&str; 6] = [
 
 /// The starts of the variables that would change what these commands list, cancel or submit.
 const MEDDLING: [&str; 3] = ["SQUEUE_", "SCANCEL_", "SBATCH_ARRAY_INX"];
+
+/// The variables that sbatch lets beat an option, where they are not simply `SBATCH_` and its name.
+const OVERRIDES: [(&str, &str); 10] = [
+    ("time t", "SBATCH_TIMELIMIT"),
+    ("mem mem-per-cpu mem-per-gpu", "SBATCH_MEM_PER_NODE SBATCH_MEM_PER_CPU SBATCH_MEM_PER_GPU"),
+    ("requeue no-requeue", "SBATCH_REQUEUE SBATCH_NO_REQUEUE"),
+    ("clusters cluster M", "SBATCH_CLUSTERS SLURM_CLUSTERS"),
+    ("A", "SBATCH_ACCOUNT"),
+    ("C", "SBATCH_CONSTRAINT"),
+    ("G", "SBATCH_GPUS"),
+    ("e", "SBATCH_ERROR"),
+    ("p", "SBATCH_PARTITION"),
+    ("q", "SBATCH_QOS"),
+];
+
+/// The variables that would beat a script's own `#SBATCH` lines.
+fn overriding(script: &str) -> Vec<String> {
+    let words = script
+        .lines()
+        .filter_map(|line| line.strip_prefix("#SBATCH "))
+        .flat_map(str::split_whitespace);
+    let names = words.filter_map(|word| match word.strip_prefix("--") {
+        Some(long) => long.split('=').next(),
+        None => word.strip_prefix('-')?.get(..1),
+    });
+    let variables = |name: &str| {
+        let listed = OVERRIDES.iter().filter(|(names, _)| names.split(' ').any(|one| one == name));
+        let plain = format!("SBATCH_{}", name.to_uppercase().replace('-', "_"));
+        Vec::from_iter(listed.flat_map(|(_, all)| all.split(' ').map(String::from)).chain([plain]))
+    };
+    names.flat_map(variables).collect()
+}
 
 /// What a command printed.
 struct Printed {
@@ -40,6 +74,9 @@ enum Answer {
 fn ask(program: &str, arguments: &[String], input: &str) -> Result<Answer, Error> {
     let mut command = Command::new(program);
     command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    for name in overriding(input) {
+        command.env_remove(name);
+    }
     for (name, _) in std::env::vars_os() {
         if MEDDLING.iter().any(|start| name.to_string_lossy().starts_with(start)) {
             command.env_remove(name);

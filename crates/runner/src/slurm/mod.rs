@@ -80,7 +80,7 @@ pub fn submit_as(
         program,
         // Jobs run a copy of the config, so that editing it while they wait changes nothing.
         config: &home.join(digest(manifest).to_string()).join(&manifest.config_name),
-        data: &absolute(&experiment.data)?,
+        data: &absolute(&experiment.data.folder)?,
         seed: manifest.seed,
         folder: &folder,
         logs: &home.join("logs"),
@@ -105,7 +105,7 @@ pub fn submit_as(
     submission.queued_merge = gap.merge.map(|merge| merge.job.clone());
 
     if !dry_run {
-        manifest.start(&folder)?;
+        experiment.start(&folder)?;
         files::write(scripts.config, manifest.config.as_bytes())?;
         std::fs::create_dir_all(scripts.logs).map_err(Error::io("write", scripts.logs))?;
         let merges = live.iter().map(|live| &live.job).filter(|job| job.is_merge());

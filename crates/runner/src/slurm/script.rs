@@ -118,6 +118,8 @@ impl Scripts<'_> {
         format!(
             r#"{header}shards=({list})
 element=${{SLURM_ARRAY_JOB_ID}}_${{SLURM_ARRAY_TASK_ID}}
+# The job is on one cluster now, and scontrol refuses a list of them.
+unset SLURM_CLUSTERS
 # Slurm may grant less time than was asked. Before release 23.02, only squeue knows how much.
 limit={limit} end=${{SLURM_JOB_END_TIME:-}}
 if [[ -z $end && -n ${{SLURM_JOB_ID:-}} ]]; then
@@ -133,14 +135,14 @@ allowed=$((limit - (limit / 4 < {MARGIN_SECONDS} ? limit / 4 : {MARGIN_SECONDS})
   --shard "${{shards[$SLURM_ARRAY_TASK_ID]}}/{count}" --threads "${{SLURM_CPUS_PER_TASK:-1}}" \
   --time "$((SECONDS < allowed ? allowed - SECONDS : 1))s" &
 run=$!
-# TERM is a cancellation or a preemption: save, and leave any requeue to Slurm. USR1 is a warning.
-warned=0
+# TERM is a cancellation or a preemption: save, and leave any requeue to Slurm. USR1 is a warning,
+# which the run takes as the end of its time. It dies of that only if it has not yet begun.
 trap 'kill -TERM "$run" 2>/dev/null' TERM
-trap 'warned=1; kill -TERM "$run" 2>/dev/null' USR1
+trap 'kill -USR1 "$run" 2>/dev/null' USR1
 # A trap cuts `wait` short, so wait again until the run has ended.
 wait "$run"; code=$?
 while kill -0 "$run" 2>/dev/null; do wait "$run"; code=$?; done
-if ((code == {STOPPED_AT_DEADLINE} || (warned && code > 128))) && ((${{SLURM_RESTART_COUNT:-0}} < {MAX_REQUEUES})); then
+if ((code == {STOPPED_AT_DEADLINE} || code == 128 + $(kill -l USR1))) && ((${{SLURM_RESTART_COUNT:-0}} < {MAX_REQUEUES})); then
   # Name this element: the last element's own job id is that of the whole array.
   for pause in 2 10 30; do
     scontrol requeue "$element" && break

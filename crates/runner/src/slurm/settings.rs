@@ -64,7 +64,7 @@ impl SlurmConfig {
             _ => name.strip_prefix("-M"),
         });
         let option = option.map(|value| value.trim_matches(['"', '\'']).to_owned());
-        variable.into_iter().flatten().next().or(option)
+        option.or(variable.into_iter().flatten().next())
     }
 
     /// Each option's name, and its value or the next word. An entry may hold several.
