@@ -16,7 +16,8 @@ fn places(uncertainty: f64) -> usize {
 }
 
 /// `value` rounded down or up, so that a bound stays a bound. Float noise does not round up.
-fn directed(value: f64, places: usize, up: bool) -> String {
+#[doc(hidden)]
+pub fn directed(value: f64, places: usize, up: bool) -> String {
     let scale = libm::exp10(places as f64);
     let units = if up {
         (value * scale - 1e-12 * scale).ceil()

@@ -20,7 +20,7 @@ mod trend;
 mod witnessed;
 
 pub use contender::Contender;
-pub use digits::ratio_text;
+pub use digits::{directed, ratio_text};
 pub use evaluate::{
     Difference, EvalOptions, Evaluation, Measured, Method, OptimumSummary, evaluate,
 };

@@ -18,7 +18,7 @@ const BEND: f64 = 0.03;
 const MOST_CELLS: usize = 20_000_000;
 
 /// The rows of each phase, and the nodes of each group.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone)]
 pub(super) struct Cuts {
     pub rows: Vec<usize>,
     pub nodes: Vec<usize>,

@@ -7,6 +7,8 @@ mod losses;
 mod request;
 mod shortening;
 
+use std::time::Duration;
+
 use ratiolab_core::{Error, Model, Stop, Stream};
 use ratiolab_instances::blueprint::{Blueprint, Size, group_name};
 use ratiolab_ratio::{Contender, Witnessed};
@@ -25,6 +27,9 @@ const SIDES: [usize; 6] = [100, 200, 400, 1000, 2000, 4000];
 const SPENDABLE: f64 = 0.75;
 /// A space is no larger, though an instance that is explained may be.
 const LARGEST_SIDE: usize = 2000;
+
+/// How long a step that cannot be left out may take on its second try.
+const GRACE: Duration = Duration::from_secs(15);
 
 /// What [`ExplainRequest::run`] comes to.
 #[derive(Debug, Clone)]
@@ -61,12 +66,13 @@ impl Explanation {
         };
         json!({
             "against": self.find.against.as_ref().map(ToString::to_string),
-        "ratio": self.find.ratio.estimate,
+            "ratio": self.find.ratio.estimate,
             "ratio_low": self.find.ratio.low,
             "ratio_high": self.find.ratio.high,
             "ratio_exact": self.find.ratio_exact,
             "samples": self.find.evidence.samples(),
-            "objective": self.find.objective, "order": self.find.order,
+            "objective": self.find.objective,
+            "order": self.find.order,
             "outcomes": self.find.outcomes,
             "benchmark": self.find.benchmark,
             "phase_arrivals": self.losses.rows,
@@ -112,6 +118,17 @@ fn search_around(
     Search::as_it_is(contender.clone(), &space)
 }
 
+/// Takes a step without which there is no answer. If its share of the time proves too short, as on a
+/// busy machine, it is taken again with more.
+fn at_any_rate<T>(share: &Stop, step: impl Fn(&Stop) -> Result<T, Error>) -> Result<T, Error> {
+    match step(share) {
+        Err(Error::Interrupted) if !share.interrupted() => {
+            step(&share.without_deadline().within(Some(GRACE)))
+        }
+        other => other,
+    }
+}
+
 fn explain(
     subject: &Subject,
     contender: &Contender,
@@ -122,7 +139,9 @@ fn explain(
     let Subject { instance, blueprint, .. } = subject;
     let search = search_around(subject, contender, model)?;
     stop.progress().begin("measuring the find", None);
-    let measured = search.witness(instance, false, stream.child(0), &stop.share(0.2))?;
+    let measured = at_any_rate(&stop.share(0.2), |stop| {
+        search.witness(instance, false, stream.child(0), stop)
+    })?;
     let mut find = search.found(instance.clone(), measured);
     let is_plain =
         |blueprint: &&Blueprint| blueprint.phases.iter().all(|phase| phase.copies == [1, 1]);
@@ -137,13 +156,15 @@ fn explain(
         None => fitting::blocks_of(instance),
     };
     stop.progress().begin("finding where the value is lost", None);
-    let losses = Losses::of(&find, &search, cuts, stop)?;
+    let losses = at_any_rate(stop, |stop| Losses::of(&find, &search, cuts.clone(), stop))?;
 
     stop.progress().begin("simplifying the blueprint", None);
     let design =
         if model.order == ratiolab_core::Order::Iid { design } else { without_padding(&design) };
     let bar = find.ratio.estimate + SPENDABLE * loss;
-    let stages = shortening::shorten(&search, design, bar, stream.child(1), &stop.share(0.55))?;
+    let stages = at_any_rate(&stop.share(0.55), |stop| {
+        shortening::shorten(&search, design.clone(), bar, stream.child(1), stop)
+    })?;
     let measure = |blueprint: &Blueprint, size: Size, stop: &Stop| {
         search.witness(&blueprint.instance(size)?, true, stream.child(2), stop)
     };
@@ -151,13 +172,15 @@ fn explain(
     let mut chosen = None;
     // The first stage is the find's own design, which must do if no later one bears measuring.
     for design in stages.iter().rev().step_by(stages.len().div_ceil(3)).chain(stages.first()) {
-        let found = measure(design, design.size, &stop.share(0.1))?;
+        let found = at_any_rate(&stop.share(0.1), |stop| measure(design, design.size, stop))?;
         if is_close(&chosen.insert((design, found)).1) {
             break;
         }
     }
     let (design, own) = chosen.expect("there is a first stage");
-    let (blueprint, grows) = growth::growing(&search, design, stream.child(3), &stop.share(0.3))?;
+    let (blueprint, grows) = at_any_rate(&stop.share(0.3), |stop| {
+        growth::growing(&search, design, stream.child(3), stop)
+    })?;
 
     stop.progress().begin("measuring it at larger sizes", None);
     let (is_within_loss, nodes) = (is_close(&own), blueprint.size.nodes);
@@ -166,7 +189,8 @@ fn explain(
     larger.splice(..0, (2 * nodes <= SIDES[SIDES.len() - 1]).then_some(2 * nodes));
     for (place, &nodes) in larger.iter().enumerate() {
         let (size, share) = (blueprint.size_with(nodes), 0.8 / (larger.len() - place) as f64);
-        match unless_stopped(measure(&blueprint, size, &stop.share(share)))? {
+        let (share, step) = (stop.share(share), |stop: &Stop| measure(&blueprint, size, stop));
+        match unless_stopped(if place == 0 { at_any_rate(&share, step) } else { step(&share) })? {
             Some(found) if !stop.interrupted() => sizes.push((size, found)),
             _ => break,
         }

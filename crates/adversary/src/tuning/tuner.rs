@@ -18,6 +18,10 @@ const PROBES: [u64; 2] = [6, 3];
 /// How far a choice may climb from the best so far, in the first round and in the last. Where nothing
 /// has been attacked the pool flatters, so later rounds stay near what is known.
 const REACH: [f64; 2] = [1.0, 0.08];
+/// With more constants than this, nearly every point is far from all that were attacked. The rounds then
+/// start at the middle of the ranges, try no point at random, and climb no further than this at first.
+const FEW_CONSTANTS: usize = 3;
+const CAUTIOUS_REACH: f64 = 0.2;
 /// With a time limit, choosing may take this share of a round.
 const CHOOSING_SHARE: f64 = 0.45;
 
@@ -130,8 +134,13 @@ impl Tuner {
             Choice::at(self.attacked.last().cloned().unwrap_or(family.ranges.centre()), &panel)?;
         panel.obey(&hurry);
         let progress = number as f64 / (self.rounds - 1).max(1) as f64;
-        let probes =
-            if progress < 0.5 { PROBES[0] + PROBES[1] * choice.point.len() as u64 } else { 0 };
+        let are_few = choice.point.len() <= FEW_CONSTANTS;
+        let reach = if are_few { REACH[0] } else { CAUTIOUS_REACH };
+        let probes = if progress < 0.5 && are_few {
+            PROBES[0] + PROBES[1] * choice.point.len() as u64
+        } else {
+            0
+        };
         // Each tuner has its own stretch of the sequence.
         let first =
             rand::RngExt::random_range(&mut self.stream.rng(), 0..1 << 16) + number * probes;
@@ -140,9 +149,10 @@ impl Tuner {
             for point in self.attacked.iter().rev().skip(1).cloned().chain(spread) {
                 choice.consider(&point, &panel)?;
             }
-            choice.climb(REACH[0] * libm::pow(REACH[1] / REACH[0], progress), &panel)
+            choice.climb(reach * libm::pow(REACH[1] / reach, progress), &panel)
         };
         if !panel.is_empty()
+            && (are_few || number > 0)
             && unless_stopped(improve(&mut choice))?.is_none()
             && round.interrupted()
         {

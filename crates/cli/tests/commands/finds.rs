@@ -144,10 +144,13 @@ fn a_config_draws_a_blueprint_of_the_users_and_plot_needs_no_file() {
 #[test]
 fn opt_is_never_below_the_assignment_of_its_file() {
     let desk = Desk::new();
-    let found = desk.json("search --alg perturbed-greedy --nodes 100 --evals 4 --out c.json");
-    let certificate: Value = serde_json::from_str(&desk.read("c.json")).unwrap();
-    desk.write("bare.json", certificate["instance"].to_string());
+    desk.ok("gen influencer --nodes 30 --arrivals 60 --out bare.json");
+    let (best, bare) = (desk.json("opt bare.json"), desk.read("bare.json"));
+    desk.write(
+        "c.json",
+        format!(r#"{{"instance": {bare}, "assignment": {}}}"#, best["assignment"]),
+    );
     let lower = |file: &str| number(&desk.json(&format!("opt {file} --work 1"))["lower"]);
-    let own = number(&found["opt"]["lower"]) - 1e-9;
+    let own = number(&best["lower"]) - 1e-9;
     assert!(lower("bare.json") < own && own <= lower("c.json"));
 }

@@ -157,11 +157,13 @@ fn a_tuning_that_is_stopped_or_sharded_gives_the_same_table() {
     assert!(table.contains("steps,tune,") && table.contains("steps-slices,slice,"));
 
     // A choice of constants is saved only when it is whole, so the time must grow to fit one.
-    let is_stopped = |turn: &u32| {
+    let code = |turn: u32| {
         let line = format!("run c.toml --out stopped --time {}ms", 40 * turn * turn);
-        desk.command(&line).output().unwrap().status.code() == Some(3)
+        desk.command(&line).output().unwrap().status.code()
     };
-    assert!((1..).take_while(is_stopped).count() > 0);
+    assert!(
+        Vec::from_iter((1..30).map(code).take_while(|&code| code != Some(0))).contains(&Some(3))
+    );
     assert_eq!(desk.read("stopped/results.csv"), table);
 
     for shard in 0..2 {

@@ -20,7 +20,7 @@ const RULES: [&str; 11] = [
     "bid * open",
     "gain - least / 2",
     "draw: gain * (2 - full)",
-    "gain / (1 + mass) if gain >= max(gain) / 2",
+    "gain / (1 + mass) if gain >= row_max(gain) / 2",
     "min(gain, 0.3) * steps(open, 1, 2)",
 ];
 const RANK_RULES: [&str; 4] = [
