@@ -5,7 +5,7 @@ use base64::engine::general_purpose::STANDARD;
 use ratiolab_core::Instance;
 
 use crate::escape::html;
-use crate::{Presentation, Rendered, Results, WorstCase, claims_table, matrix_table};
+use crate::{Presentation, Rendered, Results, Table, WorstCase, claims_table, matrix_table};
 
 /// The most worst instances shown, and the most cells in one.
 const MAX_INSTANCES: usize = 200;
@@ -40,7 +40,7 @@ pub(crate) fn report(
     presentation: &Presentation,
     results: &Results,
     rendered: &Rendered,
-    svgs: &[String],
+    (svgs, typeset): (&[String], &[(Table, String)]),
     worst: &[WorstCase],
 ) -> String {
     let title = html(presentation.title);
@@ -70,6 +70,9 @@ pub(crate) fn report(
         );
     }
     page += "<h2>Tables</h2>\n";
+    for (table, about) in typeset {
+        page += &format!("{}<p>{}</p>\n", table.html(), html(about));
+    }
     for (block, table) in &rendered.tables {
         let table = table.as_ref().map_or_else(
             || "<p>This block is too long to show; see results.csv.</p>\n".into(),
@@ -109,7 +112,7 @@ pub(crate) fn report(
     page += if worst.len() > MAX_INSTANCES { "<p>The rest are in worst.json.</p>\n" } else { "" };
     page + &format!(
         "<h2>Reproducing</h2>\n\
-         <p>With ratiolab {} and the config below:</p>\n\
+         <p>With ratiolab {}, in the folder of this report:</p>\n\
          <pre>{}</pre>\n\
          <details><summary>config</summary><pre>{}</pre></details>\n\
          </html>\n",

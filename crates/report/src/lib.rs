@@ -2,12 +2,13 @@
 //! ratio.
 
 mod claims;
+mod combine;
 mod error;
 mod escape;
 mod figures;
 mod files;
 mod html;
-
+mod pivot;
 mod presentation;
 mod render;
 mod results;
@@ -16,7 +17,6 @@ mod selection;
 mod spec;
 mod style;
 mod tables;
-
 mod worst;
 
 pub use claims::{ClaimOutcome, Verdict};
@@ -32,6 +32,7 @@ pub use {
     figures::{check_font, instance_svg},
     files::write_atomically,
     html::KEY,
+    pivot::Pivot,
     presentation::Presentation,
     render::render,
     results::{Results, Row, number_cell},

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use ratiolab_instances::blueprint::Blueprint;
 
-use crate::{Claim, ClaimOutcome, Figure, Style, Table};
+use crate::{Claim, ClaimOutcome, Figure, Pivot, Results, Style, Table};
 
 /// What a config says about showing its results.
 #[derive(Debug, Clone, Copy)]
@@ -18,6 +18,12 @@ pub struct Presentation<'a> {
     pub claims: &'a [Claim],
     /// The figures to draw.
     pub figures: &'a [Figure],
+    /// The tables to typeset.
+    pub tables: &'a [Pivot],
+    /// The paired differences, which say what those may print in bold.
+    pub differences: &'a Results,
+    /// The running times, if any were taken.
+    pub times: &'a Results,
     /// The user's blueprints, by the names of their files.
     pub blueprints: &'a BTreeMap<String, Blueprint>,
     /// What holds for all of them.
@@ -43,4 +49,6 @@ pub struct Rendered {
     pub claims: Vec<ClaimOutcome>,
     /// The SVG files. Each has a PDF, a PNG and a CSV beside it.
     pub figures: Vec<PathBuf>,
+    /// What a figure had to leave out or cover.
+    pub warnings: Vec<String>,
 }

@@ -39,6 +39,20 @@ pub fn render(
         rendered.summary.push(cells);
         rendered.tables.push((block.to_owned(), table));
     }
+    // One that has the name of a block takes the place of that block's own.
+    let mut typeset = Vec::new();
+    for pivot in presentation.tables {
+        let table = pivot
+            .typeset(results, presentation)
+            .map_err(|cause| Error::Invalid(format!("table `{}`: {cause}", pivot.name)))?;
+        let about = Vec::from_iter(table.caption.iter().chain([&table.key]).cloned()).join(" ");
+        write_bytes(
+            &folder.join(format!("tables/{}.md", table.name)),
+            format!("{}\n{}\n", table.table().markdown(), crate::escape::markdown(&about)),
+        )?;
+        write_bytes(&folder.join(format!("tables/{}.tex", table.name)), table.latex())?;
+        typeset.push((table.table(), about));
+    }
     for claim in presentation.claims {
         rendered.claims.push(
             claims::judge(claim, results)
@@ -62,14 +76,17 @@ pub fn render(
         write_bytes(&file(figure, "pdf"), &drawn.pdf)?;
         write_bytes(&file(figure, "png"), &drawn.png)?;
         write_atomically(&file(figure, "csv"), |out| drawn.data.write(out))?;
-        Ok(drawn.svg)
+        let warnings =
+            drawn.warnings.iter().map(|warning| format!("figure `{}`: {warning}", figure.name));
+        Ok((drawn.svg, Vec::from_iter(warnings)))
     };
-    let svgs: Vec<Result<_, Error>> = styled.par_iter().map(draw).collect();
-    let svgs = svgs.into_iter().collect::<Result<Vec<_>, _>>()?;
+    let drawn: Vec<Result<_, Error>> = styled.par_iter().map(draw).collect();
+    let (svgs, warnings): (Vec<_>, Vec<_>) = drawn.into_iter().collect::<Result<_, _>>()?;
+    rendered.warnings = warnings.concat();
     rendered.figures = presentation.figures.iter().map(|figure| file(figure, "svg")).collect();
     write_bytes(
         &folder.join("report.html"),
-        html::report(presentation, results, &rendered, &svgs, worst),
+        html::report(presentation, results, &rendered, (&svgs, &typeset), worst),
     )?;
     Ok(rendered)
 }

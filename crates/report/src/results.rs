@@ -109,6 +109,11 @@ impl Results {
         Self { constants, ..self }
     }
 
+    /// What [`Results::with_constants`] was told.
+    pub fn constants(&self) -> &BTreeMap<String, Vec<String>> {
+        &self.constants
+    }
+
     /// Adds a row from cells by column. A later cell replaces an earlier one of its column.
     ///
     /// # Panics
@@ -129,6 +134,10 @@ impl Results {
     pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
         let starts = (0..self.cells.len()).step_by(self.columns.len().max(1));
         starts.map(|start| Row { results: self, start })
+    }
+
+    pub(crate) fn row(&self, place: usize) -> Row<'_> {
+        Row { results: self, start: place * self.columns.len() }
     }
 
     /// The columns that tell one point of a sweep from another.
@@ -186,8 +195,8 @@ impl Results {
         writer.flush()
     }
 
-    /// Reads `results.csv`, and checks that every row has a ratio.
-    pub fn read(path: &Path) -> Result<Self, Error> {
+    /// Reads any table that [`Results::write`] wrote.
+    pub fn read_any(path: &Path) -> Result<Self, Error> {
         let text = std::fs::read_to_string(path).map_err(Error::io("read", path))?;
         let damaged = |cause: String| Error::Invalid(format!("{}: {cause}", path.display()));
         let mut reader = csv::Reader::from_reader(text.as_bytes());
@@ -197,6 +206,13 @@ impl Results {
             let record = record.map_err(|error| damaged(error.to_string()))?;
             record.iter().for_each(|cell| results.cells.push(escape::from_csv(cell)));
         }
+        Ok(results)
+    }
+
+    /// Reads `results.csv`, and checks that every row has a ratio.
+    pub fn read(path: &Path) -> Result<Self, Error> {
+        let results = Self::read_any(path)?;
+        let damaged = |cause: String| Error::Invalid(format!("{}: {cause}", path.display()));
         Self::LEADING
             .iter()
             .chain(&Self::TRAILING)
@@ -215,6 +231,11 @@ impl Results {
 }
 
 impl<'a> Row<'a> {
+    /// Its place among the rows, from 0.
+    pub(crate) fn place(&self) -> usize {
+        self.start / self.results.columns.len()
+    }
+
     /// A cell, which is empty if there is no such column.
     pub fn text(&self, column: &str) -> &'a str {
         let cell = |place| self.results.cells.get(self.start + place);

@@ -9,8 +9,9 @@ use serde::de::Deserializer;
 use crate::scalar::{Scalar, Scalars, names};
 use crate::selection::{self, CellsAhead, Filter};
 use crate::{Results, Style};
+use ratiolab_instances::families::is_file;
 
-fn filter<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Filter, D::Error> {
+pub(crate) fn filter<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Filter, D::Error> {
     Ok(BTreeMap::<String, Scalars>::deserialize(deserializer)?
         .into_iter()
         .map(|(column, values)| (column, values.0))
@@ -62,7 +63,7 @@ pub(crate) enum Kind {
     Panels,
 }
 
-/// How rows that fall on one point of a figure are combined.
+/// How rows that fall on one point of a figure, or one cell of a table, are combined.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Reduce {
@@ -155,6 +156,48 @@ impl Figure {
     /// Refuses a value in `where` that no row will have.
     pub fn check_values(&self, ahead: &CellsAhead) -> Result<(), String> {
         selection::check_values(&self.blocks, &self.filter, ahead)
+    }
+
+    /// Refuses a figure that its blocks cannot give.
+    pub fn check_blocks(&self, ahead: &CellsAhead) -> Result<(), String> {
+        // `where` may leave out the rows that would not do.
+        let lacks = |column: &&String| {
+            ahead(&self.blocks, column).is_some_and(|cells| {
+                cells.contains("") && (cells.len() == 1 || self.filter.is_empty())
+            })
+        };
+        if let Some(column) = self
+            .x
+            .iter()
+            .chain(&self.y)
+            .filter(|_| matches!(self.kind, Kind::Line | Kind::Heatmap))
+            .find(lacks)
+        {
+            return Err(format!(
+                "some of its rows will have no value for `{column}`; choose others with `blocks`"
+            ));
+        }
+        let Some(kinds) = ahead(&self.blocks, "kind") else { return Ok(()) };
+        let has_finds = kinds.iter().any(|kind| !["eval", "prove"].contains(&kind.as_str()));
+        let has_blueprint = self.file.is_some()
+            || ahead(&self.blocks, "instance")
+                .is_none_or(|names| names.iter().any(|name| is_file(name)));
+        match self.kind {
+            Kind::Progress | Kind::Instance if !has_finds => {
+                Err("this kind of figure needs rows from a [[search]]".into())
+            }
+            Kind::Blueprint if !has_finds && !has_blueprint => Err(
+                "this kind of figure needs a `file`, or rows from a [[search]] or from a blueprint"
+                    .into(),
+            ),
+            Kind::Losses => Err("only `explain` gives this kind of figure".into()),
+            _ => Ok(()),
+        }
+    }
+
+    /// The file of its font, if it names one.
+    pub fn font_file(&self) -> Option<&str> {
+        self.style.font_file()
     }
 
     /// The same, with what its own style leaves open taken from the config's.

@@ -8,7 +8,7 @@ use serde::Deserialize;
 /// In points. The titles and axis labels have this size, and all else is in proportion.
 pub(crate) const DEFAULT_FONT_SIZE: f64 = 8.0;
 
-/// Where a legend goes. The corners are inside the plot, and may cover data.
+/// Where a legend goes. The corners are inside the plot, and one that covers data gives a warning.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Place {
@@ -69,6 +69,12 @@ impl Style {
             true => Ok(()),
             false => Err("`font-size` is in points, from 4 to 40".into()),
         }
+    }
+
+    pub(crate) fn font_file(&self) -> Option<&str> {
+        self.font
+            .as_deref()
+            .filter(|name| [".ttf", ".otf"].iter().any(|end| name.to_lowercase().ends_with(end)))
     }
 
     /// The same, for a config that stands in `folder`.

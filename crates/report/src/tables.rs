@@ -15,6 +15,8 @@ const MAX_ACROSS: usize = 4;
 pub struct Table {
     /// The header, then the rows.
     lines: Vec<Vec<String>>,
+    /// The line and the column of each cell in bold.
+    bold: Vec<(usize, usize)>,
 }
 
 impl Table {
@@ -28,6 +30,15 @@ impl Table {
     /// Adds a row.
     pub fn push(&mut self, cells: impl IntoIterator<Item = impl ToString>) {
         self.lines.push(cells.into_iter().map(|cell| cell.to_string()).collect());
+    }
+
+    /// Adds a row of cells, each with whether it is bold.
+    pub(crate) fn push_marked(&mut self, cells: &[(String, bool)]) {
+        let line = self.lines.len();
+        self.bold.extend(
+            (0..cells.len()).filter(|&column| cells[column].1).map(|column| (line, column)),
+        );
+        self.push(cells.iter().map(|cell| &cell.0));
     }
 
     /// The ratios of one block: a line per point of its sweep and a column per algorithm.
@@ -88,24 +99,30 @@ impl Table {
         &self,
         escape: impl Fn(&str) -> String,
         (open, between, close): (&str, &str, &str),
+        [start_bold, end_bold]: [&str; 2],
     ) -> (String, String) {
-        let line = |cells: &Vec<String>| {
+        let line = |line: usize| {
+            let cell = |(column, text): (usize, &String)| match self.bold.contains(&(line, column))
+            {
+                true => format!("{start_bold}{}{end_bold}", escape(text)),
+                false => escape(text),
+            };
             format!(
                 "{open}{}{close}\n",
-                cells.iter().map(|cell| escape(cell)).collect::<Vec<_>>().join(between)
+                Vec::from_iter(self.lines[line].iter().enumerate().map(cell)).join(between)
             )
         };
-        (line(&self.lines[0]), self.lines[1..].iter().map(line).collect())
+        (line(0), (1..self.lines.len()).map(line).collect())
     }
 
     pub(crate) fn markdown(&self) -> String {
-        let (header, body) = self.joined(escape::markdown, ("| ", " | ", " |"));
+        let (header, body) = self.joined(escape::markdown, ("| ", " | ", " |"), ["**"; 2]);
         format!("{header}{}|\n{body}", "|---".repeat(self.lines[0].len()))
     }
 
     /// A `tabular` for the booktabs package.
     pub(crate) fn latex(&self) -> String {
-        let (header, body) = self.joined(latex::text, ("", " & ", " \\\\"));
+        let (header, body) = self.joined(latex::text, ("", " & ", " \\\\"), ["\\textbf{", "}"]);
         let columns = "l".repeat(self.lines[0].len());
         format!(
             "\\begin{{tabular}}{{{columns}}}\n\
@@ -117,8 +134,10 @@ impl Table {
     }
 
     pub(crate) fn html(&self) -> String {
-        let (header, _) = self.joined(escape::html, ("<tr><th>", "</th><th>", "</th></tr>"));
-        let (_, body) = self.joined(escape::html, ("<tr><td>", "</td><td>", "</td></tr>"));
+        let (header, _) =
+            self.joined(escape::html, ("<tr><th>", "</th><th>", "</th></tr>"), [""; 2]);
+        let (_, body) =
+            self.joined(escape::html, ("<tr><td>", "</td><td>", "</td></tr>"), ["<b>", "</b>"]);
         format!("<div class=\"table\"><table>\n{header}{body}</table></div>\n")
     }
 }

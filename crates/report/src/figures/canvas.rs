@@ -47,6 +47,10 @@ impl Rect {
         self.bottom - self.top
     }
 
+    pub fn holds(&self, (x, y): Point) -> bool {
+        (self.left..=self.right).contains(&x) && (self.top..=self.bottom).contains(&y)
+    }
+
     pub fn centre(&self) -> Point {
         (self.left.midpoint(self.right), self.top.midpoint(self.bottom))
     }
@@ -78,6 +82,8 @@ pub(super) struct Canvas<'a> {
     style: &'a Style,
     /// The first drawing error. Keeping it here spares every stroke a `?`.
     error: RefCell<Option<String>>,
+    /// What had to be left out or covered.
+    pub warnings: RefCell<Vec<String>>,
 }
 
 fn units((x, y): Point) -> (i32, i32) {
@@ -104,8 +110,15 @@ impl Canvas<'_> {
             let area = SVGBackend::with_string(&mut svg, (width as u32, height as u32))
                 .into_drawing_area();
             let family = format!("'{}'", font.family);
-            let canvas =
-                Canvas { area, size, family, face: font.face(), style, error: RefCell::default() };
+            let canvas = Canvas {
+                area,
+                size,
+                family,
+                face: font.face(),
+                style,
+                error: RefCell::default(),
+                warnings: RefCell::default(),
+            };
             canvas.keep(canvas.area.fill(&WHITE));
             let result = paint(&canvas)?;
             canvas.keep(canvas.area.present());

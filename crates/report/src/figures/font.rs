@@ -21,7 +21,7 @@ impl Font {
         let bytes: Bytes = match name {
             "sans" | "DejaVu Sans" => Arc::new(dejavu::sans::regular()),
             "serif" | "DejaVu Serif" => Arc::new(dejavu::serif::regular()),
-            _ if name.to_lowercase().ends_with(".ttf") || name.to_lowercase().ends_with(".otf") => {
+            _ if style.font_file().is_some() => {
                 let read = std::fs::read(style.folder.join(name)).or_else(|_| std::fs::read(name));
                 Arc::new(read.map_err(|error| format!("cannot read the font {name}: {error}"))?)
             }

@@ -60,8 +60,8 @@ pub(super) fn beside(canvas: &Canvas, mut room: Rect, entries: &[Entry], place: 
     room
 }
 
-/// Draws a legend whose place is a corner of the plot.
-pub(super) fn inside(canvas: &Canvas, plot: Rect, entries: &[Entry], place: Place) {
+/// Draws a legend whose place is a corner of the plot, and warns if it covers any of these points.
+pub(super) fn inside(canvas: &Canvas, plot: Rect, entries: &[Entry], place: Place, data: &[Point]) {
     let width = (column_width(canvas, entries) + GAP).min(plot.width() - GAP);
     let height = ROW * entries.len() as f64 + 2.0;
     let (left, top) = (plot.left + GAP / 2.0, plot.top + GAP / 2.0);
@@ -74,6 +74,12 @@ pub(super) fn inside(canvas: &Canvas, plot: Rect, entries: &[Entry], place: Plac
         _ => return,
     };
     let frame = Rect::at(corner, width, height);
+    if data.iter().any(|&point| frame.holds(point)) {
+        canvas
+            .warnings
+            .borrow_mut()
+            .push("its legend covers data; give it another place, such as legend = \"top\"".into());
+    }
     canvas.fill(frame, WHITE);
     canvas.outline(frame, FAINT, 0.5);
     column(canvas, Rect { left: frame.left + GAP / 2.0, top: frame.top + 1.0, ..frame }, entries);

@@ -116,8 +116,40 @@ impl Plot<'_> {
         }
         self.markers(canvas, &axes);
         self.curves(canvas, &axes, &trends)?;
-        legend::inside(canvas, axes.plot, &entries, place);
+        legend::inside(canvas, axes.plot, &entries, place, &self.inked(&axes));
         Ok(())
+    }
+
+    /// The places of the markers, of the ends of their intervals, and of points along the lines.
+    fn inked(&self, axes: &Axes) -> Vec<Point> {
+        let mut places = Vec::new();
+        for (number, Series { points, .. }) in self.all.iter().enumerate() {
+            for (place, &(x, ratio)) in points.iter().enumerate() {
+                let x = x + self.shift(number);
+                places.extend([ratio.low, ratio.estimate, ratio.high].map(|y| axes.at((x, y))));
+                let Some(&(next_x, next)) = points.get(place + 1).filter(|_| self.is_joined())
+                else {
+                    continue;
+                };
+                let (from, to) = (
+                    axes.at((x, ratio.estimate)),
+                    axes.at((next_x, if self.is_stepped { ratio.estimate } else { next.estimate })),
+                );
+                places.extend((1..32).map(|step| f64::from(step) / 32.0).map(|share| {
+                    (from.0 + share * (to.0 - from.0), from.1 + share * (to.1 - from.1))
+                }));
+            }
+        }
+        places
+    }
+
+    /// How far from its category a series stands, so that those of one category stand side by side.
+    fn shift(&self, series: usize) -> f64 {
+        if self.is_joined() {
+            0.0
+        } else {
+            0.7 * ((series as f64 + 0.5) / self.all.len() as f64 - 0.5)
+        }
     }
 
     fn legend(&self, trends: &[Option<Trend>]) -> Vec<Entry> {
@@ -196,10 +228,9 @@ impl Plot<'_> {
     /// The markers, with an error bar on each point that has no band.
     fn markers(&self, canvas: &Canvas, axes: &Axes) {
         for (place, Series { look, points, unreached, .. }) in self.all.iter().enumerate() {
-            let (shift, stride) = match self.is_joined() {
-                true => (0.0, points.len().div_ceil(MAX_MARKERS).max(1)),
-                false => (0.7 * ((place as f64 + 0.5) / self.all.len() as f64 - 0.5), 1),
-            };
+            let shift = self.shift(place);
+            let stride =
+                if self.is_joined() { points.len().div_ceil(MAX_MARKERS).max(1) } else { 1 };
             // On a stepped line a marker at each step would bury the steps.
             let unmarked = if self.is_stepped { points.len().saturating_sub(1) } else { 0 };
             for &(x, ratio) in points[unmarked..]

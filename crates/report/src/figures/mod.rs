@@ -45,6 +45,7 @@ pub(crate) struct Drawn {
     pub png: Vec<u8>,
     /// The numbers drawn.
     pub data: Results,
+    pub warnings: Vec<String>,
 }
 
 /// An instance as SVG, with an assignment that may be empty and a line of text.
@@ -105,15 +106,18 @@ impl<'a> Sources<'a> {
         let size = (width * POINTS_PER_MM, figure.height.unwrap_or(DEFAULT_HEIGHT) * POINTS_PER_MM);
         let font = Font::of(&figure.style)?;
         let caption = self.caption(figure)?;
-        let paint =
-            |canvas: &Canvas| self.paint(canvas, canvas.caption(canvas.page(), &caption), figure);
-        let (plain_svg, data) = Canvas::paint(size, &figure.style, &font, paint)?;
+        let paint = |canvas: &Canvas| {
+            let data = self.paint(canvas, canvas.caption(canvas.page(), &caption), figure)?;
+            Ok((data, canvas.warnings.take()))
+        };
+        let (plain_svg, (data, warnings)) = Canvas::paint(size, &figure.style, &font, paint)?;
         let (pdf, png) = export::pdf_and_png(&plain_svg, &font)?;
         Ok(Drawn {
             svg: export::with_font(&plain_svg, &font)?,
             pdf,
             png,
             data: data.for_pgfplots(),
+            warnings,
         })
     }
 
@@ -131,7 +135,22 @@ impl<'a> Sources<'a> {
 
     /// Draws a figure in some room, and returns its numbers.
     fn paint(&self, canvas: &Canvas, room: Rect, figure: &Figure) -> Result<Results, String> {
-        let rows = rows_of(figure, self.results)?;
+        let mut rows = rows_of(figure, self.results)?;
+        let (count, x) =
+            (rows.len(), figure.x.as_deref().filter(|_| figure.log_x && figure.kind == Kind::Line));
+        rows.retain(|row| {
+            x.and_then(|x| row.number(x)).is_none_or(|x| x > 0.0)
+                && !(figure.log_y && row.ratio().estimate <= 0.0)
+        });
+        match count - rows.len() {
+            0 => {}
+            _ if rows.is_empty() => {
+                return Err("no point of it is above 0, as a log axis needs".into());
+            }
+            lost => canvas.warnings.borrow_mut().push(format!(
+                "{lost} row(s) are left out, since a log axis cannot show 0 or less"
+            )),
+        }
         let room = canvas.title(room, figure.title.as_deref());
         let searches = || searches(&rows, self.worst);
         let groups = || {

@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ratiolab_core::statistics::{Estimate, mean, ratio_of_means};
+use ratiolab_core::statistics::Estimate;
 
 use super::looks::Group;
 use crate::results::{Row, cell_number, group_by, worst_row};
 use crate::spec::{Kind, Reduce};
-use crate::{Figure, Status};
+use crate::{Figure, Status, combine};
 
 /// An interval narrower than this is hidden by its line on any page.
 pub(super) const INVISIBLE: f64 = 1e-6;
@@ -32,10 +32,10 @@ pub(super) fn caption(figure: &Figure, rows: &[Row]) -> Option<String> {
             if ratio.high - ratio.low < INVISIBLE {
                 continue;
             }
-            let is_sampled = !row.text("samples").is_empty() || row.text("method") == "sampled";
+            let is_sampled = combine::is_sampled(&row);
             shapes.insert(if is_numeric && points.len() > 1 { "Bands" } else { "Bars" });
             meanings.insert(match row.status() {
-                _ if figure.reduce == Reduce::Mean && rows.len() > 1 => {
+                _ if figure.reduce == Reduce::Mean && combine::are_repeated(rows) => {
                     "95% intervals of the mean over instances"
                 }
                 Status::WorstFound if !is_sampled => "bounds on the ratios of the instances found",
@@ -79,18 +79,13 @@ fn namer<'a>(figure: &'a Figure, rows: &[Row<'a>]) -> impl Fn(&Row) -> String + 
     }
 }
 
-/// One figure for rows that fall on the same point. The interval of a mean covers both the spread
-/// among the rows and their own intervals.
+/// One figure for rows that fall on the same point.
 pub(super) fn reduce(figure: &Figure, rows: &[Row]) -> Estimate {
     if figure.reduce == Reduce::Worst || rows.len() == 1 {
         return worst_row(rows).ratio();
     }
-    let ratios: Vec<_> = rows.iter().map(Row::ratio).collect();
-    let spread = ratio_of_means(ratios.iter().map(|ratio| (ratio.estimate, 1.0)))
-        .expect("the denominators are 1");
-    let (low, high) =
-        (mean(ratios.iter().map(|ratio| ratio.low)), mean(ratios.iter().map(|ratio| ratio.high)));
-    Estimate { low: spread.low.min(low).max(0.0), high: spread.high.max(high).min(1.0), ..spread }
+    let mean = combine::mean_of(rows);
+    Estimate { low: mean.low.max(0.0), high: mean.high.min(mean.estimate.max(1.0)), ..mean }
 }
 
 /// The kinds of number among some rows.
