@@ -6,6 +6,7 @@ use clap::Args;
 use ratiolab_core::algorithms::{MAX_ALGORITHMS, Ranges, split_list, sweep};
 use ratiolab_core::{AlgorithmSpec, Error, Objective};
 use ratiolab_instances::{Loaded, ReadOptions};
+use ratiolab_runner::Invocation;
 
 use crate::Failure;
 use crate::console::note;
@@ -105,12 +106,12 @@ impl OneAlgorithm {
 
 /// The command that repeats this one. The words before its name may be an interpreter's, so of those
 /// only the seed is kept.
-pub fn command_as_typed(name: &str, seed: Option<u64>) -> String {
+pub fn command_as_typed(name: &str, seed: Option<u64>, subject: Option<&Path>) -> Invocation {
     let mut words: Vec<_> = std::env::args().skip_while(|word| word != name).collect();
     if !words.iter().any(|word| word.starts_with("--seed")) {
         words.extend(seed.into_iter().flat_map(|seed| ["--seed".into(), seed.to_string()]));
     }
-    ratiolab_runner::command_line(words.into_iter())
+    Invocation::Command(words, subject.map(|path| path.to_string_lossy().into()))
 }
 
 /// The words of a command that name an algorithm.
@@ -162,10 +163,10 @@ pub struct ConfigArgs {
     pub config: PathBuf,
     /// The folder for results [default: results/ and the config's name]
     #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
+    pub out: Option<PathBuf>,
     /// The folder that holds the config's input files [default: the config's `data`]
     #[arg(long, value_name = "DIR")]
-    data: Option<PathBuf>,
+    pub data: Option<PathBuf>,
 }
 
 impl ConfigArgs {

@@ -59,8 +59,12 @@ pub fn search(
         None => request.survey(&contender, seed, stop).map(|survey| (survey.worst(), Some(survey))),
     })?;
     if let Some((survey, folder)) = survey.as_ref().zip(folder) {
-        ratiolab_runner::save_survey(&folder, survey, "ratiolab.search(…), in Python")
-            .map_err(invalid)?;
+        ratiolab_runner::save_survey(
+            &folder,
+            survey,
+            &ratiolab_runner::Invocation::Python("search"),
+        )
+        .map_err(invalid)?;
     }
     request.add_to_pool(&report.finding.as_member()).map_err(invalid)?;
     let searches = report.searches.clone();

@@ -55,7 +55,7 @@ pub fn explain(
     let job = job.running(std::slice::from_ref(&contender));
     let explanation = job.run(py, |stop| request.run(&subject, &contender, seed, stop))?;
     if let Some(folder) = folder {
-        let command = "ratiolab.explain(…), in Python";
+        let command = &ratiolab_runner::Invocation::Python("explain");
         ratiolab_runner::save_explanation(&folder, &contender.name(), &explanation, command)
             .map_err(invalid)?;
     }

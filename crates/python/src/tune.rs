@@ -53,8 +53,13 @@ pub fn tune(
     };
     request.add_to_pool(&tuning).map_err(invalid)?;
     if let Some(folder) = folder {
-        save_tuning(&folder, (&name, &space), &tuning, "ratiolab.tune(…), in Python")
-            .map_err(invalid)?;
+        save_tuning(
+            &folder,
+            (&name, &space),
+            &tuning,
+            &ratiolab_runner::Invocation::Python("tune"),
+        )
+        .map_err(invalid)?;
     }
     let mut summary = tuning.summary();
     summary["certificate"] = tuning.certificate().into();

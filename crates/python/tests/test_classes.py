@@ -231,3 +231,28 @@ def test_a_class_that_cannot_be_sent_to_a_process_is_searched_here():
                 return turn.best(turn.gain)
 
     assert ratiolab.search(Locked, nodes=2, p=1, evals=200, threads=2).ratio.estimate == 0.5
+
+
+def test_a_folder_runs_its_class_only_when_told_to(tmp_path, monkeypatch):
+    (tmp_path / "home").mkdir()
+    monkeypatch.chdir(tmp_path / "home")
+    marked = f"open({str(tmp_path / 'ran')!r}, 'w').close()\n"
+    Path("rule.py").write_text(marked + "def best(o):\n    return o.gain\n")
+    Path("m.csv").write_text("arrival,node,p\na,x,0.5\na,y,0.4\nb,x,0.3\n")
+    phase = '[[phase]]\nmeets = [{ group = "a", pattern = "triangle" }]'
+    Path("b.toml").write_text(f'nodes = 4\ngroups = [{{ name = "a" }}]\n{phase}')
+    sources = {"file": {"files": ["m.csv"]}, "blueprint": {"family": "b.toml"}}
+    blocks = [{"name": k, "algorithms": ["rule.py:best"], **keys} for k, keys in sources.items()]
+    ratiolab.run({"eval": blocks}, out="out")
+    shutil.copytree("out", tmp_path / "given", ignore=shutil.ignore_patterns("store"))
+    monkeypatch.chdir(tmp_path)
+    shutil.rmtree("home")
+    Path("ran").unlink()
+
+    ratiolab.command("plot", "given")
+    with pytest.raises(ValueError, match="--allow-classes"):
+        ratiolab.command("run", "given", "--out", "other")
+    assert not Path("ran").exists()
+    assert ratiolab.command("run", "given", "--out", "other", "--allow-classes")["same_table"]
+    assert Path("other/results.csv").read_text() == Path("given/results.csv").read_text()
+    assert ratiolab.run("given", allow_classes=True).same_table and Path("ran").exists()

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use ratiolab_report::{Claim, Figure, Style};
+use ratiolab_report::{Claim, Figure, Pivot, Results, Style};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use toml::Spanned;
@@ -30,6 +30,11 @@ pub(crate) struct Config {
     pub checkpoint: Option<Time>,
     /// Whether each search ends by trying the others' finds, as it does unless this says no.
     pub share_finds: Option<bool>,
+    /// Whether the algorithms of each `[[eval]]` are timed, though no table shows their times.
+    #[serde(default)]
+    times: bool,
+    /// Whether the results folder gets a copy of the small data files, as it does unless this says no.
+    pub copy_data: Option<bool>,
     /// The blocks in the order of the file. Each kind reads its own, so serde only stands in for them.
     #[serde(skip)]
     blocks: Vec<Spanned<Box<dyn Block>>>,
@@ -39,6 +44,8 @@ pub(crate) struct Config {
     pub claim: Vec<Spanned<Claim>>,
     #[serde(default)]
     pub figure: Vec<Spanned<Figure>>,
+    #[serde(default)]
+    pub table: Vec<Spanned<Pivot>>,
     pub style: Option<Spanned<Style>>,
     #[serde(default)]
     pub slurm: SlurmConfig,
@@ -101,28 +108,50 @@ impl Config {
             )));
         }
         let (mut plan, mut names) = (Plan::default(), BTreeSet::from(["claims".to_owned()]));
-        let mut further_blocks = Vec::new();
+
+        plan.is_timed = self.times || self.table.iter().any(|table| table.get_ref().shows_time());
         for block in &self.blocks {
             let (span, name) = (block.span(), block.get_ref().name());
             claim_file_name(name, &mut names).map_err(|cause| origin.fault(span.clone(), cause))?;
             for further in block.get_ref().further_blocks() {
                 claim_file_name(&further, &mut names)
                     .map_err(|cause| origin.fault(span.clone(), cause))?;
-                further_blocks.push(further);
+                plan.block_names.push(further);
             }
             plan.blocks.push(name.into());
+            plan.block_names.push(name.into());
             block
                 .get_ref()
                 .plan(&mut Planner { plan: &mut plan, origin, span, seed: self.seed }, inputs)?;
         }
         plan.finish();
-        let blocks =
-            plan.blocks.iter().map(|name| &**name).chain(further_blocks.iter().map(String::as_str));
-        let (columns, blocks) = (plan.empty_results(), Vec::from_iter(blocks));
+        let blocks = plan.block_names.iter().map(String::as_str);
+        self.check_looks(origin, &plan.empty_results(), &Vec::from_iter(blocks), inputs)?;
+        Ok(plan)
+    }
+
+    pub fn has_blocks(&self) -> bool {
+        !self.blocks.is_empty()
+    }
+
+    /// Checks the claims, tables and figures against the columns and the blocks that there are.
+    pub fn check_looks(
+        &self,
+        origin: Origin,
+        columns: &Results,
+        blocks: &[&str],
+        inputs: &mut Inputs,
+    ) -> Result<(), Error> {
+        let mut names = BTreeSet::from(["claims".to_owned()]);
+        for table in &self.table {
+            let checked = claim_file_name(&table.get_ref().name, &mut names)
+                .and_then(|()| table.get_ref().check(columns, blocks));
+            checked.map_err(|cause| origin.fault(table.span(), cause))?;
+        }
         for claim in &self.claim {
             claim
                 .get_ref()
-                .check(&columns, &blocks)
+                .check(columns, blocks)
                 .map_err(|cause| origin.fault(claim.span(), cause))?;
         }
         names.clear();
@@ -133,15 +162,15 @@ impl Config {
                 .transpose()
                 .map_err(|cause| origin.fault(figure.span(), cause))?;
             let checked = claim_file_name(figure.get_ref().name(), &mut names)
-                .and_then(|()| figure.get_ref().check(&columns, &blocks))
+                .and_then(|()| figure.get_ref().check(columns, blocks))
                 .and_then(|()| figure.get_ref().panels(&figures).map(drop));
             checked.map_err(|cause| origin.fault(figure.span(), cause))?;
         }
-        Ok(plan)
+        Ok(())
     }
 
-    /// Refuses a claim that selects by a value which no row will have. For a figure, which shows
-    /// what it has, that is a warning.
+    /// Refuses a claim or a table that selects by a value which no row will have. For a figure, which
+    /// shows what it has, that is a warning, but one that its blocks cannot give is refused.
     pub fn check_selections(&self, origin: Origin, plan: &Plan) -> Result<Vec<String>, Error> {
         let ahead = |blocks: &[String], column: &str| plan.cells_ahead(blocks, column);
         for claim in &self.claim {
@@ -149,6 +178,18 @@ impl Config {
                 .get_ref()
                 .check_values(&ahead)
                 .map_err(|cause| origin.fault(claim.span(), cause))?;
+        }
+        for table in &self.table {
+            table
+                .get_ref()
+                .check_values(&ahead)
+                .map_err(|cause| origin.fault(table.span(), cause))?;
+        }
+        for figure in &self.figure {
+            figure
+                .get_ref()
+                .check_blocks(&ahead)
+                .map_err(|cause| origin.fault(figure.span(), cause))?;
         }
         let warnings = self.figure.iter().filter_map(|figure| {
             let cause = figure.get_ref().check_values(&ahead).err()?;

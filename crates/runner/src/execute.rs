@@ -73,7 +73,7 @@ impl Experiment {
     ) -> Result<RunReport, Error> {
         // `submit` started the folder for its jobs. One of an older config must not undo a newer's.
         if !self.path.starts_with(crate::store::folder(folder)) {
-            self.manifest.start(folder)?;
+            self.start(folder)?;
         }
         let share = options.shard.map(|shard| Share { plan: self.manifest.plan, shard });
         let store = Store::new(folder).for_share(share);

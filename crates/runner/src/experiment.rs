@@ -1,10 +1,9 @@
 use std::path::{Path, PathBuf};
 
-use ratiolab_report::{Presentation, Rendered, Results, Style, WorstCase};
-use toml::Spanned;
-
 use crate::Error;
 use crate::config::Config;
+use crate::drawing::{check_style, hold_fonts};
+use crate::holding::{self, Data};
 use crate::inputs::Inputs;
 use crate::manifest::Manifest;
 use crate::plan::Plan;
@@ -17,8 +16,9 @@ pub struct Experiment {
     pub(crate) manifest: Manifest,
     /// Where the config stands.
     pub(crate) path: PathBuf,
-    /// The folder that the config's files are found in.
-    pub(crate) data: PathBuf,
+    pub(crate) data: Data,
+    /// The config that its figures and tables follow, if that is another than its own.
+    pub(crate) drawn_by: Option<String>,
     /// What looks wrong in the config, though it can be run.
     pub(crate) warnings: Vec<String>,
 }
@@ -55,30 +55,33 @@ impl Experiment {
             manifest: Manifest::new(&name, text, config.seed, inputs, &plan),
             config,
             plan,
-            data,
+            data: Data::in_folder(data),
+            drawn_by: None,
         };
-        experiment.check_style(origin)?;
+        // A job needs no font, and its node may have none.
+        check_style(
+            &experiment.config,
+            origin,
+            Some(experiment.home()).filter(|_| !experiment.is_snapshot()),
+        )?;
         Ok(experiment)
     }
 
-    fn style(&self) -> Style {
-        let style = self.config.style.clone().map(Spanned::into_inner).unwrap_or_default();
-        style.in_folder(self.path.parent().unwrap_or(Path::new("")))
+    /// The folder that the config stands in.
+    pub(crate) fn home(&self) -> &Path {
+        self.path.parent().unwrap_or(Path::new(""))
     }
 
-    /// Refuses a style that no figure could be drawn in, before any work is done.
-    pub(crate) fn check_style(&self, origin: Origin) -> Result<(), Error> {
-        if let Some(style) = &self.config.style {
-            style.get_ref().check().map_err(|cause| origin.fault(style.span(), cause))?;
-        }
-        // A job needs no font, and its node may have none.
-        if self.is_snapshot() {
-            return Ok(());
-        }
-        self.config.figure.iter().try_for_each(|figure| {
-            let styled = figure.get_ref().styled(&self.style());
-            ratiolab_report::check_font(&styled).map_err(|cause| origin.fault(figure.span(), cause))
-        })
+    /// Records that it is the one started in a folder, and puts its small inputs and its fonts there.
+    pub(crate) fn start(&self, folder: &Path) -> Result<(), Error> {
+        self.manifest.start(folder)?;
+        let small = holding::small_inputs(
+            &self.manifest,
+            &self.data,
+            self.config.copy_data.unwrap_or(true),
+        );
+        holding::stage(folder, &self.manifest, &self.data, &small)?;
+        hold_fonts(&self.config, self.home(), folder)
     }
 
     /// Whether the config is the copy that `submit` made for its jobs, in `store/slurm/DIGEST/`.
@@ -91,19 +94,14 @@ impl Experiment {
         let origin = Origin { name: &manifest.config_name, text: &manifest.config };
         let mut config = Config::parse(origin)?;
         config.seed = manifest.seed;
-        let mut inputs = Inputs {
-            folder: None,
-            digests: manifest.inputs.clone(),
-            sources: manifest.sources.clone(),
-            blueprints: manifest.blueprints.clone(),
-            pools: manifest.pools.clone(),
-        };
+        let mut inputs = Inputs::remembered(&manifest);
         Ok(Self {
             plan: config.plan(origin, &mut inputs)?,
             config,
             manifest,
             path: PathBuf::new(),
-            data: PathBuf::new(),
+            data: Data::default(),
+            drawn_by: None,
             warnings: Vec::new(),
         })
     }
@@ -122,10 +120,7 @@ impl Experiment {
 
     /// The config's file name without its extension.
     pub fn name(&self) -> &str {
-        self.manifest
-            .config_name
-            .rsplit_once('.')
-            .map_or(&self.manifest.config_name, |(stem, _)| stem)
+        self.manifest.stem()
     }
 
     /// Where results go unless the user says: `results/` and the config's name.
@@ -142,36 +137,5 @@ impl Experiment {
     /// How many tasks there are.
     pub fn task_count(&self) -> usize {
         self.plan.tasks.len()
-    }
-
-    /// Draws the figures, tables and report of this config for results computed as `source` says.
-    pub(crate) fn render(
-        &self,
-        folder: &Path,
-        source: &Manifest,
-        results: &Results,
-        worst: &[WorstCase],
-    ) -> Result<Rendered, Error> {
-        let claims: Vec<_> =
-            self.config.claim.iter().map(|claim| claim.get_ref().clone()).collect();
-        let figures: Vec<_> =
-            self.config.figure.iter().map(|figure| figure.get_ref().clone()).collect();
-        let data = if source.inputs.is_empty() { "" } else { " --data DIR" };
-        let presentation = Presentation {
-            title: self.config.title.as_deref().unwrap_or(self.name()),
-            description: &self.config.description,
-            claims: &claims,
-            figures: &figures,
-            blueprints: &source.blueprints,
-            style: &self.style(),
-            command: &format!(
-                "ratiolab run {} --seed {}{data}",
-                crate::shell::quote(&source.config_name),
-                source.seed
-            ),
-            config: &source.config,
-            version: &source.version,
-        };
-        Ok(ratiolab_report::render(folder, &presentation, results, worst)?)
     }
 }

@@ -57,6 +57,10 @@ pub(crate) fn exists(path: &Path) -> Result<bool, Error> {
     Ok(if_found(path, || path.metadata())?.is_some())
 }
 
+pub(crate) fn remove(path: &Path) -> Result<(), Error> {
+    if_found(path, || std::fs::remove_file(path)).map(drop)
+}
+
 pub(crate) fn is_file(path: &Path) -> Result<bool, Error> {
     Ok(if_found(path, || path.metadata())?.is_some_and(|found| found.is_file()))
 }

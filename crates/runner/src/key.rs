@@ -8,7 +8,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 /// Part of every key. It stays as it is, since changing it would strand every paused search;
 /// `REVISION` in the store is how results are declared out of date.
 const RESULTS_REVISION: u32 = 1;
-/// Raise this when the reading of some file changes, so that no store hands back the old answer.
+/// Part of a file's key, and so fixed too.
 pub(crate) const READER_REVISION: u32 = 1;
 /// The same where there is a file of capacities. From revision 2 on, its column of weights counts.
 pub(crate) const NODE_FILE_REVISION: u32 = 2;

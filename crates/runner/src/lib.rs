@@ -5,11 +5,13 @@
 //! table.
 
 mod config;
+mod drawing;
 mod error;
 mod execute;
 mod experiment;
 mod files;
 mod folders;
+mod holding;
 mod inputs;
 mod job;
 mod key;
@@ -18,6 +20,7 @@ mod manifest;
 mod merge;
 mod plan;
 mod publish;
+mod repeating;
 mod rows;
 mod shard;
 mod sharing;
@@ -26,7 +29,6 @@ pub mod slurm;
 mod source;
 mod status;
 mod store;
-
 mod syntax;
 mod tasks;
 mod threads;
@@ -34,11 +36,11 @@ mod tuning;
 mod upgrade;
 mod worker;
 
+pub use drawing::plot;
 pub use error::Error;
 pub use execute::{RunOptions, RunReport};
 pub use experiment::Experiment;
 pub use merge::merge;
-pub use publish::plot;
 pub use shard::Shard;
 pub use status::{BlockStatus, FailedTask, StatusReport, status};
 // These live in `ratiolab-ratio`, and were released under this crate's name.
@@ -49,8 +51,9 @@ pub use ratiolab_ratio::{
 // For the command line, and outside the promise of compatibility.
 #[doc(hidden)]
 pub use {
-    folders::{default_folder, save_explanation, save_survey, save_tuning},
+    folders::{Invocation, default_folder, save_explanation, save_survey, save_tuning},
     known::{Known, class_of},
+    repeating::Held,
     shell::command_line,
     threads::{alone_if, thread_pool},
     tuning::{TuneOptions, TuneRequest, Tuning},

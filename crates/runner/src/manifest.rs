@@ -16,6 +16,17 @@ use crate::key::Key;
 /// another algorithm.
 const VERSIONS: [u32; 3] = [1, 2, 3];
 
+/// The command that saved a folder. That folder's config has figures, and no blocks.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct MadeBy {
+    /// As it was typed.
+    pub command: String,
+    /// The arguments that repeat it within `made-from/`. A call in Python has none.
+    pub words: Vec<String>,
+    /// By block, the columns that are constants.
+    pub constants: BTreeMap<String, Vec<String>>,
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Manifest {
     /// The version of this file's format, and of `results.csv` and `worst.json` beside it.
@@ -40,6 +51,8 @@ pub(crate) struct Manifest {
     /// The files of each pool that it names.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub pools: BTreeMap<String, Vec<String>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub made_by: Option<MadeBy>,
 }
 
 impl Manifest {
@@ -50,24 +63,47 @@ impl Manifest {
         inputs: Inputs,
         plan: &crate::plan::Plan,
     ) -> Self {
-        let (version, tasks) = (env!("CARGO_PKG_VERSION").into(), plan.tasks.len());
-        Self {
-            format_version: if plan.searches_blocks || plan.has_rivals || plan.names_objective {
-                3
-            } else {
-                1 + u32::from(plan.has_proofs || plan.names_model)
-            },
-            version,
+        let mut manifest = Self {
+            format_version: 0,
+            version: String::new(),
             config_name: config_name.into(),
             seed,
-            tasks,
-            plan: plan.digest(0..tasks),
+            tasks: 0,
+            plan: Key::default(),
             inputs: inputs.digests,
             sources: inputs.sources,
             blueprints: inputs.blueprints,
             pools: inputs.pools,
             config: config.into(),
-        }
+            made_by: None,
+        };
+        manifest.replan(plan);
+        manifest
+    }
+
+    /// Records that this release computes it, with these tasks.
+    pub fn replan(&mut self, plan: &crate::plan::Plan) {
+        self.format_version = match plan.searches_blocks || plan.has_rivals || plan.names_objective
+        {
+            true => 3,
+            false => 1 + u32::from(plan.has_proofs || plan.names_model),
+        };
+        (self.version, self.tasks) = (env!("CARGO_PKG_VERSION").into(), plan.tasks.len());
+        self.plan = plan.digest(0..self.tasks);
+    }
+
+    /// The config's file name without its extension.
+    pub fn stem(&self) -> &str {
+        self.config_name.rsplit_once('.').map_or(&self.config_name, |(stem, _)| stem)
+    }
+
+    /// Whether computing it would run a Python class.
+    pub fn has_classes(&self) -> bool {
+        // A command starts among its inputs, from where Python would import any module.
+        let mut words =
+            self.made_by.iter().flat_map(|made| made.words.iter().chain(self.inputs.keys()));
+        !self.sources.is_empty()
+            || words.any(|word| word.to_lowercase().contains(".py") || word.ends_with(".so"))
     }
 
     /// The manifest of the finished table in a folder.

@@ -39,6 +39,7 @@ pub fn merge(folders: &[PathBuf], out: &Path, stop: &Stop) -> Result<RunReport, 
         ..RunReport::default()
     };
     for folder in folders.iter().filter(|folder| *folder != out) {
+        crate::holding::gather(folder, out, &experiment.manifest)?;
         let mut other = Contents::read(folder)?;
         report.warnings.append(&mut other.warnings);
         for task in tasks {

@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use ratiolab_core::Stop;
-use ratiolab_report::{Rendered, Results, WorstCase};
+
 use rayon::prelude::*;
 
+use crate::drawing::{DRAWN_BY, draw};
 use crate::key::Key;
 use crate::manifest::Manifest;
 use crate::rows::{Case, Outputs};
@@ -101,42 +102,16 @@ impl Experiment {
         }
         // Freeing a large store takes as long as writing its table.
         rayon::join(|| self.write(folder, &outputs), || drop(contents)).0?;
-        report.rendered =
-            Some(self.render(folder, &self.manifest, &outputs.results, &outputs.worst)?);
+        let other = self.drawn_by.as_deref().map(|text| Origin { name: DRAWN_BY, text });
+        let rendered = draw(folder, &self.manifest, (other, self.home()), &outputs.numbers())?;
+        report.warnings.extend(rendered.warnings.clone());
+        report.rendered = Some(rendered);
         Ok(())
     }
 
     fn write(&self, folder: &Path, outputs: &Outputs) -> Result<(), Error> {
         outputs.write(folder)?;
+        crate::holding::unpack(folder, &self.manifest)?;
         self.manifest.write(&Manifest::finished(folder))
     }
-}
-
-/// Draws a finished folder's figures, tables and report again, computing nothing. They follow the
-/// config in its manifest, or the one at `config`, which may be edited for looks.
-pub fn plot(folder: &Path, config: Option<&Path>) -> Result<Rendered, Error> {
-    let manifest = Manifest::read(&Manifest::finished(folder))?;
-    let mut styled = manifest.clone();
-    if let Some(path) = config {
-        (styled.config, styled.config_name) = (
-            ratiolab_instances::read_text(path)?,
-            path.file_name().unwrap_or_default().to_string_lossy().into(),
-        );
-    }
-    let (results, path) = (Results::read(&folder.join("results.csv"))?, folder.join("worst.json"));
-    let mut worst = Vec::<WorstCase>::new();
-    if let Some(bytes) = crate::files::read(&path)? {
-        worst = serde_json::from_slice(&bytes)
-            .map_err(|error| Error::Invalid(format!("{} is damaged: {error}", path.display())))?;
-    }
-    let mut experiment = Experiment::from_manifest(styled)?;
-    if let Some(path) = config {
-        experiment.path = path.to_owned();
-        let origin =
-            Origin { name: &experiment.manifest.config_name, text: &experiment.manifest.config };
-        experiment.config.check_selections(origin, &experiment.plan)?;
-        experiment.check_style(origin)?;
-    }
-    let results = results.with_constants(experiment.plan.constants.clone());
-    experiment.render(folder, &manifest, &results, &worst)
 }

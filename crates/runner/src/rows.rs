@@ -13,6 +13,7 @@ use ratiolab_report::{Results, Status, WorstCase, number_cell, write_atomically}
 use rayon::prelude::*;
 
 use crate::Error;
+use crate::drawing::Numbers;
 use crate::files::exists;
 use crate::syntax::Point;
 
@@ -38,6 +39,8 @@ pub(crate) struct Outputs {
     pub results: Results,
     /// Paired differences, with the columns of `results` that name a point.
     pub differences: Results,
+    /// Running times, each with the number of its row in `results`.
+    pub times: Results,
     pub worst: Vec<WorstCase>,
     /// Each with its id.
     pub proofs: Vec<(String, Proof)>,
@@ -102,6 +105,12 @@ impl Outputs {
         [names_model, names_objective]: [bool; 2],
     ) -> Self {
         let point = ["block", "instance"].into_iter().chain(parameters.iter().map(String::as_str));
+        let times =
+            Results::with_columns(["results-row"].into_iter().chain(point.clone()).chain([
+                "repeat",
+                "algorithm",
+                "run-seconds",
+            ]));
         let differences = Results::with_columns(point.chain([
             "repeat",
             "algorithm",
@@ -114,6 +123,7 @@ impl Outputs {
         Self {
             results,
             differences,
+            times,
             worst: Vec::new(),
             proofs: Vec::new(),
             warnings: Vec::new(),
@@ -137,6 +147,15 @@ impl Outputs {
             .show("benchmark", model.map(|model| model.benchmark))
     }
 
+    pub fn numbers(&self) -> Numbers<'_> {
+        Numbers {
+            results: &self.results,
+            differences: &self.differences,
+            times: &self.times,
+            worst: &self.worst,
+        }
+    }
+
     /// Writes the tables, the worst cases and the certificates.
     pub fn write(&self, folder: &Path) -> Result<(), Error> {
         self.proofs.par_iter().try_for_each(|(id, proof)| {
@@ -146,7 +165,7 @@ impl Outputs {
             })
         })?;
         // A file that an earlier config left is emptied, so that it cannot pass for this one's.
-        let (worst, differences) = (folder.join("worst.json"), folder.join("differences.csv"));
+        let worst = folder.join("worst.json");
         if !self.worst.is_empty() || exists(&worst)? {
             let lines: Vec<_> = self
                 .worst
@@ -155,8 +174,10 @@ impl Outputs {
                 .collect();
             write_atomically(&worst, |out| writeln!(out, "[\n{}\n]", lines.join(",\n")))?;
         }
-        if self.differences.rows().len() > 0 || exists(&differences)? {
-            write_atomically(&differences, |out| self.differences.write(out))?;
+        for (name, table) in [("differences.csv", &self.differences), ("times.csv", &self.times)] {
+            if table.rows().len() > 0 || exists(&folder.join(name))? {
+                write_atomically(&folder.join(name), |out| table.write(out))?;
+            }
         }
         Ok(write_atomically(&folder.join("results.csv"), |out| self.results.write(out))?)
     }

@@ -11,6 +11,7 @@ use ratiolab_instances::blueprint::Blueprint;
 use ratiolab_instances::families::Family;
 
 use crate::Error;
+use crate::holding::Data;
 use crate::inputs::{Input, hash_file};
 use crate::key::Key;
 use crate::source::{FileSource, Source};
@@ -21,8 +22,7 @@ use ratiolab_adversary::Pool;
 const LOADED_FILES: usize = 2;
 
 pub(crate) struct Worker<'a> {
-    /// The folder of the input files.
-    data: &'a Path,
+    data: &'a Data,
     store: &'a Store,
     stop: &'a Stop,
     interval: Duration,
@@ -39,7 +39,7 @@ pub(crate) struct Worker<'a> {
 impl<'a> Worker<'a> {
     /// `interval` is the time between checkpoints.
     pub fn new(
-        data: &'a Path,
+        data: &'a Data,
         store: &'a Store,
         stop: &'a Stop,
         interval: Duration,
@@ -145,7 +145,7 @@ impl<'a> Worker<'a> {
     /// The finds in some input files.
     pub fn pool(&self, files: &[Input]) -> Result<Pool, Error> {
         let (pool, notes) =
-            Pool::read(&Vec::from_iter(files.iter().map(|file| self.data.join(&file.name))));
+            Pool::read(&Vec::from_iter(files.iter().map(|file| self.data.path(&file.name))));
         files.iter().try_for_each(|file| self.read_unchanged(file, |_| Ok(())))?;
         self.warn(notes);
         Ok(pool)
@@ -157,7 +157,7 @@ impl<'a> Worker<'a> {
         input: &Input,
         read: impl FnOnce(&Path) -> Result<T, Error>,
     ) -> Result<T, Error> {
-        let path = self.data.join(&input.name);
+        let path = self.data.path(&input.name);
         let content = read(&path)?;
         let digest = hash_file(&path)
             .map_err(|error| Error::Invalid(format!("cannot read {}: {error}", path.display())))?;
@@ -177,7 +177,7 @@ impl<'a> Worker<'a> {
             return Ok(instance.clone());
         }
         let mut options = source.options().map_err(Error::Invalid)?;
-        let in_data = |input: &Input| self.data.join(&input.name);
+        let in_data = |input: &Input| self.data.path(&input.name);
         options.capacities = capacities.as_ref().map(in_data);
         options.weights = weights.as_ref().map(in_data);
         options.budgets = budgets.as_ref().map(in_data);

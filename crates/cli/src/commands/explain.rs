@@ -77,7 +77,7 @@ impl Explain {
             &folder,
             &name,
             &explanation,
-            &command_as_typed("explain", console.seed),
+            &command_as_typed("explain", console.seed, Some(&self.instance.file)),
         )
         .map(drop)?)
     }

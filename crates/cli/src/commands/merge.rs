@@ -24,6 +24,6 @@ impl Merge {
     pub fn run(&self, console: &Console) -> Result<(), Failure> {
         let out = self.out.as_ref().unwrap_or(&self.folders[0]);
         let report = ratiolab_runner::merge(&self.folders, out, &stop_on_signals())?;
-        show(console, out, &report).and_then(|()| conclude(&report))
+        show(console, out, &report, None).and_then(|()| conclude(&report))
     }
 }

@@ -12,10 +12,10 @@ use crate::{Console, Failure};
     ratiolab run starter.toml\n  \
     ratiolab plot results/starter --config starter.toml")]
 pub struct Plot {
-    /// A folder that `run` or `merge` has finished
+    /// A folder that `run`, `merge`, `search`, `explain` or `tune` has finished
     #[arg(value_name = "DIR")]
     folder: PathBuf,
-    /// Take figures and claims from this config [default: the one in the manifest]
+    /// Take the style, figures, tables and claims from this config [default: the one that drew it last]
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
 }
@@ -23,6 +23,7 @@ pub struct Plot {
 impl Plot {
     pub fn run(&self, console: &Console) -> Result<(), Failure> {
         let rendered = ratiolab_runner::plot(&self.folder, self.config.as_deref())?;
+        crate::console::warn(&rendered.warnings);
         let figures: Vec<_> = rendered.figures.iter().map(|path| path.to_string_lossy()).collect();
         let summary = format!(
             "Wrote {} figures, the tables and report.html in {}",

@@ -8,11 +8,11 @@ use indicatif::{ProgressBar, ProgressStyle};
 use ratiolab_core::request::duration;
 use ratiolab_report::{Rendered, claims_table};
 use ratiolab_runner::slurm::STOPPED_AT_DEADLINE;
-use ratiolab_runner::{RunOptions, RunReport, Shard};
+use ratiolab_runner::{Held, RunOptions, RunReport, Shard};
 use serde_json::json;
 
 use crate::arguments::ConfigArgs;
-use crate::console::{note, stop_on_signals, warn};
+use crate::console::{note, stop_on_signals_or_warning, warn};
 use crate::{Console, Failure};
 
 /// The time between lines of progress when standard error is a log and not a terminal.
@@ -23,13 +23,15 @@ const MAX_LINES: usize = 20;
 /// Run an experiment, and write its table, figures and report
 ///
 /// What is already in the folder's store is not computed again, so a second run resumes the first.
+/// Given a results folder, it repeats that folder's experiment, and says whether the table is the same.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  \
+#[command(mut_arg("config", |config| config.help("An experiment's TOML file, or a results folder")), mut_arg("out", |out| out.help("The folder for results [default: results/ and the config's name, or again/ in a results folder]")), after_help = "Examples:\n  \
     ratiolab init\n  \
     ratiolab run starter.toml\n  \
     ratiolab run starter.toml --shard 0/2\n  \
     ratiolab run starter.toml --shard 1/2\n  \
-    ratiolab merge results/starter")]
+    ratiolab merge results/starter\n  \
+    ratiolab run results/starter --out other")]
 pub struct Run {
     #[command(flatten)]
     config: ConfigArgs,
@@ -42,15 +44,33 @@ pub struct Run {
     /// The time between checkpoints [default: the config's, or 30s]
     #[arg(long, value_name = "T", value_parser = duration)]
     checkpoint: Option<Duration>,
+    /// Run the Python classes that a results folder holds
+    #[arg(long)]
+    allow_classes: bool,
 }
 
 impl Run {
     pub fn run(&self, console: &Console) -> Result<(), Failure> {
         let clock = ratiolab_core::Stop::default().within(self.time);
-        let (experiment, folder) = self.config.load(console.seed)?;
+        let ConfigArgs { config, out, data } = &self.config;
+        let held = config
+            .is_dir()
+            .then(|| Held::open(config, data.as_deref(), self.allow_classes))
+            .transpose()?;
+        let (experiment, folder) = match &held {
+            None => self.config.load(console.seed)?,
+            Some(held) => {
+                let folder = out.clone().unwrap_or_else(|| held.default_folder());
+                let Some(experiment) = held.experiment(console.seed)? else {
+                    return repeat_command(held, &folder, console);
+                };
+                (experiment, folder)
+            }
+        };
         let mut options = RunOptions::default();
-        (options.shard, options.checkpoint, options.stop) =
-            (self.shard, self.checkpoint, stop_on_signals());
+        let was_warned;
+        (options.stop, was_warned) = stop_on_signals_or_warning();
+        (options.shard, options.checkpoint) = (self.shard, self.checkpoint);
         if let Some(time) = clock.remaining() {
             // An interrupt, and not a deadline, so that tasks without checkpoints end on time too.
             let stop = options.stop.clone();
@@ -81,8 +101,10 @@ impl Run {
         });
         bar.finish_and_clear();
         let report = report?;
-        show(console, &folder, &report)?;
-        if report.unfinished > 0 && clock.fired() {
+        let held = held.filter(|_| report.rendered.is_some() && console.seed.is_none());
+        let is_same = held.map(|held| held.compare(&folder)).transpose()?.flatten();
+        show(console, &folder, &report, is_same)?;
+        if report.unfinished > 0 && (clock.fired() || was_warned()) {
             return Err(match report.computed + report.refreshed + report.checkpoints {
                 0 => Failure::check_failed(
                     "the time ran out with nothing saved: a task that cannot checkpoint needs a \
@@ -94,8 +116,54 @@ impl Run {
                 ),
             });
         }
-        conclude(&report)
+        conclude(&report)?;
+        match is_same {
+            Some(false) => Err(Failure::check_failed("the table is not the same")),
+            _ => Ok(()),
+        }
     }
+}
+
+fn comparison(is_same: Option<bool>) -> &'static str {
+    match is_same {
+        Some(true) => "\nThe table is the same as the folder's.",
+        Some(false) => {
+            "\nThe table differs from the folder's, which is now results-before.csv beside it."
+        }
+        None => "",
+    }
+}
+
+/// Runs again the `search`, `explain` or `tune` that made a folder.
+fn repeat_command(held: &Held, folder: &Path, console: &Console) -> Result<(), Failure> {
+    let (words, home) = held.command(folder)?;
+    let (program, before) = console
+        .program
+        .split_first()
+        .ok_or_else(|| Failure::bad_input("cannot find this program"))?;
+    crate::spinner::finish();
+    let mut command = std::process::Command::new(program);
+    command.args(before).args(words).args(["--folder", ".."]).current_dir(home);
+
+    let status = command.stdout(std::io::stderr()).status().map_err(Failure::bad_input)?;
+    if !status.success() {
+        return Err(Failure::new(
+            status.code().unwrap_or(1) as u8,
+            format!("`{}` did not finish", words[0]),
+        ));
+    }
+    let is_same = held.compare(folder)?;
+    console.show(
+        &json!({"out": folder.to_string_lossy(), "complete": true, "same_table": is_same}),
+        || {
+            let caveat = if is_same == Some(false) {
+                " A command that goes by the clock need not repeat."
+            } else {
+                ""
+            };
+            format!("Wrote {}.{}{caveat}", folder.display(), comparison(is_same))
+        },
+    )
 }
 
 fn how_to_go_on(report: &RunReport) -> String {
@@ -106,7 +174,12 @@ fn how_to_go_on(report: &RunReport) -> String {
 }
 
 /// Prints what a run or a merge came to.
-pub fn show(console: &Console, folder: &Path, report: &RunReport) -> Result<(), Failure> {
+pub fn show(
+    console: &Console,
+    folder: &Path,
+    report: &RunReport,
+    is_same: Option<bool>,
+) -> Result<(), Failure> {
     warn(&report.warnings);
     let value = json!({
         "out": folder.to_string_lossy(),
@@ -116,6 +189,7 @@ pub fn show(console: &Console, folder: &Path, report: &RunReport) -> Result<(), 
         "unfinished": report.unfinished,
         "failures": report.failed,
         "complete": report.rendered.is_some(),
+        "same_table": is_same,
         "claims": report.rendered.as_ref().map(|rendered| &rendered.claims),
     });
     console.show(&value, || {
@@ -132,8 +206,9 @@ pub fn show(console: &Console, folder: &Path, report: &RunReport) -> Result<(), 
             Some(rendered) => rendered_text(
                 rendered,
                 &format!(
-                    "{counts}\nWrote results.csv, figures, tables and report.html in {}",
-                    folder.display()
+                    "{counts}\nWrote results.csv, figures, tables and report.html in {}{}",
+                    folder.display(),
+                    comparison(is_same)
                 ),
             ),
             None if report.unfinished > 0 || !report.failed.is_empty() => counts,

@@ -129,7 +129,7 @@ impl Tune {
             &folder,
             (spec.text(), &space),
             &tuning,
-            &command_as_typed("tune", console.seed),
+            &command_as_typed("tune", console.seed, None),
         )
         .map(drop)?)
     }

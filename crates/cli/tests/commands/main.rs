@@ -7,6 +7,7 @@ mod deadlines;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod faults;
 mod finds;
+mod folders;
 mod interface;
 #[cfg(target_os = "linux")]
 mod limits;

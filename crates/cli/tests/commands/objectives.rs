@@ -95,7 +95,7 @@ fn a_find_keeps_its_objective_through_its_certificate() {
     }
     desk.ok("search --objective budget --alg greedy --nodes 2 --p 1 --exhaustive --out c.json");
     desk.write("c.json", desk.read("c.json").replacen("budget", "disposal", 1));
-    desk.fails(1, "verify c.json", &["different objectives"]);
+    assert!(text(&desk.expect(1, "verify c.json").stdout).contains("different objectives"));
 }
 
 #[test]

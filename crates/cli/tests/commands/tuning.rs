@@ -161,9 +161,9 @@ fn a_tuning_that_is_stopped_or_sharded_gives_the_same_table() {
         let line = format!("run c.toml --out stopped --time {}ms", 40 * turn * turn);
         desk.command(&line).output().unwrap().status.code()
     };
-    assert!(
-        Vec::from_iter((1..30).map(code).take_while(|&code| code != Some(0))).contains(&Some(3))
-    );
+    let codes = (1..30).map(code).take_while(|&code| code != Some(0));
+    assert!(codes.filter(|&code| code == Some(3)).take(3).count() > 0);
+    desk.ok("run c.toml --out stopped");
     assert_eq!(desk.read("stopped/results.csv"), table);
 
     for shard in 0..2 {

@@ -41,6 +41,7 @@ class Run:
     folder: pathlib.Path
     claims: list[dict[str, Any]]
     figures: dict[str, Figure]
+    same_table: bool | None = None
 
     def to_pandas(self) -> Any:
         """`results.csv`, with `ratio_exact` as Fractions."""
@@ -71,11 +72,13 @@ def _plain(thing: Any) -> Any:
     raise TypeError(f"a config cannot hold {thing!r}; name a class as 'file.py:Name'")
 
 
-def _load(config: Path | Mapping[str, Any], data: Path | None, seed: int | None) -> _native.Config:
+def _load(
+    config: Path | Mapping[str, Any], data: Path | None, seed: int | None, allow_classes: bool
+) -> _native.Config:
     if not isinstance(config, Mapping):
-        return _native.Config(config, None, data, seed)
+        return _native.Config(config, None, data, seed, allow_classes)
     text = json.dumps(dict(config), default=_plain, allow_nan=False)
-    return _native.Config("experiment.toml", text, data, seed)
+    return _native.Config("experiment.toml", text, data, seed, allow_classes)
 
 
 def run(
@@ -85,25 +88,32 @@ def run(
     data: Path | None = None,
     seed: int | None = None,
     threads: int | None = None,
+    allow_classes: bool = False,
 ) -> Run:
     """Runs a config, as `ratiolab run` does. Ctrl-C saves, and a second call goes on from there.
 
-    A config is a file, or a dict with the same keys.
+    A config is a file, a dict with the same keys, or a results folder. A folder's classes run only
+    with `allow_classes`, and `same_table` then says whether its table came out again.
     """
-    loaded, workers = _load(config, data, seed), _processes.count(threads)
+    loaded, workers = _load(config, data, seed, allow_classes), _processes.count(threads)
     if loaded.has_classes() and workers > 1:
         shards = _processes.in_parts(
-            lambda k: _load(config, data, seed).run(out, f"{k}/{workers}", 1), workers
+            lambda k: _load(config, data, seed, allow_classes).run(out, f"{k}/{workers}", 1),
+            workers,
         )
         for shard in shards or []:
             warn(json.loads(shard)[-1])
-    folder, claims, figures, failures, warnings = json.loads(loaded.run(out, None, threads or 0))
+    folder, claims, figures, failures, same, warnings = json.loads(
+        loaded.run(out, None, threads or 0)
+    )
     warn(warnings)
     if failures:
         reasons = "".join(f"\n{failure['task']}: {failure['reason']}" for failure in failures)
         raise RuntimeError(f"{len(failures)} task(s) failed; the other results are kept{reasons}")
     paths = [pathlib.Path(figure).absolute() for figure in figures]
-    return Run(pathlib.Path(folder).absolute(), claims, {path.stem: Figure(path) for path in paths})
+    return Run(
+        pathlib.Path(folder).absolute(), claims, {path.stem: Figure(path) for path in paths}, same
+    )
 
 
 def command(*arguments: object) -> Any:

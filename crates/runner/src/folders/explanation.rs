@@ -6,7 +6,7 @@ use ratiolab_adversary::explain::Explanation;
 use ratiolab_instances::blueprint::Size;
 use ratiolab_report::{Rendered, Status, WorstCase};
 
-use super::{Page, add_find, at_size, case, outputs_for, save_blueprint};
+use super::{Invocation, Page, add_find, at_size, case, outputs_for, save_blueprint};
 use crate::tasks::search::rows::AGAINST;
 use crate::{Error, Method};
 
@@ -23,7 +23,7 @@ pub fn save_explanation(
     folder: &Path,
     algorithm: &str,
     explanation: &Explanation,
-    command: &str,
+    command: &Invocation,
 ) -> Result<Rendered, Error> {
     let Explanation { find, losses, blueprint, sizes, .. } = explanation;
     let (mut outputs, instance) = (outputs_for(find, []), &find.instance.0);

@@ -1,6 +1,7 @@
 //! The folders that commands save. Each is like an experiment's.
 
 mod explanation;
+mod page;
 mod survey;
 mod tuning;
 
@@ -8,9 +9,11 @@ use std::path::Path;
 
 use ratiolab_adversary::Finding;
 use ratiolab_instances::blueprint::{Blueprint, Size};
-use ratiolab_report::{Figure, Presentation, Rendered, write_atomically};
+use ratiolab_report::write_atomically;
 
 pub use explanation::save_explanation;
+pub use page::Invocation;
+use page::Page;
 pub use survey::save_survey;
 pub use tuning::save_tuning;
 
@@ -63,33 +66,4 @@ fn add_find(case: &Case, size: Size, finding: &Finding, outputs: &mut Outputs) {
 
 fn save_blueprint(path: &Path, blueprint: &Blueprint) -> Result<(), Error> {
     Ok(write_atomically(path, |out| out.write_all(blueprint.to_toml().as_bytes()))?)
-}
-
-/// What a folder's report says and shows.
-struct Page<'a> {
-    title: &'a str,
-    description: &'a str,
-    /// Each as the keys of a `[[figure]]`.
-    figures: Vec<String>,
-    command: &'a str,
-}
-
-impl Page<'_> {
-    fn save(&self, folder: &Path, outputs: &Outputs) -> Result<Rendered, Error> {
-        outputs.write(folder)?;
-        let figure =
-            |text: &String| toml::from_str::<Figure>(text).expect("these figures are well formed");
-        let presentation = Presentation {
-            title: self.title,
-            description: self.description,
-            claims: &[],
-            figures: &Vec::from_iter(self.figures.iter().map(figure)),
-            blueprints: &Default::default(),
-            style: &Default::default(),
-            command: self.command,
-            config: "",
-            version: env!("CARGO_PKG_VERSION"),
-        };
-        Ok(ratiolab_report::render(folder, &presentation, &outputs.results, &outputs.worst)?)
-    }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use ratiolab_adversary::Survey;
 use ratiolab_report::Rendered;
 
-use super::{Page, add_find, at_size, outputs_for, save_blueprint};
+use super::{Invocation, Page, add_find, at_size, outputs_for, save_blueprint};
 use crate::Error;
 
 const SIZES: &str = r#"name = "sizes"
@@ -18,7 +18,11 @@ const INSTANCE: &str = "name = \"instance\"\nkind = \"instance\"";
 
 /// Writes the table, each size's certificate and blueprint, the figures and a report. `command` is
 /// the one that made the survey. The worst find of all is also `worst.toml`.
-pub fn save_survey(folder: &Path, survey: &Survey, command: &str) -> Result<Rendered, Error> {
+pub fn save_survey(
+    folder: &Path,
+    survey: &Survey,
+    command: &Invocation,
+) -> Result<Rendered, Error> {
     let worst = survey.worst().finding;
     let mut outputs = outputs_for(&worst, []);
     for (size, finding) in &survey.sizes {

@@ -5,7 +5,7 @@ use std::path::Path;
 use ratiolab_adversary::{Pool, Space};
 use ratiolab_report::{Rendered, Results};
 
-use super::{Page, case, outputs_for};
+use super::{Invocation, Page, case, outputs_for};
 use crate::Error;
 use crate::plan::Plan;
 use crate::tasks::tune::rows::{COLUMNS, add_rows, slices_block};
@@ -19,7 +19,7 @@ pub fn save_tuning(
     folder: &Path,
     (algorithm, space): (&str, &Space),
     tuning: &Tuning,
-    command: &str,
+    command: &Invocation,
 ) -> Result<Rendered, Error> {
     let names = || tuning.constants().keys().map(String::as_str);
     let is_column = |name: &&str| Results::LEADING.contains(name) || Results::is_outcome(name);

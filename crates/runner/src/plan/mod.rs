@@ -30,6 +30,8 @@ pub(crate) struct Plan {
     pub tasks: Vec<Task>,
     pub cases: Vec<Case>,
     pub blocks: Vec<Arc<str>>,
+    /// Those, and the blocks that they add to the results.
+    pub block_names: Vec<String>,
     pub parameters: BTreeSet<String>,
     /// Whether any search is over blocks, so that its rows say what size was reached.
     pub searches_blocks: bool,
@@ -40,6 +42,8 @@ pub(crate) struct Plan {
     pub names_objective: bool,
     /// Whether any ratio divides by another algorithm.
     pub has_rivals: bool,
+    /// Whether the algorithms of each evaluation are timed.
+    pub is_timed: bool,
     /// Whether any row is a proof.
     pub has_proofs: bool,
     /// By block, those of the parameters that are its formulas' constants.

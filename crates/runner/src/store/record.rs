@@ -15,7 +15,7 @@ use crate::key::Key;
 const NEWEST_VERSION: u32 = 4;
 /// Which faults the code that wrote a record is free of. Release 815df8a wrote none, and counts as 1,
 /// and 15e7e2a wrote 2. Each kind of task says which of its earlier outcomes are suspect.
-pub(crate) const REVISION: u32 = 3;
+pub(crate) const REVISION: u32 = 4;
 const CHECKSUM_LENGTH: usize = 16;
 const FAILED: &str = "failed";
 

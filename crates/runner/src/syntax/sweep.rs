@@ -48,6 +48,9 @@ impl Steps {
                 None => geometric(from, &to, &number(factor)?),
             };
         }
+        if self.step.is_none() && !(&to - &from).is_int() {
+            return Err("steps of 1 do not lead from `from` to `to`; give `step`".into());
+        }
         if step <= Rational::ZERO {
             return Err("step must be above 0".into());
         }

@@ -1,10 +1,11 @@
 //! `[[eval]]`: some algorithms on one instance.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use ratiolab_core::statistics::Estimate;
 use ratiolab_core::{AlgorithmSpec, Model, Objective, Order};
-use ratiolab_ratio::ASSUMED_TIE;
+use ratiolab_ratio::{ASSUMED_TIE, run_once};
 use serde::{Deserialize, Serialize};
 use toml::Spanned;
 
@@ -21,6 +22,10 @@ use crate::worker::Worker;
 use crate::{Contender, Error, EvalOptions, Evaluation, Measured, evaluate};
 
 const EVAL: &str = "eval";
+const TIMES: &str = "times";
+/// A run is timed up to so many times, while that takes no longer than this.
+const TIMED_RUNS: usize = 5;
+const TIMING: Duration = Duration::from_millis(200);
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
@@ -82,9 +87,20 @@ impl Block for EvalBlock {
                     let source = source.seeded(seed);
                     let mut options = options.clone();
                     options.seed = seed;
-                    let job =
-                        EvalJob { source, algorithms: algorithms.clone(), options, objective };
-                    planner.add(cells.clone(), self.repeats.map(|_| repeat), [job])?;
+                    let job = EvalJob {
+                        source,
+                        algorithms: algorithms.clone(),
+                        options,
+                        objective,
+                        only_times: false,
+                    };
+                    let timing =
+                        planner.plan.is_timed.then(|| EvalJob { only_times: true, ..job.clone() });
+                    planner.add(
+                        cells.clone(),
+                        self.repeats.map(|_| repeat),
+                        [job].into_iter().chain(timing),
+                    )?;
                 }
             }
         }
@@ -92,8 +108,11 @@ impl Block for EvalBlock {
     }
 }
 
-#[derive(Serialize)]
+/// Timing is a task of its own, so that asking for it later computes nothing else again.
+#[derive(Clone, Serialize)]
 struct EvalJob {
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    only_times: bool,
     source: Source,
     algorithms: Field,
     options: EvalOptions,
@@ -107,6 +126,17 @@ struct Evaluated {
     nodes: usize,
     s: usize,
     evaluation: Evaluation,
+}
+
+/// The seconds of the quickest of a few runs, since whatever else a machine does can only slow one.
+fn least_time<T, E>(mut run: impl FnMut() -> Result<T, E>) -> Result<f64, E> {
+    let (start, mut least) = (Instant::now(), f64::INFINITY);
+    for _ in (0..TIMED_RUNS).take_while(|&done| done == 0 || start.elapsed() < TIMING) {
+        let begun = Instant::now();
+        run()?;
+        least = least.min(begun.elapsed().as_secs_f64());
+    }
+    Ok(least)
 }
 
 impl Job for EvalJob {
@@ -143,6 +173,18 @@ impl Job for EvalJob {
         };
         let contenders: Vec<_> =
             self.algorithms.iter().map(|(spec, _)| Contender::Spec(spec.clone())).collect();
+        if self.only_times {
+            let time = |contender| {
+                worker.whole(|stop| {
+                    least_time(|| run_once(&instance, contender, &self.options, stop))
+                })
+            };
+            return Ok(Outcome::new(
+                4,
+                TIMES,
+                &contenders.iter().map(time).collect::<Result<Vec<_>, _>>()?,
+            ));
+        }
         let evaluation =
             worker.whole(|stop| evaluate(&instance, &contenders, &self.options, stop))?;
         worker.warn(evaluation.warnings.clone());
@@ -152,7 +194,7 @@ impl Job for EvalJob {
         Ok(Outcome::new(version, EVAL, &Evaluated { arrivals, nodes, s, evaluation }))
     }
 
-    /// Revision 1 could also misread a table, and gave sampled figures too narrow intervals.
+    /// Revisions before 4 could misread a table, and the first gave sampled figures too narrow intervals.
     fn is_suspect(&self, &Stored { ref outcome, revision }: &Stored) -> bool {
         let Some(Evaluated { evaluation, .. }) = outcome.get(EVAL) else { return true };
         let is_table =
@@ -160,7 +202,8 @@ impl Job for EvalJob {
         let is_doubtful = |((spec, _), measured): (&(AlgorithmSpec, Key), &Measured)| {
             let is_rounded = measured.ratio_exact.is_none()
                 && (measured.samples.is_some() || was_misjudged(spec));
-            (revision < 2 && (is_table || is_rounded))
+            (revision < 4 && is_table)
+                || (revision < 2 && is_rounded)
                 || lacks_its_flag(revision, measured.note.as_deref())
         };
         self.algorithms.iter().zip(&evaluation.algorithms).any(is_doubtful)
@@ -178,12 +221,23 @@ impl Job for EvalJob {
     fn add_rows(
         &self,
         case: &Case,
-        _: &[&Outcome],
+        parts: &[&Outcome],
         outcome: &Outcome,
         outputs: &mut Outputs,
     ) -> Result<(), Error> {
         let Evaluated { arrivals, nodes, s, evaluation } = outcome.read(EVAL)?;
         let opt = &evaluation.opt;
+        let times: Vec<f64> =
+            parts.get(1).map(|timing| timing.read(TIMES)).transpose()?.unwrap_or_default();
+        for (((spec, _), seconds), row) in
+            self.algorithms.iter().zip(times).zip(outputs.results.rows().len() + 1..)
+        {
+            let cells = outputs
+                .cells(case, self.model())
+                .show("results-row", Some(row))
+                .text("algorithm", spec.text());
+            outputs.times.push(cells.show("run-seconds", Some(format!("{seconds:.3e}"))).0);
+        }
         for ((spec, _), measured) in self.algorithms.iter().zip(&evaluation.algorithms) {
             let cells = outputs
                 .cells(case, self.model())

@@ -73,3 +73,14 @@ fn a_config_reads_by_columns_and_computes_again_when_its_sequence_changes() {
         assert!(desk.read("out/results.csv").contains(&format!("exact{value}")));
     }
 }
+
+#[test]
+fn a_sweep_that_whole_steps_cannot_walk_asks_for_its_step() {
+    let config = |sweep: &str| {
+        format!(
+            "[[eval]]\nname = 'a'\nfamily = 'triangle'\nalgorithms = ['greedy']\nparameters = {{ {sweep} }}"
+        )
+    };
+    Desk::with(&config("nodes = 2, p = { from = 0.1, to = 0.9 }")).refuses(&["`step`"]);
+    assert_eq!(Desk::with(&config("nodes = { from = 2, to = 4 }")).load().unwrap().task_count(), 3);
+}

@@ -3,6 +3,7 @@
 mod configs;
 mod looks;
 mod revisions;
+mod tables;
 
 use std::path::PathBuf;
 

@@ -122,7 +122,7 @@ impl Search {
             )
         })?;
         self.save(&report.finding)?;
-        let command = command_as_typed("search", console.seed);
+        let command = command_as_typed("search", console.seed, None);
         Ok(ratiolab_runner::save_survey(&folder, &survey, &command).map(drop)?)
     }
 
