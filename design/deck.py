@@ -2,7 +2,7 @@
 
     python design/deck.py --tickets 16 --cards 12 --ratio 0.534 > witness.json
 
-It only proposes: a checker must then accept the witness (docs/auctions.md). Without --ratio it
+It only proposes: a checker must then accept the witness (referee/auctions.md). Without --ratio it
 says how high the ratio can go on the grid, which proves nothing. It needs NumPy and SciPy.
 """
 

@@ -4,6 +4,18 @@
 //! The algorithm sees the first row before it acts, so the value is the least over first rows of
 //! the value of what follows. Those subgames are solved apart, and one is set aside as soon as it
 //! is shown to be no harder than the hardest known.
+//!
+//! Two more facts keep the game small.
+//!
+//! - The adversary loses nothing by shuffling the nodes, so instances that differ only in their
+//!   order count once.
+//! - No choice at the last arrival can affect a later one, so it is answered greedily. The
+//!   adversary needs at most s nonzeros there.
+//!
+//! In each subgame, both sides improve their strategies in turn, by predictive regret matching. The
+//! lower bound is the ratio of the algorithm's strategy on its worst instance. The upper bound is
+//! what the best algorithm gets against the adversary's distribution. So both are valid at any
+//! moment. At the end an LP picks a distribution over few instances, which is checked in rationals.
 
 mod deterministic;
 mod payoffs;

@@ -1,4 +1,22 @@
 //! The hunt for one algorithm's worst instance.
+//!
+//! # The final measurement
+//!
+//! The answer is the worst find on any rung, which is also tried at the full size, so a large space
+//! includes the smaller ones. Two separate searches are still two random trials: only within one is
+//! the ratio sure not to rise with size.
+//!
+//! The least of many sampled ratios is too low by luck. So the find is chosen on random numbers
+//! that the search never saw, and its ratio is then measured on others again.
+//!
+//! - The ratio is recomputed in rationals where the algorithm and the size allow, or else in
+//!   floats, or else from samples.
+//! - Where OPT is bracketed, the ratio divides by the lower end.
+//! - If the search's own figure and the fresh one disagree, that is an error and there is no
+//!   result. Exact figures must agree to 1e-8. Sampled ones must agree within Hoeffding's bound for
+//!   a false alarm of 1e-12.
+//! - After `--time` or Ctrl-C this takes under a second, and falls back from rationals to floats to
+//!   samples if it must.
 
 pub(crate) mod blocks;
 mod cells;

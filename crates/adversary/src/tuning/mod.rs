@@ -3,6 +3,9 @@
 //! A [`Tuner`] alternates two steps. It chooses the constants that do best on the pool of all finds so
 //! far, and it attacks that choice, which adds to the pool. A pool can only overstate a ratio, so the
 //! winner is judged by one more attack. That ratio is the worst found, and never a guarantee.
+//!
+//! Early rounds try points all over the ranges, and later ones stay ever nearer to what has been
+//! attacked. Constants at which the rule fails, as with a NaN, count as worst.
 
 mod choosing;
 mod panel;

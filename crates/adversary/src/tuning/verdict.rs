@@ -92,6 +92,8 @@ impl Family {
             .then(|| search.run(rand::RngExt::random(&mut stream.rng()), evaluations, &attacking));
         let (finding, searches, spent) = match report {
             Some(Ok(report)) => (Some(report.finding), report.searches, report.evaluations),
+            // By the clock, an attack may end before it has measured anything.
+            Some(Err(Error::Invalid(_))) if evaluations.is_none() => (None, Vec::new(), 0),
             Some(Err(error)) if !attacking.fired() => return Err(error),
             _ => (None, Vec::new(), 0),
         };

@@ -1,7 +1,7 @@
 //! The inequalities of `lottery`, derived from its constants and settled in rationals.
 //!
 //! A state (o, q) is written as (u, q), with o = u·(1 − q/2). Each branch of the deficit D is then a
-//! polynomial. `docs/auctions.md` states the inequalities.
+//! polynomial. `referee/auctions.md` states the inequalities.
 
 use ratiolab_core::algorithms::lottery;
 use ratiolab_core::{Number, Rational, Stop};

@@ -1,6 +1,6 @@
 //! The proofs that a ratio is at least some number at every size, each with a bound from above.
 //!
-//! `docs/guarantees.md` and `docs/auctions.md` have the mathematics, and their lemmas are named here.
+//! `referee/guarantees.md` and `referee/auctions.md` have the mathematics, and their lemmas are named here.
 //! `argument` lists the kinds of lower bound. To referee `priced` or `split`, read `table`, `cells` and
 //! `optimum`, for which `node` encloses the binomial and Poisson sums. `lottery` and `deck` stand alone,
 //! and only a user's own rule needs `formula`. `budget` has the cells of that objective, and

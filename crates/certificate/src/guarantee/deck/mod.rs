@@ -1,6 +1,6 @@
 //! The inequalities of `deck`, derived from its constants and settled in rationals.
 //!
-//! `docs/auctions.md` states the three conditions on a witness. `descent` has the third for large p.
+//! `referee/auctions.md` states the three conditions on a witness. `descent` has the third for large p.
 
 mod descent;
 

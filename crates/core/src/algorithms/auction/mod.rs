@@ -2,7 +2,7 @@
 //!
 //! An arrival is s·K *tickets*, sold one at a time to the highest bidder among its feasible nodes. A
 //! node wins at most K, and with k of them it is then given the arrival with probability k/K. Only
-//! that last step is random. A [`Rule`] gives K, the bids and that step. `docs/auctions.md` has the
+//! that last step is random. A [`Rule`] gives K, the bids and that step. `referee/auctions.md` has the
 //! proofs.
 
 mod amount;

@@ -1,4 +1,4 @@
-//! The table of `priced`: the factor-revealing program of `docs/guarantees.md`, solved by recursion.
+//! The table of `priced`: the factor-revealing program of `referee/guarantees.md`, solved by recursion.
 //!
 //! For a target ratio, the condition on each cell gives the least share that the cell may have. A
 //! lower share only helps the later cells, so the least shares meet the target if any do. Bisection

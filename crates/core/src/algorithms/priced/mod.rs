@@ -1,7 +1,7 @@
 //! PRICED: the s highest of gain × share, where a node's share falls as its value rises.
 //!
 //! The shares are a table, which is designed for the node's capacity and for `pmax`, a bound on
-//! every p. `docs/guarantees.md` proves its ratio. On budgets it has another table, in `budget.rs`.
+//! every p. `referee/guarantees.md` proves its ratio. On budgets it has another table, in `budget.rs`.
 
 pub mod budget;
 pub mod curves;
