@@ -32,6 +32,7 @@ fn the_first_advice_on_a_misleading_layout_gives_the_market() {
         ("2 2\n0.5 0.4\n0.3 0\n", "--skip 1"),
         ("2 2 3\n1 1 0.5\n1 2 0.4\n2 1 0.3\n", "--skip 1"),
         ("u1 a 0.5\nu1 b 0.4\nu2 a 0.3\nEOF\n", "--skip-last 1"),
+        ("arrival,node,p\nu1,a,0.5\nu1,b,0.4\nu2,a,0.3\nTotal,,1.2\n", "--skip-last 1"),
         ("user,10,11\n1,0.5,0.4\n2,0.3,\n", "--header yes"),
         ("rider,0,1\nu1,0.5,0.4\nu2,0.3,\n", "--header yes"),
         ("c a remark\np asn 4 3\nn 1\na 1 3 0.5\na 1 4 0.4\na 2 3 0.3\n", "--columns arrival=2"),
@@ -64,6 +65,8 @@ fn an_option_whose_reading_fails_or_is_doubtful_is_not_offered() {
         assert_eq!(offers(&said(load_with("a", sized, options))), ["--skip 1 --skip-last 1"]);
     }
     assert_eq!(offers(&said(load_with("a", "a x 5\nb x oops\nc x 1\n", ""))), [""; 0]);
+    let bids = said(load_with("a", "Advertiser,Keyword,Bid,Budget,Note\nA,hats,2,3,x\n", ""));
+    assert_eq!(offers(&bids)[0], "--columns arrival=2,node=1,bid=3,budget=4");
     let orders = said(load_with("a", "# DATA TYPE: soi\n1: 1,2\n1: 2,1\n", ""));
     assert!(orders.contains("PrefLib") && offers(&orders).is_empty(), "{orders}");
 }
@@ -99,9 +102,14 @@ fn a_missing_value_is_no_edge_and_is_counted() {
 
 #[test]
 fn labels_that_nearly_agree_are_noted() {
-    for [one, other] in
-        [["Shop One", "Shop\u{a0}One"], ["a b", "a  b"], ["7", "007"], ["1e5", "100000"]]
-    {
+    for [one, other] in [
+        ["Shop One", "Shop\u{a0}One"],
+        ["a b", "a  b"],
+        ["7", "007"],
+        ["ann", "ann."],
+        ["ann", "ａｎｎ"],
+        ["1e5", "100000"],
+    ] {
         let loaded = load_with("a.csv", format!("arrival,node,p\n{one},a,1\n{other},b,1\n"), "");
         assert_noted(&loaded.unwrap(), &format!("`{one}` and `{other}` differ only"));
     }

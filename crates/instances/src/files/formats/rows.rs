@@ -30,7 +30,10 @@ pub(super) fn each_row(
     let mut splitter = Splitter::new(layout.separator.clone(), layout.is_stated);
     let (mut has_data, mut repeats, mut comments) = (false, Tally::default(), Tally::default());
     let (mut stretches, mut fault, mut past_fault) = (Vec::<Stretch>::new(), None, 0);
-    let is_long = matches!(layout.form, Form::Long(_));
+    let ids = match &layout.form {
+        Form::Long(columns) => Some([columns.arrival, columns.node]),
+        Form::Matrix { .. } => None,
+    };
     let outcome = source.each_line(|number, line| {
         if splitter.skips(line) {
             // Comments above the data are usual, unless one is as wide as a row.
@@ -67,7 +70,8 @@ pub(super) fn each_row(
         }
         let is_number = cells.get(0).bytes().next().is_none_or(|first| first.is_ascii_digit())
             || is_missing(cells.get(0));
-        let shape = (if is_long && filled == 1 { 1 } else { cells.len() }, is_number);
+        let lacks_id = ids.is_some_and(|ids| ids.iter().any(|&id| cells.is_blank(id)));
+        let shape = (if lacks_id { 1 } else { cells.len() }, is_number);
         if let Some(last) = stretches.last_mut().filter(|last| last.shape == shape) {
             last.lines += 1;
         } else if stretches.len() < MAX_STRETCHES {

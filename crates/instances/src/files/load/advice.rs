@@ -132,12 +132,13 @@ impl Trials<'_> {
         self.seen.clear();
         self.explore(&Chosen::new(), setback);
         let offers = self.offers.drain(..).filter(|(_, instance)| Some(instance) != present);
-        let has_bids = self.options.stated_objective().is_some();
-        offers
-            .map(|(chosen, instance)| {
-                format!("With {}, it has {}", spelled(&chosen), outline(&instance, !has_bids))
-            })
-            .collect()
+        let sentence = |(chosen, instance): (Chosen, Instance)| {
+            // A trial leaves bids as they are, so they are no p yet.
+            let has_bids = self.options.stated_objective().is_some()
+                || chosen.get("columns").is_some_and(|roles| roles.contains("bid="));
+            format!("With {}, it has {}", spelled(&chosen), outline(&instance, !has_bids))
+        };
+        offers.map(sentence).collect()
     }
 
     fn explore(&mut self, before: &Chosen, setback: &Setback) {

@@ -26,6 +26,11 @@ impl<'a> Cells<'a> {
         self.ranges.iter().rposition(|range| !range.is_empty()).map_or(0, |last| last + 1)
     }
 
+    #[inline(always)]
+    pub fn is_blank(self, column: usize) -> bool {
+        self.ranges.get(column).is_none_or(Range::is_empty)
+    }
+
     /// A cell, which is empty past the end of the line.
     #[inline(always)]
     pub fn get(self, column: usize) -> &'a str {

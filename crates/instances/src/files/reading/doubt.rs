@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use ratiolab_core::{Instance, Labels, Names};
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use super::account::{Account, Gravity};
 use super::entries::Pairs;
@@ -81,7 +82,9 @@ fn compare_labels(names: &Names, are_nodes: bool, account: &mut Account) {
             let text = format!("the label {} is a spreadsheet's error", quote(label));
             return account.doubt(Gravity::Plain, text, []);
         }
-        let bare = label.replace(|c: char| c.is_whitespace() || c == '\u{200b}', "").to_lowercase();
+        let is_seen = |c: &char| !c.is_whitespace() && *c != '\u{200b}';
+        let bare =
+            String::from_iter(label.trim_end_matches('.').nfkc().filter(is_seen)).to_lowercase();
         let number =
             bare.parse::<f64>().ok().filter(|number| number.is_finite() && bare.len() < 16);
         match seen.insert(number.map_or(bare, |number| number.to_string()), label) {

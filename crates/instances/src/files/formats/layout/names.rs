@@ -3,7 +3,7 @@
 use super::row::{Row, could_be_id, is_probability, is_word};
 use super::{Columns, signs};
 use crate::files::reading::account::Account;
-use crate::text::error::{Fault, quote};
+use crate::text::error::{Fault, hint, quote};
 use crate::text::spelling::{as_float, key};
 use crate::{Format, ReadOptions};
 
@@ -130,7 +130,7 @@ fn money_columns(
     keys: &[String],
     options: &ReadOptions,
     account: &mut Account,
-) -> Option<Columns> {
+) -> Option<Result<Columns, Fault>> {
     let find = |names: &[&str]| {
         keys.iter().position(|key| {
             names.contains(&key.strip_suffix("id").filter(|rest| rest.len() > 1).unwrap_or(key))
@@ -142,23 +142,36 @@ fn money_columns(
         ![Some(bid), budget, Some(node)].contains(&Some(column))
             && !INDEX_NAMES.contains(&&*keys[column])
     };
-    let [arrival] = (0..keys.len()).filter(is_left).collect::<Vec<_>>()[..] else { return None };
+    let left = Vec::from_iter((0..keys.len()).filter(is_left));
     let has_budgets = budget.is_some() || options.budgets.is_some();
     let is_guessed = options.format != Some(Format::Long) || options.stated_objective().is_some();
-    (has_budgets && is_guessed && options.p.is_none() && !P_NAMES.contains(&&*keys[arrival])).then(
-        || {
-            let [arrivals, nodes] = [arrival, node].map(|column| quote(&row.cells[column]));
-            account.detail(format!(
-                "the column {arrivals} is read as the arrivals, and {nodes} as the nodes"
-            ));
-            Columns {
-                has_bids: true,
-                budget,
-                has_named_sides: true,
-                ..Columns::new(arrival, node, Some(bid), None)
-            }
-        },
-    )
+    if !has_budgets
+        || !is_guessed
+        || options.p.is_some()
+        || left.iter().any(|&column| P_NAMES.contains(&&*keys[column]))
+    {
+        return None;
+    }
+    let [arrival] = left[..] else {
+        let budget = budget.map(|column| format!(",budget={}", column + 1)).unwrap_or_default();
+        let stated = |arrival: &usize| {
+            hint(
+                "columns",
+                format!("arrival={},node={},bid={}{budget}", arrival + 1, node + 1, bid + 1),
+            )
+        };
+        let fault = Fault::at(row.line, "it has bids, but several columns could name the arrivals");
+        return (!left.is_empty()).then(|| Err(fault.trying(left.iter().map(stated))));
+    };
+    let [arrivals, nodes] = [arrival, node].map(|column| quote(&row.cells[column]));
+    account
+        .detail(format!("the column {arrivals} is read as the arrivals, and {nodes} as the nodes"));
+    Some(Ok(Columns {
+        has_bids: true,
+        budget,
+        has_named_sides: true,
+        ..Columns::new(arrival, node, Some(bid), None)
+    }))
 }
 
 /// The columns of the long form, if the row names them.
@@ -170,7 +183,7 @@ pub(super) fn named_columns(
     let row = candidate.row;
     let keys: Vec<_> = row.cells.iter().map(|cell| key(cell)).collect();
     if let Some(columns) = money_columns(row, &keys, options, account) {
-        return Ok(Some(columns));
+        return columns.map(Some);
     }
     let Some((arrival, node, p)) = candidate.roles(&keys) else {
         return Ok(None);

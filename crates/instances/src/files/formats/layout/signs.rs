@@ -174,11 +174,10 @@ pub(super) fn in_labels(
                 separator.byte().filter(|_| row.filled > 1),
                 MARKS.into_iter().filter(is_used).collect(),
             );
+            let whole = (!cell.contains('.')).then(|| hint("delimiter", separator.spelling()));
             let cause =
                 format!("{} would be one label, but looks like several numbers", quote(cell));
-            return Err(
-                Fault::at(row.line, cause).trying([split, hint("delimiter", separator.spelling())])
-            );
+            return Err(Fault::at(row.line, cause).trying([split].into_iter().chain(whole)));
         }
     }
     // Among words, it is the same punctuation inside every label, or a decimal that stands apart.
