@@ -5,6 +5,7 @@
 //! `v2-blocks` is like `v1`, with searches over blocks, a sampled certificate and a blueprint.
 //! `v2-proofs` has guarantees, and `v2-models` weights, revealed outcomes and a game on an instance.
 //! `v3` is like `v1`, with guarantees of version 2 and a checkpoint of version 3.
+//! `v4` is too, with other objectives, a rival, a blueprint and a policy of version 2, and a paused tuning.
 
 use super::*;
 
@@ -124,4 +125,27 @@ fn guarantees_of_version_2_and_a_checkpoint_of_version_3_open() {
     assert_eq!(paused["evaluations"], 173_872);
     assert_eq!(desk.json("run long.toml --out out")["computed"], 1);
     assert!(desk.json("status out")["best_ratio"].as_f64() <= paused["best_ratio"].as_f64());
+}
+
+#[test]
+fn certificates_of_version_3_and_a_paused_tuning_open() {
+    let desk = stored("v4");
+    desk.ok("plot out");
+    let certificates = files(&desk.path("out/certificates"));
+    assert_eq!(certificates.len(), 4);
+    for path in certificates {
+        assert!(desk.ok(&format!("verify {}", path.display())).starts_with("valid"));
+    }
+    assert!(desk.read("out/tables/times.md").contains("time (ms)"));
+    assert!(desk.json("status out")["evaluations"].as_u64().unwrap() > 0);
+    assert_eq!(desk.json("run long.toml --out out")["computed"], 1);
+    let instance: Value = serde_json::from_str(&desk.ok("gen ramp.toml")).unwrap();
+    assert_eq!(instance["p"], serde_json::json!([[0.8], [0.4], [0.2]]));
+    desk.ok("game --objective budget --nodes 2 --arrivals 3 --grid 2 --policy now.json");
+    let shape = |name: &str| {
+        let policy: Value = serde_json::from_str(&desk.read(name)).unwrap();
+        let keys = Vec::from_iter(policy["entries"][0].as_object().unwrap().keys().cloned());
+        (policy["version"].as_u64().unwrap(), keys)
+    };
+    assert_eq!(shape("now.json"), shape("policy.json"));
 }
