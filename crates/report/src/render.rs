@@ -43,7 +43,7 @@ pub fn render(
     let mut typeset = Vec::new();
     for pivot in presentation.tables {
         let table = pivot
-            .typeset(results, presentation)
+            .typeset(results, [presentation.differences, presentation.times])
             .map_err(|cause| Error::Invalid(format!("table `{}`: {cause}", pivot.name)))?;
         let about = Vec::from_iter(table.caption.iter().chain([&table.key]).cloned()).join(" ");
         write_bytes(

@@ -1,28 +1,19 @@
 //! Drawing a folder's figures, tables and report, after a run or on their own.
 
-use std::collections::BTreeSet;
 use std::path::Path;
 
-use ratiolab_report::{Figure, Presentation, Rendered, Results, Style, WorstCase};
+use ratiolab_report::{Figure, Presentation, Rendered, Style};
 use toml::Spanned;
 
 use crate::config::Config;
 use crate::holding::{self, MADE_FROM, held_name};
-use crate::inputs::Inputs;
 use crate::manifest::Manifest;
+use crate::rows::Numbers;
 use crate::syntax::Origin;
-use crate::{Error, Experiment, files};
+use crate::{Error, files};
 
 /// The config that last drew a folder, if that is another than the one that computed it.
 pub(crate) const DRAWN_BY: &str = "drawn-by.toml";
-
-/// What a folder's figures and tables show.
-pub(crate) struct Numbers<'a> {
-    pub results: &'a Results,
-    pub differences: &'a Results,
-    pub times: &'a Results,
-    pub worst: &'a [WorstCase],
-}
 
 fn plain<T: Clone>(items: &[Spanned<T>]) -> Vec<T> {
     items.iter().map(|item| item.get_ref().clone()).collect()
@@ -110,63 +101,4 @@ pub(crate) fn draw(
         None => files::remove(&folder.join(DRAWN_BY))?,
     }
     Ok(rendered)
-}
-
-/// Draws a finished folder's figures, tables and report again, computing nothing. They follow the
-/// config at `config`, which may be edited for looks, or else the one that drew them last.
-pub fn plot(folder: &Path, config: Option<&Path>) -> Result<Rendered, Error> {
-    let (manifest, recorded) =
-        (Manifest::read(&Manifest::finished(folder))?, folder.join(DRAWN_BY));
-    let path = config.or(files::exists(&recorded)?.then_some(&recorded));
-    let text = path.map(ratiolab_instances::read_text).transpose()?;
-    let name = path.and_then(Path::file_name).unwrap_or_default().to_string_lossy();
-    let other = text.as_deref().map(|text| Origin { name: &name, text });
-    let home = config.and_then(Path::parent).map_or(folder.join(MADE_FROM), Path::to_owned);
-
-    let (results, path) = (Results::read(&folder.join("results.csv"))?, folder.join("worst.json"));
-    let worst: Option<Vec<WorstCase>> = files::read(&path)?
-        .map(|bytes| serde_json::from_slice(&bytes))
-        .transpose()
-        .map_err(|error| Error::Invalid(format!("{} is damaged: {error}", path.display())))?;
-    let beside = |name: &str| {
-        Ok::<_, Error>(
-            files::exists(&folder.join(name))?
-                .then(|| Results::read_any(&folder.join(name)))
-                .transpose()?
-                .unwrap_or_default(),
-        )
-    };
-    let (differences, times) = (beside("differences.csv")?, beside("times.csv")?);
-
-    let blocks = Vec::from_iter(BTreeSet::from_iter(results.rows().map(|row| row.text("block"))));
-    // A stranger's manifest names files too, so its own config is checked like any other.
-    let constants = match &manifest.made_by {
-        Some(made) => {
-            let origin = Origin { name: &manifest.config_name, text: &manifest.config };
-            Config::parse(origin)?.check_looks(
-                origin,
-                &results,
-                &blocks,
-                &mut Inputs::remembered(&manifest),
-            )?;
-            made.constants.clone()
-        }
-        None => Experiment::from_manifest(manifest.clone())?.plan.constants,
-    };
-    if let Some(origin) = other {
-        let (config, mut inputs) = (Config::parse(origin)?, Inputs::remembered(&manifest));
-        if config.has_blocks() {
-            config.check_selections(origin, &config.plan(origin, &mut inputs)?)?;
-        } else {
-            config.check_looks(origin, &results, &blocks, &mut inputs)?;
-        }
-        check_style(&config, origin, Some(&home))?;
-    }
-    let numbers = Numbers {
-        results: &results.with_constants(constants),
-        differences: &differences,
-        times: &times,
-        worst: &worst.unwrap_or_default(),
-    };
-    draw(folder, &manifest, (other, &home), &numbers)
 }

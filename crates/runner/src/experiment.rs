@@ -94,7 +94,7 @@ impl Experiment {
         let origin = Origin { name: &manifest.config_name, text: &manifest.config };
         let mut config = Config::parse(origin)?;
         config.seed = manifest.seed;
-        let mut inputs = Inputs::remembered(&manifest);
+        let mut inputs = manifest.remembered();
         Ok(Self {
             plan: config.plan(origin, &mut inputs)?,
             config,

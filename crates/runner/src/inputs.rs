@@ -49,17 +49,6 @@ pub(crate) struct Inputs<'a> {
 }
 
 impl Inputs<'_> {
-    /// As a manifest remembers them.
-    pub fn remembered(manifest: &crate::manifest::Manifest) -> Self {
-        Self {
-            folder: None,
-            digests: manifest.inputs.clone(),
-            sources: manifest.sources.clone(),
-            blueprints: manifest.blueprints.clone(),
-            pools: manifest.pools.clone(),
-        }
-    }
-
     /// One file, known by its content.
     pub fn file(&mut self, name: &str) -> Result<Input, String> {
         if !self.digests.contains_key(name) {

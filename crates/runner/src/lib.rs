@@ -19,6 +19,7 @@ mod known;
 mod manifest;
 mod merge;
 mod plan;
+mod plot;
 mod publish;
 mod repeating;
 mod rows;
@@ -36,11 +37,11 @@ mod tuning;
 mod upgrade;
 mod worker;
 
-pub use drawing::plot;
 pub use error::Error;
 pub use execute::{RunOptions, RunReport};
 pub use experiment::Experiment;
 pub use merge::merge;
+pub use plot::plot;
 pub use shard::Shard;
 pub use status::{BlockStatus, FailedTask, StatusReport, status};
 // These live in `ratiolab-ratio`, and were released under this crate's name.

@@ -92,6 +92,17 @@ impl Manifest {
         self.plan = plan.digest(0..self.tasks);
     }
 
+    /// Its inputs, as far as it remembers them.
+    pub fn remembered(&self) -> Inputs<'static> {
+        Inputs {
+            folder: None,
+            digests: self.inputs.clone(),
+            sources: self.sources.clone(),
+            blueprints: self.blueprints.clone(),
+            pools: self.pools.clone(),
+        }
+    }
+
     /// The config's file name without its extension.
     pub fn stem(&self) -> &str {
         self.config_name.rsplit_once('.').map_or(&self.config_name, |(stem, _)| stem)

@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf};
 use crate::config::Config;
 use crate::drawing::DRAWN_BY;
 use crate::holding::{self, Data, MADE_FROM, held_name};
-use crate::inputs::Inputs;
+
 use crate::manifest::Manifest;
 use crate::syntax::Origin;
 use crate::{Error, Experiment, files};
@@ -107,7 +107,7 @@ impl Held {
                 origin,
                 &experiment.plan.empty_results(),
                 &blocks,
-                &mut Inputs::remembered(&self.manifest),
+                &mut self.manifest.remembered(),
             )?;
             experiment.drawn_by = Some(text);
         }

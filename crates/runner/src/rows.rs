@@ -13,7 +13,7 @@ use ratiolab_report::{Results, Status, WorstCase, number_cell, write_atomically}
 use rayon::prelude::*;
 
 use crate::Error;
-use crate::drawing::Numbers;
+
 use crate::files::exists;
 use crate::syntax::Point;
 
@@ -24,6 +24,9 @@ const MAX_FRACTION: usize = 60;
 const MAX_WRITTEN_EDGES: usize = 400;
 /// The row of a proof that is about every algorithm.
 pub(crate) const ANY_ALGORITHM: &str = "any-algorithm";
+
+/// The column of the algorithm that a ratio divides by.
+pub(crate) const AGAINST: &str = "against";
 
 /// One point of a block: the tasks that together make its rows.
 pub(crate) struct Case {
@@ -52,6 +55,14 @@ pub(crate) struct Outputs {
     /// Whether it has columns for the outcomes and the benchmark, and one for the objective.
     names_model: bool,
     names_objective: bool,
+}
+
+/// What a folder's figures and tables show.
+pub(crate) struct Numbers<'a> {
+    pub results: &'a Results,
+    pub differences: &'a Results,
+    pub times: &'a Results,
+    pub worst: &'a [WorstCase],
 }
 
 /// The cells of a row in the making, by column.

@@ -92,9 +92,9 @@ fn visible_cuts(instance: &Instance) -> Option<Cuts> {
         earlier = std::mem::replace(&mut before, row);
         earlier.truncate(if is_cut { 0 } else { usize::MAX });
     }
-    for node in 1..node_signs.len() {
+    for (node, signs) in node_signs.iter_mut().enumerate().skip(1) {
         let [left, right] = [node - 1, node].map(|node| single_node(instance, node));
-        node_signs[node] += LEAST_SIGNS * usize::from(left != right);
+        *signs += LEAST_SIGNS * usize::from(left != right);
     }
     let sizes = |signs: &[usize]| {
         Vec::from_iter(signs.chunk_by(|_, &next| next < LEAST_SIGNS).map(<[_]>::len))

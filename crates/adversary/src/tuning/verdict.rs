@@ -24,6 +24,9 @@ const LEAST_MARGIN: f64 = 0.002;
 /// The time that a result still gets after a stop.
 const OVERTIME: Duration = Duration::from_secs(2);
 
+/// The two ends of a range, by constant.
+type Plausible = BTreeMap<String, [f64; 2]>;
+
 /// The evidence for one value of one constant, with the others as the winner has them.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Slice {
@@ -49,7 +52,7 @@ pub struct Tuned {
     /// or how far its lines disagree, or the least margin.
     pub margin: f64,
     /// For each constant, the least and the greatest value that the evidence cannot tell from it.
-    pub plausible: BTreeMap<String, [f64; 2]>,
+    pub plausible: Plausible,
     pub slices: Vec<Slice>,
     /// Every find that was made, for the next run.
     pub pool: Vec<Blueprint>,
@@ -141,7 +144,7 @@ impl Family {
         bar: f64,
         stream: Stream,
         stop: &Stop,
-    ) -> Result<(Vec<Slice>, BTreeMap<String, [f64; 2]>), Error> {
+    ) -> Result<(Vec<Slice>, Plausible), Error> {
         let (mut slices, mut standing) = (Vec::new(), vec![winner.to_vec()]);
         let mut refuted = vec![Vec::new(); winner.len()];
         let mut gather = || {

@@ -145,7 +145,11 @@ fn repeat_command(held: &Held, folder: &Path, console: &Console) -> Result<(), F
     let mut command = std::process::Command::new(program);
     command.args(before).args(words).args(["--folder", ".."]).current_dir(home);
 
-    let status = command.stdout(std::io::stderr()).status().map_err(Failure::bad_input)?;
+    let status = command
+        .stdin(std::process::Stdio::null())
+        .stdout(std::io::stderr())
+        .status()
+        .map_err(Failure::bad_input)?;
     if !status.success() {
         return Err(Failure::new(
             status.code().unwrap_or(1) as u8,

@@ -102,7 +102,7 @@ proptest! {
         instance in weighted(instances(4, 3, 2)),
         outcomes in prop::sample::select(&[Outcomes::Hidden, Outcomes::Revealed][..]),
     ) {
-        let instance = instance.with_model(ratiolab_core::Model { outcomes: outcomes, ..Default::default() });
+        let instance = instance.with_model(ratiolab_core::Model { outcomes, ..Default::default() });
         for name in ["greedy", "random", "ranking", "balance-swor", "draw: gain^2", "p * weight"] {
             let difference = float(&instance, name) - exact(&instance, name).float();
             prop_assert!(difference.abs() < 1e-11, "{}", name);

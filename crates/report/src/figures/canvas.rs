@@ -173,7 +173,20 @@ impl Canvas<'_> {
         kept + "…"
     }
 
+    /// As few lines as the room allows, of about equal length, so that no word is left on its own.
     fn wrapped(&self, text: &str, size: f64, room: f64) -> Vec<String> {
+        let (lines, longest) =
+            (self.filled(text, size, room), self.widest(text.split_whitespace(), size));
+        let narrower = (10..20)
+            .map(|twentieths| room * f64::from(twentieths) / 20.0)
+            .filter(|&room| room >= longest);
+        narrower
+            .map(|room| self.filled(text, size, room))
+            .find(|even| even.len() == lines.len())
+            .unwrap_or(lines)
+    }
+
+    fn filled(&self, text: &str, size: f64, room: f64) -> Vec<String> {
         let mut lines = Vec::<String>::new();
         for word in text.split_whitespace() {
             match lines.last_mut() {

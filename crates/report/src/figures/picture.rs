@@ -119,7 +119,11 @@ pub(super) fn verdict(row: Row) -> String {
 
 /// Two lines at the foot of a drawing of a find: how to read it, and its ratio.
 pub(super) fn caption(canvas: &Canvas, room: Rect, key: &str, verdict: &str) {
-    for (line, height) in [(key, 13.0), (verdict, 4.0)] {
+    // A long name is cut, and never its ratio.
+    let (name, ratio) = verdict.split_at(verdict.rfind(": ").unwrap_or(verdict.len()));
+    let verdict =
+        canvas.fitted(name, SMALL, room.width() - canvas.text_width(ratio, SMALL)) + ratio;
+    for (line, height) in [(key, 13.0), (&verdict, 4.0)] {
         let at = (room.centre().0, room.bottom - height);
         canvas.text(&canvas.fitted(line, SMALL, room.width()), at, SMALL, Align::Centre, INK);
     }

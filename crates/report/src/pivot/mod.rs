@@ -8,11 +8,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Deserialize;
 
+use crate::Results;
 use crate::results::{Row, group_by};
 use crate::scalar::names;
 use crate::selection::{self, CellsAhead, Filter, select};
 use crate::spec::{Reduce, filter};
-use crate::{Presentation, Results};
 pub(crate) use typeset::Typeset;
 
 const DEFAULT_DIGITS: usize = 3;
@@ -126,7 +126,7 @@ impl Pivot {
     pub(crate) fn typeset(
         &self,
         results: &Results,
-        presentation: &Presentation,
+        [differences, times]: [&Results; 2],
     ) -> Result<Typeset, String> {
         let (rows, quantities) =
             (select(results, &self.blocks, &self.filter, &self.axes())?, self.quantities()?);
@@ -158,10 +158,9 @@ impl Pivot {
             Vec::<Vec<Row>>::from_iter(across.iter().map(|(heading, _)| of(heading)))
         };
         let grid = Vec::from_iter(lines.iter().map(|(_, rows)| split(rows)));
-        let clock =
-            self.shows_time().then(|| cell::Clock::new(presentation.times, &rows)).transpose()?;
+        let clock = self.shows_time().then(|| cell::Clock::new(times, &rows)).transpose()?;
         let leaders = if self.bold.unwrap_or(true) {
-            leader::leaders(self, &grid, presentation.differences)
+            leader::leaders(self, &grid, differences)
         } else {
             BTreeSet::new()
         };

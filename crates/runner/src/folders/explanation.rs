@@ -7,7 +7,7 @@ use ratiolab_instances::blueprint::Size;
 use ratiolab_report::{Rendered, Status, WorstCase};
 
 use super::{Invocation, Page, add_find, at_size, case, outputs_for, save_blueprint};
-use crate::tasks::search::rows::AGAINST;
+use crate::rows::AGAINST;
 use crate::{Error, Method};
 
 const LOSSES: &str = "name = \"losses\"\nkind = \"losses\"\nblocks = \"find\"\nheight = 84";

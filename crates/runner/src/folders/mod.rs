@@ -11,17 +11,17 @@ use ratiolab_adversary::Finding;
 use ratiolab_instances::blueprint::{Blueprint, Size};
 use ratiolab_report::write_atomically;
 
-pub use explanation::save_explanation;
-pub use page::Invocation;
-use page::Page;
-pub use survey::save_survey;
-pub use tuning::save_tuning;
-
 use crate::Error;
 use crate::plan::Plan;
-use crate::rows::{Case, Outputs};
+use crate::rows::{AGAINST, Case, Outputs};
 use crate::syntax::Point;
-use crate::tasks::search::rows::{AGAINST, Searched, add_row};
+use crate::tasks::search::rows::{Searched, add_row};
+use page::Page;
+
+pub use explanation::save_explanation;
+pub use page::Invocation;
+pub use survey::save_survey;
+pub use tuning::save_tuning;
 
 /// The name of a folder of results for a command about an algorithm.
 pub fn default_folder(command: &str, algorithm: &str) -> std::path::PathBuf {

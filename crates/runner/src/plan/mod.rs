@@ -8,17 +8,16 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ratiolab_adversary::Space;
+use ratiolab_core::Model;
 use ratiolab_report::Results;
 use rayon::prelude::*;
 
-pub(crate) use planner::{Block, Field, InstanceKeys, Planner, for_checking, joined};
-
 use crate::job::Job;
 use crate::key::{Key, digest};
-use crate::rows::{Case, Outputs};
+use crate::rows::{AGAINST, Case, Outputs};
 use crate::syntax::Sweeps;
-use crate::tasks::search::rows::AGAINST;
-use ratiolab_core::Model;
+
+pub(crate) use planner::{Block, Field, InstanceKeys, Planner, for_checking, joined};
 
 pub(crate) struct Task {
     pub key: Key,

@@ -6,14 +6,12 @@ use ratiolab_instances::blueprint::Size;
 use ratiolab_report::{Results, Status, WorstCase};
 
 use crate::Method;
+use crate::rows::AGAINST;
 use crate::rows::{Case, Outputs};
 
 /// In `worst.json`, an instance of more cells is given by its blueprint. This is all that release
 /// 815df8a could search.
 const MAX_WRITTEN_CELLS: usize = 10_000;
-
-/// The column of the algorithm that a ratio divides by.
-pub(crate) const AGAINST: &str = "against";
 
 pub(crate) fn is_written_out(instance: &Instance) -> bool {
     instance.arrival_count() * instance.node_count() <= MAX_WRITTEN_CELLS
