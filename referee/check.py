@@ -3,8 +3,8 @@
     python referee/check.py GUARANTEE.json
 
 It exits 0 if the proofs give both claims, and 1 if not. It follows referee/guarantees.md and
-referee/auctions.md, and covers the tables of `priced` and `split`, `discounted`, `ranking`, `lottery`,
-`deck` and the triangle. It reads formulas only on budgets.
+referee/auctions.md, and covers the tables of `priced` and `split`, `discounted`, `ranking`,
+`lottery`, `deck` and the triangle. It reads formulas only on budgets.
 """
 
 from __future__ import annotations

@@ -17,7 +17,7 @@ pub use text::source::read_text;
 // For the other crates of the workspace, and outside the promise of compatibility.
 #[doc(hidden)]
 pub use {
-    files::formats::json::{StrictInstance, read_row},
+    files::formats::json::{StrictInstance, read_row, read_row_or_bids},
     files::reading::doubt::doubts_about,
     files::writing::atomic::{replace_file, sync},
     files::writing::save::{leftovers, save},

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 
 use clap::value_parser;
 use ratiolab_core::{Assigner, Instance, NodeId, Objective};
-use ratiolab_instances::{ReadOptions, read_from, read_row};
+use ratiolab_instances::{ReadOptions, read_from, read_row_or_bids};
 use serde_json::json;
 
 use crate::arguments::AlgorithmArgs;
@@ -68,7 +68,7 @@ impl Assign {
         let budgets: Option<Vec<_>> =
             self.budgets.as_ref().map(|_| (0..self.nodes).map(budget).collect());
         let mut answer = |line: &str| {
-            let mut row = read_row(line, nodes.node_count(), budgets.as_deref())?;
+            let mut row = read_row_or_bids(line, nodes.node_count(), budgets.as_deref())?;
             row.retain(|(node, _)| closed.binary_search(node).is_err());
             let chosen = assigner.assign(&row).map_err(|error| error.to_string())?;
             if let Some((_, p)) =

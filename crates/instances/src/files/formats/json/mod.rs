@@ -416,9 +416,15 @@ pub(crate) fn node_values(text: &str) -> Result<Vec<(u64, Vec<String>)>, Fault> 
 }
 
 /// One arrival's row on its own: a list with an entry for each node, or an object from node index to
-/// probability. With the nodes' `budgets`, its numbers are bids.
+/// probability.
 #[doc(hidden)]
-pub fn read_row(
+pub fn read_row(text: &str, nodes: usize) -> Result<Vec<(NodeId, Probability)>, String> {
+    read_row_or_bids(text, nodes, None)
+}
+
+/// As [`read_row`]. With the nodes' `budgets`, the row's numbers are bids.
+#[doc(hidden)]
+pub fn read_row_or_bids(
     text: &str,
     nodes: usize,
     budgets: Option<&[Weight]>,
