@@ -1,4 +1,4 @@
-"""Sampling and small searches, beside the build of another release whose path is the argument."""
+"""Sampling and searches, beside the build of another release whose path is the argument."""
 
 import sys
 import tempfile
@@ -11,13 +11,14 @@ DENSE = "gen erdos-renyi --nodes 100 --arrivals 100 --density 1 --p-min 0.01 --p
 # Enough samples that they outlast OPT, whose time is taken off.
 SAMPLES = 200_000
 SEARCHES = [
-    ("greedy", 500_000),
-    ("random", 300_000),
-    ("ranking", 200_000),
-    ("uniform", 20_000),
-    ("draw:gain^2", 20_000),
-    ("perturbed-greedy", 20_000),
-    ("balance-swor", 100_000),
+    ("greedy --nodes 5", 500_000),
+    ("random --nodes 5", 300_000),
+    ("ranking --nodes 5", 200_000),
+    ("uniform --nodes 5", 20_000),
+    ("draw:gain^2 --nodes 5", 20_000),
+    ("perturbed-greedy --nodes 5", 20_000),
+    ("balance-swor --nodes 5", 100_000),
+    ("gain*open --nodes 20 --arrivals 80 --p-max 0.3", 60_000),
 ]
 REPEATS = 21
 
@@ -38,7 +39,7 @@ def sampling(binaries: list[Path], path: Path) -> None:
 
 def searching(binaries: list[Path]) -> None:
     for algorithm, evaluations in SEARCHES:
-        line = f"search --alg {algorithm} --nodes 5 --arrivals 5 --threads 1 --evals {evaluations}"
+        line = f"search --alg {algorithm} --threads 1 --evals {evaluations}"
         rounds = [[ratiolab(line, binary=b).seconds for b in binaries] for _ in range(REPEATS)]
         # Two runs in a row meet much the same load, so their quotient is steadier than either time.
         factor = median(new / old for old, new in rounds)

@@ -219,7 +219,8 @@ impl Climb {
         let has_begun = has_ranks || self.ladder.last().is_some_and(Option::is_some);
         let share =
             DESCENT_WORK[if has_ranks { usize::from(self.do_few_blocks_suffice()) } else { 2 }];
-        let lags = match self.budget < u64::MAX / 2 {
+        // Against those a step can cost as much as fifty races, so their share is always of the work.
+        let lags = match has_ranks && self.budget < u64::MAX / 2 {
             true => {
                 self.descent_steps as f64 <= share * (self.evaluations - self.descent_steps) as f64
             }
@@ -240,7 +241,7 @@ impl Climb {
         least(true).zip(least(false)).is_some_and(|(few, many)| few < many + PROMISING)
     }
 
-    /// One step of a descent counts as one evaluation, since it takes about as long as a race.
+    /// One step of a descent counts as one evaluation.
     fn step_descents(&mut self, bench: &mut Bench) -> Result<(), Error> {
         let budget = (self.evaluations < self.budget).then_some(self.budget);
         match self.refining.descent() {
