@@ -28,7 +28,7 @@ impl Note {
             Self::Mean => "A cell is the mean over its instances.",
             Self::Worst => "A cell is the worst over its instances.",
             Self::Exact => "A plain number is exact, to the digits shown.",
-            Self::Sampled => "a ± b is a 95% interval, widened by any gap in the optimum.",
+            Self::Sampled => "Each ± is a 95% interval, widened by any gap in the optimum.",
             Self::Bracket => "[a, b] holds for certain.",
             Self::Found => "≤ a is only the worst found, and its ± is sampling error alone.",
             Self::Proved => "A proved bound holds for all sizes.",
