@@ -145,6 +145,8 @@ pub struct Needs {
     pub forecasts: bool,
     /// The number of arrivals, in advance.
     pub arrival_count: bool,
+    /// The nodes' ranks, as a variable of its formula.
+    pub ranks: bool,
     /// Whether it is an object in another language. A turn then takes microseconds, and is played in
     /// rationals only if the user asks for that.
     pub is_foreign: bool,

@@ -198,7 +198,7 @@ impl<N: Crossing> Algorithm<N> for Class {
     }
 
     fn needs(&self) -> Needs {
-        Needs { forecasts: self.uses_forecasts, arrival_count: false, is_foreign: true }
+        Needs { forecasts: self.uses_forecasts, is_foreign: true, ..Needs::default() }
     }
 
     fn audit(&self) -> Result<(), Error> {

@@ -6,7 +6,7 @@
 //! this annealing, a search over cells looks after the smallest sizes, and `refining.rs` after the
 //! designs of many blocks.
 
-use ratiolab_core::{Error, Rng, Stop, Stream};
+use ratiolab_core::{Error, Needs, Rng, Stop, Stream};
 use ratiolab_instances::blueprint::{Blueprint, Size};
 
 use serde::{Deserialize, Serialize};
@@ -214,13 +214,13 @@ impl Climb {
         if self.evaluations >= self.budget {
             return self.refining.descent().is_some();
         }
-        let has_ranks = bench.search.sketches() == Some(true);
+        let is_sketched = bench.search.sketches() == Some(true);
         // Against other rules annealing is the better, so it first has the top of the ladder to itself.
-        let has_begun = has_ranks || self.ladder.last().is_some_and(Option::is_some);
+        let has_begun = is_sketched || self.ladder.last().is_some_and(Option::is_some);
         let share =
-            DESCENT_WORK[if has_ranks { usize::from(self.do_few_blocks_suffice()) } else { 2 }];
-        // Against those a step can cost as much as fifty races, so their share is always of the work.
-        let lags = match has_ranks && self.budget < u64::MAX / 2 {
+            DESCENT_WORK[if is_sketched { usize::from(self.do_few_blocks_suffice()) } else { 2 }];
+        // Without ranks a step can cost as much as fifty races, so there the share is always of the work.
+        let lags = match Needs::of(&*bench.search.algorithm).ranks && self.budget < u64::MAX / 2 {
             true => {
                 self.descent_steps as f64 <= share * (self.evaluations - self.descent_steps) as f64
             }

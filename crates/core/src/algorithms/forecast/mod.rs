@@ -58,7 +58,8 @@ where
     }
 }
 
-const NEEDS_FORECASTS: Needs = Needs { forecasts: true, arrival_count: false, is_foreign: false };
+const NEEDS_FORECASTS: Needs =
+    Needs { forecasts: true, arrival_count: false, ranks: false, is_foreign: false };
 
 /// With some lengths laid end to end from 0, the place of the one that covers a point.
 fn covering(lengths: impl IntoIterator<Item = f64>, mut point: f64) -> Option<usize> {

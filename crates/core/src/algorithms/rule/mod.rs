@@ -150,6 +150,7 @@ impl<N: Number> Algorithm<N> for Rule {
         Needs {
             forecasts: self.reads(Variable::Forecast),
             arrival_count: self.reads(Variable::Remaining),
+            ranks: self.reads(Variable::Rank),
             ..Needs::default()
         }
     }
