@@ -6,6 +6,11 @@
 //!
 //! Programs reach these through `ratiolab_adversary::Certificate` and `ratiolab_guarantee::Guarantee`.
 //! The rest is for the workspace, and outside the promise of compatibility.
+//!
+//! A new proof by an instance is a file in `upper/` that implements `Checked`: the check, the
+//! sentence that it proves, and the LaTeX. It gets a variant in `proof/mod.rs`, and its fields in
+//! `proof/file.rs`. A new lower bound is a variant of `guarantee::Argument`, with its lemmas in
+//! `guarantee/appendix/`, and its solver in `propose.rs` of the crate `ratiolab-guarantee`.
 
 mod bernstein;
 #[doc(hidden)]

@@ -1,4 +1,8 @@
 //! Finds of other rules and sizes, for a search to measure and to go on from.
+//!
+//! To ship a find, add its blueprint as one line of JSON to `pool/shipped.jsonl`. It carries no
+//! ratio, since every search measures it again. Raise `STATE_REVISION` in `line.rs`, as for any
+//! change to what a line of search does.
 
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};

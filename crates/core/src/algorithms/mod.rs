@@ -1,4 +1,9 @@
 //! The [`Algorithm`] trait, and the built-in algorithms.
+//!
+//! To add one, write a file here that implements [`Algorithm`], and give it an entry in
+//! `registry.rs`. The entry lists its constants, and claims no property unless you say so. State of
+//! any type that can be cloned goes through `Turn::with_state`, and is then enumerated and undone
+//! for you. An auction needs only a `Rule`.
 
 mod auction;
 mod balance_ocs;

@@ -2,6 +2,11 @@
 //!
 //! Each objective is one file with a [`Law`], and an entry here. The ledger runs any law, in both
 //! arithmetics. Code that is right for the paper's objective alone asks for a [`Successes`].
+//!
+//! A new one also needs its definition in `ratio/tests/model/objectives.rs`, whose suite then runs
+//! on it. Files, `eval`, `search`, certificates and configs need no change. Its OPT is exact on
+//! tiny instances and a loose bracket on others, until `offline/src/solve.rs` names a method for
+//! it.
 
 mod budget;
 mod disposal;

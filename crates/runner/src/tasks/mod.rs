@@ -1,4 +1,7 @@
 //! The kinds of task. Each has its block, its job, its outcome and its rows in one place.
+//!
+//! A new kind is a file with a `Block`, which plans, and a `Job`, which computes and gives rows.
+//! Once it is listed in `KINDS`, the store, shards, Slurm and `status` need no change.
 
 mod eval;
 mod game;
