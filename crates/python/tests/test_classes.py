@@ -237,12 +237,13 @@ def test_a_folder_runs_its_class_only_when_told_to(tmp_path, monkeypatch):
     (tmp_path / "home").mkdir()
     monkeypatch.chdir(tmp_path / "home")
     marked = f"open({str(tmp_path / 'ran')!r}, 'w').close()\n"
-    Path("rule.py").write_text(marked + "def best(o):\n    return o.gain\n")
+    rule = "class Best:\n    def choose(self, turn):\n        return turn.best(turn.gain)\n"
+    Path("rule.py").write_text(marked + rule)
     Path("m.csv").write_text("arrival,node,p\na,x,0.5\na,y,0.4\nb,x,0.3\n")
     phase = '[[phase]]\nmeets = [{ group = "a", pattern = "triangle" }]'
     Path("b.toml").write_text(f'nodes = 4\ngroups = [{{ name = "a" }}]\n{phase}')
     sources = {"file": {"files": ["m.csv"]}, "blueprint": {"family": "b.toml"}}
-    blocks = [{"name": k, "algorithms": ["rule.py:best"], **keys} for k, keys in sources.items()]
+    blocks = [{"name": k, "algorithms": ["rule.py:Best"], **keys} for k, keys in sources.items()]
     ratiolab.run({"eval": blocks}, out="out")
     shutil.copytree("out", tmp_path / "given", ignore=shutil.ignore_patterns("store"))
     monkeypatch.chdir(tmp_path)
