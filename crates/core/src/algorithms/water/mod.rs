@@ -7,10 +7,9 @@
 mod pour;
 mod replay;
 
-use crate::Objective;
 use crate::model::number::float;
 use crate::turn::state::{Past, State};
-use crate::{Error, Number, Offer, Turn, View};
+use crate::{Error, Number, Objective, Offer, Turn, View};
 use replay::Pourings;
 
 /// The most by which the rounding of one pouring may move a draw's probabilities. It grows with the
@@ -27,9 +26,12 @@ pub(super) fn fill_and_draw<N: Number>(
     turn: &mut Turn<N>,
     boost: impl Fn(&N, &N) -> Result<N, Error>,
 ) -> Result<(), Error> {
-    turn.view.objective().must_be(Objective::Successes, "water-filling")?;
-    turn.keep_if(|view, offer| view.is_free(offer));
-    turn.with_rewinding(|turn, water| pour_and_draw(turn, water, boost))
+    let Some(instance) = turn.view.instance.as_successes() else {
+        return turn.view.objective().must_be(Objective::Successes, "water-filling");
+    };
+    let worth = turn.view.ledger.worth(instance);
+    turn.keep_if(|view, offer| view.has_room(offer));
+    turn.with_rewinding(|turn, water| pour_and_draw(turn, water, worth, boost))
 }
 
 /// What a run keeps besides the levels.
@@ -58,6 +60,7 @@ impl<N: Number> State for Water<N> {
 fn pour_and_draw<N: Number>(
     turn: &mut Turn<N>,
     Water { pourings, weights }: &mut Water<N>,
+    worth: &[N],
     boost: impl Fn(&N, &N) -> Result<N, Error>,
 ) -> Result<(), Error> {
     if !N::EXACT {
@@ -70,11 +73,18 @@ fn pour_and_draw<N: Number>(
         let share = |place: usize| {
             (surface.clone() - &view.memory(offers[place])) * &width(view, offers[place])
         };
-        let total = weigh(view, &offers[..wet], share, &boost, weights)?;
-        if !N::EXACT && is_in_doubt(view, pourings, offers, surface.float(), total.float()) {
+        let total = weigh(view, worth, &offers[..wet], share, &boost, weights)?;
+        if !N::EXACT && is_in_doubt(view, worth, pourings, offers, surface.float(), total.float()) {
             let exact = replay::next_pouring(view, pourings, &turn.scratch.taken)?;
             (*offers, surface, wet) = (exact.offers, float(exact.surface), exact.shares.len());
-            weigh(view, &offers[..wet], |place| float(exact.shares[place]), &boost, weights)?;
+            weigh(
+                view,
+                worth,
+                &offers[..wet],
+                |place| float(exact.shares[place]),
+                &boost,
+                weights,
+            )?;
         }
         for &offer in &turn.scratch.shortlist[..wet] {
             turn.view.remember(offer, surface.clone());
@@ -89,6 +99,7 @@ fn pour_and_draw<N: Number>(
 #[inline]
 fn weigh<N: Number>(
     view: &View<N>,
+    worth: &[N],
     wet: &[Offer],
     share: impl Fn(usize) -> N,
     boost: impl Fn(&N, &N) -> Result<N, Error>,
@@ -100,8 +111,8 @@ fn weigh<N: Number>(
     let highest = levels.fold(N::ZERO, |a, b| if b > a { b } else { a });
     let mut total = N::ZERO;
     for (place, &offer) in wet.iter().enumerate() {
-        weights[offer.position()] =
-            share(place) * &view.gain(offer) * &boost(&view.memory(offer), &highest)?;
+        let gain = view.p(offer) * &worth[offer.node.index()];
+        weights[offer.position()] = share(place) * &gain * &boost(&view.memory(offer), &highest)?;
         total += &weights[offer.position()];
     }
     Ok(total)
@@ -119,6 +130,7 @@ fn width<N: Number>(view: &View<N>, offer: Offer) -> N {
 /// node that is too near the surface to be called wet or dry must not be so wide that it sets it.
 fn is_in_doubt<N: Number>(
     view: &View<N>,
+    worth: &[N],
     pourings: &Pourings,
     offers: &[Offer],
     surface: f64,
@@ -131,8 +143,7 @@ fn is_in_doubt<N: Number>(
     for &offer in offers {
         let depth = surface - view.memory(offer).float();
         if depth >= -margin {
-            leverage +=
-                view.capacity(offer) as f64 * (view.weight(offer) * &view.open(offer)).float();
+            leverage += view.capacity(offer) as f64 * worth[offer.node.index()].float();
             undecided_width += if depth <= margin { width(view, offer).float() } else { 0.0 };
         }
     }
