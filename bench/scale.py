@@ -1,11 +1,12 @@
-"""Large files and many tasks."""
+"""Large files and many tasks. Given the path of another build, it loads the files with that too."""
 
 import multiprocessing
 import random
+import sys
 import tempfile
 from pathlib import Path
 
-from common import ratiolab
+from common import RELEASE, ratiolab
 
 FORMS = {
     "shuffled": "{} {} {}",
@@ -25,12 +26,15 @@ repeats = {TASKS}
 
 
 def load(what: str, path: Path) -> None:
-    calls = sorted((ratiolab("info", path) for _ in range(5)), key=lambda call: call.seconds)
-    least, median, most = (call.seconds for call in calls[::2])
-    print(
-        f"loading {calls[0].result['edges']} edges, {what}: {median:.2f} s "
-        f"({least:.2f} to {most:.2f}), {calls[0].megabytes:.0f} MB"
-    )
+    builds = [RELEASE / "ratiolab", *map(Path, sys.argv[1:])]
+    rounds = [[ratiolab("info", path, binary=build) for build in builds] for _ in range(5)]
+    for build, calls in zip(builds, zip(*rounds, strict=True), strict=True):
+        least, median, most = sorted(call.seconds for call in calls)[::2]
+        print(
+            f"{build.name} loads {calls[0].result['edges']} edges, {what}: {median:.2f} s "
+            f"({least:.2f} to {most:.2f}), {calls[0].megabytes:.0f} MB",
+            flush=True,
+        )
 
 
 def rewrite(source: Path, target: Path, form: str) -> None:

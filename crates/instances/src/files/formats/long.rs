@@ -47,6 +47,8 @@ pub(super) fn read(
     let in_percent = columns.percent && options.scale.is_none();
     let without_p = || signs::columns(columns.arrival, columns.node, None);
     let (mut widest, [mut zeros, mut gaps, mut left_out]) = (0, [Tally::default(); 3]);
+    let has_node_columns = columns.capacity.or(columns.weight).or(columns.budget).is_some();
+    let may_leave_out = !options.leave_out.is_empty();
     let outcome = each_row(source, layout, options, account, |line, cells| {
         let fault = |cause: String| Fault::at(line, cause);
         let (arrival, node) = (cells.get(columns.arrival), cells.get(columns.node));
@@ -54,7 +56,7 @@ pub(super) fn read(
             return Err(fault("expected an arrival and a node, but one is missing".into())
                 .trying([layout.keeping_hashes()]));
         }
-        if options.leave_out(arrival) || options.leave_out(node) {
+        if may_leave_out && (options.leave_out(arrival) || options.leave_out(node)) {
             left_out.add(line);
             return Ok(());
         }
@@ -95,7 +97,7 @@ pub(super) fn read(
         {
             zeros.add(line);
         }
-        if columns.capacity.or(columns.weight).or(columns.budget).is_some() {
+        if has_node_columns {
             let node = if options.transpose { arrival } else { node };
             capacities
                 .add(node, cells)

@@ -7,7 +7,7 @@ use crate::files::reading::cells::{Cells, Splitter};
 use crate::text::error::{Fault, hint};
 use crate::text::separator::Separator;
 use crate::text::source::Source;
-use crate::text::spelling::{as_float, is_missing};
+use crate::text::spelling::as_float;
 
 /// The most stretches of lines that are told apart, and the most lines that are read past a fault.
 const MAX_STRETCHES: usize = 12;
@@ -68,10 +68,9 @@ pub(super) fn each_row(
         if filled == 0 {
             return Ok(());
         }
-        let is_number = cells.get(0).bytes().next().is_none_or(|first| first.is_ascii_digit())
-            || is_missing(cells.get(0));
-        let lacks_id = ids.is_some_and(|ids| ids.iter().any(|&id| cells.is_blank(id)));
-        let shape = (if lacks_id { 1 } else { cells.len() }, is_number);
+        let lacks_id =
+            ids.is_some_and(|[arrival, node]| cells.is_blank(arrival) || cells.is_blank(node));
+        let shape = (if lacks_id { 1 } else { cells.len() }, cells.starts_like_a_number());
         if let Some(last) = stretches.last_mut().filter(|last| last.shape == shape) {
             last.lines += 1;
         } else if stretches.len() < MAX_STRETCHES {

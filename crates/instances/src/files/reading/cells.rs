@@ -6,7 +6,7 @@ use crate::files::reading::account::Tally;
 use crate::text::error::Fault;
 use crate::text::separator::{Separator, split_attributes};
 use crate::text::source::is_comment;
-use crate::text::spelling::is_banner;
+use crate::text::spelling::{is_banner, is_missing};
 
 /// The cells of one line.
 #[derive(Clone, Copy)]
@@ -29,6 +29,13 @@ impl<'a> Cells<'a> {
     #[inline(always)]
     pub fn is_blank(self, column: usize) -> bool {
         self.ranges.get(column).is_none_or(Range::is_empty)
+    }
+
+    /// Whether the first cell starts with a digit, or stands for no value.
+    #[inline(always)]
+    pub fn starts_like_a_number(self) -> bool {
+        let first = self.ranges.first().and_then(|range| self.text.as_bytes().get(range.start));
+        first.is_some_and(u8::is_ascii_digit) || self.is_blank(0) || is_missing(self.get(0))
     }
 
     /// A cell, which is empty past the end of the line.
@@ -112,10 +119,9 @@ impl Splitter {
         let in_runs = matches!(self.separator, Separator::Spaces);
         self.ranges.clear();
         let mut start = 0;
-        for (at, byte) in line.bytes().enumerate() {
-            if self.is_ordinary[usize::from(byte)] {
-                continue;
-            }
+        let is_special = |byte: &u8| !self.is_ordinary[usize::from(*byte)];
+        while let Some(length) = line.as_bytes()[start..].iter().position(is_special) {
+            let (at, byte) = (start + length, line.as_bytes()[start + length]);
             if byte != delimiter && !(in_runs && byte == b'\t') {
                 return false;
             }

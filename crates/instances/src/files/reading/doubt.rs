@@ -1,5 +1,6 @@
 //! The signs that an instance was misread. Files, frames, dicts and graphs all get this test.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use ratiolab_core::{Instance, Labels, Names};
@@ -82,12 +83,7 @@ fn compare_labels(names: &Names, are_nodes: bool, account: &mut Account) {
             let text = format!("the label {} is a spreadsheet's error", quote(label));
             return account.doubt(Gravity::Plain, text, []);
         }
-        let is_seen = |c: &char| !c.is_whitespace() && *c != '\u{200b}';
-        let bare =
-            String::from_iter(label.trim_end_matches('.').nfkc().filter(is_seen)).to_lowercase();
-        let number =
-            bare.parse::<f64>().ok().filter(|number| number.is_finite() && bare.len() < 16);
-        match seen.insert(number.map_or(bare, |number| number.to_string()), label) {
+        match seen.insert(usual_spelling(label), label) {
             Some(twin) if twin != label => {
                 let [twin, label] = [twin, label].map(quote);
                 return account.note(format!("{twin} and {label} differ only in case, spacing or spelling, and are two labels"));
@@ -99,6 +95,27 @@ fn compare_labels(names: &Names, are_nodes: bool, account: &mut Account) {
             _ => {}
         }
     }
+}
+
+/// What all spellings of a label have in common.
+fn usual_spelling(label: &str) -> Cow<'_, str> {
+    if !label.starts_with('0') && label.bytes().all(|byte| byte.is_ascii_digit()) {
+        return label.into();
+    }
+    let is_seen = |c: &char| !c.is_whitespace() && *c != '\u{200b}';
+    let bare = String::from_iter(label.trim_end_matches('.').nfkc().filter(is_seen)).to_lowercase();
+    let number = bare.parse::<f64>().ok().filter(|number| number.is_finite() && bare.len() < 16);
+    number.map_or(bare, |number| number.to_string()).into()
+}
+
+/// A row or a column that crosses a possible margin: its cell there, and its other cells.
+#[derive(Clone, Copy, Default)]
+struct Crossing {
+    last: f64,
+    sum: f64,
+    count: usize,
+    latest: f64,
+    varies: bool,
 }
 
 /// Looks at the last column, or the last row, for a sum or a mean of the rest. Returns whether it
@@ -115,31 +132,36 @@ fn look_for_margin(
     let (lines, across) = (sizes[usize::from(of_nodes)], sizes[usize::from(!of_nodes)]);
     let name = names.get(lines.saturating_sub(1)).filter(|name| lines > 1 && is_margin(name));
     let mut cells =
-        vec![(0.0, Vec::new()); if instance.edge_count() > MAX_EDGES { 0 } else { across }];
+        vec![Crossing::default(); if instance.edge_count() > MAX_EDGES { 0 } else { across }];
     for arrival in instance.arrivals().take_while(|_| instance.edge_count() <= MAX_EDGES) {
         for (node, p) in instance.entries(arrival) {
             let (line, place) = if of_nodes { (node.0, arrival.0) } else { (arrival.0, node.0) };
-            let (last, rest) = &mut cells[place as usize];
-            if line as usize + 1 == lines { *last = p } else { rest.push(p) }
+            let cell = &mut cells[place as usize];
+            if line as usize + 1 == lines {
+                cell.last = p;
+            } else {
+                cell.varies |= cell.count > 0 && p != cell.latest;
+                (cell.sum, cell.count, cell.latest) = (cell.sum + p, cell.count + 1, p);
+            }
         }
     }
     // A margin that says what it is may have been rounded for print.
-    let largest = cells.iter().map(|cell| cell.0).fold(0.0, f64::max);
+    let largest = cells.iter().map(|cell| cell.last).fold(0.0, f64::max);
     let slack = if name.is_some() || has_other { 0.0051 } else { 1e-4 * largest };
     let fits = |divisor: &dyn Fn(usize) -> usize| {
-        let is_right = |(last, rest): &(f64, Vec<f64>)| {
-            (rest.iter().sum::<f64>() / divisor(rest.len()).max(1) as f64 - last).abs() <= slack
+        let is_right = |cell: &Crossing| {
+            (cell.sum / divisor(cell.count).max(1) as f64 - cell.last).abs() <= slack
         };
         // The corner between two margins is the mean of all cells, and not of the means.
         let exempt = usize::from(across > 1 && (name.is_some() || has_other));
         !cells.is_empty() && cells[..across - exempt].iter().all(is_right)
     };
-    let telling = cells.iter().filter(|(_, rest)| rest.iter().any(|p| *p != rest[0])).count();
+    let is_telling = cells.iter().any(|cell| cell.varies);
     let sums_up = lines > 1 && (fits(&|_| 1) || fits(&|count| count) || fits(&|_| lines - 1));
     let (gravity, verdict) = match name {
         Some(_) if sums_up => (Gravity::Plain, "sums or averages the rest"),
         Some(_) => (Gravity::Likely, "is named like a margin"),
-        None if sums_up && ((telling > 0 && across > 1) || has_other) => {
+        None if sums_up && ((is_telling && across > 1) || has_other) => {
             (Gravity::Likely, "sums or averages the rest")
         }
         None => return false,
