@@ -2,6 +2,7 @@
 
 use ratiolab_core::{Error, Order, Stop, Stream};
 use ratiolab_instances::blueprint::{Blueprint, Extent, Group, Phase};
+use ratiolab_ratio::Witnessed;
 
 use crate::Search;
 use crate::search::blocks::design::{cells, with_shares};
@@ -10,8 +11,9 @@ use crate::search::objective::unless_stopped;
 
 /// The nanoseconds and the most runs for judging one way.
 const JUDGING: (u64, usize) = (60_000_000, 50_000);
-/// How much higher a ratio may be at twice the size.
+/// How much higher a ratio may be at twice the size: as it is judged, and as it is then measured.
 const RISE: f64 = 0.003;
+const MEASURED_RISE: f64 = 0.005;
 /// A design of at most this many cells may grow by making a block of each.
 const ENLARGED_CELLS: usize = 600;
 
@@ -25,7 +27,9 @@ pub(super) fn growing(
     let mut track = search.track(stop)?;
     let mut judge = |blueprint: &Blueprint, nodes: usize| {
         let sized = Blueprint { size: blueprint.size_with(nodes), ..blueprint.clone() };
-        unless_stopped(track.judge(&sized, stream, JUDGING).map(|entrant| entrant.ratio()))
+        // A size that is past the limits goes unjudged, as does one for which there is no time.
+        let Ok(instance) = sized.instance(sized.size) else { return Ok(None) };
+        unless_stopped(track.judge_built(instance, stream, JUDGING).map(|entrant| entrant.ratio()))
     };
     let mut ways = Vec::from([2, 0, 1, 3].map(|few| with_shares(design, few)));
     ways.dedup();
@@ -44,16 +48,25 @@ pub(super) fn growing(
         let ratio = judge(way, 2 * design.size.nodes)?.unwrap_or(f64::INFINITY);
         best = if ratio < best.1 - 1e-4 { (place, ratio) } else { best };
     }
-    // An empty type would be drawn like any other, so there padding would change the ratio.
-    let rises = own.is_some_and(|own| best.1.is_finite() && best.1 > own + RISE);
-    let pads = rises && search.space.order != Order::Iid;
-    let blueprint = if pads { padding(design) } else { in_lowest_terms(ways.swap_remove(best.0)) };
-    Ok((Blueprint { is_mirrored: true, ..blueprint }, !pads))
+    if may_pad(search) && own.is_some_and(|own| best.1.is_finite() && best.1 > own + RISE) {
+        return Ok((padding(design), false));
+    }
+    Ok((Blueprint { is_mirrored: true, ..in_lowest_terms(ways.swap_remove(best.0)) }, true))
+}
+
+/// Whether the measured ratio at twice the size is so much higher that padding would be better.
+pub(super) fn has_risen(search: &Search, own: &Witnessed, twice: &Witnessed) -> bool {
+    may_pad(search) && twice.ratio.estimate > own.ratio.estimate + MEASURED_RISE
+}
+
+/// An empty type would be drawn like any other, so under `iid` padding would change the ratio.
+fn may_pad(search: &Search) -> bool {
+    search.space.order != Order::Iid
 }
 
 /// The design, with a phase and a group that take up whatever room it leaves.
-fn padding(design: &Blueprint) -> Blueprint {
-    let mut padded = design.clone();
+pub(super) fn padding(design: &Blueprint) -> Blueprint {
+    let mut padded = Blueprint { is_mirrored: true, ..design.clone() };
     padded.phases.insert(0, Phase::new(Extent::Share(1.0), Vec::new()));
     padded.groups.push(Group::new(Extent::Share(1.0), design.groups[0].capacity));
     padded

@@ -39,7 +39,7 @@ pub struct Explanation {
     pub losses: Losses,
     /// The simplest blueprint found, at the size of the find.
     pub blueprint: Blueprint,
-    /// Its ratio at that size, and then at larger ones, as far as the time allowed.
+    /// Its ratio at that size, and then at larger ones, as far as the time and the limits allowed.
     pub sizes: Vec<(Size, Witnessed)>,
     /// How much higher than the find's its ratio was allowed to be.
     pub loss: f64,
@@ -165,20 +165,20 @@ fn explain(
     let stages = at_any_rate(&stop.share(0.55), |stop| {
         shortening::shorten(&search, design.clone(), bar, stream.child(1), stop)
     })?;
-    let measure = |blueprint: &Blueprint, size: Size, stop: &Stop| {
-        search.witness(&blueprint.instance(size)?, true, stream.child(2), stop)
+    let measure = |design: &Blueprint, stop: &Stop| {
+        search.witness(&design.instance(design.size)?, true, stream.child(2), stop)
     };
     let is_close = |found: &Witnessed| found.ratio.estimate <= find.ratio.estimate + loss;
     let mut chosen = None;
     // The first stage is the find's own design, which must do if no later one bears measuring.
     for design in stages.iter().rev().step_by(stages.len().div_ceil(3)).chain(stages.first()) {
-        let found = at_any_rate(&stop.share(0.1), |stop| measure(design, design.size, stop))?;
+        let found = at_any_rate(&stop.share(0.1), |stop| measure(design, stop))?;
         if is_close(&chosen.insert((design, found)).1) {
             break;
         }
     }
     let (design, own) = chosen.expect("there is a first stage");
-    let (blueprint, grows) = at_any_rate(&stop.share(0.3), |stop| {
+    let (mut blueprint, mut grows) = at_any_rate(&stop.share(0.3), |stop| {
         growth::growing(&search, design, stream.child(3), stop)
     })?;
 
@@ -187,10 +187,20 @@ fn explain(
     let mut sizes = vec![(blueprint.size, own)];
     let mut larger = Vec::from_iter(SIDES.into_iter().filter(|&side| side > 2 * nodes));
     larger.splice(..0, (2 * nodes <= SIDES[SIDES.len() - 1]).then_some(2 * nodes));
-    for (place, &nodes) in larger.iter().enumerate() {
+    while let Some(&nodes) = larger.get(sizes.len() - 1) {
+        let place = sizes.len() - 1;
         let (size, share) = (blueprint.size_with(nodes), 0.8 / (larger.len() - place) as f64);
-        let (share, step) = (stop.share(share), |stop: &Stop| measure(&blueprint, size, stop));
+        let share = stop.share(share);
+        // With many arrivals for each node, the limit on generated instances comes first.
+        let Ok(instance) = blueprint.instance(size) else { break };
+        let step = |stop: &Stop| search.witness(&instance, true, stream.child(2), stop);
         match unless_stopped(if place == 0 { at_any_rate(&share, step) } else { step(&share) })? {
+            // A slow algorithm can leave the ways to grow unjudged.
+            Some(found)
+                if place == 0 && grows && growth::has_risen(&search, &sizes[0].1, &found) =>
+            {
+                (blueprint, grows) = (growth::padding(design), false);
+            }
             Some(found) if !stop.interrupted() => sizes.push((size, found)),
             _ => break,
         }

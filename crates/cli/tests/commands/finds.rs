@@ -111,6 +111,18 @@ fn an_explanation_adds_up_and_finds_the_blocks_of_a_plain_instance() {
 }
 
 #[test]
+fn an_explanation_stops_at_the_largest_size_that_can_be_generated() {
+    let long = r#"nodes = 4
+        arrivals = 44000
+        groups = [{ name = "a" }]
+        phase = [{ meets = [{ group = "a", pattern = "all", p = 0.0001 }] }]"#;
+    let desk = Desk::with("long.toml", long);
+    let found = desk.json("explain long.toml --alg greedy --folder out");
+    let nodes = found["sizes"].as_array().unwrap().iter().map(|size| number(&size["nodes"]));
+    assert_eq!(Vec::from_iter(nodes), [4.0, 8.0]);
+}
+
+#[test]
 fn a_small_find_is_explained_exactly_and_grows_as_copies_of_itself() {
     let desk = Desk::new();
     desk.ok("search --alg greedy --nodes 2 --p 1 --exhaustive --out c.json");

@@ -1,7 +1,7 @@
 //! One run of annealing over designs of one size.
 
 use rand::RngExt;
-use ratiolab_core::{Error, Rng, Stream};
+use ratiolab_core::{Error, Instance, Rng, Stream};
 use ratiolab_instances::blueprint::Blueprint;
 use ratiolab_ratio::{Entrant, Finish, Racer};
 use serde::{Deserialize, Serialize};
@@ -43,9 +43,19 @@ impl Track {
         &mut self,
         design: &Blueprint,
         stream: Stream,
+        effort: (u64, usize),
+    ) -> Result<Entrant, Error> {
+        self.judge_built(design.instance(design.size)?, stream, effort)
+    }
+
+    /// The same for a design's instance.
+    pub fn judge_built(
+        &mut self,
+        instance: Instance,
+        stream: Stream,
         (work, most): (u64, usize),
     ) -> Result<Entrant, Error> {
-        let mut entrant = self.enter(design)?;
+        let mut entrant = self.racer.enter(instance)?;
         let runs = entrant.runs_within(work).min(most);
         self.racer.run(&mut entrant, stream, runs).map(|()| entrant)
     }
