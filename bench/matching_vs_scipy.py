@@ -11,13 +11,15 @@ import time
 from pathlib import Path
 
 import numpy as np
-from common import RELEASE
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
+MANIFEST = Path(__file__).parent / "rust" / "Cargo.toml"
+
 
 def speedup(path: Path) -> float:
-    ours = json.loads(subprocess.check_output([RELEASE / "matching_draws", path]))
+    line = "cargo run --quiet --release --bin matching_draws --manifest-path"
+    ours = json.loads(subprocess.check_output([*line.split(), MANIFEST, path]))
     starts = np.cumsum([0, *map(len, ours["rows"])], dtype=np.int32)
     nodes = np.concatenate(ours["rows"], dtype=np.int32)
     types = csr_array((np.ones(len(nodes)), nodes, starts), (len(ours["rows"]), ours["nodes"]))
