@@ -86,10 +86,12 @@ impl Preamble {
         account: &mut Account,
     ) -> Result<(), Fault> {
         if let Some(size) = &self.size_line
-            && options.header.is_none() && options.skip.is_none()
-// A last line may mark the end.
-&& (size.entries == found - 1 || (size.is_odd && size.entries.checked_add(2) == Some(found)))
-&& self.declared.is_none_or(|(_, declared, _)| declared != found)
+            && options.header.is_none()
+            && options.skip.is_none()
+            // A last line may mark the end.
+            && (size.entries == found - 1
+                || (size.is_odd && size.entries.checked_add(2) == Some(found)))
+            && self.declared.is_none_or(|(_, declared, _)| declared != found)
         {
             let fault = self.size_line_fault(size.line);
             if self.has_banner || size.is_odd || (size.bounds_ids && found > FEW_LINES) {
